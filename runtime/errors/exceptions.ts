@@ -1,0 +1,71 @@
+import type { Problem } from "../monitor/problem.js";
+
+export type UnavailableCode = "CRASHED" | "OVERLOADED" | "UNREACHABLE" | "CLOSED";
+
+export type ErrorCode =
+  | "INVALID_ASSEMBLY"
+  | "NO_SUCH_SERVICE"
+  | "NO_SUCH_OPERATION"
+  | "BAD_VALUE"
+  | "LIMIT_EXCEEDED"
+  | "TIMEOUT"
+  | "MEMORY_LIMIT"
+  | UnavailableCode;
+
+export interface FailureDetails {
+  readonly component?: string | undefined;
+  readonly path?: string | undefined;
+  readonly problems?: readonly Problem[] | undefined;
+  readonly cause?: unknown;
+}
+
+/** A failure of the runtime itself, as opposed to an error that a component throws. */
+export class ServiceRuntimeException extends Error {
+  declare readonly code: ErrorCode;
+  /** The component that the failure is about. */
+  declare readonly component?: string;
+  /** Where the refused value is, such as `args[0].opts.onProgress`. */
+  declare readonly path?: string;
+  /** Everything that is wrong, for `INVALID_ASSEMBLY`. */
+  declare readonly problems?: readonly Problem[];
+
+  static {
+    this.prototype.name = "ServiceRuntimeException";
+  }
+}
+
+/** The component could not take or finish the call; a later call may succeed. */
+export class ServiceUnavailableException extends ServiceRuntimeException {
+  declare readonly code: UnavailableCode;
+
+  static {
+    this.prototype.name = "ServiceUnavailableException";
+  }
+}
+
+const UNAVAILABLE: readonly ErrorCode[] = ["CRASHED", "OVERLOADED", "UNREACHABLE", "CLOSED"];
+
+// Anyone can construct the classes above. Only those made here cross a wire as the runtime's own.
+const genuine = new WeakSet<object>();
+
+export function failure(
+  code: ErrorCode,
+  message: string,
+  details: FailureDetails = {},
+): ServiceRuntimeException {
+  const { cause, ...fields } = details;
+  const Exception = UNAVAILABLE.includes(code) ? ServiceUnavailableException : ServiceRuntimeException;
+  const error = new Exception(message, cause === undefined ? undefined : { cause });
+  const present = Object.entries<unknown>(fields).filter(([, value]) => value !== undefined);
+  Object.assign(error, { code }, Object.fromEntries(present));
+  genuine.add(error);
+  return error;
+}
+
+export function isFailure(error: unknown): error is ServiceRuntimeException {
+  return typeof error === "object" && error !== null && genuine.has(error);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

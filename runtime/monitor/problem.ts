@@ -1,0 +1,23 @@
+export type Severity = "error" | "warning" | "info";
+
+/** Lines and columns count from 1. */
+export interface Location {
+  readonly file: string;
+  readonly line?: number | undefined;
+  readonly column?: number | undefined;
+}
+
+export interface Problem extends Location {
+  readonly severity: Severity;
+  /** Stable, and Tuscany's where it has one. */
+  readonly messageId: string;
+  readonly message: string;
+  readonly remedy: string;
+}
+
+export function formatProblem({ file, line, column, severity, messageId, message, remedy }: Problem): string {
+  const place = [file, line, line === undefined ? undefined : column]
+    .filter((part) => part !== undefined)
+    .join(":");
+  return `${place}: ${severity} ${messageId}: ${message} ${remedy}`;
+}

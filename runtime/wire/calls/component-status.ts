@@ -1,0 +1,75 @@
+const DOWN_SINCE = 0;
+const READY_AT = 1;
+const RESTARTS = 2;
+const MEMORY = 3;
+// Written on every call, so kept off the cache line that every caller reads.
+const RUNNING_UNTIL = 16;
+const HAS_SERVED = 17;
+
+/** What one instance of a component shows to other threads, even while its own is stuck. */
+export class ComponentStatus {
+  private readonly cells: Float64Array;
+
+  constructor(readonly buffer: SharedArrayBuffer) {
+    this.cells = new Float64Array(buffer);
+  }
+
+  static create(): ComponentStatus {
+    const status = new ComponentStatus(new SharedArrayBuffer(18 * 8));
+    status.cells[READY_AT] = Infinity;
+    return status;
+  }
+
+  /** A call made while the component starts or restarts is not charged for that wait. */
+  deadlineOf(sentAt: number, timeout: number): number {
+    const readyAt = this.cells[READY_AT] as number;
+    return (sentAt < readyAt && sentAt >= (this.cells[DOWN_SINCE] as number) ? readyAt : sentAt) + timeout;
+  }
+
+  get isDown(): boolean {
+    return this.cells[READY_AT] === Infinity;
+  }
+
+  markDown(at: number): void {
+    if (!this.isDown) this.cells[DOWN_SINCE] = at;
+    this.cells[READY_AT] = Infinity;
+  }
+
+  markReady(at: number): void {
+    this.cells[READY_AT] = at;
+  }
+
+  get restarts(): number {
+    return this.cells[RESTARTS] as number;
+  }
+
+  set restarts(count: number) {
+    this.cells[RESTARTS] = count;
+  }
+
+  get memory(): number {
+    return this.cells[MEMORY] as number;
+  }
+
+  set memory(bytes: number) {
+    this.cells[MEMORY] = bytes;
+  }
+
+  /** The latest deadline among the calls that have started and not settled; 0 if there are none. */
+  get runningUntil(): number {
+    return this.cells[RUNNING_UNTIL] as number;
+  }
+
+  set runningUntil(deadline: number) {
+    this.cells[RUNNING_UNTIL] = deadline;
+  }
+
+  /** Whether a call has succeeded since the last restart. */
+  get hasServed(): boolean {
+    return this.cells[HAS_SERVED] === 1;
+  }
+
+  set hasServed(value: boolean) {
+    this.cells[HAS_SERVED] = value ? 1 : 0;
+  }
+}

@@ -1,0 +1,73 @@
+import type { ErrorRecord } from "../../errors/error-record.js";
+import type { ComponentLimits } from "../../limits/limits.js";
+
+/** Where a call stands in its chain. A chain that starts while code loads has a negative id. */
+export interface ChainPosition {
+  readonly chain: number;
+  readonly depth: number;
+}
+
+/** Values that ride beside a call's arguments, such as a conversation id. */
+export type Headers = Readonly<Record<string, unknown>>;
+
+/** The way back to a caller. */
+export interface Responder {
+  /** Throws, having sent nothing, if the value cannot cross. */
+  succeed(invocation: Invocation, value: unknown): void;
+  fail(invocation: Invocation, error: ErrorRecord): void;
+}
+
+/** A component instance, as the calls on its thread see it. */
+export interface Callee {
+  readonly name: string;
+  readonly limits: ComponentLimits;
+  readonly wantsExactValues: boolean;
+  /** Never throws: the invocation is settled instead, now or later. */
+  accept(invocation: Invocation): void;
+  resolve(invocation: Invocation, value: unknown): void;
+  reject(invocation: Invocation, error: unknown): void;
+}
+
+/** A call as its component's implementation sees it. Only the first settlement counts. */
+export interface Call {
+  /** Empty when the caller named none. */
+  readonly service: string;
+  readonly operation: string;
+  readonly args: unknown[];
+  readonly headers: Headers | undefined;
+  readonly isSettled: boolean;
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+export class Invocation implements Call, ChainPosition {
+  isSettled = false;
+  /** Set when it starts to run. */
+  deadline = 0;
+  /** Its deadline passed while it waited for another component. */
+  hasOutwaitedDeadline = false;
+  /** Its place in the callee's list of running calls, or -1. */
+  runningIndex = -1;
+  loggedSize = 0;
+  headers: Headers | undefined = undefined;
+
+  constructor(
+    readonly callee: Callee,
+    readonly responder: Responder,
+    readonly callId: number,
+    readonly service: string,
+    readonly operation: string,
+    readonly args: unknown[],
+    readonly chain: number,
+    readonly depth: number,
+    readonly sentAt: number,
+  ) {}
+
+  resolve(value: unknown): void {
+    this.callee.resolve(this, value);
+  }
+
+  reject(error: unknown): void {
+    this.callee.reject(this, error);
+  }
+}

@@ -1,0 +1,71 @@
+import { failure, type ServiceRuntimeException } from "../../errors/exceptions.js";
+import type { ComponentLimits } from "../../limits/limits.js";
+import { DURATION } from "../../limits/quantity.js";
+import { ComponentStatus } from "./component-status.js";
+
+export const HOST_THREAD = 0;
+
+/** Where a component runs, in a form that can be posted to a thread. */
+export interface RouteSpec {
+  readonly id: number;
+  readonly name: string;
+  readonly limits: ComponentLimits;
+  readonly replicas: readonly { readonly thread: number; readonly status: SharedArrayBuffer }[];
+}
+
+export interface Replica {
+  readonly thread: number;
+  readonly status: ComponentStatus;
+  inFlight: number;
+}
+
+/** One thread's way to one component. */
+export class Route {
+  readonly id: number;
+  readonly name: string;
+  readonly limits: ComponentLimits;
+  inFlight = 0;
+  private readonly replicas: readonly Replica[];
+  private readonly fixed: Replica | undefined;
+
+  constructor(spec: RouteSpec, fromThread: number) {
+    this.id = spec.id;
+    this.name = spec.name;
+    this.limits = spec.limits;
+    this.replicas = spec.replicas.map(({ thread, status }) => ({
+      thread,
+      status: new ComponentStatus(status),
+      inFlight: 0,
+    }));
+    this.fixed =
+      this.replicas.length === 1
+        ? this.replicas[0]
+        : this.replicas.find(({ thread }) => thread === fromThread);
+  }
+
+  /** The replica on this thread if there is one, else the least busy of those that are up. */
+  choose(): Replica {
+    return this.fixed ?? this.replicas.reduce((best, next) => (load(next) < load(best) ? next : best));
+  }
+}
+
+const load = (replica: Replica) => replica.inFlight + (replica.status.isDown ? 1e9 : 0);
+
+type Named = Pick<Route, "name" | "limits">;
+
+export function timedOut({ name, limits }: Named, operation: string): ServiceRuntimeException {
+  const what = operation === "" ? `Loading or stopping ${name}` : `${name}.${operation}`;
+  return failure(
+    "TIMEOUT",
+    `${what} did not finish within ${DURATION.format(limits.timeout)}. Make it faster, or raise the component's timeout.`,
+    { component: name },
+  );
+}
+
+export function overloaded({ name, limits }: Named): ServiceRuntimeException {
+  return failure(
+    "OVERLOADED",
+    `${name} has ${limits.waitingCalls} calls waiting already. Call it less often, or raise limits.waitingCalls.`,
+    { component: name },
+  );
+}

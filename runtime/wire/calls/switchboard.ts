@@ -1,0 +1,163 @@
+import { clearInterval, setInterval } from "node:timers";
+import { failure, type ErrorCode } from "../../errors/exceptions.js";
+import type { ChannelEnd } from "../channel/channel.js";
+import { now } from "../channel/clock.js";
+import type { Doorbell } from "../channel/doorbell.js";
+import { Pump, type PumpSource } from "../channel/pump.js";
+import type { Callee } from "./invocation.js";
+import type { OutgoingCall } from "./outgoing-call.js";
+import { Peer, type LogEntry, type PeerOwner } from "./peer.js";
+import { Route, timedOut, type RouteSpec } from "./route.js";
+
+export const SWEEP_MS = 50;
+/** One busy peer must not keep the others, or the event loop, waiting. */
+const FRAMES_PER_POLL = 64;
+
+/** Why the other end of a channel went away. */
+export interface Outage {
+  readonly code: Extract<ErrorCode, "CRASHED" | "MEMORY_LIMIT" | "CLOSED">;
+  /** Completes "Its call was lost because ...". */
+  readonly reason: string;
+}
+
+/** The rest of a thread's work, which shares the switchboard's turns. */
+export interface Chores {
+  /** Whether `attend` has anything to do. Checked before each frame, so it must be cheap. */
+  needsAttention(): boolean;
+  attend(): boolean;
+  /** Called on every poll, to show that the thread lives. */
+  beat(): void;
+  /** Enforces deadlines. True while any remain. */
+  sweep(at: number): boolean;
+  onLog(entry: LogEntry): void;
+}
+
+/** One thread's end of all its channels. */
+export class Switchboard implements PumpSource, PeerOwner {
+  readonly pump: Pump;
+  readonly callees = new Map<number, Callee>();
+  readonly peers = new Map<number, Peer>();
+  /** Shared by the wires to one component, and gone with the last of them. */
+  private readonly routes = new Map<number, WeakRef<Route>>();
+  private readonly unusedRoutes = new FinalizationRegistry<number>((id) => {
+    if (this.routes.get(id)?.deref() === undefined) this.routes.delete(id);
+  });
+  private peerList: readonly Peer[] = [];
+  private sweeper: NodeJS.Timeout | undefined;
+  private hasJustAnswered = false;
+  private lastSweep = 0;
+  private isStopped = false;
+
+  constructor(
+    readonly thread: number,
+    bell: Doorbell,
+    private readonly chores: Chores,
+  ) {
+    this.pump = new Pump(bell, this);
+  }
+
+  callee(id: number): Callee | undefined {
+    return this.callees.get(id);
+  }
+
+  onLog(entry: LogEntry): void {
+    this.chores.onLog(entry);
+  }
+
+  route(spec: RouteSpec): Route {
+    let route = this.routes.get(spec.id)?.deref();
+    if (route === undefined) {
+      route = new Route(spec, this.thread);
+      this.routes.set(spec.id, new WeakRef(route));
+      this.unusedRoutes.register(route, spec.id);
+    }
+    return route;
+  }
+
+  /** Replaces the channel to `thread`, or drops it. Calls on the old one fail and are not sent again. */
+  link(thread: number, end: ChannelEnd | undefined, outage: Outage): void {
+    const previous = this.peers.get(thread);
+    if (end) this.peers.set(thread, new Peer(end, this));
+    else this.peers.delete(thread);
+    this.peerList = [...this.peers.values()];
+    previous?.close((call) => lost(call, outage));
+    this.pump.kick();
+  }
+
+  hasWork(): boolean {
+    for (const peer of this.peerList) if (peer.channel.hasFrame) return true;
+    return this.chores.needsAttention();
+  }
+
+  expectsWork(): boolean {
+    const { hasJustAnswered } = this;
+    this.hasJustAnswered = false;
+    return hasJustAnswered || this.isAwaitingReplies;
+  }
+
+  /** A caller that has just had its answer is likely to call again. */
+  noteAnswer(): void {
+    this.hasJustAnswered = true;
+  }
+
+  get isAwaitingReplies(): boolean {
+    for (const peer of this.peerList) if (peer.awaited > 0) return true;
+    return false;
+  }
+
+  poll(): boolean {
+    this.chores.beat();
+    let hasWorked = this.attend();
+    for (const peer of this.peerList) {
+      if (peer.channel.isBackedUp && peer.channel.flush()) hasWorked = true;
+      if (peer.channel.hasFrame) {
+        this.drain(peer);
+        hasWorked = true;
+      }
+    }
+    return hasWorked;
+  }
+
+  /** Starts the timer that enforces deadlines. It stops by itself, so an idle thread has none. */
+  watchDeadlines(): void {
+    if (this.sweeper !== undefined || this.isStopped) return;
+    this.sweeper = setInterval(() => this.sweep(now()), SWEEP_MS);
+  }
+
+  sweep(at: number): void {
+    // Replies that came in time must not expire because this thread was too busy to read them.
+    const isCatchingUp = at - this.lastSweep > 3 * SWEEP_MS && this.hasWork();
+    this.lastSweep = at;
+    if (!isCatchingUp) for (const peer of this.peerList) peer.expire(at);
+    if (this.chores.sweep(at) || this.isAwaitingReplies) return;
+    clearInterval(this.sweeper);
+    this.sweeper = undefined;
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    clearInterval(this.sweeper);
+    this.pump.stop();
+  }
+
+  private attend(): boolean {
+    return this.chores.needsAttention() && this.chores.attend();
+  }
+
+  private drain(peer: Peer): void {
+    for (let left = FRAMES_PER_POLL; left > 0 && peer.channel.hasFrame; left--) {
+      // News of a replaced thread is sent before any frame that depends on it.
+      this.attend();
+      if (!peer.receive()) return;
+    }
+  }
+}
+
+function lost(call: OutgoingCall, { code, reason }: Outage): Error {
+  const { route } = call.origin;
+  if (code !== "CLOSED" && now() >= call.deadline) {
+    return timedOut(route, call.operation);
+  }
+  const message = `The call to ${route.name}.${call.operation} was lost because ${reason}. It may have started, so it was not retried.`;
+  return failure(code, message, { component: route.name });
+}

@@ -1,0 +1,136 @@
+import { failure, isFailure } from "../../errors/exceptions.js";
+import type { Limits } from "../../limits/limits.js";
+import { now } from "../channel/clock.js";
+import { copyArguments, copyValue } from "../codec/copy.js";
+import type { MessageLimits } from "../codec/values.js";
+import { Invocation, type ChainPosition, type Headers } from "./invocation.js";
+import { OutgoingCall, type CallOrigin } from "./outgoing-call.js";
+import { overloaded, type Route, type RouteSpec } from "./route.js";
+import type { Switchboard } from "./switchboard.js";
+import { WireStats } from "./wire-stats.js";
+
+export interface WireSpec {
+  readonly target: RouteSpec;
+  /** Empty when none is named. */
+  readonly service: string;
+  readonly stats: SharedArrayBuffer;
+}
+
+/** Whoever holds a wire: a component, or the host. */
+export interface Caller {
+  readonly limits: Limits;
+  readonly wantsExactValues: boolean;
+  /** Where a call made now stands in its chain. Throws if this caller may make none. */
+  nextPosition(): ChainPosition;
+}
+
+type Receiver = (outcome: unknown) => void;
+
+/** A caller's handle on one service. */
+export class Wire implements CallOrigin {
+  readonly route: Route;
+  readonly limits: MessageLimits;
+  readonly wantsExactValues: boolean;
+  readonly stats: WireStats;
+  inFlight = 0;
+  private readonly service: string;
+  private readonly maxDepth: number;
+
+  /** With `sharesEventLoop`, a long run of calls within this thread pauses for timers and I/O. */
+  constructor(
+    private readonly board: Switchboard,
+    spec: WireSpec,
+    private readonly caller: Caller,
+    private readonly sharesEventLoop: boolean,
+  ) {
+    this.route = board.route(spec.target);
+    this.service = spec.service;
+    this.stats = new WireStats(spec.stats);
+    this.wantsExactValues = caller.wantsExactValues;
+    const lower = (name: "messageSize" | "messageNesting" | "chainDepth") =>
+      Math.min(caller.limits[name], spec.target.limits[name]);
+    this.limits = { messageSize: lower("messageSize"), messageNesting: lower("messageNesting") };
+    this.maxDepth = lower("chainDepth");
+  }
+
+  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown> {
+    return new Promise((resolve, reject) => this.send(operation, args, resolve, reject, headers));
+  }
+
+  /** Copies the arguments at once, and calls exactly one receiver, possibly before it returns. */
+  send(
+    operation: string,
+    args: unknown[],
+    onValue: Receiver,
+    onError: Receiver,
+    headers?: Headers,
+  ): OutgoingCall {
+    const { route, board } = this;
+    const call = new OutgoingCall(this, route.choose(), operation, now(), onValue, onError);
+    try {
+      const position = this.caller.nextPosition();
+      if (position.depth >= this.maxDepth) throw this.tooDeep(operation);
+      if (route.inFlight > route.limits.waitingCalls) throw overloaded(route);
+      if (call.replica.thread === board.thread) {
+        this.sendLocally(call, args, position, headers);
+        return call;
+      }
+      const peer = board.peers.get(call.replica.thread);
+      if (peer === undefined) throw this.removed();
+      peer.call(call, this.service, args, position, headers);
+      board.watchDeadlines();
+      board.pump.kick();
+    } catch (error) {
+      call.reject(
+        isFailure(error) && error.component === undefined
+          ? Object.assign(error, { component: route.name })
+          : error,
+      );
+    }
+    return call;
+  }
+
+  deliver(call: OutgoingCall, receive: Receiver, outcome: unknown, at: number): void {
+    const { pump } = this.board;
+    if (call.isLocal && this.sharesEventLoop && pump.isSliceOver(at))
+      pump.afterEventLoop(() => receive(outcome));
+    else receive(outcome);
+  }
+
+  private sendLocally(
+    call: OutgoingCall,
+    args: unknown[],
+    { chain, depth }: ChainPosition,
+    headers?: Headers,
+  ): void {
+    const callee = this.board.callee(this.route.id);
+    if (callee === undefined) throw this.removed();
+    call.isLocal = true;
+    const copies = copyArguments(args, this.limits, callee.wantsExactValues, call);
+    const invocation = new Invocation(
+      callee,
+      call,
+      0,
+      this.service,
+      call.operation,
+      copies,
+      chain,
+      depth,
+      call.sentAt,
+    );
+    if (headers) invocation.headers = copyValue(headers, "headers", this.limits, false) as Headers;
+    callee.accept(invocation);
+  }
+
+  private removed(): Error {
+    return failure("CLOSED", `${this.route.name} has been closed or removed.`);
+  }
+
+  private tooDeep(operation: string): Error {
+    return failure(
+      "LIMIT_EXCEEDED",
+      `The chain of calls that led to ${this.route.name}.${operation} is deeper than ${this.maxDepth}. ` +
+        "Look for components that call each other without end, or raise limits.chainDepth.",
+    );
+  }
+}

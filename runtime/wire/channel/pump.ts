@@ -1,0 +1,115 @@
+import { setImmediate } from "node:timers";
+import { now } from "./clock.js";
+import type { Doorbell } from "./doorbell.js";
+import { Spinner } from "./spinner.js";
+
+/** The longest that calls may keep the event loop from its timers and I/O. */
+const SLICE_MS = 1;
+const resolved = Promise.resolve();
+
+export interface PumpSource {
+  /** A cheap look, safe to repeat in a tight loop. */
+  hasWork(): boolean;
+  /** Does a bounded amount of work. True if there was any. */
+  poll(): boolean;
+  /** Whether a message is likely soon enough to be worth spinning for. */
+  expectsWork(): boolean;
+}
+
+/** Decides when a thread reads its channels: between promise jobs while busy, on the bell when idle. */
+export class Pump {
+  private readonly spinner: Spinner;
+  private isScheduled = false;
+  private isListening = false;
+  private isStopped = false;
+  private sliceEnd = 0;
+
+  constructor(
+    private readonly bell: Doorbell,
+    private readonly source: PumpSource,
+  ) {
+    this.spinner = new Spinner(source);
+  }
+
+  /** Makes sure that a turn follows the promise jobs now queued. */
+  kick(): void {
+    if (this.isScheduled) return;
+    this.isScheduled = true;
+    this.bell.markAwake();
+    void resolved.then(this.turnAfterJobs);
+  }
+
+  /** Whether the event loop is due a turn, at the time `at`. */
+  isSliceOver(at: number): boolean {
+    return at > this.sliceEnd;
+  }
+
+  /** Runs `task` once the event loop has had a turn. */
+  afterEventLoop(task: () => void): void {
+    setImmediate(() => {
+      this.sliceEnd = now() + SLICE_MS;
+      task();
+    });
+  }
+
+  /** Blocks the thread until there may be work, for `ms` at most. */
+  block(ms: number): void {
+    if (this.spinner.spin()) return;
+    this.bell.prepareToSleep();
+    if (!this.source.poll()) this.bell.sleep(ms);
+    this.bell.markAwake();
+    this.kick();
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    this.bell.releaseSleepers();
+  }
+
+  // A tick queued from a promise job runs when all jobs are done, so spinning delays none of them.
+  private readonly turnAfterJobs = (): void => {
+    process.nextTick(this.turn);
+  };
+
+  private readonly turn = (): void => {
+    if (this.isStopped) return;
+    if (this.isSliceOver(now())) {
+      this.afterEventLoop(this.turn);
+      return;
+    }
+    const { source } = this;
+    let hasWorked = true;
+    try {
+      hasWorked =
+        source.poll() || (source.expectsWork() && this.spinner.spin() && source.poll()) || this.sleep();
+    } finally {
+      if (hasWorked) void resolved.then(this.turnAfterJobs);
+    }
+  };
+
+  /** True if work turned up instead. */
+  private sleep(): boolean {
+    this.bell.prepareToSleep();
+    if (this.source.poll() || !this.listen()) {
+      this.bell.markAwake();
+      return true;
+    }
+    this.isScheduled = false;
+    return false;
+  }
+
+  private listen(): boolean {
+    if (this.isListening) return true;
+    const rung = this.bell.sleepAsync();
+    if (rung === undefined) return false;
+    this.isListening = true;
+    void rung.then(this.onRing);
+    return true;
+  }
+
+  private readonly onRing = (): void => {
+    this.isListening = false;
+    if (!this.isScheduled) this.sliceEnd = now() + SLICE_MS;
+    this.kick();
+  };
+}

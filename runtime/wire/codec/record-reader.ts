@@ -1,0 +1,91 @@
+import { MAX_SHAPE_KEYS, type Bytes } from "./format.js";
+import { setField } from "./values.js";
+
+export interface ValueSource {
+  value(depth: number): unknown;
+}
+
+type Read = (source: ValueSource, depth: number) => Record<string, unknown>;
+
+const MAX_READERS = 1024;
+const USES_BEFORE_COMPILING = 64;
+
+let compiledCount = 0;
+
+/** Builds the records of one shape. */
+export class RecordReader {
+  read: Read;
+
+  constructor(
+    readonly keys: readonly string[],
+    readonly words: Int32Array,
+  ) {
+    let uses = 0;
+    this.read = (source, depth) => {
+      if (++uses === USES_BEFORE_COMPILING) this.read = compile(keys) ?? this.read;
+      const record = {};
+      for (const key of keys) setField(record, key, source.value(depth));
+      return record;
+    };
+  }
+}
+
+/**
+ * A function of its own gives a shape its own inline caches. The source is made from the number of
+ * keys alone: the keys are passed in as values and never become code.
+ */
+function compile(keys: readonly string[]): Read | undefined {
+  const names = keys.map((_, index) => `k${index}`);
+  const fields = names.map((name) => `[${name}]: source.value(depth)`).join(", ");
+  try {
+    // The serial number stops V8 from sharing one function, and its caches, between shapes.
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- holds no outside text
+    const factory = new Function(
+      ...names,
+      `return (source, depth) => ({ ${fields} }); // ${++compiledCount}`,
+    );
+    return (factory as (...keys: string[]) => Read)(...keys);
+  } catch {
+    return undefined; // The host forbids code generation; the loop is slower and just as right.
+  }
+}
+
+const readers = new Map<number, RecordReader>();
+
+/** The hash only finds a candidate; the definition is compared in full. Undefined if it is damaged. */
+export function readerFor(
+  hash: number,
+  bytes: Bytes,
+  start: number,
+  wordCount: number,
+): RecordReader | undefined {
+  const known = readers.get(hash);
+  if (known?.words.length === wordCount) {
+    const { words } = known;
+    const { view } = bytes;
+    let index = 0;
+    while (index < wordCount && words[index] === view.getInt32(start + index * 4, true)) index++;
+    if (index === wordCount) return known;
+  }
+  const keys = readKeys(bytes.u8.subarray(start, start + wordCount * 4));
+  if (keys === undefined) return undefined;
+  const words = new Int32Array(wordCount).map((_, index) => bytes.view.getInt32(start + index * 4, true));
+  const reader = new RecordReader(keys, words);
+  if (readers.size === MAX_READERS) readers.clear();
+  readers.set(hash, reader);
+  return reader;
+}
+
+function readKeys(definition: Buffer): string[] | undefined {
+  const count = definition[0] ?? Infinity;
+  if (count > MAX_SHAPE_KEYS) return undefined;
+  const keys = [];
+  let position = 1;
+  while (keys.length < count) {
+    const end = position + 1 + (definition[position] ?? Infinity) * 2;
+    if (end > definition.length) return undefined;
+    keys.push(definition.toString("utf16le", position + 1, end));
+    position = end;
+  }
+  return definition.length - position < 4 ? keys : undefined;
+}
