@@ -1,0 +1,100 @@
+import { posix } from "node:path";
+import {
+  didYouMean,
+  type ImplementationType,
+  type ResolveContext,
+  type XmlElement,
+} from "../../runtime/spi.js";
+import type { Language, Script } from "./language.js";
+
+/** The folder of each language, by Tuscany's name for it (a file extension) or by its plain name. */
+const LANGUAGES = new Map([
+  ["js", "javascript"],
+  ["mjs", "javascript"],
+  ["cjs", "javascript"],
+  ["javascript", "javascript"],
+  ["py", "python"],
+  ["python", "python"],
+  ["rb", "ruby"],
+  ["ruby", "ruby"],
+]);
+
+function readScript(element: XmlElement, context: ResolveContext): Script | undefined {
+  const { monitor } = context;
+  const file = element.attributes.get("script");
+  // Tuscany lets even white space override the file, which only ever hides a script by accident.
+  if (element.text.trim() !== "") {
+    return {
+      text: element.text,
+      path: context.document,
+      firstLine: element.textLocation.line ?? 1,
+      isInline: true,
+    };
+  }
+  if (file === undefined) {
+    monitor.error(
+      "ScriptMissing",
+      element.location,
+      "The element has no script.",
+      'Add script="file", or write the script inside it.',
+    );
+    return undefined;
+  }
+  const found = context.locate([file], element.location);
+  if (found === "missing") {
+    const scripts = context.contribution.list().filter((path) => LANGUAGES.has(posix.extname(path).slice(1)));
+    const remedy =
+      scripts.length > 0
+        ? didYouMean(file, scripts)
+        : "Add it, relative to the contribution's root or beside the composite.";
+    monitor.error(
+      "UnresolvedComponentImplementation",
+      element.location,
+      `Script "${file}" was not found.`,
+      remedy,
+    );
+  }
+  if (typeof found === "string") return undefined;
+  const text = context.readText(found.path);
+  return text === undefined ? undefined : { text, path: found.path, firstLine: 1, isInline: false };
+}
+
+function languageFolder(
+  { attributes, location }: XmlElement,
+  { monitor }: ResolveContext,
+): string | undefined {
+  const name = attributes.get("language") ?? posix.extname(attributes.get("script") ?? "").slice(1);
+  const folder = LANGUAGES.get(name.toLowerCase());
+  if (folder === undefined) {
+    const message =
+      name === "" ? "The script's language is not given." : `Scripts in "${name}" are not supported.`;
+    monitor.error(
+      "UnknownScriptLanguage",
+      location,
+      message,
+      'Set language to "js", "py" or "rb", or use a file with that extension.',
+    );
+  }
+  return folder;
+}
+
+const script: ImplementationType = {
+  async resolve(element, context) {
+    const isEmpty = !element.attributes.has("script") && element.text.trim() === "";
+    const folder = isEmpty ? undefined : languageFolder(element, context);
+    const source = isEmpty || folder ? readScript(element, context) : undefined;
+    if (folder === undefined || source === undefined) return undefined;
+    const language = ((await import(`./${folder}/index.js`)) as { default: Language }).default;
+    const engine = await language(source, element.location, context);
+    return (
+      engine && {
+        ...engine,
+        modes: ["sandbox"],
+        componentType: { services: [], references: [], properties: [], isOpen: true },
+        sideFile: source.isInline ? undefined : source.path.replace(/(\.[^./]*)?$/, ".componentType"),
+      }
+    );
+  },
+};
+
+export default script;

@@ -1,0 +1,50 @@
+import type { Implementation, IsolationMode } from "../extensions/implementation-type.js";
+import type { ComponentLimits } from "../limits/limits.js";
+import type { Location } from "../monitor/problem.js";
+
+export interface Isolation {
+  readonly mode: IsolationMode;
+  readonly group: string | undefined;
+  readonly workers: number;
+  readonly inProcessOfItsOwn: boolean;
+}
+
+/** The far end of a wire. */
+export interface Endpoint {
+  /** The uri of a component of this assembly or, if `isExternal`, the name of a service that the host lends it. */
+  readonly component: string;
+  /** Empty when none is named. */
+  readonly service: string;
+  readonly isExternal: boolean;
+}
+
+export interface WiredReference {
+  readonly name: string;
+  readonly isMany: boolean;
+  readonly targets: readonly Endpoint[];
+}
+
+/** A component with code, ready to place. */
+export interface BuiltComponent {
+  readonly uri: string;
+  readonly location: Location;
+  readonly implementation: Implementation;
+  /** What `implementation.compile` gave. */
+  readonly code: unknown;
+  readonly isolation: Isolation;
+  readonly limits: ComponentLimits;
+  readonly properties: ReadonlyMap<string, unknown>;
+  readonly references: readonly WiredReference[];
+}
+
+/** A contribution, read, resolved and wired. Whatever the composites nest, this is flat. */
+export interface Assembly {
+  readonly isTrusted: boolean;
+  /** Every component that was declared, whether or not it could be built. */
+  readonly uris: readonly string[];
+  readonly components: readonly BuiltComponent[];
+  /** Looks up "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
+  findService(name: string): Endpoint;
+  /** Turns a path that a guest reports into one for a problem. */
+  display(path: string): string;
+}

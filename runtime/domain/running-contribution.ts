@@ -1,0 +1,73 @@
+import { setTimeout as delay } from "node:timers/promises";
+import { failure } from "../errors/exceptions.js";
+import type { Deployment, Destination } from "../isolates/deployment.js";
+import type { HostThread } from "../isolates/host-thread.js";
+import type { Limits } from "../limits/limits.js";
+import type { ChainPosition } from "../wire/calls/invocation.js";
+import { serviceProxy } from "../wire/calls/service-proxy.js";
+import { WireStats } from "../wire/calls/wire-stats.js";
+import { Wire, type Caller } from "../wire/calls/wire.js";
+
+const DRAIN_POLL_MS = 2;
+
+/** A deployed contribution, and the host's wires into it. */
+export class RunningContribution implements Caller {
+  readonly wantsExactValues = false;
+  readonly wires = new Map<string, Wire>();
+  private readonly proxies = new Map<string, object>();
+  private state: "open" | "draining" | "closed" = "open";
+  private stopping: Promise<void> | undefined;
+
+  constructor(
+    readonly deployment: Deployment,
+    readonly limits: Limits,
+    private readonly host: HostThread,
+  ) {}
+
+  find(name: string): Destination {
+    return this.deployment.find(this.deployment.assembly.findService(name));
+  }
+
+  getService(name: string): object {
+    let proxy = this.proxies.get(name);
+    if (proxy === undefined) {
+      const { route, service = "" } = this.find(name);
+      const wire = new Wire(
+        this.host.server.board,
+        { target: route, service, stats: new WireStats().buffer },
+        this,
+        true,
+      );
+      proxy = serviceProxy(name, (operation, args) => wire.call(operation, args));
+      this.wires.set(name, wire);
+      this.proxies.set(name, proxy);
+    }
+    return proxy;
+  }
+
+  nextPosition(): ChainPosition {
+    const { stack } = this.host.server;
+    const parent = stack.current();
+    // A host service may still call back on behalf of a call that is being drained.
+    if (this.state === "closed" || (this.state === "draining" && parent?.isSettled !== false)) {
+      throw failure("CLOSED", "The domain has been closed, or the contribution removed.");
+    }
+    return stack.positionAfter(parent, 0);
+  }
+
+  /** Refuses new calls from the host. */
+  seal(): void {
+    if (this.state === "open") this.state = "draining";
+  }
+
+  stop(): Promise<void> {
+    this.seal();
+    return (this.stopping ??= this.drainAndStop());
+  }
+
+  private async drainAndStop(): Promise<void> {
+    while ([...this.wires.values()].some((wire) => wire.inFlight > 0)) await delay(DRAIN_POLL_MS);
+    await this.deployment.stop();
+    this.state = "closed";
+  }
+}

@@ -1,0 +1,9 @@
+/** A service as its callers see it: every operation returns a promise. */
+export type Service<Operations> = {
+  readonly [Name in keyof Operations]: Operations[Name] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Promise<Awaited<Result>>
+    : never;
+};
+
+/** A service whose operations are not declared. */
+export type DynamicService = Record<string, (...args: unknown[]) => unknown>;

@@ -1,0 +1,80 @@
+import type { Contribution } from "../contribution/contribution.js";
+import type { Limits } from "../limits/limits.js";
+import type { Reporter } from "../monitor/monitor.js";
+import type { Location } from "../monitor/problem.js";
+import type { XmlElement } from "../xml/element.js";
+
+export type IsolationMode = "sandbox" | "worker" | "inline";
+
+/** The host's half of a kind of component: the default export of its module. It runs none of the user's code. */
+export interface ImplementationType {
+  /** Resolves to undefined after reporting why the element cannot be used. */
+  resolve(element: XmlElement, context: ResolveContext): Promise<Implementation | undefined>;
+}
+
+export interface ResolveContext {
+  /** The same object for all its components, so a fit key for a WeakMap of compiled code. */
+  readonly contribution: Contribution;
+  /** The path of the file that holds the element. */
+  readonly document: string;
+  readonly monitor: Reporter;
+  readonly limits: Limits;
+  /**
+   * The first of `paths` that exists, against the root and then beside the composite. A path that
+   * leaves an untrusted contribution is reported at `from`, and gives "refused".
+   */
+  locate(paths: readonly string[], from: Location): { readonly path: string } | "missing" | "refused";
+  /** Decoded, with `\n` for line ends. Undefined after reporting why it cannot be read. */
+  readText(path: string): string | undefined;
+}
+
+export interface DeclaredReference {
+  readonly name: string;
+  readonly multiplicity: "0..1" | "1..1" | "0..n" | "1..n";
+  readonly location?: Location | undefined;
+}
+
+export interface DeclaredProperty {
+  readonly name: string;
+  /** The local name of an XSD type, which converts the text if the composite declares none. */
+  readonly type?: string | undefined;
+  readonly isMany?: boolean | undefined;
+  readonly mustSupply?: boolean | undefined;
+  readonly location?: Location | undefined;
+}
+
+export interface DeclaredService {
+  readonly name: string;
+  readonly location?: Location | undefined;
+}
+
+/** What the code itself declares. */
+export interface ComponentType {
+  readonly services: readonly DeclaredService[];
+  readonly references: readonly DeclaredReference[];
+  readonly properties: readonly DeclaredProperty[];
+  /** Whether it takes any service, reference or property that the composite gives it, as a script does. */
+  readonly isOpen: boolean;
+}
+
+export interface Implementation {
+  /** As shown to people, such as "Python". */
+  readonly language: string;
+  /** The modes that it can run in, its default first. */
+  readonly modes: readonly [IsolationMode, ...IsolationMode[]];
+  /** Its default memory cap in a sandbox, and the least that its engine can start with. */
+  readonly sandboxMemory: { readonly standard: number; readonly least: number };
+  readonly componentType: ComponentType;
+  /** Where its `.componentType` side file would be. */
+  readonly sideFile?: string | undefined;
+  /** The module that exports its `runner`. */
+  readonly runner: URL;
+  /** Whether it takes Double, Decimal and PreciseDate. */
+  readonly wantsExactValues?: boolean | undefined;
+  /** Whether `currentCall` must hold across an `await`, at some cost to its thread's promises. */
+  readonly tracksCalls?: boolean | undefined;
+  /** Whether only its engine can find its syntax errors, so that `pienza check` must start one. */
+  readonly checksInEngine?: boolean | undefined;
+  /** Gives what the runner's `start` takes, fit for structured clone. Undefined after reporting problems. */
+  compile(mode: IsolationMode): Promise<unknown>;
+}

@@ -1,0 +1,9 @@
+export type { Source } from "./contribution/source.js";
+export type { ContributionOptions, DomainOptions } from "./domain/options.js";
+export { SCADomain } from "./domain/sca-domain.js";
+export type { Service } from "./domain/service.js";
+export { ServiceRuntimeException, ServiceUnavailableException, type ErrorCode } from "./errors/exceptions.js";
+export type { LimitOptions } from "./limits/limits.js";
+export type { Monitor } from "./monitor/monitor.js";
+export type { Problem } from "./monitor/problem.js";
+export type { LogEntry } from "./wire/calls/peer.js";

@@ -1,0 +1,207 @@
+import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
+import type { ErrorRecord } from "../errors/error-record.js";
+import type { Limits } from "../limits/limits.js";
+import { ComponentStatus } from "../wire/calls/component-status.js";
+import type { RouteSpec } from "../wire/calls/route.js";
+import { WireStats } from "../wire/calls/wire-stats.js";
+import type { Fleet } from "./fleet.js";
+import type { Site } from "./host-thread.js";
+import type { Isolate } from "./isolate.js";
+import { analyseCalls, place, type CallGraph } from "./placement.js";
+import type { ComponentSpec } from "./protocol.js";
+
+/** A running component that wires can lead to. */
+export interface Destination {
+  readonly route: RouteSpec;
+  /** One for each of the route's replicas. */
+  readonly sites: readonly Site[];
+  /** The service that a wire reaches, where the name that led here settles it. */
+  readonly service?: string | undefined;
+}
+
+export interface StartFailure {
+  readonly component: BuiltComponent;
+  readonly error: ErrorRecord;
+}
+
+export interface DeploymentOptions {
+  /** Finds the target of a wire that leaves the assembly. */
+  readonly external: (endpoint: Endpoint) => Destination;
+  readonly isCheckOnly?: boolean;
+}
+
+function destination(
+  fleet: Fleet,
+  name: string,
+  limits: RouteSpec["limits"],
+  sites: readonly Site[],
+): Destination {
+  const replicas = sites.map(({ thread }) => ({ thread, status: ComponentStatus.create().buffer }));
+  return { sites, route: { id: fleet.newComponentId(), name, limits, replicas } };
+}
+
+/** Makes one of the host's objects callable, for as long as the fleet lives. */
+export async function deployHostService(
+  fleet: Fleet,
+  name: string,
+  service: object,
+  limits: Limits,
+): Promise<Destination> {
+  const deployed = destination(fleet, name, { ...limits, memory: Infinity }, [fleet.host]);
+  const { id, replicas } = deployed.route;
+  fleet.host.add(
+    replicas.map(({ status }) => ({
+      id,
+      name,
+      status,
+      limits: deployed.route.limits,
+      mode: "inline",
+      isTrusted: true,
+      runner: new URL("./serving/host-service.js", import.meta.url).href,
+      code: service,
+      wantsExactValues: false,
+      tracksCalls: true,
+      isCheckOnly: false,
+      reentry: "possible",
+      properties: new Map(),
+      references: [],
+    })),
+  );
+  await fleet.host.start(id);
+  await fleet.host.load(id);
+  return deployed;
+}
+
+/** One assembly, placed on threads. */
+export class Deployment {
+  readonly specs: ComponentSpec[] = [];
+  private readonly destinations = new Map<string, Destination>();
+  private readonly isolates: Isolate[] = [];
+  private readonly graph: CallGraph;
+
+  constructor(
+    private readonly fleet: Fleet,
+    readonly assembly: Assembly,
+    private readonly options: DeploymentOptions,
+  ) {
+    const sitesOf = new Map<BuiltComponent, readonly Site[]>();
+    const sharingStack = new Set<BuiltComponent>();
+    for (const { profile, members } of place(assembly.components)) {
+      const threads = members.reduce((most, { isolation }) => Math.max(most, isolation.workers), 1);
+      const isolates = Array.from({ length: threads }, () => fleet.acquire(profile));
+      this.isolates.push(...isolates);
+      for (const member of members) {
+        sitesOf.set(member, isolates.slice(0, member.isolation.workers));
+        if (profile.holdsSandboxes && members.length > 1) sharingStack.add(member);
+      }
+    }
+    for (const component of assembly.components) {
+      const sites = sitesOf.get(component) ?? [fleet.host];
+      this.destinations.set(component.uri, destination(fleet, component.uri, component.limits, sites));
+    }
+    this.graph = analyseCalls(assembly.components, (component) => sharingStack.has(component));
+  }
+
+  find(endpoint: Endpoint): Destination {
+    if (endpoint.isExternal) return this.options.external(endpoint);
+    return { ...this.destinationOf(endpoint.component), service: endpoint.service };
+  }
+
+  /** Call `stop` afterwards, even if there are failures. */
+  async start(): Promise<StartFailure[]> {
+    this.distribute();
+    const { order, reentry } = this.graph;
+    // Every engine first, so that no loading code spends its deadline waiting for one.
+    const unstarted = await this.onEach(order, (site, id) => site.start(id));
+    if (unstarted.length > 0) return unstarted;
+    const load = (components: BuiltComponent[]) => this.onEach(components, (site, id) => site.load(id));
+    const failures = await load(order.filter((component) => reentry.get(component) !== "expected"));
+    // One at a time, since each of these may call the others as it loads.
+    for (const component of order)
+      if (reentry.get(component) === "expected") failures.push(...(await load([component])));
+    return failures;
+  }
+
+  /** Callers stop before their targets, so that their clean-up can still make calls. */
+  async stop(): Promise<void> {
+    const stopped = new Map<string, Promise<unknown>[]>(this.assembly.components.map(({ uri }) => [uri, []]));
+    const removals = this.graph.order.toReversed().map((component) => {
+      const { route, sites } = this.destinationOf(component.uri);
+      const removal = Promise.all(stopped.get(component.uri) ?? []).then(() =>
+        Promise.all(sites.map((site) => site.remove(route.id))),
+      );
+      for (const target of component.references.flatMap(({ targets }) => targets)) {
+        if (!target.isExternal) stopped.get(target.component)?.push(removal);
+      }
+      return removal;
+    });
+    await Promise.all(removals);
+    await Promise.all(this.isolates.map((isolate) => this.fleet.release(isolate)));
+  }
+
+  private destinationOf(uri: string): Destination {
+    const found = this.destinations.get(uri);
+    if (found === undefined) throw new Error(`Component ${uri} was not built.`);
+    return found;
+  }
+
+  private distribute(): void {
+    const bySite = new Map<Site, ComponentSpec[]>();
+    for (const component of this.assembly.components) {
+      const { route, sites } = this.destinationOf(component.uri);
+      route.replicas.forEach(({ status }, index) => {
+        const site = sites[index] as Site;
+        const spec = this.specOf(component, route.id, site, status);
+        this.specs.push(spec);
+        if (bySite.get(site)?.push(spec) === undefined) bySite.set(site, [spec]);
+      });
+    }
+    for (const [site, specs] of bySite) site.add(specs);
+  }
+
+  private specOf(
+    component: BuiltComponent,
+    id: number,
+    site: Site,
+    status: SharedArrayBuffer,
+  ): ComponentSpec {
+    const { implementation } = component;
+    const wire = (endpoint: Endpoint) => {
+      const target = this.find(endpoint);
+      for (const far of target.sites) this.fleet.links.connect(site, far);
+      return { target: target.route, service: target.service ?? "", stats: new WireStats().buffer };
+    };
+    return {
+      id,
+      status,
+      name: component.uri,
+      mode: component.isolation.mode,
+      isTrusted: this.assembly.isTrusted,
+      limits: component.limits,
+      runner: implementation.runner.href,
+      code: component.code,
+      wantsExactValues: implementation.wantsExactValues ?? false,
+      tracksCalls: implementation.tracksCalls ?? false,
+      isCheckOnly: this.options.isCheckOnly ?? false,
+      reentry: this.graph.reentry.get(component) ?? "possible",
+      properties: component.properties,
+      references: component.references.map(({ name, isMany, targets }) => ({
+        name,
+        isMany,
+        wires: targets.map(wire),
+      })),
+    };
+  }
+
+  private async onEach(
+    components: readonly BuiltComponent[],
+    action: (site: Site, id: number) => Promise<ErrorRecord | undefined>,
+  ): Promise<StartFailure[]> {
+    const outcomes = components.map(async (component) => {
+      const { route, sites } = this.destinationOf(component.uri);
+      const error = (await Promise.all(sites.map((site) => action(site, route.id)))).find(Boolean);
+      return error ? [{ component, error }] : [];
+    });
+    return (await Promise.all(outcomes)).flat();
+  }
+}

@@ -1,0 +1,54 @@
+import type { ErrorRecord } from "../errors/error-record.js";
+import type { LogEntry } from "../wire/calls/peer.js";
+import { HOST_THREAD } from "../wire/calls/route.js";
+import { Doorbell } from "../wire/channel/doorbell.js";
+import type { Linkable } from "./links.js";
+import type { ComponentSpec, Notice, ThreadControl } from "./protocol.js";
+import { ComponentServer } from "./serving/component-server.js";
+import { ThreadStatus } from "./thread-status.js";
+
+/** A thread that components can be deployed to. */
+export interface Site extends Linkable, ThreadControl {
+  add(components: readonly ComponentSpec[]): void;
+}
+
+/** The host's own thread, where inline components and host services run. */
+export class HostThread implements Site {
+  readonly thread = HOST_THREAD;
+  readonly bell = new Doorbell();
+  readonly server: ComponentServer;
+
+  constructor(log: (entry: LogEntry) => void) {
+    this.server = new ComponentServer({
+      thread: this.thread,
+      bell: this.bell,
+      status: new ThreadStatus(),
+      log,
+    });
+  }
+
+  post(notice: Notice): void {
+    this.server.apply(notice);
+  }
+
+  add(components: readonly ComponentSpec[]): void {
+    this.post({ kind: "add", components });
+  }
+
+  start(id: number): Promise<ErrorRecord | undefined> {
+    return this.server.start(id);
+  }
+
+  load(id: number): Promise<ErrorRecord | undefined> {
+    return this.server.load(id);
+  }
+
+  remove(id: number): Promise<void> {
+    return this.server.remove(id);
+  }
+
+  close(): void {
+    this.server.board.stop();
+    this.server.stack.tracker.disable();
+  }
+}

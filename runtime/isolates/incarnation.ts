@@ -1,0 +1,75 @@
+import { MessageChannel, type MessagePort } from "node:worker_threads";
+import { wrap, type Endpoint, type Remote } from "comlink";
+import { Doorbell } from "../wire/channel/doorbell.js";
+import type { Notice, ThreadControl, ThreadInit } from "./protocol.js";
+import { ThreadStatus } from "./thread-status.js";
+
+/** Why a thread ended. */
+export interface Death {
+  readonly code: "TIMEOUT" | "MEMORY_LIMIT" | "CRASHED" | "CLOSED";
+  readonly reason: string;
+  /** The component that is to blame, if that is known. */
+  readonly culprit?: number | undefined;
+}
+
+/**
+ * The host's handle on one life of an isolate's thread. It exists before the thread does, so that
+ * calls and notices can wait for a replacement without a gap.
+ */
+export class Incarnation {
+  readonly bell = new Doorbell();
+  readonly status = new ThreadStatus();
+  readonly init: ThreadInit;
+  private readonly killer = new AbortController();
+  private readonly notices: MessagePort;
+  private readonly controlPort: MessagePort;
+  private readonly remote: Remote<ThreadControl>;
+  private readonly mourners = new Set<(death: Death) => void>();
+
+  constructor(thread: number, holdsSandboxes: boolean) {
+    const notices = new MessageChannel();
+    const control = new MessageChannel();
+    this.notices = notices.port1;
+    this.controlPort = control.port1;
+    this.remote = wrap<ThreadControl>(control.port1 as unknown as Endpoint);
+    const { bell, status } = this;
+    this.init = {
+      thread,
+      holdsSandboxes,
+      bell: bell.buffer,
+      status: status.buffer,
+      notices: notices.port2,
+      control: control.port2,
+    };
+  }
+
+  get signal(): AbortSignal {
+    return this.killer.signal;
+  }
+
+  post(notice: Notice): void {
+    this.notices.postMessage(notice, notice.kind === "link" && notice.end ? [notice.end.bulk] : []);
+    this.status.countNotice();
+    this.bell.ring();
+  }
+
+  /** Comlink would wait for ever on a thread that has died. */
+  control<Result>(
+    action: (control: ThreadControl) => Promise<Result>,
+  ): Promise<{ result: Result } | { death: Death }> {
+    return new Promise((resolve, reject) => {
+      const mourn = (death: Death) => resolve({ death });
+      this.mourners.add(mourn);
+      action(this.remote)
+        .then((result) => resolve({ result }), reject)
+        .finally(() => this.mourners.delete(mourn));
+    });
+  }
+
+  kill(death: Death): void {
+    this.killer.abort();
+    this.notices.close();
+    this.controlPort.close();
+    for (const mourn of this.mourners) mourn(death);
+  }
+}

@@ -1,0 +1,68 @@
+import type { MessagePort } from "node:worker_threads";
+import type { ErrorRecord } from "../errors/error-record.js";
+import type { ComponentLimits } from "../limits/limits.js";
+import type { Outage } from "../wire/calls/switchboard.js";
+import type { WireSpec } from "../wire/calls/wire.js";
+import type { ChannelEnd } from "../wire/channel/channel.js";
+import type { Environment } from "./runner.js";
+
+/** Whether a chain of calls that leaves a component can come back to it. */
+export type Reentry = "never" | "possible" | "expected";
+
+export interface ReferenceSpec {
+  readonly name: string;
+  readonly isMany: boolean;
+  readonly wires: readonly WireSpec[];
+}
+
+/** One instance of a component, in a form that can be posted to its thread. */
+export interface ComponentSpec {
+  readonly id: number;
+  readonly name: string;
+  readonly mode: Environment["mode"];
+  readonly isTrusted: boolean;
+  readonly limits: ComponentLimits;
+  /** URL of the module that exports `runner`. */
+  readonly runner: string;
+  readonly code: unknown;
+  readonly wantsExactValues: boolean;
+  readonly tracksCalls: boolean;
+  /** Its code is to be checked, not loaded. */
+  readonly isCheckOnly: boolean;
+  readonly reentry: Reentry;
+  readonly properties: ReadonlyMap<string, unknown>;
+  readonly references: readonly ReferenceSpec[];
+  readonly status: SharedArrayBuffer;
+}
+
+/**
+ * What a thread must learn even while it is blocked in a synchronous call, when Comlink cannot reach
+ * it. The thread reads these before any frame that was sent after them.
+ */
+export type Notice =
+  | {
+      readonly kind: "link";
+      readonly thread: number;
+      readonly end: ChannelEnd | undefined;
+      readonly outage: Outage;
+    }
+  | { readonly kind: "add"; readonly components: readonly ComponentSpec[] };
+
+export interface ThreadInit {
+  readonly thread: number;
+  readonly holdsSandboxes: boolean;
+  readonly bell: SharedArrayBuffer;
+  readonly status: SharedArrayBuffer;
+  readonly notices: MessagePort;
+  readonly control: MessagePort;
+}
+
+/** Served over Comlink. Each method may be called again with the same effect. */
+export interface ThreadControl {
+  /** Starts a component's engine. Resolves to the error, if there is one. */
+  start(id: number): Promise<ErrorRecord | undefined>;
+  /** Runs its top-level code. Resolves to the error, if there is one. */
+  load(id: number): Promise<ErrorRecord | undefined>;
+  /** Lets its calls finish, runs its clean-up, and frees it. */
+  remove(id: number): Promise<void>;
+}

@@ -1,0 +1,81 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { Callee, ChainPosition, Invocation } from "../../wire/calls/invocation.js";
+import type { ThreadStatus } from "../thread-status.js";
+
+interface Frame {
+  invocation: Invocation | undefined;
+  componentId: number;
+  /** Blocked in a synchronous call or a sleep, so that other work may run on top. */
+  isWaiting: boolean;
+}
+
+/** The calls whose code is on this thread's stack, innermost last. */
+export class CallStack {
+  top: Invocation | undefined = undefined;
+  height = 0;
+  /** Follows a call across `await`. It slows every promise of the thread, so only some components use it. */
+  readonly tracker = new AsyncLocalStorage<Invocation>();
+  private readonly frames: Frame[] = [];
+  private lastChain: number;
+
+  constructor(
+    thread: number,
+    private readonly status: ThreadStatus,
+  ) {
+    // Ids of different threads rarely meet, and if they do, a waiting call is merely served early.
+    this.lastChain = Math.imul(thread, 0x9e3779b1) >>> 2;
+  }
+
+  get isWaiting(): boolean {
+    return this.height > 0 && (this.frames[this.height - 1] as Frame).isWaiting;
+  }
+
+  set isWaiting(value: boolean) {
+    (this.frames[this.height - 1] as Frame).isWaiting = value;
+  }
+
+  push(invocation: Invocation, componentId: number): void {
+    const frame = (this.frames[this.height++] ??= { invocation, componentId, isWaiting: false });
+    frame.invocation = this.top = invocation;
+    frame.componentId = componentId;
+    frame.isWaiting = false;
+    this.status.setRunning(componentId, invocation.deadline);
+  }
+
+  pop(): void {
+    (this.frames[--this.height] as Frame).invocation = undefined;
+    if (this.height === 0) {
+      this.top = undefined;
+      this.status.setRunning(0, 0);
+    } else {
+      this.top = (this.frames[this.height - 1] as Frame).invocation;
+      this.publish();
+    }
+  }
+
+  /** Shows the watchdog the top call's deadline, after it has changed. */
+  publish(): void {
+    const { componentId, invocation } = this.frames[this.height - 1] as Frame;
+    this.status.setRunning(componentId, invocation?.deadline ?? 0);
+  }
+
+  holdsChain(chain: number): boolean {
+    return this.frames.some(({ invocation }) => invocation?.chain === chain);
+  }
+
+  /** The call for which `callee` is running now; any component's, if none is given. */
+  current(callee?: Callee): Invocation | undefined {
+    const invocation = this.top ?? this.tracker.getStore();
+    return callee === undefined || invocation?.callee === callee ? invocation : undefined;
+  }
+
+  newChain(): number {
+    return (this.lastChain = (this.lastChain % 0x3fffffff) + 1);
+  }
+
+  /** The position of a call that `parent` makes. Work that outlives its call starts a chain of its own. */
+  positionAfter(parent: Invocation | undefined, firstDepth: number): ChainPosition {
+    if (parent === undefined || parent.isSettled) return { chain: this.newChain(), depth: firstDepth };
+    return { chain: parent.chain, depth: parent.depth + 1 };
+  }
+}

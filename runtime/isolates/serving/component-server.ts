@@ -1,0 +1,113 @@
+import { setTimeout as delay } from "node:timers/promises";
+import type { ErrorRecord } from "../../errors/error-record.js";
+import type { LogEntry } from "../../wire/calls/peer.js";
+import { Switchboard, type Chores } from "../../wire/calls/switchboard.js";
+import { now } from "../../wire/channel/clock.js";
+import type { Doorbell } from "../../wire/channel/doorbell.js";
+import type { Notice, ThreadControl } from "../protocol.js";
+import type { ThreadStatus } from "../thread-status.js";
+import { CallStack } from "./call-stack.js";
+import { Scheduler } from "./scheduler.js";
+import { Slot } from "./slot.js";
+import type { ThreadContext } from "./thread-context.js";
+
+const DRAIN_POLL_MS = 5;
+
+export interface ServerOptions {
+  readonly thread: number;
+  readonly bell: Doorbell;
+  readonly status: ThreadStatus;
+  readonly log: (entry: LogEntry) => void;
+  /** Gives the next notice that the status has counted. */
+  readonly takeNotice?: () => Notice | undefined;
+}
+
+/** Serves the components of one thread: a worker, or the host's own. */
+export class ComponentServer implements ThreadContext, ThreadControl, Chores {
+  readonly board: Switchboard;
+  readonly stack: CallStack;
+  readonly scheduler: Scheduler;
+  readonly log: (entry: LogEntry) => void;
+  readonly slots = new Map<number, Slot>();
+  private readonly status: ThreadStatus;
+  private noticesRead = 0;
+
+  constructor(private readonly options: ServerOptions) {
+    this.status = options.status;
+    this.log = options.log;
+    this.board = new Switchboard(options.thread, options.bell, this);
+    this.stack = new CallStack(options.thread, options.status);
+    this.scheduler = new Scheduler(this.stack, this.board);
+  }
+
+  apply(notice: Notice): void {
+    if (notice.kind === "link") {
+      this.board.link(notice.thread, notice.end, notice.outage);
+      return;
+    }
+    for (const spec of notice.components) {
+      const slot = new Slot(spec, this);
+      this.slots.set(spec.id, slot);
+      this.board.callees.set(spec.id, slot);
+    }
+  }
+
+  async start(id: number): Promise<ErrorRecord | undefined> {
+    return this.slot(id)?.start();
+  }
+
+  async load(id: number): Promise<ErrorRecord | undefined> {
+    return this.slot(id)?.load();
+  }
+
+  async remove(id: number): Promise<void> {
+    const slot = this.slot(id);
+    if (slot === undefined) return;
+    // Bounded, since components that keep calling each other would never fall idle.
+    const until = now() + slot.limits.timeout;
+    this.board.poll();
+    while (!slot.isIdle && now() < until) await delay(DRAIN_POLL_MS);
+    await slot.remove();
+    this.slots.delete(id);
+    this.board.callees.delete(id);
+  }
+
+  needsAttention(): boolean {
+    return this.scheduler.needsAttention || this.status.notices !== this.noticesRead;
+  }
+
+  attend(): boolean {
+    const hadNotices = this.readNotices();
+    return (this.scheduler.needsAttention && this.scheduler.attend()) || hadNotices;
+  }
+
+  beat(): void {
+    this.status.beat();
+  }
+
+  sweep(at: number): boolean {
+    this.status.beat();
+    let isBusy = false;
+    for (const slot of this.slots.values()) if (!slot.isIdle && slot.sweep(at)) isBusy = true;
+    return isBusy;
+  }
+
+  onLog(entry: LogEntry): void {
+    this.log(entry);
+  }
+
+  private slot(id: number): Slot | undefined {
+    this.readNotices();
+    return this.slots.get(id);
+  }
+
+  private readNotices(): boolean {
+    const before = this.noticesRead;
+    while (this.noticesRead !== this.status.notices) {
+      this.noticesRead++;
+      const notice = this.options.takeNotice?.();
+      if (notice) this.apply(notice);
+    }
+    return this.noticesRead !== before;
+  }
+}

@@ -1,0 +1,132 @@
+import { toErrorRecord } from "../../errors/error-record.js";
+import type { ComponentLimits } from "../../limits/limits.js";
+import { ComponentStatus } from "../../wire/calls/component-status.js";
+import type { Callee, Invocation } from "../../wire/calls/invocation.js";
+import { portableError } from "../../wire/calls/portable-error.js";
+import { timedOut } from "../../wire/calls/route.js";
+import { now } from "../../wire/channel/clock.js";
+import type { ComponentSpec } from "../protocol.js";
+import { LogWriter } from "./log-writer.js";
+import { RunningCalls } from "./running-calls.js";
+import type { ThreadContext } from "./thread-context.js";
+
+export type AbortCode = "TIMEOUT" | "MEMORY_LIMIT" | "CRASHED";
+
+/** Runs one component's code under its deadlines, and settles each of its calls exactly once. */
+export abstract class Executor implements Callee {
+  readonly name: string;
+  readonly limits: ComponentLimits;
+  readonly wantsExactValues: boolean;
+  readonly isSandboxed: boolean;
+  readonly status: ComponentStatus;
+  readonly running: RunningCalls;
+  readonly log: LogWriter;
+  /** How many frames of this component are on the stack. */
+  protected frames = 0;
+  private readonly needsTracking: boolean;
+
+  constructor(
+    readonly spec: ComponentSpec,
+    readonly thread: ThreadContext,
+  ) {
+    this.name = spec.name;
+    this.limits = spec.limits;
+    this.wantsExactValues = spec.wantsExactValues;
+    this.isSandboxed = spec.mode === "sandbox";
+    this.needsTracking = !this.isSandboxed && (spec.tracksCalls || spec.reentry !== "never");
+    this.status = new ComponentStatus(spec.status);
+    this.running = new RunningCalls(this.status);
+    this.log = new LogWriter(spec.name, spec.limits.logOutput, thread.log);
+  }
+
+  abstract accept(invocation: Invocation): void;
+
+  /** Discards the instance. `culprit` fails with `code`, and the other running calls with CRASHED. */
+  abstract abort(code: AbortCode, culprit: Invocation | undefined, detail?: string): void;
+
+  /** Queues a sandbox's continuation of `invocation`. */
+  abstract resume(invocation: Invocation, task: () => void): void;
+
+  resolve(invocation: Invocation, value: unknown): void {
+    if (invocation.isSettled) return;
+    if (invocation.hasOutwaitedDeadline) {
+      this.reject(invocation, timedOut(this, invocation.operation));
+      return;
+    }
+    try {
+      if (this.log.hasUnfinishedLine) this.log.flush();
+      invocation.responder.succeed(invocation, value);
+    } catch (refusal) {
+      this.reject(invocation, refusal);
+      return;
+    }
+    if (invocation.operation !== "") this.status.hasServed = true;
+    this.finish(invocation);
+  }
+
+  reject(invocation: Invocation, error: unknown): void {
+    if (invocation.isSettled) return;
+    this.finish(invocation);
+    if (this.log.hasUnfinishedLine) this.log.flush();
+    const reported = invocation.hasOutwaitedDeadline ? timedOut(this, invocation.operation) : error;
+    invocation.responder.fail(invocation, portableError(toErrorRecord(reported, this.name), this.limits));
+  }
+
+  /** Starts a call. Its time to run is counted from here, so that a long queue never causes a kill. */
+  protected begin<Subject>(
+    invocation: Invocation,
+    at: number,
+    task: (subject: Subject, invocation: Invocation) => void,
+    subject: Subject,
+  ): void {
+    invocation.deadline = at + this.limits.timeout;
+    this.running.add(invocation);
+    this.enter(invocation, task, subject);
+    if (!invocation.isSettled) this.thread.board.watchDeadlines();
+  }
+
+  /**
+   * Continues a call. Trusted code may work on after its call has settled, each step with a deadline
+   * of its own; untrusted code gets no time past the deadline of the call that set it going.
+   */
+  protected continue(invocation: Invocation, task: () => void): void {
+    if (invocation.isSettled) {
+      if (this.spec.isTrusted) invocation.deadline = now() + this.limits.timeout;
+      else if (now() > invocation.deadline) return;
+    }
+    this.enter(invocation, runTask, task);
+  }
+
+  private enter<Subject>(
+    invocation: Invocation,
+    task: (subject: Subject, invocation: Invocation) => void,
+    subject: Subject,
+  ): void {
+    const { stack, scheduler } = this.thread;
+    stack.push(invocation, this.spec.id);
+    this.frames++;
+    try {
+      if (this.needsTracking) stack.tracker.run(invocation, task, subject, invocation);
+      else task(subject, invocation);
+    } catch (error) {
+      this.onThrow(invocation, error);
+    } finally {
+      this.frames--;
+      stack.pop();
+    }
+    if (this.log.hasUnfinishedLine) this.log.flush();
+    scheduler.reconsider();
+  }
+
+  protected abstract onThrow(invocation: Invocation, error: unknown): void;
+
+  private finish(invocation: Invocation): void {
+    invocation.isSettled = true;
+    if (invocation.runningIndex >= 0) this.running.delete(invocation);
+    this.thread.board.noteAnswer();
+  }
+}
+
+function runTask(task: () => void): void {
+  task();
+}

@@ -1,0 +1,142 @@
+import { failure } from "../../errors/exceptions.js";
+import { GuestErrors } from "../../errors/guest-errors.js";
+import type { ComponentLimits } from "../../limits/limits.js";
+import type { ChainPosition, Headers, Invocation } from "../../wire/calls/invocation.js";
+import type { LogEntry } from "../../wire/calls/peer.js";
+import { timedOut } from "../../wire/calls/route.js";
+import { Wire, type Caller } from "../../wire/calls/wire.js";
+import { now } from "../../wire/channel/clock.js";
+import type { Environment, Reference, Target } from "../runner.js";
+import type { Executor } from "./executor.js";
+import { Outbox } from "./outbox.js";
+
+const MAX_TIMERS = 10_000;
+/** Time for a guest to unwind after its deadline passed while it waited, which spares it a restart. */
+const UNWIND_MS = 50;
+
+/** Thrown through an engine to get its frames off the stack. */
+class Aborted extends Error {}
+
+/** The world of one instance. A restart makes a new one, so that nothing late reaches the fresh instance. */
+export class InstanceEnvironment implements Environment, Caller {
+  readonly name: string;
+  readonly mode: Environment["mode"];
+  readonly isTrusted: boolean;
+  readonly limits: ComponentLimits;
+  readonly wantsExactValues: boolean;
+  readonly properties: ReadonlyMap<string, unknown>;
+  readonly references: readonly Reference[];
+  readonly errors: GuestErrors;
+  isAborted = false;
+  private readonly outbox: Outbox;
+  private readonly timers = new Set<() => void>();
+
+  constructor(private readonly executor: Executor) {
+    const { spec, thread } = executor;
+    this.name = spec.name;
+    this.mode = spec.mode;
+    this.isTrusted = spec.isTrusted;
+    this.limits = spec.limits;
+    this.wantsExactValues = spec.wantsExactValues;
+    this.properties = structuredClone(spec.properties);
+    this.errors = new GuestErrors(spec.name, spec.isTrusted);
+    this.outbox = new Outbox(spec.name, spec.limits);
+    this.references = spec.references.map(({ name, isMany, wires }) => ({
+      name,
+      isMany,
+      targets: wires.map((wire) => this.target(new Wire(thread.board, wire, this, !executor.isSandboxed))),
+    }));
+  }
+
+  get currentCall(): Invocation | undefined {
+    return this.executor.thread.stack.current(this.executor);
+  }
+
+  nextPosition(): ChainPosition {
+    // An untracked component is on no cycle, so any of its running calls gives a fair depth.
+    return this.executor.thread.stack.positionAfter(this.currentCall ?? this.executor.running.any, 1);
+  }
+
+  write(stream: LogEntry["stream"], text: string): void {
+    const account = this.currentCall ?? this.executor.running.any ?? { loggedSize: 0 };
+    this.executor.log.write(stream, text, account);
+  }
+
+  checkDeadline(): void {
+    const call = this.currentCall;
+    if (!this.isAborted && call !== undefined && now() > call.deadline) this.executor.abort("TIMEOUT", call);
+    if (this.isAborted) throw new Aborted(`${this.name} was aborted.`);
+  }
+
+  sleep(ms: number): void {
+    const until = Math.min(now() + (ms > 0 ? ms : 0), this.enteredCall().deadline + 1);
+    this.executor.log.flush();
+    this.executor.thread.scheduler.waitFor(() => this.isAborted, until);
+    this.checkDeadline();
+  }
+
+  setTimer(ms: number, resume: () => void): () => void {
+    if (this.timers.size >= MAX_TIMERS) {
+      throw failure("LIMIT_EXCEEDED", `${this.name} has ${MAX_TIMERS} timers set already. Clear some first.`);
+    }
+    const call = this.enteredCall();
+    const clear = this.executor.thread.scheduler.timers.add(ms, () => {
+      this.timers.delete(clear);
+      this.executor.resume(call, resume);
+    });
+    this.timers.add(clear);
+    return () => {
+      if (this.timers.delete(clear)) clear();
+    };
+  }
+
+  abort(code: "MEMORY_LIMIT" | "CRASHED", detail?: string): void {
+    if (!this.isAborted) this.executor.abort(code, this.currentCall, detail);
+  }
+
+  close(): void {
+    this.isAborted = true;
+    for (const clear of this.timers) clear();
+    this.timers.clear();
+  }
+
+  private enteredCall(): Invocation {
+    const call = this.currentCall;
+    if (call === undefined) throw new Error("A sandbox can only wait or call from within a call.");
+    return call;
+  }
+
+  private target(wire: Wire): Target {
+    return {
+      name: wire.route.name,
+      call: (operation, args, headers) => wire.call(operation, args, headers),
+      callSync: (operation, args, headers) => this.callSync(wire, operation, args, headers),
+      send: (operation, args, resume, headers) => {
+        const call = this.enteredCall();
+        this.outbox.send(wire, operation, args, headers, (hasFailed, outcome) => {
+          if (!this.isAborted) this.executor.resume(call, () => resume(hasFailed, outcome));
+        });
+      },
+    };
+  }
+
+  private callSync(wire: Wire, operation: string, args: unknown[], headers: Headers | undefined): unknown {
+    const call = this.enteredCall();
+    this.checkDeadline();
+    let reply: { hasFailed: boolean; outcome: unknown } | undefined;
+    const onValue = (outcome: unknown) => (reply = { hasFailed: false, outcome });
+    const onError = (outcome: unknown) => (reply = { hasFailed: true, outcome });
+    wire.send(operation, args, onValue, onError, headers);
+    this.executor.thread.scheduler.waitFor(() => reply !== undefined || this.isAborted, call.deadline);
+    if (!this.isAborted && !call.hasOutwaitedDeadline && (reply === undefined || now() > call.deadline)) {
+      call.hasOutwaitedDeadline = true;
+      call.deadline = now() + UNWIND_MS;
+      this.executor.thread.stack.publish();
+      throw timedOut(this, call.operation);
+    }
+    if (reply === undefined || this.isAborted) this.checkDeadline();
+    if (reply === undefined) throw timedOut(this, call.operation);
+    if (reply.hasFailed) throw reply.outcome;
+    return reply.outcome;
+  }
+}

@@ -1,0 +1,28 @@
+import { failure, type ServiceRuntimeException } from "../../errors/exceptions.js";
+import { didYouMean } from "../../monitor/suggest.js";
+
+export function noSuchOperation(
+  component: string,
+  operation: string,
+  known: readonly string[],
+): ServiceRuntimeException {
+  const name = operation.slice(0, 200);
+  const remedy =
+    known.length === 0 ? "It has none; give it a public function or method." : didYouMean(name, known);
+  return failure("NO_SUCH_OPERATION", `${component} has no operation "${name}". ${remedy}`, { component });
+}
+
+/** An object's own and inherited methods, except Object's and those whose names start with `_`. */
+export function methodsOf(target: object): string[] {
+  const names = new Set<string>();
+  for (
+    let owner: unknown = target;
+    owner !== null && owner !== Object.prototype && owner !== Function.prototype;
+    owner = Object.getPrototypeOf(owner)
+  ) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (typeof value === "function" && name !== "constructor" && !name.startsWith("_")) names.add(name);
+    }
+  }
+  return [...names];
+}

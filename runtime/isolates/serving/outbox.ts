@@ -1,0 +1,40 @@
+import { failure } from "../../errors/exceptions.js";
+import type { Limits } from "../../limits/limits.js";
+import type { Headers } from "../../wire/calls/invocation.js";
+import type { Wire } from "../../wire/calls/wire.js";
+
+const MAX_CALLS = 10_000;
+
+/** Bounds what a sandbox that does not wait for its replies can make others hold for it. */
+export class Outbox {
+  private calls = 0;
+  private size = 0;
+
+  constructor(
+    private readonly component: string,
+    private readonly limits: Limits,
+  ) {}
+
+  send(
+    wire: Wire,
+    operation: string,
+    args: unknown[],
+    headers: Headers | undefined,
+    receive: (hasFailed: boolean, outcome: unknown) => void,
+  ): void {
+    if (this.calls >= MAX_CALLS || this.size > this.limits.messageSize) {
+      const message = `${this.component} has too many calls in flight. Await some before making more.`;
+      receive(true, failure("OVERLOADED", message, { component: this.component }));
+      return;
+    }
+    let held = 0;
+    const settle = (hasFailed: boolean) => (outcome: unknown) => {
+      this.calls--;
+      this.size -= held;
+      receive(hasFailed, outcome);
+    };
+    this.calls++;
+    const call = wire.send(operation, args, settle(false), settle(true), headers);
+    if (!call.isSettled) this.size += held = call.size;
+  }
+}

@@ -1,0 +1,12 @@
+import type { LogEntry } from "../../wire/calls/peer.js";
+import type { Switchboard } from "../../wire/calls/switchboard.js";
+import type { CallStack } from "./call-stack.js";
+import type { Scheduler } from "./scheduler.js";
+
+/** What the components of one thread share. */
+export interface ThreadContext {
+  readonly board: Switchboard;
+  readonly stack: CallStack;
+  readonly scheduler: Scheduler;
+  readonly log: (entry: LogEntry) => void;
+}

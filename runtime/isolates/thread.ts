@@ -1,0 +1,59 @@
+import { getHeapStatistics } from "node:v8";
+import { receiveMessageOnPort } from "node:worker_threads";
+import { expose, type Endpoint } from "comlink";
+import type { LogEntry } from "../wire/calls/peer.js";
+import { HOST_THREAD } from "../wire/calls/route.js";
+import { Doorbell } from "../wire/channel/doorbell.js";
+import type { Notice, ThreadInit } from "./protocol.js";
+import { ComponentServer } from "./serving/component-server.js";
+import { ThreadStatus } from "./thread-status.js";
+
+const MEASURE_MS = 1000;
+
+/** The task that Piscina runs. It never ends: a thread serves one isolate and is then thrown away. */
+export default function serve(init: ThreadInit): Promise<never> {
+  const status = new ThreadStatus(init.status);
+  const server: ComponentServer = new ComponentServer({
+    thread: init.thread,
+    bell: new Doorbell(init.bell),
+    status,
+    log: (entry) => sendLog(server, entry),
+    takeNotice: () => receiveMessageOnPort(init.notices)?.message as Notice | undefined,
+  });
+  if (!init.holdsSandboxes) captureOutput(server);
+  const measure = () => {
+    status.heap = getHeapStatistics().used_heap_size;
+    for (const slot of server.slots.values()) slot.measure();
+  };
+  setInterval(measure, MEASURE_MS);
+  measure();
+  expose(server, init.control as unknown as Endpoint);
+  server.board.pump.kick();
+  return new Promise(() => undefined);
+}
+
+const pause = new Int32Array(new SharedArrayBuffer(4));
+
+/** Waits for room rather than queueing: a queue would grow without bound, and die with a killed thread. */
+function sendLog(server: ComponentServer, entry: LogEntry): void {
+  const host = server.board.peers.get(HOST_THREAD);
+  host?.log(entry);
+  while (host?.channel.isBackedUp) if (!host.channel.flush()) Atomics.wait(pause, 0, 0, 1);
+}
+
+/** What bypasses a component's own console still belongs in the log, not in the host's output. */
+function captureOutput(server: ComponentServer): void {
+  for (const stream of ["stdout", "stderr"] as const) {
+    process[stream].write = (chunk: string | Uint8Array, ...rest: unknown[]) => {
+      const slots = [...server.slots.values()];
+      const call = server.stack.current();
+      const slot =
+        slots.find((each) => each === call?.callee) ?? slots.find((each) => !each.isIdle) ?? slots[0];
+      const text = typeof chunk === "string" ? chunk : Buffer.from(chunk).toString();
+      slot?.log.write(stream, text, call ?? slot.running.any ?? { loggedSize: 0 });
+      const done = rest.at(-1);
+      if (typeof done === "function") process.nextTick(done);
+      return true;
+    };
+  }
+}

@@ -1,0 +1,32 @@
+// Every thread loads this module, so it exports no value that is costly to load.
+export { PathRefusal, type Contribution } from "./contribution/contribution.js";
+export {
+  failure,
+  isFailure,
+  messageOf,
+  ServiceRuntimeException,
+  ServiceUnavailableException,
+} from "./errors/exceptions.js";
+export type { GuestError, GuestErrors } from "./errors/guest-errors.js";
+export type {
+  ComponentType,
+  DeclaredProperty,
+  DeclaredReference,
+  DeclaredService,
+  Implementation,
+  ImplementationType,
+  IsolationMode,
+  ResolveContext,
+} from "./extensions/implementation-type.js";
+export type { Environment, Instance, Reference, Runner, Target } from "./isolates/runner.js";
+export { settleWith } from "./isolates/serving/host-service.js";
+export { methodsOf, noSuchOperation } from "./isolates/serving/operations.js";
+export { MiB, type ComponentLimits, type Limits } from "./limits/limits.js";
+export type { Monitor, Reporter } from "./monitor/monitor.js";
+export type { Location, Problem } from "./monitor/problem.js";
+export { didYouMean } from "./monitor/suggest.js";
+export type { Call } from "./wire/calls/invocation.js";
+export { serviceProxy } from "./wire/calls/service-proxy.js";
+export { badValue, messageTooDeep, messageTooLarge, pathStep } from "./wire/codec/refusal.js";
+export { Decimal, Double, PreciseDate, setField, type MessageLimits } from "./wire/codec/values.js";
+export type { XmlElement } from "./xml/element.js";
