@@ -1,0 +1,56 @@
+/**
+ * A program is bundled code that drives itself inside the sandbox: a TypeScript component.
+ * Everything here but `ProgramCode` describes objects that live in the guest.
+ */
+export interface ProgramCode {
+  readonly kind: "program";
+  /** A script whose completion value is a `ProgramFactory`. */
+  readonly source: string;
+  /** The name that `source` has in stacks. */
+  readonly file: string;
+  readonly sourceMap: string;
+}
+
+export type ProgramFactory = (host: ProgramHost) => Program;
+
+export interface ProgramTarget {
+  readonly name: string;
+  call(operation: string, args: unknown[], headers?: Record<string, unknown>): Promise<unknown>;
+}
+
+export interface ProgramReference {
+  readonly name: string;
+  readonly isMany: boolean;
+  readonly targets: readonly ProgramTarget[];
+}
+
+export type ProgramErrorClass = new (message?: string, options?: ErrorOptions) => Error;
+
+export interface ProgramHost {
+  readonly name: string;
+  readonly properties: ReadonlyMap<string, unknown>;
+  readonly references: readonly ProgramReference[];
+  /** The call on whose behalf code runs now, across awaits too. */
+  readonly currentCall: ProgramCall | undefined;
+  /** A genuine runtime failure, to be thrown. */
+  noSuchOperation(operation: string, known: string[]): Error;
+  /** The classes that runtime failures are instances of inside the guest. */
+  readonly exceptions: {
+    readonly ServiceRuntimeException: ProgramErrorClass;
+    readonly ServiceUnavailableException: ProgramErrorClass;
+  };
+}
+
+export interface ProgramCall {
+  readonly service: string;
+  readonly operation: string;
+  readonly args: unknown[];
+  readonly headers: Record<string, unknown> | undefined;
+}
+
+/** Each method returns a value or a promise. */
+export interface Program {
+  load(): unknown;
+  invoke(call: ProgramCall): unknown;
+  stop(): unknown;
+}
