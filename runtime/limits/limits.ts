@@ -16,6 +16,8 @@ export interface Limits {
   /** Bytes in a sandbox's in-memory files, and their number. */
   readonly fileSpace: number;
   readonly fileCount: number;
+  /** Sandboxes in one untrusted contribution, counting each of `workers`. Each has its own `memory`. */
+  readonly instances: number;
   readonly xmlSize: number;
   readonly xmlNesting: number;
   /** Of an archive, unpacked. */
@@ -42,6 +44,7 @@ export const DEFAULT_LIMITS: Limits = {
   logOutput: MiB,
   fileSpace: 16 * MiB,
   fileCount: 1000,
+  instances: 16,
   xmlSize: 16 * MiB,
   xmlNesting: 200,
   archiveSize: 256 * MiB,
@@ -59,6 +62,7 @@ const RULES: Readonly<Record<keyof Limits, readonly [Quantity, number?]>> = {
   logOutput: [SIZE],
   fileSpace: [SIZE],
   fileCount: [COUNT],
+  instances: [COUNT],
   xmlSize: [SIZE, 500 * MiB],
   xmlNesting: [COUNT, 1000],
   archiveSize: [SIZE],
