@@ -5,7 +5,7 @@ const MEMORY_SECTION = 5;
 const HAS_MAXIMUM = 1;
 
 /** Reads the unsigned LEB128 numbers that a WebAssembly binary is made of. */
-class Cursor {
+export class Cursor {
   constructor(
     private readonly bytes: Uint8Array,
     public offset: number,
@@ -21,7 +21,7 @@ class Cursor {
   }
 }
 
-const leb128 = (value: number): number[] =>
+export const leb128 = (value: number): number[] =>
   value < 128 ? [value] : [(value & 127) | 128, ...leb128(value >>> 7)];
 
 /**
