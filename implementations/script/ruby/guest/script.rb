@@ -1,0 +1,45 @@
+# frozen_string_literal: true
+
+module Pienza
+  # Every reference and property, including those whose names no global variable can have.
+  def self.globals = @globals ||= {}
+
+  # The user's script.
+  module Script
+    MAIN = TOPLEVEL_BINDING.receiver
+    IDENTIFIER = /\A[[:alpha:]_][[:alnum:]_]*\z/
+
+    class << self
+      def compile(text, path, first_line) = RubyVM::InstructionSequence.compile(text, path, path, first_line)
+
+      # Gives the names of its operations.
+      def run(code, properties, references)
+        properties.each { |name, value| define_global(name, value) }
+        references.each do |name, is_many, targets|
+          proxies = targets.map { |index, target| Reference.new(index, target) }
+          define_global(name, is_many ? proxies : proxies.first)
+        end
+        code.eval
+        operations(code.path)
+      end
+
+      private
+
+      def define_global(name, value)
+        Pienza.globals[name] = value
+        return unless IDENTIFIER.match?(name)
+
+        @taken ||= Kernel.global_variables
+        Kernel.raise NameError, "$#{name} is Ruby's own. Rename the reference or property." if @taken.include?(:"$#{name}")
+
+        # Ruby has no other way to assign a global by name.
+        Kernel.eval("->(value) { $#{name} = value }").call(value)
+      end
+
+      def operations(path)
+        names = Object.private_instance_methods(false) + Object.public_instance_methods(false)
+        names.reject { _1.start_with?("_") }.select { Object.instance_method(_1).source_location&.first == path }
+      end
+    end
+  end
+end

@@ -1,0 +1,67 @@
+# frozen_string_literal: true
+
+module Pienza
+  # The guest's end of the channel. protocol.ts describes the messages.
+  module Server
+    INVOKE, LOAD, CHECK, RETURN, RAISE, EXHAUSTED, CALL, SLEEP = *0..7
+    CHANNEL = IO.for_fd(0, "r+b", autoclose: false)
+    ROOT_FIBER = Fiber.current
+
+    class << self
+      # The host enters here for each call, also while an earlier one waits in `request`.
+      def serve
+        post(outcome)
+        nil
+      rescue NoMemoryError
+        CHANNEL.write_nonblock(OUT_OF_MEMORY)
+        nil
+      end
+
+      def request(message)
+        bytes = Values.dump(message, @nesting)
+        # `catch` makes ruby.wasm write down the C frames above it, for Machine to show the collector.
+        Kernel.catch { CHANNEL.write_nonblock(bytes) }
+        kind, value = receive
+        kind == RETURN ? value : Kernel.raise(Error.new(value), cause: nil)
+      end
+
+      private
+
+      def outcome
+        kind, subject, args, @nesting = receive
+        # Switching back to a fiber would rewind it from its own start, not from this entry.
+        Kernel.raise FiberError, IN_FIBER unless ROOT_FIBER == Fiber.current
+        return [RETURN, Script::MAIN.__send__(subject, *args)] if kind == INVOKE
+
+        code = Script.compile(*subject)
+        [RETURN, kind == LOAD ? Script.run(code, *args) : []]
+      rescue Exception => e
+        report = kind == LOAD || kind == CHECK ? Report.of_load(e, subject[1]) : Report.of(e)
+        [NoMemoryError === e ? EXHAUSTED : RAISE, report]
+      end
+
+      def post(message) = CHANNEL.write_nonblock(Values.dump(message, @nesting))
+
+      def receive = Marshal.load(CHANNEL.sysread(CHANNEL.sysseek(0, IO::SEEK_END))).last
+    end
+
+    IN_FIBER = "A Ruby component cannot be re-entered while it waits inside a Fiber or Enumerator#next."
+    OUT_OF_MEMORY = Marshal.dump([[EXHAUSTED, { "name" => "NoMemoryError", "message" => "failed to allocate memory" }]])
+  end
+end
+
+module Kernel
+  # Waits where the component can be re-entered.
+  module_function def sleep(seconds = nil)
+    Kernel.raise TypeError, "can't convert #{seconds.inspect} into time interval" unless seconds.nil? || Numeric === seconds
+    Kernel.raise ArgumentError, "time interval must not be negative" if seconds&.negative?
+
+    Pienza::Server.request([Pienza::Server::SLEEP, (seconds || Float::INFINITY) * 1000.0])
+    seconds.round
+  end
+end
+
+# RubyGems is slow to start, and is needed only to find these: csv, base64 and the like.
+$LOAD_PATH.concat(Dir["/usr/local/lib/ruby/gems/*/gems/*/lib"])
+$stdout.sync = true
+Pienza::Server

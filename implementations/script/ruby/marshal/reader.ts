@@ -1,0 +1,286 @@
+import { isUtf8 } from "node:buffer";
+import { Double, messageTooLarge, setField, type MessageLimits } from "../../../../runtime/spi.js";
+import { Cursor, MalformedMessage } from "./cursor.js";
+import * as format from "./format.js";
+import { readTime } from "./time.js";
+import { isRecord, TOO_DEEP, Unfit } from "./unfit.js";
+
+/** The guest keeps to SHALLOW, and a level of its nesting takes at most a few of ours. */
+const MAX_DEPTH = 8 * format.SHALLOW;
+// What V8 spends on a value beyond its bytes is charged against the size limit, as on the wire.
+const CONTAINER_WEIGHT = 8;
+const HEAVY_WEIGHT = 32;
+const ENTRY_WEIGHT = 4;
+
+const CYCLE = new Unfit("a cycle", "Refer to the outer value by an id instead.");
+const NO_VARIABLES: ReadonlyMap<unknown, unknown> = new Map();
+const SPECIAL_FLOATS = new Map([
+  ["inf", Infinity],
+  ["-inf", -Infinity],
+]);
+
+export interface Received {
+  readonly value: unknown;
+  /** Whether an Unfit may stand somewhere in it. */
+  readonly hasUnfit: boolean;
+}
+
+/** Reads hostile bytes and keeps no view of them. Throws LIMIT_EXCEEDED or MalformedMessage. */
+export function readMessage(bytes: Buffer, limits: MessageLimits): Received {
+  return new Reader(bytes, limits).message();
+}
+
+/** The number by which JavaScript and Python would tell a key from the others. */
+const plainKey = (key: unknown) => (key instanceof Double ? key.value : key);
+
+class Reader {
+  private readonly cursor: Cursor;
+  /** A container's place holds CYCLE until it is complete. */
+  private readonly objects: unknown[] = [];
+  private readonly symbols: (string | Unfit)[] = [];
+  private hasUnfit = false;
+  private depth = 0;
+  private size = 0;
+
+  constructor(
+    bytes: Buffer,
+    private readonly limits: MessageLimits,
+  ) {
+    this.charge(bytes.length);
+    this.cursor = new Cursor(bytes);
+  }
+
+  message(): Received {
+    const isKnown = format.VERSION.every((byte) => this.cursor.byte() === byte);
+    const items = isKnown ? this.value() : undefined;
+    if (!Array.isArray(items) || this.cursor.remaining > 0) throw new MalformedMessage();
+    return { value: items.at(-1), hasUnfit: this.hasUnfit };
+  }
+
+  private value(hasVariables = false, subclass?: string): unknown {
+    if (++this.depth > MAX_DEPTH) throw new MalformedMessage();
+    const value = this.typed(this.cursor.byte(), hasVariables, subclass);
+    this.depth--;
+    if (value instanceof Unfit) this.hasUnfit = true;
+    return value;
+  }
+
+  private typed(type: number, hasVariables: boolean, subclass: string | undefined): unknown {
+    switch (type) {
+      case format.NIL:
+        return null;
+      case format.TRUE:
+        return true;
+      case format.FALSE:
+        return false;
+      case format.FIXNUM:
+        return this.cursor.long();
+      case format.LINK:
+        return this.linked(this.objects);
+      case format.SYMBOL_LINK:
+        return this.linked(this.symbols);
+      case format.SYMBOL: {
+        const index = this.symbols.push("") - 1;
+        const bytes = this.cursor.textOrRun();
+        const encoding = hasVariables ? this.encoding() : "UTF-8";
+        return (this.symbols[index] = this.text(bytes, encoding ?? "binary"));
+      }
+      case format.WITH_VARIABLES:
+        return this.value(true);
+      case format.EXTENDED:
+      case format.SUBCLASS:
+        return this.value(hasVariables, this.name());
+      case format.USER_BYTES:
+        return this.userBytes(hasVariables);
+    }
+    const index = this.objects.push(CYCLE) - 1;
+    if (type === format.STRING) return (this.objects[index] = this.string(hasVariables, subclass));
+    const value = (this.objects[index] = this.numbered(type, subclass));
+    if (hasVariables) this.variables();
+    return value;
+  }
+
+  private numbered(type: number, subclass: string | undefined): unknown {
+    switch (type) {
+      case format.FLOAT:
+        return this.float();
+      case format.BIGNUM:
+        return this.integer();
+      case format.ARRAY:
+        return this.array(subclass);
+      case format.HASH:
+        return this.hash(this.items(2));
+      case format.HASH_WITH_DEFAULT: {
+        const hash = this.hash(this.items(2));
+        this.value();
+        return hash;
+      }
+      case format.STRUCT:
+        this.name();
+        return this.hash(this.items(2));
+      case format.OBJECT:
+        return this.object();
+      case format.USER_VALUE:
+      case format.DATA: {
+        const unfit = this.instanceOf(this.name());
+        this.value();
+        return unfit;
+      }
+      case format.REGEXP:
+        this.cursor.run();
+        this.cursor.byte();
+        return this.instanceOf("Regexp");
+      case format.CLASS:
+      case format.MODULE:
+        this.cursor.run();
+        return this.instanceOf(type === format.CLASS ? "Class" : "Module");
+    }
+    throw new MalformedMessage();
+  }
+
+  private linked(table: readonly unknown[]): unknown {
+    const value = table[this.cursor.long()];
+    if (value === undefined) throw new MalformedMessage();
+    return value;
+  }
+
+  private name(): string {
+    const name = this.value();
+    return typeof name === "string" ? name : "Object";
+  }
+
+  private items(perEntry: number): unknown[] {
+    const count = this.cursor.count(perEntry) * perEntry;
+    this.charge(CONTAINER_WEIGHT);
+    const items: unknown[] = [];
+    while (items.length < count) items.push(this.value());
+    return items;
+  }
+
+  private variables(): Map<unknown, unknown> {
+    const variables = new Map<unknown, unknown>();
+    for (let count = this.cursor.count(2); count > 0; count--) {
+      this.charge(ENTRY_WEIGHT);
+      variables.set(this.value(), this.value());
+    }
+    return variables;
+  }
+
+  /** Undefined for binary. US-ASCII counts as UTF-8, which holds it. */
+  private encoding(): string | undefined {
+    let encoding: string | undefined;
+    for (let count = this.cursor.count(2); count > 0; count--) {
+      const name = this.value();
+      const value = this.value();
+      if (name === "E") encoding = "UTF-8";
+      else if (name === "encoding") {
+        encoding = value instanceof Uint8Array ? String.fromCharCode(...value.subarray(0, 40)) : "unknown";
+      }
+    }
+    return encoding;
+  }
+
+  private string(hasVariables: boolean, subclass: string | undefined): unknown {
+    const bytes = this.cursor.textOrRun();
+    const encoding = hasVariables ? this.encoding() : undefined;
+    if (subclass === "Pienza::Values::Foreign") return this.instanceOf(bytes.toString());
+    if (encoding !== undefined) return this.text(bytes, encoding);
+    this.charge(HEAVY_WEIGHT);
+    return new Uint8Array(typeof bytes === "string" ? Buffer.from(bytes) : bytes);
+  }
+
+  private text(bytes: string | Buffer, encoding: string): string | Unfit {
+    if (encoding !== "UTF-8") return this.unfit(`a String in ${encoding}`, 'Call encode("UTF-8") on it.');
+    if (typeof bytes === "string" || isUtf8(bytes)) return bytes.toString();
+    return this.unfit("a String that is not valid UTF-8", "Call scrub on it, or b to send its bytes.");
+  }
+
+  private float(): number | Double {
+    const text = this.cursor.textOrRun().toString();
+    const value = SPECIAL_FLOATS.get(text) ?? Number(text);
+    return Number.isInteger(value) ? new Double(value) : value;
+  }
+
+  private integer(): number | bigint {
+    const isNegative = this.cursor.byte() === format.MINUS;
+    const magnitude = BigInt(`0x0${Buffer.from(this.cursor.run(2)).reverse().toString("hex")}`);
+    const value = isNegative ? -magnitude : magnitude;
+    return magnitude <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+  }
+
+  /** The subclasses are the stand-ins of guest/values.rb. */
+  private array(subclass: string | undefined): unknown {
+    const items = this.items(1);
+    if (subclass === undefined) return items;
+    if (subclass === "Pienza::Values::Pairs") return this.hash(items);
+    if (subclass === "Pienza::Values::Members") return this.set(items);
+    if (subclass === "Pienza::Values::Cycle") return CYCLE;
+    return subclass === "Pienza::Values::TooDeep" ? TOO_DEEP : items;
+  }
+
+  /** Takes keys and values in turn. */
+  private hash(items: readonly unknown[]): unknown {
+    const record: Record<string, unknown> = {};
+    if (items.length > 128) this.charge((items.length / 2) * ENTRY_WEIGHT);
+    for (let index = 0; index < items.length; index += 2) {
+      const key = items[index];
+      if (typeof key !== "string") return this.map(items);
+      if (Object.hasOwn(record, key)) return this.collision();
+      setField(record, key, items[index + 1]);
+    }
+    return record;
+  }
+
+  private map(items: readonly unknown[]): Map<unknown, unknown> | Unfit {
+    this.charge(HEAVY_WEIGHT + (items.length / 2) * ENTRY_WEIGHT);
+    const map = new Map<unknown, unknown>();
+    for (let index = 0; index < items.length; index += 2) map.set(items[index], items[index + 1]);
+    return new Set(Array.from(map.keys(), plainKey)).size * 2 === items.length ? map : this.collision();
+  }
+
+  private set(members: readonly unknown[]): Set<unknown> | Unfit {
+    this.charge(HEAVY_WEIGHT + members.length * ENTRY_WEIGHT);
+    return new Set(members.map(plainKey)).size === members.length ? new Set(members) : this.collision();
+  }
+
+  private object(): unknown {
+    const name = this.name();
+    const members = this.variables().get("@hash");
+    if (name !== "Set" || members === undefined) return this.instanceOf(name);
+    if (members instanceof Map) return this.set([...members.keys()]);
+    if (!isRecord(members)) return members instanceof Unfit ? members : this.instanceOf(name);
+    return this.set(Object.keys(members));
+  }
+
+  /** Unlike other values, these are numbered after their variables. */
+  private userBytes(hasVariables: boolean): unknown {
+    const name = this.name();
+    const bytes = this.cursor.run();
+    const variables = hasVariables ? this.variables() : NO_VARIABLES;
+    this.charge(CONTAINER_WEIGHT);
+    const value = name === "Time" ? readTime(bytes, variables) : this.instanceOf(name);
+    this.objects.push(value);
+    return value;
+  }
+
+  private instanceOf(name: string): Unfit {
+    return this.unfit(`${/^[AEIO]/.test(name) ? "an" : "a"} ${name.slice(0, 100)}`);
+  }
+
+  private collision(): Unfit {
+    return this.unfit(
+      "a Hash or Set with keys that other languages take for one",
+      'Do not mix :a with "a", or 1 with 1.0.',
+    );
+  }
+
+  private unfit(what: string, remedy?: string): Unfit {
+    this.charge(HEAVY_WEIGHT);
+    return new Unfit(what, remedy);
+  }
+
+  private charge(weight: number): void {
+    this.size += weight;
+    if (this.size > this.limits.messageSize) throw messageTooLarge(this.limits);
+  }
+}

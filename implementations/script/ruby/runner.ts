@@ -1,0 +1,196 @@
+import {
+  Double,
+  failure,
+  isFailure,
+  noSuchOperation,
+  type Call,
+  type Environment,
+  type Instance,
+  type Runner,
+  type Target,
+} from "../../../runtime/spi.js";
+import type { Script } from "../language.js";
+import { errorForRuby, errorFromRuby, unfitFromRuby } from "./errors.js";
+import { Machine } from "./machine.js";
+import { MalformedMessage } from "./marshal/cursor.js";
+import { unfitForRuby } from "./marshal/fitness.js";
+import { readMessage } from "./marshal/reader.js";
+import { refusalFinder } from "./marshal/unfit.js";
+import { writeMessage } from "./marshal/writer.js";
+import * as protocol from "./protocol.js";
+import type { Channel } from "./wasi.js";
+
+export interface RubyCode {
+  readonly script: Script;
+  readonly binaryPath: string;
+}
+
+/** What Ruby sent, or why it was refused. */
+type Message = { readonly parts: readonly unknown[]; readonly hasUnfit: boolean } | Error;
+
+class RubyInstance implements Instance, Channel {
+  inbox: Uint8Array = new Uint8Array(0);
+  private machine!: Machine;
+  private operations = new Set<string>();
+  private readonly targets: readonly Target[];
+  /** The last word of the call that Ruby is serving. */
+  private answer: Message | undefined;
+
+  private constructor(
+    private readonly script: Script,
+    private readonly environment: Environment,
+  ) {
+    this.targets = environment.references.flatMap((reference) => reference.targets);
+  }
+
+  static async start(this: void, code: RubyCode, environment: Environment): Promise<Instance> {
+    const instance = new RubyInstance(code.script, environment);
+    instance.machine = await Machine.start(code.binaryPath, environment, instance);
+    return instance;
+  }
+
+  load(call: Call): void {
+    const { properties, references } = this.environment;
+    const wiring = references.map(({ name, isMany, targets }) => [
+      name,
+      isMany,
+      targets.map((target) => [this.targets.indexOf(target), target.name]),
+    ]);
+    this.run(call, protocol.LOAD, this.source(), [properties, wiring], (names) => {
+      this.operations = new Set(Array.isArray(names) ? names.filter((name) => typeof name === "string") : []);
+      call.resolve(undefined);
+    });
+  }
+
+  check(call: Call): void {
+    this.run(call, protocol.CHECK, this.source(), [], () => call.resolve(undefined));
+  }
+
+  invoke(call: Call): void {
+    const { name } = this.environment;
+    if (!this.operations.has(call.operation)) {
+      call.reject(noSuchOperation(name, call.operation, [...this.operations]));
+    } else if (this.machine.canServe) {
+      this.run(call, protocol.INVOKE, call.operation, call.args, (result) => call.resolve(result));
+    } else {
+      call.reject(
+        failure("UNREACHABLE", `${name} is blocked in a wait that cannot be re-entered. Use sleep.`),
+      );
+    }
+  }
+
+  memory(): number {
+    return this.machine.size;
+  }
+
+  receive(bytes: Buffer): void {
+    const message = this.read(bytes);
+    if (message instanceof Error) {
+      // It may have been a request, which waits for a reply, or the answer.
+      this.answer = message;
+      this.inbox = this.raising(message);
+    } else if (message.parts[0] === protocol.CALL || message.parts[0] === protocol.SLEEP) {
+      this.inbox = this.machine.whileWaiting(() => this.reply(message.parts, message.hasUnfit));
+      this.answer = undefined;
+    } else {
+      this.answer = message;
+    }
+  }
+
+  private source(): unknown[] {
+    return [this.script.text.toWellFormed(), this.script.path.toWellFormed(), this.script.firstLine];
+  }
+
+  private run(
+    call: Call,
+    kind: number,
+    subject: unknown,
+    args: unknown[],
+    use: (result: unknown) => void,
+  ): void {
+    const { environment, machine } = this;
+    const request = writeMessage([kind, subject, args, environment.limits.messageNesting]);
+    if (request === undefined) {
+      call.reject(kind === protocol.INVOKE ? this.refusalForRuby(args, "args") : this.refusalOfProperties());
+      return;
+    }
+    this.inbox = request;
+    try {
+      machine.serve();
+    } catch (error) {
+      // Where Ruby cannot raise NoMemoryError, such as in its collector, it exits or traps.
+      if (machine.wasRefusedMemory) environment.abort("MEMORY_LIMIT");
+      throw error;
+    }
+    const { answer } = this;
+    this.answer = undefined;
+    this.inbox = new Uint8Array(0);
+    if (answer === undefined) throw new MalformedMessage();
+    if (answer instanceof Error) {
+      call.reject(answer);
+      return;
+    }
+    const [outcome, value] = answer.parts;
+    if (outcome === protocol.RETURN) {
+      const refusal = answer.hasUnfit ? this.refusalFromRuby(value, "result") : undefined;
+      if (refusal) call.reject(refusal);
+      else use(value);
+    } else if (outcome === protocol.EXHAUSTED && machine.wasRefusedMemory) {
+      environment.abort("MEMORY_LIMIT");
+    } else {
+      call.reject(environment.errors.fromGuest(errorFromRuby(value, environment.limits)));
+    }
+  }
+
+  private read(bytes: Buffer): Message {
+    try {
+      const { value, hasUnfit } = readMessage(bytes, this.environment.limits);
+      if (!Array.isArray(value)) throw new MalformedMessage();
+      return { parts: value, hasUnfit };
+    } catch (error) {
+      if (isFailure(error)) return error;
+      throw error;
+    }
+  }
+
+  private reply(request: readonly unknown[], hasUnfit: boolean): Uint8Array {
+    let result: unknown;
+    try {
+      if (request[0] === protocol.CALL) result = this.callTarget(request, hasUnfit);
+      else this.environment.sleep(Number(request[1] instanceof Double ? request[1].value : request[1]));
+    } catch (error) {
+      if (this.environment.isAborted || error instanceof MalformedMessage) throw error;
+      return this.raising(error);
+    }
+    return writeMessage([protocol.RETURN, result]) ?? this.raising(this.refusalForRuby(result, "result"));
+  }
+
+  private callTarget([, index, operation, args]: readonly unknown[], hasUnfit: boolean): unknown {
+    const target = typeof index === "number" ? this.targets[index] : undefined;
+    if (!target || typeof operation !== "string" || !Array.isArray(args)) throw new MalformedMessage();
+    const refusal = hasUnfit ? this.refusalFromRuby(args, "args") : undefined;
+    if (refusal) throw refusal;
+    return target.callSync(operation, args);
+  }
+
+  private raising(error: unknown): Uint8Array {
+    const { errors, limits } = this.environment;
+    const message = writeMessage([protocol.RAISE, errorForRuby(errors.toGuest(error), limits)]);
+    if (message === undefined) throw new Error("an error could not be given to Ruby");
+    return message;
+  }
+
+  private refusalForRuby(value: unknown, path: string): Error | undefined {
+    return refusalFinder(this.environment.limits, unfitForRuby)(value, path);
+  }
+
+  private refusalFromRuby(value: unknown, path: string): Error | undefined {
+    return refusalFinder(this.environment.limits, unfitFromRuby)(value, path);
+  }
+
+  private refusalOfProperties(): Error | undefined {
+    return this.refusalForRuby(Object.fromEntries(this.environment.properties), "properties");
+  }
+}
+
+export const runner: Runner<RubyCode> = { start: RubyInstance.start };
