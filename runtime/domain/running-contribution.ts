@@ -65,8 +65,13 @@ export class RunningContribution implements Caller {
     return (this.stopping ??= this.drainAndStop());
   }
 
-  private async drainAndStop(): Promise<void> {
+  /** Waits for the host's calls in flight, each of which has a deadline. */
+  async drain(): Promise<void> {
     while ([...this.wires.values()].some((wire) => wire.inFlight > 0)) await delay(DRAIN_POLL_MS);
+  }
+
+  private async drainAndStop(): Promise<void> {
+    await this.drain();
     await this.deployment.stop();
     this.state = "closed";
   }

@@ -1,60 +1,74 @@
-import { assemble } from "../assembly/assemble.js";
 import type { Source } from "../contribution/source.js";
+import { failure } from "../errors/exceptions.js";
 import { ExtensionPointRegistry } from "../extensions/registry.js";
-import { deployHostService, Deployment, type Destination } from "../isolates/deployment.js";
+import type { Destination } from "../isolates/deployment.js";
 import { Fleet } from "../isolates/fleet.js";
 import { resolveLimits } from "../limits/limits.js";
-import { ProblemLog } from "../monitor/monitor.js";
+import { didYouMean } from "../monitor/suggest.js";
+import { deploy, type DeployContext, type Surroundings } from "./deploy.js";
+import { deployHostService } from "./host-services.js";
 import { logSink } from "./log.js";
-import { isTrusted, type DomainOptions } from "./options.js";
-import { invalidAssembly, reportStartFailure } from "./problems.js";
-import { RunningContribution } from "./running-contribution.js";
+import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
+import type { RunningContribution } from "./running-contribution.js";
 import type { DynamicService, Service } from "./service.js";
+
+/** A contribution that was added to a running domain. It has a name space of its own. */
+export interface AddedContribution extends AsyncDisposable {
+  /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
+  getService<Operations = DynamicService>(name: string): Service<Operations>;
+  /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees its threads and memory. */
+  remove(): Promise<void>;
+}
+
+function surroundings(services: ReadonlyMap<string, Destination>, main?: RunningContribution): Surroundings {
+  const components = main?.deployment.assembly.uris ?? [];
+  const names = [...components, ...services.keys()];
+  return {
+    names,
+    find(name) {
+      const [first = ""] = name.split("/");
+      const service = components.includes(first) ? undefined : services.get(first);
+      const found = service ?? main?.find(name);
+      if (found === undefined)
+        throw failure(
+          "NO_SUCH_SERVICE",
+          `There is no service "${name}" to grant. ${didYouMean(name, names)}`,
+        );
+      return found;
+    },
+  };
+}
 
 /** A running application. */
 export class SCADomain implements AsyncDisposable {
+  private readonly added = new Set<RunningContribution>();
+  private readonly arriving = new Set<Promise<unknown>>();
   private closing: Promise<void> | undefined;
 
   private constructor(
-    private readonly fleet: Fleet,
     private readonly main: RunningContribution,
+    private readonly context: DeployContext,
+    private readonly options: DomainOptions,
   ) {}
 
   /** Starts every component. Rejects with INVALID_ASSEMBLY, leaving no thread behind. */
   static async newInstance(source: Source, options: DomainOptions = {}): Promise<SCADomain> {
+    checkOptions(options);
     const limits = resolveLimits(options.limits);
     const fleet = new Fleet(logSink(options.onLog));
-    const monitor = new ProblemLog(options.monitor);
-    const refusal = () =>
-      invalidAssembly(
-        monitor.problems,
-        monitor.problems.filter(({ severity }) => severity === "error"),
-      );
     try {
       const services = new Map<string, Destination>();
       for (const [name, service] of Object.entries(options.services ?? {})) {
         services.set(name, await deployHostService(fleet, name, service, limits));
       }
-      const assembly = await assemble(source, {
-        root: options.root,
-        isTrusted: isTrusted(options),
+      const context = {
+        fleet,
         limits,
-        externals: [...services.keys()],
         registry: new ExtensionPointRegistry(),
-        monitor,
-      });
-      if (assembly === undefined || monitor.problems.some(({ severity }) => severity === "error"))
-        throw refusal();
-      const deployment = new Deployment(fleet, assembly, {
-        external: ({ component }) => services.get(component) as Destination,
-      });
-      const failures = await deployment.start();
-      if (failures.length > 0) {
-        for (const each of failures) reportStartFailure(each, assembly, monitor);
-        await deployment.stop();
-        throw refusal();
-      }
-      return new SCADomain(fleet, new RunningContribution(deployment, limits, fleet.host));
+        surroundings: surroundings(services),
+      };
+      const main = await deploy(source, options, context);
+      return new SCADomain(main, { ...context, surroundings: surroundings(services, main) }, options);
     } catch (error) {
       await fleet.close();
       throw error;
@@ -66,12 +80,46 @@ export class SCADomain implements AsyncDisposable {
     return this.main.getService(name) as Service<Operations>;
   }
 
+  /** Starts more components beside those running. Limits, `process` and `monitor` default to the domain's. */
+  async addContribution(source: Source, options: ContributionOptions = {}): Promise<AddedContribution> {
+    checkOptions(options);
+    this.refuseIfClosed();
+    const { process = this.options.process, monitor = this.options.monitor } = options;
+    const limits = resolveLimits(options.limits, this.context.limits);
+    const arrival = deploy(source, { ...options, process, monitor }, { ...this.context, limits }).then(
+      (running) => {
+        this.added.add(running);
+        return running;
+      },
+    );
+    this.arriving.add(arrival);
+    const running = await arrival.finally(() => this.arriving.delete(arrival));
+    this.refuseIfClosed();
+    running.deployment.prepareForAnother();
+    const remove = () => running.stop().finally(() => this.added.delete(running));
+    return { getService: (name) => running.getService(name) as never, remove, [Symbol.asyncDispose]: remove };
+  }
+
   /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees every thread. */
   close(): Promise<void> {
-    return (this.closing ??= this.main.stop().finally(() => this.fleet.close()));
+    return (this.closing ??= this.stopAll().finally(() => this.context.fleet.close()));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  private refuseIfClosed(): void {
+    if (this.closing) throw failure("CLOSED", "The domain has been closed.");
+  }
+
+  private async stopAll(): Promise<void> {
+    const all = () => [this.main, ...this.added];
+    for (const contribution of all()) contribution.seal();
+    await Promise.allSettled(this.arriving);
+    // A call in flight may reach any contribution, by way of a host service.
+    await Promise.all(all().map((contribution) => contribution.drain()));
+    await Promise.all([...this.added].map((contribution) => contribution.stop()));
+    await this.main.stop();
   }
 }

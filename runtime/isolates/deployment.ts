@@ -1,13 +1,12 @@
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
 import type { ErrorRecord } from "../errors/error-record.js";
-import type { Limits } from "../limits/limits.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
 import type { RouteSpec } from "../wire/calls/route.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
 import type { Fleet } from "./fleet.js";
 import type { Site } from "./host-thread.js";
 import type { Isolate } from "./isolate.js";
-import { analyseCalls, place, type CallGraph } from "./placement.js";
+import { analyseCalls, place, type CallGraph, type PlacementOptions } from "./placement.js";
 import type { ComponentSpec } from "./protocol.js";
 
 /** A running component that wires can lead to. */
@@ -24,7 +23,7 @@ export interface StartFailure {
   readonly error: ErrorRecord;
 }
 
-export interface DeploymentOptions {
+export interface DeploymentOptions extends PlacementOptions {
   /** Finds the target of a wire that leaves the assembly. */
   readonly external: (endpoint: Endpoint) => Destination;
   readonly isCheckOnly?: boolean;
@@ -38,38 +37,6 @@ function destination(
 ): Destination {
   const replicas = sites.map(({ thread }) => ({ thread, status: ComponentStatus.create().buffer }));
   return { sites, route: { id: fleet.newComponentId(), name, limits, replicas } };
-}
-
-/** Makes one of the host's objects callable, for as long as the fleet lives. */
-export async function deployHostService(
-  fleet: Fleet,
-  name: string,
-  service: object,
-  limits: Limits,
-): Promise<Destination> {
-  const deployed = destination(fleet, name, { ...limits, memory: Infinity }, [fleet.host]);
-  const { id, replicas } = deployed.route;
-  fleet.host.add(
-    replicas.map(({ status }) => ({
-      id,
-      name,
-      status,
-      limits: deployed.route.limits,
-      mode: "inline",
-      isTrusted: true,
-      runner: new URL("./serving/host-service.js", import.meta.url).href,
-      code: service,
-      wantsExactValues: false,
-      tracksCalls: true,
-      isCheckOnly: false,
-      reentry: "possible",
-      properties: new Map(),
-      references: [],
-    })),
-  );
-  await fleet.host.start(id);
-  await fleet.host.load(id);
-  return deployed;
 }
 
 /** One assembly, placed on threads. */
@@ -86,13 +53,15 @@ export class Deployment {
   ) {
     const sitesOf = new Map<BuiltComponent, readonly Site[]>();
     const sharingStack = new Set<BuiltComponent>();
-    for (const { profile, members } of place(assembly.components)) {
+    for (const { profile, members, pool } of place(assembly.components, options)) {
       const threads = members.reduce((most, { isolation }) => Math.max(most, isolation.workers), 1);
-      const isolates = Array.from({ length: threads }, () => fleet.acquire(profile));
+      const isolates = Array.from({ length: threads }, (_, index) =>
+        fleet.acquire(profile, pool && `${pool} ${index}`),
+      );
       this.isolates.push(...isolates);
       for (const member of members) {
         sitesOf.set(member, isolates.slice(0, member.isolation.workers));
-        if (profile.holdsSandboxes && members.length > 1) sharingStack.add(member);
+        if (profile.holdsSandboxes && (members.length > 1 || pool !== undefined)) sharingStack.add(member);
       }
     }
     for (const component of assembly.components) {
@@ -107,19 +76,36 @@ export class Deployment {
     return { ...this.destinationOf(endpoint.component), service: endpoint.service };
   }
 
-  /** Call `stop` afterwards, even if there are failures. */
-  async start(): Promise<StartFailure[]> {
+  /** Call `stop` afterwards, even if there are failures. No code loads unless `mayLoad` agrees. */
+  async start(onFailure?: (failure: StartFailure) => void, mayLoad = () => true): Promise<StartFailure[]> {
     this.distribute();
     const { order, reentry } = this.graph;
+    const failures = new Map<BuiltComponent, StartFailure>();
+    const attempt = async (components: readonly BuiltComponent[], step: "start" | "load") => {
+      const unfailed = components.filter((component) => !failures.has(component));
+      for (const failure of await this.onEach(unfailed, (site, id) => site[step](id))) {
+        failures.set(failure.component, failure);
+        onFailure?.(failure);
+      }
+    };
     // Every engine first, so that no loading code spends its deadline waiting for one.
-    const unstarted = await this.onEach(order, (site, id) => site.start(id));
-    if (unstarted.length > 0) return unstarted;
-    const load = (components: BuiltComponent[]) => this.onEach(components, (site, id) => site.load(id));
-    const failures = await load(order.filter((component) => reentry.get(component) !== "expected"));
+    await attempt(order, "start");
+    if (!mayLoad()) return [...failures.values()];
+    await attempt(
+      order.filter((component) => reentry.get(component) !== "expected"),
+      "load",
+    );
     // One at a time, since each of these may call the others as it loads.
     for (const component of order)
-      if (reentry.get(component) === "expected") failures.push(...(await load([component])));
-    return failures;
+      if (reentry.get(component) === "expected") await attempt([component], "load");
+    return [...failures.values()];
+  }
+
+  /** Readies a thread for the next contribution, on the guess that it is like this one. */
+  prepareForAnother(): void {
+    const runners = new Set(this.specs.filter(({ mode }) => mode === "sandbox").map(({ runner }) => runner));
+    if (runners.size > 0 && this.options.pool === undefined && !this.options.isInChildProcess)
+      this.fleet.keepSpare([...runners]);
   }
 
   /** Callers stop before their targets, so that their clean-up can still make calls. */

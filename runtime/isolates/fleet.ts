@@ -1,16 +1,25 @@
+import { clearTimeout, setTimeout } from "node:timers";
 import type { LogEntry } from "../wire/calls/peer.js";
 import { HostThread } from "./host-thread.js";
 import { Isolate } from "./isolate.js";
+import type { ThreadProfile } from "./launcher.js";
 import { Links } from "./links.js";
-import { ThreadLauncher, type ThreadProfile } from "./thread-launcher.js";
+import { ProcessLauncher } from "./process/process-launcher.js";
+import { ThreadLauncher } from "./thread-launcher.js";
 import { Watchdog } from "./watchdog.js";
+
+const SANDBOX_THREAD: ThreadProfile = { holdsSandboxes: true, heap: undefined, isInChildProcess: false };
+const SPARE_LIFETIME_MS = 30_000;
 
 /** All the threads of one domain. */
 export class Fleet {
   readonly host: HostThread;
   readonly links = new Links();
   private readonly watchdog = new Watchdog();
-  private readonly isolates = new Set<Isolate>();
+  /** How many deployments hold each. */
+  private readonly holders = new Map<Isolate, number>();
+  private readonly pools = new Map<string, Isolate>();
+  private spare: { readonly isolate: Isolate; readonly expiry: NodeJS.Timeout } | undefined;
   private lastThread = 0;
   private lastComponent = 0;
 
@@ -23,28 +32,60 @@ export class Fleet {
     return ++this.lastComponent;
   }
 
-  acquire(profile: ThreadProfile): Isolate {
-    const isolate = new Isolate(
-      ++this.lastThread,
-      profile,
-      new ThreadLauncher(profile),
-      this.links,
-      this.log,
-    );
-    this.isolates.add(isolate);
-    this.links.connect(isolate, this.host);
-    this.watchdog.watch(isolate);
+  /** Gives a thread that has run no user code, or the one that those who named `pool` share. */
+  acquire(profile: ThreadProfile, pool?: string): Isolate {
+    const pooled = pool === undefined ? undefined : this.pools.get(pool);
+    if (pooled) {
+      this.holders.set(pooled, (this.holders.get(pooled) ?? 0) + 1);
+      return pooled;
+    }
+    const isolate =
+      (profile.holdsSandboxes && !profile.isInChildProcess ? this.takeSpare() : undefined) ??
+      this.create(profile);
+    if (pool !== undefined) this.pools.set(pool, isolate);
     return isolate;
   }
 
   async release(isolate: Isolate): Promise<void> {
-    if (!this.isolates.delete(isolate)) return;
-    this.watchdog.release(isolate);
-    await isolate.close();
+    const holders = this.holders.get(isolate) ?? 0;
+    if (holders > 1) this.holders.set(isolate, holders - 1);
+    else await this.destroy(isolate);
+  }
+
+  /** Where one tenant has come, another is likely: keeps a thread ready for a while, with these engines loaded. */
+  keepSpare(runners: readonly string[]): void {
+    const isolate = this.takeSpare() ?? this.create(SANDBOX_THREAD);
+    const expire = () => void this.destroy(this.takeSpare() ?? isolate);
+    this.spare = { isolate, expiry: setTimeout(expire, SPARE_LIFETIME_MS).unref() };
+    void isolate.warm(runners);
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.isolates].map((isolate) => this.release(isolate)));
+    this.takeSpare();
+    await Promise.all([...this.holders.keys()].map((isolate) => this.destroy(isolate)));
     this.host.close();
+  }
+
+  private takeSpare(): Isolate | undefined {
+    const { spare } = this;
+    this.spare = undefined;
+    clearTimeout(spare?.expiry);
+    return spare?.isolate;
+  }
+
+  private create(profile: ThreadProfile): Isolate {
+    const launcher = profile.isInChildProcess ? new ProcessLauncher(profile) : new ThreadLauncher(profile);
+    const isolate = new Isolate(++this.lastThread, profile, launcher, this.links, this.log);
+    this.holders.set(isolate, 1);
+    this.links.connect(isolate, this.host);
+    if (!profile.isInChildProcess) this.watchdog.watch(isolate);
+    return isolate;
+  }
+
+  private async destroy(isolate: Isolate): Promise<void> {
+    if (!this.holders.delete(isolate)) return;
+    for (const [name, pooled] of this.pools) if (pooled === isolate) this.pools.delete(name);
+    this.watchdog.release(isolate);
+    await isolate.close();
   }
 }

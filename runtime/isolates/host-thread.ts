@@ -8,7 +8,7 @@ import { ComponentServer } from "./serving/component-server.js";
 import { ThreadStatus } from "./thread-status.js";
 
 /** A thread that components can be deployed to. */
-export interface Site extends Linkable, ThreadControl {
+export interface Site extends Linkable, Omit<ThreadControl, "warm"> {
   add(components: readonly ComponentSpec[]): void;
 }
 

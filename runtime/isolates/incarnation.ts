@@ -1,16 +1,9 @@
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import { wrap, type Endpoint, type Remote } from "comlink";
 import { Doorbell } from "../wire/channel/doorbell.js";
+import type { Death } from "./launcher.js";
 import type { Notice, ThreadControl, ThreadInit } from "./protocol.js";
 import { ThreadStatus } from "./thread-status.js";
-
-/** Why a thread ended. */
-export interface Death {
-  readonly code: "TIMEOUT" | "MEMORY_LIMIT" | "CRASHED" | "CLOSED";
-  readonly reason: string;
-  /** The component that is to blame, if that is known. */
-  readonly culprit?: number | undefined;
-}
 
 /**
  * The host's handle on one life of an isolate's thread. It exists before the thread does, so that
@@ -20,10 +13,10 @@ export class Incarnation {
   readonly bell = new Doorbell();
   readonly status = new ThreadStatus();
   readonly init: ThreadInit;
+  readonly remote: Remote<ThreadControl>;
   private readonly killer = new AbortController();
   private readonly notices: MessagePort;
   private readonly controlPort: MessagePort;
-  private readonly remote: Remote<ThreadControl>;
   private readonly mourners = new Set<(death: Death) => void>();
 
   constructor(thread: number, holdsSandboxes: boolean) {

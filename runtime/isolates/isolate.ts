@@ -1,7 +1,6 @@
 import { clearTimeout, setTimeout } from "node:timers";
 import { toErrorRecord, type ErrorRecord } from "../errors/error-record.js";
-import { failure, messageOf } from "../errors/exceptions.js";
-import { SIZE } from "../limits/quantity.js";
+import { failure } from "../errors/exceptions.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
 import type { LogEntry } from "../wire/calls/peer.js";
 import { timedOut } from "../wire/calls/route.js";
@@ -9,11 +8,11 @@ import type { Outage } from "../wire/calls/switchboard.js";
 import { now } from "../wire/channel/clock.js";
 import type { Doorbell } from "../wire/channel/doorbell.js";
 import { BackOff, restartNotice } from "./back-off.js";
-import { Incarnation, type Death } from "./incarnation.js";
+import { Incarnation } from "./incarnation.js";
+import type { Death, Launcher, ThreadProfile } from "./launcher.js";
 import type { Site } from "./host-thread.js";
 import type { Links } from "./links.js";
 import type { ComponentSpec, Notice, ThreadControl } from "./protocol.js";
-import type { Launcher, ThreadProfile } from "./thread-launcher.js";
 
 export interface Resident {
   readonly spec: ComponentSpec;
@@ -55,6 +54,10 @@ export class Isolate implements Site {
       this.residents.set(spec.id, { spec, status: new ComponentStatus(spec.status), isDeployed: false });
     }
     this.post({ kind: "add", components });
+  }
+
+  async warm(runners: readonly string[]): Promise<void> {
+    await this.life.control((control) => control.warm(runners));
   }
 
   start(id: number): Promise<ErrorRecord | undefined> {
@@ -122,19 +125,9 @@ export class Isolate implements Site {
 
   private launch(): void {
     const { life } = this;
-    const onEnd = (error: unknown) => {
-      if (life === this.life && !this.isClosed) this.replace(this.diagnose(error));
-    };
-    this.launcher.run(life.init, life.signal).then(onEnd, onEnd);
-  }
-
-  private diagnose(error: unknown): Death {
-    const culprit = this.life.status.component || undefined;
-    if ((error as { code?: unknown } | undefined)?.code !== "ERR_WORKER_OUT_OF_MEMORY") {
-      return { code: "CRASHED", culprit, reason: `its thread ended (${messageOf(error)})` };
-    }
-    const heap = this.profile.heap === undefined ? "" : ` ${SIZE.format(this.profile.heap)}`;
-    return { code: "MEMORY_LIMIT", culprit, reason: `its thread ran out of its${heap} heap` };
+    void this.launcher.run(life.init, life.signal).then((death) => {
+      if (life === this.life && !this.isClosed) this.replace(death);
+    });
   }
 
   /** Tries again on the next thread if another component was to blame for this one's death. */

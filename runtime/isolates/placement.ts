@@ -1,14 +1,23 @@
 import type { BuiltComponent } from "../assembly/assembly.js";
 import type { Reentry } from "./protocol.js";
-import type { ThreadProfile } from "./thread-launcher.js";
+import type { ThreadProfile } from "./launcher.js";
 
 /** Components that share their threads. The nth thread holds those with at least n `workers`. */
 export interface Group {
   readonly profile: ThreadProfile;
   readonly members: readonly BuiltComponent[];
+  /** Names the threads, if other contributions share them. */
+  readonly pool: string | undefined;
 }
 
-function groupKey({ uri, isolation, limits }: BuiltComponent): string {
+/** What the host demands, over what the composite asks for. */
+export interface PlacementOptions {
+  readonly pool?: string | undefined;
+  readonly isInChildProcess?: boolean | undefined;
+}
+
+function groupKey({ uri, isolation, limits }: BuiltComponent, isPooled: boolean): string {
+  if (isPooled && isolation.mode === "sandbox") return "pool";
   if (isolation.group !== undefined) return `group ${isolation.group}`;
   if (isolation.mode === "sandbox" || isolation.workers > 1) return `own ${uri}`;
   // A heap limit is a thread's, so workers share one only if they agree on it.
@@ -16,17 +25,22 @@ function groupKey({ uri, isolation, limits }: BuiltComponent): string {
 }
 
 /** Leaves out inline components, which stay on the host's thread. */
-export function place(components: readonly BuiltComponent[]): Group[] {
+export function place(components: readonly BuiltComponent[], options: PlacementOptions): Group[] {
   const groups = new Map<string, BuiltComponent[]>();
   for (const component of components) {
     if (component.isolation.mode === "inline") continue;
-    const key = groupKey(component);
+    const key = groupKey(component, options.pool !== undefined);
     if (groups.get(key)?.push(component) === undefined) groups.set(key, [component]);
   }
-  return [...groups.values()].map((members) => {
+  return [...groups].map(([key, members]) => {
     const holdsSandboxes = members.some(({ isolation }) => isolation.mode === "sandbox");
-    const heap = members.reduce((most, { limits }) => Math.max(most, limits.memory), 0);
-    return { members, profile: { holdsSandboxes, heap: holdsSandboxes ? undefined : heap } };
+    const isInChildProcess =
+      options.isInChildProcess === true || members.some(({ isolation }) => isolation.inProcessOfItsOwn);
+    const heap = holdsSandboxes
+      ? undefined
+      : members.reduce((most, { limits }) => Math.max(most, limits.memory), 0);
+    const pool = key === "pool" ? JSON.stringify([options.pool, isInChildProcess]) : undefined;
+    return { members, pool, profile: { holdsSandboxes, heap, isInChildProcess } };
   });
 }
 

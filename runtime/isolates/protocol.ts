@@ -59,6 +59,8 @@ export interface ThreadInit {
 
 /** Served over Comlink. Each method may be called again with the same effect. */
 export interface ThreadControl {
+  /** Loads these runners' modules ahead of need. */
+  warm(runners: readonly string[]): Promise<void>;
   /** Starts a component's engine. Resolves to the error, if there is one. */
   start(id: number): Promise<ErrorRecord | undefined>;
   /** Runs its top-level code. Resolves to the error, if there is one. */

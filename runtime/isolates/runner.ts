@@ -13,6 +13,8 @@ export interface Runner<Code = unknown> {
    * fresh instance after an abort. Rejects leaving nothing to dispose.
    */
   start(code: Code, environment: Environment): Promise<Instance>;
+  /** Does ahead of time, on a spare thread, what makes the first `start` slow. */
+  warm?(): Promise<unknown>;
 }
 
 /**

@@ -1,20 +1,10 @@
 import { Piscina } from "piscina";
+import { messageOf } from "../errors/exceptions.js";
 import { MiB } from "../limits/limits.js";
+import { SIZE } from "../limits/quantity.js";
+import type { Death, Launcher, ThreadProfile } from "./launcher.js";
 import type { ThreadInit } from "./protocol.js";
-
-/** What a thread is made with, and so what isolates must agree on to use the same spare. */
-export interface ThreadProfile {
-  readonly holdsSandboxes: boolean;
-  /** The heap of a thread of `worker` components. */
-  readonly heap: number | undefined;
-}
-
-/** Provides one thread at a time to an isolate. */
-export interface Launcher {
-  /** Rejects when the thread ends, for whatever reason. Aborting `signal` kills it. */
-  run(init: ThreadInit, signal: AbortSignal): Promise<unknown>;
-  destroy(): Promise<void>;
-}
+import { ThreadStatus } from "./thread-status.js";
 
 /** Engines recurse on the native stack, and must hit their own limits before the thread's. */
 const SANDBOX_STACK_MB = 64;
@@ -23,7 +13,8 @@ const SANDBOX_STACK_MB = 64;
 export class ThreadLauncher implements Launcher {
   private readonly pool: Piscina;
 
-  constructor({ holdsSandboxes, heap }: ThreadProfile) {
+  constructor(private readonly profile: ThreadProfile) {
+    const { holdsSandboxes, heap } = profile;
     this.pool = new Piscina({
       filename: new URL("./thread.js", import.meta.url).href,
       minThreads: 1,
@@ -31,19 +22,28 @@ export class ThreadLauncher implements Launcher {
       idleTimeout: Infinity,
       atomics: "disabled",
       recordTiming: false,
+      // The host's flags are for its own entry point: --input-type, for one, would break this one.
+      execArgv: [],
       ...(holdsSandboxes
-        ? { env: {}, argv: [], execArgv: [], resourceLimits: { stackSizeMb: SANDBOX_STACK_MB } }
-        : {
-            execArgv: [],
-            resourceLimits: heap === undefined ? {} : { maxOldGenerationSizeMb: Math.ceil(heap / MiB) },
-          }),
+        ? { env: {}, resourceLimits: { stackSizeMb: SANDBOX_STACK_MB } }
+        : { resourceLimits: heap === undefined ? {} : { maxOldGenerationSizeMb: Math.ceil(heap / MiB) } }),
     });
-    // A thread's death reaches its isolate through `run`; this event repeats it for an idle spare.
+    // A thread's death reaches its isolate through `run`; this event reports that of an idle replacement.
     this.pool.on("error", () => undefined);
   }
 
-  run(init: ThreadInit, signal: AbortSignal): Promise<unknown> {
-    return this.pool.run(init, { signal, transferList: [init.notices, init.control] as never });
+  run(init: ThreadInit, signal: AbortSignal): Promise<Death> {
+    const diagnose = (error: unknown): Death => {
+      const culprit = new ThreadStatus(init.status).component || undefined;
+      if ((error as { code?: unknown } | undefined)?.code !== "ERR_WORKER_OUT_OF_MEMORY") {
+        return { code: "CRASHED", culprit, reason: `its thread ended (${messageOf(error)})` };
+      }
+      const heap = this.profile.heap === undefined ? "" : ` ${SIZE.format(this.profile.heap)}`;
+      return { code: "MEMORY_LIMIT", culprit, reason: `its thread ran out of its${heap} heap` };
+    };
+    return this.pool
+      .run(init, { signal, transferList: [init.notices, init.control] as never })
+      .then(diagnose, diagnose);
   }
 
   destroy(): Promise<void> {

@@ -5,6 +5,7 @@ import { Switchboard, type Chores } from "../../wire/calls/switchboard.js";
 import { now } from "../../wire/channel/clock.js";
 import type { Doorbell } from "../../wire/channel/doorbell.js";
 import type { Notice, ThreadControl } from "../protocol.js";
+import type { Runner } from "../runner.js";
 import type { ThreadStatus } from "../thread-status.js";
 import { CallStack } from "./call-stack.js";
 import { Scheduler } from "./scheduler.js";
@@ -50,6 +51,13 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
       this.slots.set(spec.id, slot);
       this.board.callees.set(spec.id, slot);
     }
+  }
+
+  async warm(runners: readonly string[]): Promise<void> {
+    // Whatever fails here fails again, and is reported, when a component needs it.
+    await Promise.allSettled(
+      runners.map(async (url) => ((await import(url)) as { runner: Runner }).runner.warm?.()),
+    );
   }
 
   async start(id: number): Promise<ErrorRecord | undefined> {

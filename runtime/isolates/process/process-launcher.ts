@@ -1,0 +1,141 @@
+import { fork, type ChildProcess } from "node:child_process";
+import { clearInterval, setInterval } from "node:timers";
+import { receiveMessageOnPort } from "node:worker_threads";
+import { Doorbell } from "../../wire/channel/doorbell.js";
+import type { Death, Launcher, ThreadProfile } from "../launcher.js";
+import type { Notice, ThreadInit } from "../protocol.js";
+import { ThreadStatus } from "../thread-status.js";
+import type { ToChild, ToParent } from "./messages.js";
+import { Mirror, MIRROR_MS, swapBuffers } from "./mirror.js";
+import { Relay } from "./relay.js";
+
+const KEPT_STDERR = 16_384;
+const OUT_OF_MEMORY = /out of memory|invalid (size|table size|array length)|allocation failed/i;
+
+/** Stands in for a thread that runs in a child process: to the other threads, it is that thread. */
+class Bridge {
+  readonly ended: Promise<Death>;
+  private readonly child: ChildProcess;
+  private readonly relay: Relay;
+  private readonly mirror = new Mirror();
+  private readonly status: ThreadStatus;
+  private noticesRead = 0;
+  private lastLink = 0;
+  private death: Death | undefined;
+  private stderr = "";
+
+  constructor(
+    private readonly init: ThreadInit,
+    profile: ThreadProfile,
+  ) {
+    this.status = new ThreadStatus(init.status);
+    this.child = fork(new URL("./child.js", import.meta.url), {
+      env: profile.holdsSandboxes ? {} : process.env,
+      execArgv: [],
+      serialization: "advanced",
+      stdio: ["ignore", "ignore", "pipe", "ipc"],
+    });
+    this.child.stderr?.on(
+      "data",
+      (chunk: Buffer) => (this.stderr = (this.stderr + chunk.toString()).slice(-KEPT_STDERR)),
+    );
+    this.child.on("message", (message) => this.receive(message as ToParent));
+    this.send({ kind: "launch", thread: init.thread, profile });
+    this.relay = new Relay(
+      new Doorbell(init.bell),
+      (frames) => this.send({ kind: "frames", frames }),
+      () => this.forwardNotices(),
+    );
+    init.control.on("message", (message: unknown) => {
+      this.forwardNotices();
+      this.send({ kind: "control", message });
+    });
+    const mirroring = setInterval(() => {
+      const snapshots = this.mirror.takeChanges();
+      if (snapshots.length > 0) this.send({ kind: "mirror", snapshots });
+    }, MIRROR_MS);
+    this.ended = new Promise<Death>((resolve) => {
+      this.child.on("error", ({ message }) =>
+        resolve({ code: "CRASHED", reason: `its process failed (${message})` }),
+      );
+      this.child.on("close", (code, signal) =>
+        resolve(this.death ?? this.diagnose(signal ?? `exit code ${String(code)}`)),
+      );
+    }).finally(() => {
+      clearInterval(mirroring);
+      this.relay.stop();
+    });
+  }
+
+  kill(): void {
+    this.child.removeAllListeners("message");
+    this.child.kill("SIGKILL");
+  }
+
+  private diagnose(how: string): Death {
+    return OUT_OF_MEMORY.test(this.stderr)
+      ? { code: "MEMORY_LIMIT", reason: "its process ran out of memory" }
+      : { code: "CRASHED", reason: `its process ended (${how})` };
+  }
+
+  private send(message: ToChild): void {
+    // A failed write means that the child has gone, which its "close" event reports.
+    if (this.child.connected) this.child.send(message, () => undefined);
+  }
+
+  private receive(message: ToParent): void {
+    if (message.kind === "frames") this.relay.deliver(message.frames);
+    else if (message.kind === "mirror") this.mirror.apply(message.snapshots);
+    else if (message.kind === "control") this.init.control.postMessage(message.message);
+    else if (message.kind === "removed") this.mirror.forget(message.component);
+    else {
+      this.death = message.death;
+      this.kill();
+    }
+  }
+
+  private forwardNotices(): boolean {
+    const before = this.noticesRead;
+    for (; this.noticesRead !== this.status.notices; this.noticesRead++) {
+      const notice = receiveMessageOnPort(this.init.notices)?.message as Notice | undefined;
+      if (notice?.kind === "link") {
+        const { thread, end, outage } = notice;
+        const next = end && { link: ++this.lastLink, end };
+        this.relay.link(thread, next);
+        this.send({ kind: "link", thread, link: next?.link, outage });
+      } else if (notice) {
+        const snapshots: [string, Float64Array][] = [];
+        const components = notice.components.map((spec) =>
+          swapBuffers(spec, this.init.thread, (key, buffer, isChilds) => {
+            this.mirror.track(key, buffer, !isChilds);
+            snapshots.push([key, new Float64Array(buffer).slice()]);
+            return undefined as never;
+          }),
+        );
+        this.send({ kind: "add", components, snapshots });
+      }
+    }
+    return this.noticesRead !== before;
+  }
+}
+
+/** Runs an isolate's thread in a child process, which contains even an abort of V8. */
+export class ProcessLauncher implements Launcher {
+  private readonly bridges = new Set<Bridge>();
+
+  constructor(private readonly profile: ThreadProfile) {}
+
+  async run(init: ThreadInit, signal: AbortSignal): Promise<Death> {
+    const bridge = new Bridge(init, this.profile);
+    this.bridges.add(bridge);
+    signal.addEventListener("abort", () => bridge.kill());
+    const death = await bridge.ended;
+    this.bridges.delete(bridge);
+    return death;
+  }
+
+  async destroy(): Promise<void> {
+    for (const bridge of this.bridges) bridge.kill();
+    await Promise.all([...this.bridges].map(({ ended }) => ended));
+  }
+}
