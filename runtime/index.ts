@@ -1,6 +1,7 @@
 export type { Source } from "./contribution/source.js";
 export type { ContributionOptions, DomainOptions } from "./domain/options.js";
 export { SCADomain, type AddedContribution } from "./domain/sca-domain.js";
+export type { ComponentStatistics, Statistics, WireStatistics } from "./domain/stats.js";
 export type { Service } from "./domain/service.js";
 export { ServiceRuntimeException, ServiceUnavailableException, type ErrorCode } from "./errors/exceptions.js";
 export type { LimitOptions } from "./limits/limits.js";

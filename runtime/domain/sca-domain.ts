@@ -11,9 +11,12 @@ import { logSink } from "./log.js";
 import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
 import type { RunningContribution } from "./running-contribution.js";
 import type { DynamicService, Service } from "./service.js";
+import { statisticsOf, type Statistics } from "./stats.js";
 
 /** A contribution that was added to a running domain. It has a name space of its own. */
 export interface AddedContribution extends AsyncDisposable {
+  /** Marks its rows in `domain.stats()`. */
+  readonly id: number;
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
   getService<Operations = DynamicService>(name: string): Service<Operations>;
   /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees its threads and memory. */
@@ -41,7 +44,8 @@ function surroundings(services: ReadonlyMap<string, Destination>, main?: Running
 
 /** A running application. */
 export class SCADomain implements AsyncDisposable {
-  private readonly added = new Set<RunningContribution>();
+  private readonly added = new Map<RunningContribution, number>();
+  private lastId = 0;
   private readonly arriving = new Set<Promise<unknown>>();
   private closing: Promise<void> | undefined;
 
@@ -86,9 +90,10 @@ export class SCADomain implements AsyncDisposable {
     this.refuseIfClosed();
     const { process = this.options.process, monitor = this.options.monitor } = options;
     const limits = resolveLimits(options.limits, this.context.limits);
+    const id = ++this.lastId;
     const arrival = deploy(source, { ...options, process, monitor }, { ...this.context, limits }).then(
       (running) => {
-        this.added.add(running);
+        this.added.set(running, id);
         return running;
       },
     );
@@ -97,7 +102,24 @@ export class SCADomain implements AsyncDisposable {
     this.refuseIfClosed();
     running.deployment.prepareForAnother();
     const remove = () => running.stop().finally(() => this.added.delete(running));
-    return { getService: (name) => running.getService(name) as never, remove, [Symbol.asyncDispose]: remove };
+    return {
+      id,
+      getService: (name) => running.getService(name) as never,
+      remove,
+      [Symbol.asyncDispose]: remove,
+    };
+  }
+
+  /** Totals since the start. They are always kept, and reading them disturbs no thread. */
+  stats(): Statistics {
+    const parts = [
+      statisticsOf(this.main),
+      ...[...this.added].map(([running, id]) => statisticsOf(running, id)),
+    ];
+    return {
+      wires: parts.flatMap(({ wires }) => wires),
+      components: parts.flatMap(({ components }) => components),
+    };
   }
 
   /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees every thread. */
@@ -114,12 +136,12 @@ export class SCADomain implements AsyncDisposable {
   }
 
   private async stopAll(): Promise<void> {
-    const all = () => [this.main, ...this.added];
+    const all = () => [this.main, ...this.added.keys()];
     for (const contribution of all()) contribution.seal();
     await Promise.allSettled(this.arriving);
     // A call in flight may reach any contribution, by way of a host service.
     await Promise.all(all().map((contribution) => contribution.drain()));
-    await Promise.all([...this.added].map((contribution) => contribution.stop()));
+    await Promise.all([...this.added.keys()].map((contribution) => contribution.stop()));
     await this.main.stop();
   }
 }

@@ -1,3 +1,4 @@
+import { getHeapStatistics } from "node:v8";
 import type { ErrorRecord } from "../errors/error-record.js";
 import type { LogEntry } from "../wire/calls/peer.js";
 import { HOST_THREAD } from "../wire/calls/route.js";
@@ -9,6 +10,8 @@ import { ThreadStatus } from "./thread-status.js";
 
 /** A thread that components can be deployed to. */
 export interface Site extends Linkable, Omit<ThreadControl, "warm"> {
+  /** Bytes in use in the thread's V8 heap. */
+  readonly heap: number;
   add(components: readonly ComponentSpec[]): void;
 }
 
@@ -25,6 +28,10 @@ export class HostThread implements Site {
       status: new ThreadStatus(),
       log,
     });
+  }
+
+  get heap(): number {
+    return getHeapStatistics().used_heap_size;
   }
 
   post(notice: Notice): void {

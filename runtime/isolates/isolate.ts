@@ -45,6 +45,10 @@ export class Isolate implements Site {
     return this.life.bell;
   }
 
+  get heap(): number {
+    return this.life.status.heap;
+  }
+
   post(notice: Notice): void {
     this.life.post(notice);
   }

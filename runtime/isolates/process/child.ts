@@ -23,6 +23,7 @@ class Keeper implements Watched {
   private readonly relay = new Relay(this.bell, (frames) => send({ kind: "frames", frames }));
   private readonly mirror = new Mirror();
   private readonly controlMessages = new EventTarget();
+  private reportedHeap = 0;
 
   constructor(thread: number, profile: ThreadProfile) {
     this.life = new Incarnation(thread, profile.holdsSandboxes);
@@ -76,6 +77,8 @@ class Keeper implements Watched {
   private reflect(): void {
     const snapshots = this.mirror.takeChanges();
     if (snapshots.length > 0) send({ kind: "mirror", snapshots });
+    const { heap } = this.life.status;
+    if (heap !== this.reportedHeap) send({ kind: "heap", bytes: (this.reportedHeap = heap) });
   }
 
   private control(): ThreadControl {

@@ -25,5 +25,6 @@ export type ToChild =
 
 export type ToParent =
   | Common
+  | { readonly kind: "heap"; readonly bytes: number }
   | { readonly kind: "removed"; readonly component: number }
   | { readonly kind: "death"; readonly death: Death };

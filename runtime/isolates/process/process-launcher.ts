@@ -87,6 +87,7 @@ class Bridge {
     if (message.kind === "frames") this.relay.deliver(message.frames);
     else if (message.kind === "mirror") this.mirror.apply(message.snapshots);
     else if (message.kind === "control") this.init.control.postMessage(message.message);
+    else if (message.kind === "heap") this.status.heap = message.bytes;
     else if (message.kind === "removed") this.mirror.forget(message.component);
     else {
       this.death = message.death;

@@ -19,7 +19,7 @@ function bucketOf(ms: number): number {
 }
 
 /** The middle of a bucket, in milliseconds. */
-export function bucketLatency(bucket: number): number {
+function bucketLatency(bucket: number): number {
   const shift = Math.max(0, (bucket >> STEP_BITS) - 1);
   return ((bucket - shift * STEPS + 0.5) * 2 ** shift) / TICKS_PER_MS;
 }
@@ -55,4 +55,46 @@ export class WireStats {
     const [calls = 0, errors = 0, bytes = 0, maxMs = 0, totalMs = 0, ...buckets] = this.cells;
     return { calls, errors, bytes, maxMs, totalMs, buckets };
   }
+}
+
+/** With `sign` -1, gives what `first` counted since `second` was read. */
+export function sumCounts(first: WireCounts, second: WireCounts, sign: 1 | -1 = 1): WireCounts {
+  const buckets = first.buckets.map((count, bucket) => count + sign * (second.buckets[bucket] ?? 0));
+  const highest = buckets.findLastIndex((count) => count > 0);
+  const maxMs = Math.max(first.maxMs, second.maxMs);
+  return {
+    calls: first.calls + sign * second.calls,
+    errors: first.errors + sign * second.errors,
+    bytes: first.bytes + sign * second.bytes,
+    totalMs: first.totalMs + sign * second.totalMs,
+    // A maximum cannot be subtracted, but it cannot lie above the highest bucket in use.
+    maxMs: highest < 0 ? 0 : Math.min(maxMs, bucketLatency(highest + 1)),
+    buckets,
+  };
+}
+
+/** In milliseconds. Percentiles are within 7% of the true value. */
+export interface Latency {
+  readonly mean: number;
+  readonly p50: number;
+  readonly p99: number;
+  readonly max: number;
+}
+
+export function percentileOf({ buckets, maxMs }: WireCounts, fraction: number): number {
+  let left = buckets.reduce((total, count) => total + count, 0) * fraction;
+  return Math.min(
+    maxMs,
+    bucketLatency(
+      Math.max(
+        0,
+        buckets.findIndex((count) => count > 0 && (left -= count) <= 0),
+      ),
+    ),
+  );
+}
+
+export function latencyOf(counts: WireCounts): Latency {
+  const mean = counts.calls === 0 ? 0 : counts.totalMs / counts.calls;
+  return { mean, p50: percentileOf(counts, 0.5), p99: percentileOf(counts, 0.99), max: counts.maxMs };
 }
