@@ -1,0 +1,70 @@
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { Script } from "node:vm";
+import { withMemoryMaximum } from "../wasm-memory.js";
+
+/** What every interpreter on a thread is made from. Nothing in it is ever changed. */
+interface Distribution {
+  /** Evaluates to the realm's `createEngine`. */
+  readonly realmScript: Script;
+  /** Evaluates to Emscripten's module factory. */
+  readonly emscriptenScript: Script;
+  readonly standardLibrary: Buffer;
+  /** The files of the guest's `pienza` package, by name. */
+  readonly guestFiles: ReadonlyMap<string, Buffer>;
+  /** Changes whenever a snapshot would. */
+  readonly fingerprint: string;
+}
+
+const MAX_COMPILED_MODULES = 4;
+
+const require = createRequire(import.meta.url);
+const readPyodide = (name: string) => readFileSync(require.resolve(`pyodide/${name}`));
+const compiledModules = new Map<number, WebAssembly.Module>();
+let loaded: Distribution | undefined;
+
+export const distribution = (): Distribution => (loaded ??= load());
+
+/** The cap is part of the binary, so each cap has a module of its own. */
+export function moduleCappedAt(bytes: number): WebAssembly.Module {
+  const module =
+    compiledModules.get(bytes) ??
+    new WebAssembly.Module(withMemoryMaximum(readPyodide("pyodide.asm.wasm"), bytes));
+  compiledModules.set(bytes, module);
+  const [oldest = bytes] = compiledModules.keys();
+  if (compiledModules.size > MAX_COMPILED_MODULES) compiledModules.delete(oldest);
+  return module;
+}
+
+function load(): Distribution {
+  const guestFolder = new URL("./guest/pienza/", import.meta.url);
+  const names = readdirSync(guestFolder).filter((name) => name.endsWith(".py"));
+  const guestFiles = new Map(names.sort().map((name) => [name, readFileSync(new URL(name, guestFolder))]));
+  const realm = readFileSync(new URL("./realm/engine.guest.js", import.meta.url), "utf8");
+  const emscripten = readPyodide("pyodide.asm.mjs");
+  const standardLibrary = readPyodide("python_stdlib.zip");
+  // V8's version decides which call trampoline Pyodide installs, and the memory records that choice.
+  const parts = [process.versions.v8, readPyodide("package.json"), emscripten, standardLibrary, realm];
+  const hash = createHash("sha256");
+  for (const part of [...parts, ...[...guestFiles].flat()]) hash.update(part);
+  return {
+    realmScript: asScript("realm.js", `${realm}\nreturn guest.createEngine;`),
+    emscriptenScript: asScript("pyodide.asm.js", withoutModuleSyntax(emscripten.toString())),
+    standardLibrary,
+    guestFiles,
+    fingerprint: hash.digest("hex"),
+  };
+}
+
+function asScript(filename: string, body: string): Script {
+  return new Script(`(function () { "use strict"; ${body}\n})()`, { filename });
+}
+
+/** A dynamic import would reject with an error of the host's realm, so none may remain. */
+function withoutModuleSyntax(source: string): string {
+  return source
+    .replace(/\bimport\s*\(/g, "Promise.reject(")
+    .replaceAll("import.meta.url", '"pyodide.asm.js"')
+    .replace(/\bexport default\b/, "return");
+}

@@ -1,0 +1,40 @@
+"""Runs once, before the snapshot is taken. Nothing of any component exists yet."""
+
+import errno
+import gc
+import importlib
+import os
+import sys
+import time
+
+# Compiling a module takes far longer than restoring it, so the common ones go into the snapshot.
+PRELOADED = """
+    base64 bisect collections copy csv dataclasses datetime decimal enum fractions functools hashlib heapq hmac
+    itertools json logging math pathlib random re sqlite3 statistics string tempfile textwrap typing uuid zlib
+    _strptime encodings.ascii encodings.idna encodings.latin_1 encodings.utf_16 pienza._component
+"""
+
+# The sealed imports are what stops these. Hiding them only turns a crash into an ImportError.
+HIDDEN = "_ctypes _pyodide _pyodide_core pyodide _testcapi _testinternalcapi _testlimitedcapi"
+
+
+def _refuse_command(command: object) -> int:
+    raise OSError(errno.ENOTSUP, "A sandbox cannot start processes")
+
+
+def _prepare() -> None:
+    vars(sys)["modules"].update(dict.fromkeys(HIDDEN.split()))
+    vars(os)["system"] = _refuse_command
+    # Before any module can take its own copy of the original.
+    vars(time)["sleep"] = importlib.import_module("pienza._channel").sleep
+    for name in PRELOADED.split():
+        importlib.import_module(name)
+    importlib.import_module("pienza._event_loop").install()
+    for name in [name for name in os.environ if name.startswith("PYTHON")]:
+        del os.environ[name]
+    gc.collect()
+    # Collections then skip all that is in the snapshot.
+    gc.freeze()
+
+
+_prepare()

@@ -1,0 +1,93 @@
+"""What the host calls. Each function takes the length of the message that waits for it, and sends one outcome."""
+
+import dis
+import random
+from asyncio import Future
+from collections.abc import Awaitable
+from contextlib import suppress
+from types import CoroutineType
+from typing import cast
+
+from . import _event_loop
+from ._channel import ERROR, NO_OPERATION, RESULT, receive, report_out_of_memory, send, send_tagged
+from ._errors import report
+from ._event_loop import running_loop
+from ._references import Reference
+from ._script import Script
+
+AWAITABLE = (CoroutineType, Future)
+RAISE = dis.opmap["RAISE_VARARGS"]
+LARGEST_ALLOCATION = 2**31 - 2**16
+
+_script: Script
+_error_space = 0
+
+
+def check(length: int) -> None:
+    _start(length, runs=False)
+
+
+def load(length: int) -> None:
+    _start(length, runs=True)
+
+
+def invoke(length: int) -> None:
+    try:
+        name, args = receive(length)
+        if (loop := running_loop()) is None:
+            _serve(name, args)
+        else:
+            with _event_loop.set_aside(loop):
+                _serve(name, args)
+    except BaseException as error:
+        _fail(error, {})
+
+
+def _serve(name: str, args: list[object]) -> None:
+    operation = _script.operation(name)
+    if operation is None:
+        send(NO_OPERATION, _script.operation_names())
+        return
+    result = operation(*args)
+    if isinstance(result, AWAITABLE):
+        result = _event_loop.complete(cast("Awaitable[object]", result))
+    send(RESULT, result)
+
+
+def _start(length: int, *, runs: bool) -> None:
+    global _script, _error_space
+    source, message_size, wiring, properties = receive(length)
+    _script = Script(source)
+    _error_space = message_size // 2
+    # Every instance starts from the same snapshot, the generator's state included.
+    random.seed()
+    _script.globals.update(properties)
+    for name, is_many, targets in wiring:
+        references = [Reference(name, target) for target in targets]
+        _script.globals[name] = references if is_many else next(iter(references), None)
+    try:
+        if runs:
+            _script.run()
+        else:
+            _script.compile()
+        send(RESULT, None)
+    except BaseException as error:
+        _fail(error, _script.place_of(error))
+
+
+def _fail(error: BaseException, overrides: dict[str, object]) -> None:
+    if isinstance(error, MemoryError):
+        report_out_of_memory()
+        if not _was_raised_by_hand(error):
+            # Python turns down an absurd size without asking for it, and the host believes only what it sees.
+            with suppress(MemoryError):
+                bytes(LARGEST_ALLOCATION)
+            report_out_of_memory()
+    send_tagged(ERROR, report(error, _error_space, overrides))
+
+
+def _was_raised_by_hand(error: BaseException) -> bool:
+    entry = error.__traceback__
+    while entry is not None and entry.tb_next is not None:
+        entry = entry.tb_next
+    return entry is None or entry.tb_frame.f_code.co_code[entry.tb_lasti] == RAISE

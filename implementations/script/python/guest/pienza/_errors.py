@@ -1,0 +1,140 @@
+"""Errors on their way into and out of the interpreter."""
+
+import builtins
+import functools
+import traceback
+from marshal import dumps
+from typing import Any, NotRequired, TypedDict
+
+from ._values import tagged
+
+MAX_CHAIN = 17
+MAX_FRAMES = 50
+MAX_FIELDS = 1000
+MAX_TEXT = 2**16
+GLUE = __file__.removesuffix("_errors.py")
+STANDARD_LIBRARY = "/lib/python314.zip/"
+RESERVED = frozenset({"name", "message", "stack", "cause", "component"})
+# Raising one of these would mean something to Python itself, or needs arguments that we lack.
+NEVER_A_BASE = (StopIteration, StopAsyncIteration, MemoryError, SyntaxError, UnicodeError, BaseExceptionGroup)
+
+
+class ErrorRecord(TypedDict):
+    name: str
+    message: str
+    stack: str
+    token: int
+    fields: dict[str, object]
+    component: NotRequired[str | None]
+    code: NotRequired[str | None]
+    cause: "ErrorRecord | None"
+    causeValue: object
+
+
+class ComponentError(Exception):
+    """An error from a call on a reference. Its own fields are attributes too."""
+
+    name: str = "Error"
+    message: str = ""
+    stack: str = ""
+    component: str | None = None
+    code: Any = None
+    cause: object = None
+    _token: int | None = None
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@functools.lru_cache(maxsize=256)
+def _class_named(name: str) -> type[ComponentError]:
+    """A ValueError from another component is a ValueError here."""
+    builtin = getattr(builtins, name, None)
+    bases: tuple[type, ...] = (ComponentError,)
+    if isinstance(builtin, type) and issubclass(builtin, Exception) and not issubclass(builtin, NEVER_A_BASE):
+        bases += (builtin,)
+    printable = name if name.isprintable() else ascii(name)
+    return type(printable, bases, {"__module__": "pienza", "name": name})
+
+
+def from_record(record: ErrorRecord) -> ComponentError:
+    error = _class_named(record["name"])(record["message"])
+    cause = record["cause"] and from_record(record["cause"])
+    error.__cause__ = cause
+    vars(error).update(
+        record["fields"],
+        message=record["message"],
+        stack=record["stack"],
+        component=record.get("component"),
+        cause=cause or record["causeValue"],
+        _token=record["token"],
+    )
+    if (code := record.get("code")) is not None:
+        error.code = code
+    return error
+
+
+def frames_of(error: BaseException) -> list[tuple[str, str, int]]:
+    """Function, file and line, innermost first, from the first frame of the user's on."""
+    frames: list[tuple[str, str, int]] = []
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        file = frame.f_code.co_filename
+        if not file.startswith(GLUE) and (frames or not file.startswith(STANDARD_LIBRARY)):
+            frames.append((frame.f_code.co_qualname, file.removeprefix(STANDARD_LIBRARY), line))
+    return frames[::-1]
+
+
+def report(error: BaseException, space: int, overrides: dict[str, object]) -> list[object]:
+    """The error and its causes, as errors.ts reads them. Fields are left out once they have used up `space`."""
+    chain: list[BaseException] = []
+    link: BaseException | None = error
+    while link is not None and len(chain) < MAX_CHAIN and all(link is not seen for seen in chain):
+        chain.append(link)
+        link = link.__cause__
+    allowance = _Allowance(space)
+    return [_describe(link, allowance, overrides if link is error else {}) for link in chain]
+
+
+class _Allowance:
+    def __init__(self, space: int) -> None:
+        self._space = space
+
+    def enclose(self, value: object) -> bytes | None:
+        try:
+            message = dumps(tagged(value))
+        except Exception:
+            return None
+        if len(message) > self._space:
+            return None
+        self._space -= len(message)
+        return message
+
+
+def _describe(error: BaseException, allowance: _Allowance, overrides: dict[str, object]) -> list[object]:
+    fields: dict[object, object] = {**vars(error), **overrides}
+    is_passed_on = isinstance(error, ComponentError) and "_token" in fields
+    name = _text(overrides.get("name") or (error.name if is_passed_on else type(error).__name__))
+    message = _text(fields["message"] if isinstance(fields.get("message"), str) else error)
+    heading = _text(fields.get("stack")) if is_passed_on else f"{name}: {message}"
+    lines = [f"    at {function} ({file}:{line})" for function, file, line in frames_of(error)[:MAX_FRAMES]]
+    token = fields.get("_token")
+    public = [
+        [_text(key), allowance.enclose(value)]
+        for key, value in list(fields.items())[:MAX_FIELDS]
+        if isinstance(key, str) and key not in RESERVED and (is_passed_on or not key.startswith("_"))
+        if key != "_token"
+    ]
+    cause = None if error.__cause__ else allowance.enclose(fields.get("cause"))
+    stack = _text("\n".join([heading[: MAX_TEXT // 2], *lines]))
+    return [name, message, stack, token if type(token) is int else None, public, cause]
+
+
+def _text(value: object) -> str:
+    try:
+        text = str.__str__(str(value))
+    except Exception:
+        return "(an error whose text could not be read)"
+    if len(text) > MAX_TEXT:
+        text = f"{text[:MAX_TEXT]}... (cut)"
+    # The host refuses two surrogates side by side, which must not cost the caller the error.
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")

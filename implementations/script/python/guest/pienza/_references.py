@@ -1,0 +1,35 @@
+"""The globals through which a script calls other components."""
+
+from collections.abc import Callable
+from marshal import dumps
+
+from ._channel import CALL, receive, send
+from ._errors import from_record
+
+
+class Reference:
+    """Every public attribute is an operation of the target."""
+
+    def __init__(self, name: str, target: int) -> None:
+        self._name = name
+        self._target = target
+
+    def __repr__(self) -> str:
+        return f"<reference {self._name}>"
+
+    def __getattr__(self, name: str) -> Callable[..., object]:
+        # Python probes objects for such names when it prints, copies or awaits them.
+        if name.startswith("_"):
+            raise AttributeError(f"An operation's name cannot start with an underscore: {name}")
+        header = dumps(self._target) + dumps(name)
+
+        def operation(*args: object, **keywords: object) -> object:
+            if keywords:
+                raise TypeError(f"{self._name}.{name}() takes no keyword arguments. Pass them by position.")
+            has_failed, outcome = receive(send(CALL, args, header))
+            if has_failed:
+                raise from_record(outcome)
+            return outcome
+
+        setattr(self, name, operation)
+        return operation

@@ -1,0 +1,172 @@
+import {
+  noSuchOperation,
+  type Call,
+  type Environment,
+  type Instance,
+  type Target,
+} from "../../../runtime/spi.js";
+import type { Script } from "../language.js";
+import { errorFromGuest, errorToGuest } from "./errors.js";
+import type { Interpreter } from "./interpreter.js";
+import { CHANNEL, type EntryPoint } from "./realm/contract.js";
+import { MarshalReader, NOT_PLAIN } from "./values/marshal-reader.js";
+import { pickle } from "./values/pickle-writer.js";
+
+/**
+ * The channel, as guest/pienza/_channel.py uses it. The descriptor gives the kind of a message, and
+ * is one higher if the message is tagged. A write returns the length of the reply, if there is one.
+ */
+const RECEIVE = CHANNEL;
+const RESULT = CHANNEL + 2;
+const ERROR = CHANNEL + 4;
+const CALL = CHANNEL + 6;
+const SLEEP = CHANNEL + 8;
+const NO_OPERATION = CHANNEL + 10;
+const OUT_OF_MEMORY = CHANNEL + 12;
+const NO_REPLY = 0;
+const SEND_IT_TAGGED = 1;
+
+/** A finalizer may make a call between a write and the read of its reply. A guest may also never read. */
+const MAX_UNREAD_MESSAGES = 4;
+
+const isText = (value: unknown) => typeof value === "string";
+
+export class PythonInstance implements Instance {
+  private readonly targets: readonly Target[];
+  private readonly unread: Buffer[] = [];
+  private depth = 0;
+  /** Of the innermost call. It is settled only once the guest has returned. */
+  private outcome: { readonly hasFailed: boolean; readonly value: unknown } | undefined;
+  private operation = "";
+
+  constructor(
+    private readonly script: Script,
+    private readonly environment: Environment,
+    private readonly interpreter: Interpreter,
+  ) {
+    this.targets = environment.references.flatMap(({ targets }) => targets);
+    interpreter.channel = (descriptor, memory, start, end) => this.transfer(descriptor, memory, start, end);
+  }
+
+  check(call: Call): void {
+    this.run(call, "check", () => this.setup());
+  }
+
+  load(call: Call): void {
+    this.run(call, "load", () => this.setup());
+  }
+
+  invoke(call: Call): void {
+    this.run(call, "invoke", () => pickle([call.operation], call.args, "args"));
+  }
+
+  memory(): number {
+    return this.interpreter.memory.length;
+  }
+
+  private setup(): Buffer {
+    const { references, properties, limits } = this.environment;
+    const wiring = references.map(({ name, isMany, targets }) => [
+      name,
+      isMany,
+      targets.map((target) => this.targets.indexOf(target)),
+    ]);
+    return pickle([this.script, limits.messageSize, wiring], Object.fromEntries(properties), "properties");
+  }
+
+  private run(call: Call, entryPoint: EntryPoint, encode: () => Buffer): void {
+    let message: Buffer;
+    try {
+      message = encode();
+    } catch (refusal) {
+      call.reject(refusal);
+      return;
+    }
+    const { environment, interpreter, outcome: outerOutcome, operation: outerOperation } = this;
+    if (this.depth++ === 0) interpreter.forgetRefusedGrowth();
+    this.outcome = undefined;
+    this.operation = call.operation;
+    const fault = interpreter.enter(entryPoint, this.post(message));
+    const outcome = this.outcome as typeof outerOutcome;
+    this.outcome = outerOutcome;
+    this.operation = outerOperation;
+    this.depth--;
+
+    if (fault !== undefined && interpreter.wasGrowthRefused) environment.abort("MEMORY_LIMIT");
+    else if (fault !== undefined || outcome === undefined) environment.abort("CRASHED", fault ?? "no reply");
+    else if (outcome.hasFailed) call.reject(outcome.value);
+    else call.resolve(outcome.value);
+  }
+
+  private post(message: Buffer): number {
+    if (this.unread.push(message) > MAX_UNREAD_MESSAGES) this.unread.shift();
+    return message.length;
+  }
+
+  private transfer(descriptor: number, memory: Buffer, start: number, end: number): number {
+    if (descriptor === RECEIVE) {
+      const message = this.unread.pop();
+      if (message?.length !== end - start) return 0;
+      memory.set(message, start);
+      return message.length;
+    }
+    const kind = descriptor & ~1;
+    const { environment } = this;
+    if (kind === OUT_OF_MEMORY) {
+      if (this.interpreter.wasGrowthRefused) throw new Error("out of memory");
+      return NO_REPLY;
+    }
+    const reader = new MarshalReader(environment.limits, memory, start, end, descriptor !== kind);
+    if (kind === SLEEP) {
+      const seconds = end - start === 8 ? memory.readDoubleLE(start) : 0;
+      environment.sleep(seconds * 1000);
+      return NO_REPLY;
+    }
+    return kind === CALL ? this.callReference(reader) : this.conclude(kind, reader);
+  }
+
+  private conclude(kind: number, reader: MarshalReader): number {
+    try {
+      const value = kind === RESULT ? reader.read("result") : reader.readReport();
+      if (value === NOT_PLAIN) return SEND_IT_TAGGED;
+      this.outcome = {
+        hasFailed: kind !== RESULT,
+        value: kind === RESULT ? value : this.failure(kind, value, reader),
+      };
+    } catch (refusal) {
+      this.outcome = { hasFailed: true, value: refusal };
+    }
+    return NO_REPLY;
+  }
+
+  private failure(kind: number, report: unknown, reader: MarshalReader): Error {
+    const { environment } = this;
+    if (kind === ERROR) return errorFromGuest(report, reader, environment.errors);
+    const names = kind === NO_OPERATION && Array.isArray(report) ? report.slice(0, 1000).filter(isText) : [];
+    return noSuchOperation(
+      environment.name,
+      this.operation,
+      names.map((name) => name.slice(0, 200)),
+    );
+  }
+
+  private callReference(reader: MarshalReader): number {
+    const { environment } = this;
+    let reply: Buffer;
+    try {
+      const index = reader.read("reference");
+      const operation = reader.read("operation");
+      const args = reader.read("args", -1);
+      if (args === NOT_PLAIN) return SEND_IT_TAGGED;
+      const target = typeof index === "number" ? this.targets[index] : undefined;
+      if (target === undefined || !isText(operation) || !Array.isArray(args)) {
+        throw new TypeError("The call names no reference of this component.");
+      }
+      reply = pickle([false], target.callSync(operation, args), "result");
+    } catch (error) {
+      if (environment.isAborted) throw error;
+      reply = errorToGuest(error, environment.errors);
+    }
+    return this.post(reply);
+  }
+}

@@ -1,0 +1,112 @@
+import { randomFillSync } from "node:crypto";
+import { StringDecoder } from "node:string_decoder";
+import { createContext } from "node:vm";
+import { messageOf, type ComponentLimits, type Environment } from "../../../runtime/spi.js";
+import { distribution, moduleCappedAt } from "./distribution.js";
+import * as contract from "./realm/contract.js";
+import type { CreateEngine, Engine, EntryPoint, Fault } from "./realm/contract.js";
+import { memorySizeOf, restoreImage } from "./snapshot/image.js";
+
+const STANDARD_LIBRARY = "/lib/python314.zip";
+const GUEST_PACKAGE = "/lib/python3.14/site-packages/pienza";
+const OUTPUT_PIECE_SIZE = 65_536;
+
+export interface Surroundings extends Pick<Environment, "checkDeadline" | "write"> {
+  readonly limits: Pick<ComponentLimits, "memory" | "fileSpace" | "fileCount">;
+}
+
+/** Serves a read or write on one of the channel's descriptors. A throw ends the interpreter. */
+export type Channel = (descriptor: number, memory: Buffer, start: number, end: number) => number;
+
+/** One CPython in a realm of its own, as the host sees it. */
+export class Interpreter {
+  channel: Channel | undefined;
+  private engine!: Engine;
+  private view: Buffer = Buffer.alloc(0);
+  private hostFault: Fault;
+  private readonly startedAt = performance.now();
+  private readonly decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
+
+  private constructor(private readonly surroundings: Surroundings) {}
+
+  /** Follow it with `boot` or `restore`. */
+  static async create(surroundings: Surroundings): Promise<Interpreter> {
+    const { realmScript, emscriptenScript, standardLibrary } = distribution();
+    const interpreter = new Interpreter(surroundings);
+    const realm = createContext(Object.create(null) as object, { codeGeneration: { strings: false } });
+    const createEngine = realmScript.runInContext(realm) as CreateEngine;
+    const pending = createEngine(interpreter.serve, emscriptenScript.runInContext(realm));
+    const instance = new pending.Instance(moduleCappedAt(surroundings.limits.memory), pending.imports);
+    interpreter.engine = await pending.finish(instance);
+    interpreter.addFile(STANDARD_LIBRARY, standardLibrary);
+    return interpreter;
+  }
+
+  /** Valid until the guest next runs, since growing the memory detaches it. */
+  get memory(): Buffer {
+    if (this.view.length === 0) this.view = Buffer.from(this.engine.memory.buffer);
+    return this.view;
+  }
+
+  get wasGrowthRefused(): boolean {
+    return this.engine.wasGrowthRefused;
+  }
+
+  forgetRefusedGrowth(): void {
+    this.engine.wasGrowthRefused = false;
+  }
+
+  boot(): Fault {
+    for (const [name, content] of distribution().guestFiles)
+      this.addFile(`${GUEST_PACKAGE}/${name}`, content);
+    return this.engine.boot();
+  }
+
+  restore(image: Buffer): void {
+    const { fileSpace, fileCount } = this.surroundings.limits;
+    this.engine.growTo(memorySizeOf(image));
+    restoreImage(image, this.memory);
+    this.engine.resume(fileSpace, fileCount);
+  }
+
+  /** After a fault, the interpreter must not be entered again. */
+  enter(entryPoint: EntryPoint, length: number): Fault {
+    const fault = this.engine.enter(entryPoint, length);
+    return fault === undefined ? undefined : (this.hostFault ?? fault);
+  }
+
+  private addFile(path: string, content: Uint8Array): void {
+    Uint8Array.prototype.set.call(this.engine.addFile(path, content.length), content);
+  }
+
+  /** The one function of the host that the realm holds. */
+  private readonly serve: contract.Host = (request, address, length) => {
+    try {
+      if (request < contract.FILL_RANDOM) {
+        // The clock counts too, because waits in C spin on it.
+        this.surroundings.checkDeadline();
+        return request === contract.READ_CLOCK ? performance.now() - this.startedAt : 0;
+      }
+      const { memory } = this;
+      const end = address + length;
+      if (!(address >= 0 && length >= 0 && end <= memory.length)) throw new Error("an address out of range");
+      if (request >= contract.CHANNEL && this.channel) return this.channel(request, memory, address, end);
+      if (request === contract.FILL_RANDOM) {
+        randomFillSync(memory, address, length);
+        return 0;
+      }
+      this.print(request === contract.WRITE_STDOUT ? "stdout" : "stderr", memory.subarray(address, end));
+      return length;
+    } catch (error) {
+      this.hostFault ??= messageOf(error);
+      return contract.UNWIND;
+    }
+  };
+
+  private print(stream: "stdout" | "stderr", bytes: Buffer): void {
+    for (let start = 0; start < bytes.length; start += OUTPUT_PIECE_SIZE) {
+      const piece = bytes.subarray(start, start + OUTPUT_PIECE_SIZE);
+      this.surroundings.write(stream, this.decoders[stream].write(piece));
+    }
+  }
+}

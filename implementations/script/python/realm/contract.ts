@@ -1,0 +1,47 @@
+/** All that passes between the host and an interpreter's realm. The host hands in only primitives and `Host`. */
+
+/** What the realm may ask of the host. `address` and `length` name a range of the interpreter's memory. */
+export const CHECK_DEADLINE = 0;
+export const READ_CLOCK = 1;
+export const FILL_RANDOM = 2;
+export const WRITE_STDOUT = 3;
+export const WRITE_STDERR = 4;
+/** This request and those above it are file descriptors, far beyond any that a file can have. */
+export const CHANNEL = 10_000;
+
+/** The host's answer when no more guest code may run. */
+export const UNWIND = -1;
+
+export type Host = (request: number, address: number, length: number) => number;
+
+/** The functions of the guest's `pienza._component` that the host calls. */
+export type EntryPoint = "check" | "load" | "invoke";
+
+/** Why the interpreter is no longer usable, or undefined if all went well. */
+export type Fault = string | undefined;
+
+export interface Engine {
+  readonly memory: WebAssembly.Memory;
+  /** Set when the memory cap refuses an allocation. The host clears it. */
+  wasGrowthRefused: boolean;
+  /** Makes a file outside the quota, and returns its content for the host to fill. */
+  addFile(path: string, size: number): Uint8Array;
+  /** Starts Python from nothing. */
+  boot(): Fault;
+  /** Makes room for a snapshot. */
+  growTo(size: number): void;
+  /** Takes over from the snapshot that the host has written to the memory. */
+  resume(fileSpace: number, fileCount: number): void;
+  /** `length` is that of the message that waits on the channel. */
+  enter(entryPoint: EntryPoint, length: number): Fault;
+}
+
+/** The compiled module is an object of the host, so the host does the linking and the realm never sees it. */
+export interface PendingEngine {
+  readonly imports: WebAssembly.Imports;
+  /** The realm's own constructor, so that the instance, its memory and its traps belong to the realm. */
+  readonly Instance: typeof WebAssembly.Instance;
+  finish(instance: WebAssembly.Instance): Promise<Engine>;
+}
+
+export type CreateEngine = (host: Host, emscriptenFactory: unknown) => PendingEngine;

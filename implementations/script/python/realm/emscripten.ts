@@ -1,0 +1,87 @@
+/** The parts of Pyodide's Emscripten module that we use. */
+
+export interface FileNode {
+  readonly name: string;
+  readonly mode: number;
+  readonly rdev: number;
+  readonly parent: FileNode;
+  /** A file's bytes, or a folder's entries. */
+  contents: unknown;
+  usedBytes?: number;
+}
+
+export interface Stream {
+  readonly node: FileNode;
+}
+
+export interface Device {
+  read(stream: Stream, heap: Int8Array, address: number, length: number): number;
+  write(stream: Stream, heap: Int8Array, address: number, length: number): number;
+}
+
+export interface FileSystem {
+  readonly root: FileNode;
+  readonly streams: readonly (Stream | null | undefined)[];
+  readonly ErrnoError: new (errno: number) => Error;
+  isDir(mode: number): boolean;
+  mkdirTree(path: string): void;
+  create(path: string, mode: number): FileNode;
+  chdir(path: string): void;
+  registerDevice(id: number, device: Device): void;
+  lookupPath: (path: string, options?: object) => { path: string; node?: FileNode };
+  createStream: (stream: object, descriptor?: number) => Stream;
+}
+
+export interface MemoryFileSystem {
+  createNode: (parent: FileNode, name: string, mode: number, device: number) => FileNode;
+  resizeFileStorage: (node: FileNode, size: number) => void;
+  readonly ops_table: {
+    readonly file: {
+      readonly stream: {
+        write: (stream: Stream, heap: Int8Array, address: number, length: number, position: number) => number;
+      };
+    };
+  };
+}
+
+export interface Emscripten {
+  readonly FS: FileSystem;
+  readonly MEMFS: MemoryFileSystem;
+  readonly SYSCALLS: { getStr: (address: number) => string };
+  readonly ENV: Record<string, string | undefined>;
+  readonly HEAPU8: Uint8Array;
+  readonly HEAPU32: Uint32Array;
+  readonly wasmTable: WebAssembly.Table;
+  readonly _Py_EMSCRIPTEN_SIGNAL_HANDLING: number;
+  stringToNewUTF8(text: string): number;
+  growMemory(size: number): void;
+}
+
+/** The exports that we call. Objects are addresses, and 0 means that Python raised an exception. */
+export interface PythonApi {
+  readonly memory: WebAssembly.Memory;
+  readonly Py_InitializeEx: (installsSignalHandlers: number) => void;
+  readonly PyRun_SimpleString: (source: number) => number;
+  readonly PyImport_ImportModule: (name: number) => number;
+  readonly PyObject_GetAttrString: (object: number, name: number) => number;
+  readonly PyObject_CallOneArg: (callable: number, argument: number) => number;
+  readonly PyLong_FromLong: (value: number) => number;
+  readonly Py_DecRef: (object: number) => void;
+  readonly PyGILState_Ensure: () => number;
+  readonly PyGILState_Release: (state: number) => void;
+}
+
+export type Import = ((...args: number[]) => unknown) & { sig?: string | undefined };
+
+export type EmscriptenFactory = (settings: object) => Promise<Emscripten>;
+
+/** WASI's numbers, which Emscripten uses. */
+export const Errno = {
+  EACCES: 2,
+  EDQUOT: 19,
+  EINVAL: 28,
+  EMFILE: 33,
+  ENAMETOOLONG: 37,
+  ENOSPC: 51,
+  ENOSYS: 52,
+} as const;

@@ -1,0 +1,157 @@
+// Runs inside an interpreter's own realm, which has the language's built-ins and nothing of Node.
+import {
+  READ_CLOCK,
+  UNWIND,
+  type CreateEngine,
+  type Engine,
+  type EntryPoint,
+  type Fault,
+  type Host,
+} from "./contract.js";
+import { installDevices } from "./devices.js";
+import type { Emscripten, EmscriptenFactory, PythonApi } from "./emscripten.js";
+import { limitFiles } from "./file-limits.js";
+import { sealImports } from "./imports.js";
+
+const WORKING_FOLDER = "/tmp";
+const SHELL = { IN_SHELL: true };
+const VARIABLES = {
+  HOME: WORKING_FOLDER,
+  PWD: WORKING_FOLDER,
+  USER: undefined,
+  LOGNAME: undefined,
+  _: undefined,
+  PYTHONHOME: "/",
+  PYTHONUNBUFFERED: "1",
+  PYTHONDONTWRITEBYTECODE: "1",
+};
+
+export const createEngine: CreateEngine = (unguardedHost, factory) => {
+  const host = guard(unguardedHost);
+  prepareGlobals(host);
+  let engine: SealedEngine | undefined;
+  let linking: { imports: WebAssembly.Imports; link: (instance: object, module: object) => void } | undefined;
+  // Emscripten turns this object into the module. Pyodide's bridge to JavaScript is never started.
+  const settings = {
+    API: { config: {}, runtimeEnv: SHELL },
+    noInitialRun: true,
+    preRun: [() => installDevices(emscripten.FS, host), () => Object.assign(emscripten.ENV, VARIABLES)],
+    instantiateWasm(imports: WebAssembly.Imports, link: (instance: object, module: object) => void) {
+      const onGrowthRefused = () => engine && (engine.wasGrowthRefused = true);
+      sealImports(imports.env ?? {}, { emscripten, host, onGrowthRefused });
+      linking = { imports, link };
+    },
+  };
+  const emscripten = settings as unknown as Emscripten;
+  const ready = (factory as EmscriptenFactory)(settings);
+  if (linking === undefined) throw new Error("This version of pyodide did not ask for its binary.");
+  const { imports, link } = linking;
+  return {
+    imports,
+    Instance: WebAssembly.Instance,
+    async finish(instance) {
+      link(instance, moduleWithoutLibraries());
+      await ready;
+      return (engine = new SealedEngine(emscripten, instance.exports as unknown as PythonApi));
+    },
+  };
+};
+
+/** Whatever the host throws, if only because the stack is full, is an object of its realm and must stop here. */
+function guard(host: Host): Host {
+  return (request, address, length) => {
+    let answer: number;
+    try {
+      answer = host(request, address, length);
+    } catch {
+      answer = UNWIND;
+    }
+    if (answer === UNWIND) throw new Error("the host stopped it");
+    return answer;
+  };
+}
+
+function prepareGlobals(host: Host): void {
+  // Node implements streaming compilation and stack traces, so their errors would be the host's objects.
+  Reflect.deleteProperty(WebAssembly, "compileStreaming");
+  Reflect.deleteProperty(WebAssembly, "instantiateStreaming");
+  Object.defineProperty(Error, "stackTraceLimit", { value: undefined, writable: false, configurable: false });
+  const ignore = () => undefined;
+  Object.assign(globalThis, {
+    console: { log: ignore, warn: ignore, error: ignore },
+    performance: { now: () => host(READ_CLOCK, 0, 0) },
+  });
+}
+
+/** Emscripten asks the module only which shared libraries it needs. This one's "dylink.0" section lists none. */
+function moduleWithoutLibraries(): WebAssembly.Module {
+  const name = Array.from("dylink.0", (character) => character.charCodeAt(0));
+  return new WebAssembly.Module(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 0, 9, 8, ...name));
+}
+
+const faultOf = (thrown: unknown): string => (thrown instanceof Error ? thrown.message : "an unknown fault");
+
+class SealedEngine implements Engine {
+  readonly memory: WebAssembly.Memory;
+  wasGrowthRefused = false;
+  private readonly entryPoints: Record<EntryPoint, number> = { check: 0, load: 0, invoke: 0 };
+  private depth = 0;
+
+  constructor(
+    private readonly emscripten: Emscripten,
+    private readonly python: PythonApi,
+  ) {
+    this.memory = python.memory;
+    emscripten.FS.chdir(WORKING_FOLDER);
+  }
+
+  addFile(path: string, size: number): Uint8Array {
+    const { FS: files } = this.emscripten;
+    files.mkdirTree(path.slice(0, path.lastIndexOf("/")));
+    const contents = new Uint8Array(size);
+    Object.assign(files.create(path, 0o444), { contents, usedBytes: size });
+    return contents;
+  }
+
+  boot(): Fault {
+    try {
+      this.python.Py_InitializeEx(0);
+      const status = this.python.PyRun_SimpleString(this.emscripten.stringToNewUTF8("import pienza._boot"));
+      return status === 0 ? undefined : "its modules did not load";
+    } catch (thrown) {
+      return faultOf(thrown);
+    }
+  }
+
+  growTo(size: number): void {
+    if (size > this.memory.buffer.byteLength) this.emscripten.growMemory(size);
+  }
+
+  resume(fileSpace: number, fileCount: number): void {
+    const { emscripten, python } = this;
+    limitFiles(emscripten, fileSpace, fileCount);
+    emscripten.HEAPU32[emscripten._Py_EMSCRIPTEN_SIGNAL_HANDLING >>> 2] = 1;
+    const component = python.PyImport_ImportModule(emscripten.stringToNewUTF8("pienza._component"));
+    for (const name of Object.keys(this.entryPoints) as EntryPoint[]) {
+      this.entryPoints[name] = python.PyObject_GetAttrString(component, emscripten.stringToNewUTF8(name));
+    }
+  }
+
+  enter(entryPoint: EntryPoint, length: number): Fault {
+    const { python } = this;
+    try {
+      // The interpreter keeps its lock between calls, but lets go of it while it waits on the channel.
+      const lock = this.depth++ > 0 ? python.PyGILState_Ensure() : undefined;
+      const argument = python.PyLong_FromLong(length);
+      const result = argument && python.PyObject_CallOneArg(this.entryPoints[entryPoint], argument);
+      if (result === 0) return "Python failed while it reported an error";
+      python.Py_DecRef(argument);
+      python.Py_DecRef(result);
+      if (lock !== undefined) python.PyGILState_Release(lock);
+      this.depth--;
+      return undefined;
+    } catch (thrown) {
+      return faultOf(thrown);
+    }
+  }
+}

@@ -1,0 +1,409 @@
+/**
+ * Values come out in Python's marshal format, which it writes in C. The bytes are the guest's, and so hostile.
+ *
+ * A plain message is the value as marshal sees it. That will not do for dates, decimals, subclasses
+ * or buffers (marshal passes off any buffer as bytes), so for those the guest sends a tagged message,
+ * in which every tuple is a tag and its operands: see `tagged` in guest/pienza/_values.py.
+ */
+import {
+  Decimal,
+  Double,
+  messageTooDeep,
+  messageTooLarge,
+  pathStep,
+  PreciseDate,
+  setField,
+  type MessageLimits,
+} from "../../../../runtime/spi.js";
+import { explained, Refusal, within } from "./refusal.js";
+import { readText } from "./text.js";
+
+// Type codes, as CPython's marshal.c names them.
+const TYPE_TUPLE = 0x28;
+const TYPE_SMALL_TUPLE = 0x29;
+const TYPE_NULL = 0x30;
+const TYPE_SET = 0x3c;
+const TYPE_FROZENSET = 0x3e;
+const TYPE_ASCII_INTERNED = 0x41;
+const TYPE_FALSE = 0x46;
+const TYPE_NONE = 0x4e;
+const TYPE_TRUE = 0x54;
+const TYPE_SHORT_ASCII_INTERNED = 0x5a;
+const TYPE_LIST = 0x5b;
+const TYPE_ASCII = 0x61;
+const TYPE_BINARY_FLOAT = 0x67;
+const TYPE_INT = 0x69;
+const TYPE_LONG = 0x6c;
+const TYPE_REF = 0x72;
+const TYPE_STRING = 0x73;
+const TYPE_INTERNED = 0x74;
+const TYPE_UNICODE = 0x75;
+const TYPE_SHORT_ASCII = 0x7a;
+const TYPE_DICT = 0x7b;
+const FLAG_REF = 0x80;
+
+// Containers cost the heap far more than the message, so they count against its size as they do on a wire.
+const CONTAINER_WEIGHT = 8;
+const HEAVY_WEIGHT = 32;
+const ENTRY_WEIGHT = 4;
+
+/** Up to this size a message is turned into text at once, which is cheaper than string by string. */
+const MAX_SLICED_SIZE = 16 * 1024;
+/** An error's report has a fixed form, and must arrive however tight the limits are. */
+const REPORT_LIMITS: MessageLimits = { messageSize: 2 ** 20, messageNesting: 4 };
+const MAX_DATE = 8.64e15;
+const DECIMAL_DIGITS = /^[-+.\dA-Za-z]+$/;
+
+/** Returned for a plain message that the guest has to send again, tagged. */
+export const NOT_PLAIN = Symbol("not plain");
+const UNFINISHED = Symbol("unfinished");
+
+const notPlain = new Error("not plain");
+const malformed = () => new Refusal("data that Python did not write");
+const float = new DataView(new ArrayBuffer(8));
+
+export class MarshalReader {
+  private position: number;
+  private weight: number;
+  private shared: unknown[] = [];
+  private text: string | undefined;
+  /** The members of the dicts being read, since a dict's last key may show that it is a Map. */
+  private readonly members: unknown[] = [];
+
+  constructor(
+    private limits: MessageLimits,
+    private readonly bytes: Buffer,
+    private readonly start: number,
+    private readonly end: number,
+    private readonly isTagged: boolean,
+  ) {
+    this.position = start;
+    this.weight = end - start;
+  }
+
+  /**
+   * Reads the next value. What the guest shares stays shared, for the wire's encoder to measure.
+   * Throws BAD_VALUE, with a path that starts at `root`, or LIMIT_EXCEEDED.
+   */
+  read(root: string, depth = 0): unknown {
+    this.charge(0);
+    if (this.shared.length > 0) this.shared = [];
+    try {
+      return this.value(depth);
+    } catch (error) {
+      if (error === notPlain) return NOT_PLAIN;
+      throw explained(error, root);
+    }
+  }
+
+  readReport(): unknown {
+    const { limits } = this;
+    const messageSize = limits.messageSize + REPORT_LIMITS.messageSize;
+    this.limits = { ...REPORT_LIMITS, messageSize };
+    const report = this.read("error");
+    this.limits = { ...limits, messageSize };
+    return report;
+  }
+
+  /** Reads a tagged message that came as bytes within this one, out of the same allowance. */
+  readEnclosed(message: Uint8Array): unknown {
+    const bytes = Buffer.from(message.buffer, message.byteOffset, message.length);
+    const reader = new MarshalReader(this.limits, bytes, 0, bytes.length, true);
+    // The guest may name one message many times, so each reading costs something.
+    reader.weight = this.weight + (bytes.length >> 1);
+    try {
+      return reader.read("error");
+    } finally {
+      this.weight = reader.weight;
+    }
+  }
+
+  private value(depth: number): unknown {
+    const code = this.byte();
+    if (code < FLAG_REF) return this.typed(code, depth);
+    const index = this.shared.push(UNFINISHED) - 1;
+    return (this.shared[index] = this.typed(code - FLAG_REF, depth));
+  }
+
+  private typed(type: number, depth: number): unknown {
+    switch (type) {
+      case TYPE_REF:
+        return this.reference();
+      case TYPE_INT:
+        return this.int32();
+      case TYPE_SHORT_ASCII:
+      case TYPE_SHORT_ASCII_INTERNED:
+        return this.ascii(this.byte());
+      case TYPE_ASCII:
+      case TYPE_ASCII_INTERNED:
+        return this.ascii(this.count());
+      case TYPE_UNICODE:
+      case TYPE_INTERNED:
+        return this.unicode();
+      case TYPE_BINARY_FLOAT:
+        return this.float();
+      case TYPE_NONE:
+        return null;
+      case TYPE_TRUE:
+        return true;
+      case TYPE_FALSE:
+        return false;
+      case TYPE_LONG:
+        return this.long();
+      case TYPE_DICT:
+        return this.dict(this.descend(depth));
+      case TYPE_LIST:
+        return this.list(this.count(), this.descend(depth));
+      case TYPE_SMALL_TUPLE:
+        return this.isTagged ? this.tag(this.byte(), depth) : this.list(this.byte(), this.descend(depth));
+      case TYPE_TUPLE:
+        return this.list(this.count(), this.descend(depth));
+      case TYPE_SET:
+      case TYPE_FROZENSET:
+        return this.set(this.descend(depth));
+      default:
+        if (!this.isTagged) throw notPlain;
+        if (type !== TYPE_STRING) throw malformed();
+        return this.binary();
+    }
+  }
+
+  /** Returns where the skipped bytes start. */
+  private skip(size: number): number {
+    const { position } = this;
+    if (size > this.end - position) throw malformed();
+    this.position = position + size;
+    return position;
+  }
+
+  private byte(): number {
+    return this.bytes[this.skip(1)] as number;
+  }
+
+  private int32(): number {
+    return int32At(this.bytes, this.skip(4));
+  }
+
+  /** Each of the things counted takes at least a byte. */
+  private count(): number {
+    const count = this.int32();
+    if (count < 0 || count > this.end - this.position) throw malformed();
+    return count;
+  }
+
+  private charge(weight: number): void {
+    this.weight += weight;
+    if (this.weight > this.limits.messageSize) throw messageTooLarge(this.limits);
+  }
+
+  private descend(depth: number): number {
+    if (depth >= this.limits.messageNesting) throw messageTooDeep(this.limits);
+    this.charge(CONTAINER_WEIGHT);
+    return depth + 1;
+  }
+
+  private reference(): unknown {
+    const value = this.shared[this.int32()];
+    if (value === undefined) throw malformed();
+    if (value === UNFINISHED) throw new Refusal("a cycle", "Refer to the outer value by an id instead.");
+    return value;
+  }
+
+  private float(): number | Double {
+    const start = this.skip(8);
+    float.setInt32(0, int32At(this.bytes, start), true);
+    float.setInt32(4, int32At(this.bytes, start + 4), true);
+    const value = float.getFloat64(0, true);
+    return Number.isInteger(value) ? new Double(value) : value;
+  }
+
+  /** A signed count of 15-bit digits, least significant first. */
+  private long(): number | bigint {
+    const signedCount = this.int32();
+    const count = Math.abs(signedCount);
+    const start = this.skip(count * 2);
+    const digit = (index: number) => this.bytes.readUInt16LE(start + index * 2) & 0x7fff;
+    if (count <= 4) {
+      let value = 0;
+      for (let index = count - 1; index >= 0; index--) value = value * 0x8000 + digit(index);
+      if (value <= Number.MAX_SAFE_INTEGER) return signedCount < 0 ? -value : value;
+    }
+    const packed = Buffer.alloc(count * 2);
+    for (let index = 0, size = 0, bits = 0, pending = 0; index < count; index++) {
+      pending |= digit(index) << bits;
+      for (bits += 15; bits >= 8; bits -= 8, pending >>= 8) packed[size++] = pending;
+      if (bits > 0) packed[size] = pending;
+    }
+    const magnitude = BigInt(`0x${packed.reverse().toString("hex")}`);
+    return signedCount < 0 ? -magnitude : magnitude;
+  }
+
+  private ascii(length: number): string {
+    const from = this.skip(length);
+    const { bytes, start, end } = this;
+    if (end - start > MAX_SLICED_SIZE) return bytes.toString("latin1", from, from + length);
+    this.text ??= bytes.toString("latin1", start, end);
+    return this.text.slice(from - start, from - start + length);
+  }
+
+  private unicode(): string {
+    const start = this.skip(this.count());
+    const text = readText(this.bytes, start, this.position);
+    if (text !== undefined) return text;
+    throw new Refusal("a str with two surrogates side by side", "Join them into one character.");
+  }
+
+  private binary(): Uint8Array {
+    this.charge(HEAVY_WEIGHT);
+    const start = this.skip(this.count());
+    return new Uint8Array(this.bytes.subarray(start, this.position));
+  }
+
+  private list(count: number, depth: number): unknown[] {
+    const items: unknown[] = [];
+    try {
+      while (items.length < count) items.push(this.value(depth));
+    } catch (error) {
+      throw within(error, pathStep(items.length));
+    }
+    return items;
+  }
+
+  private dict(depth: number): object {
+    const { members } = this;
+    const first = members.length;
+    let isRecord = true;
+    while (this.bytes[this.position] !== TYPE_NULL) {
+      const index = (members.length - first) >> 1;
+      let key: unknown;
+      try {
+        key = this.value(depth);
+        isRecord &&= typeof key === "string";
+        members.push(key, this.value(depth));
+      } catch (error) {
+        if (key === undefined) throw within(error, `.keys()[${index}]`);
+        throw within(error, isRecord ? pathStep(key as string) : `.values()[${index}]`);
+      }
+    }
+    this.skip(1);
+    const dict = isRecord ? this.record(first) : this.map(members, first);
+    while (members.length > first) members.pop();
+    return dict;
+  }
+
+  private record(first: number): object {
+    const { members } = this;
+    const record: Record<string, unknown> = {};
+    for (let index = first; index < members.length; index += 2) {
+      setField(record, members[index] as string, members[index + 1]);
+    }
+    return record;
+  }
+
+  private map(members: readonly unknown[], first: number): Map<unknown, unknown> {
+    const size = (members.length - first) / 2;
+    this.charge(HEAVY_WEIGHT + size * ENTRY_WEIGHT);
+    const map = new Map<unknown, unknown>();
+    const seen = new Set<unknown>();
+    for (let index = 0; index < size; index++) {
+      const key = members[first + index * 2];
+      if (!addKey(seen, key)) throw within(collision(), `.keys()[${index}]`);
+      map.set(key, members[first + index * 2 + 1]);
+    }
+    return map;
+  }
+
+  private set(depth: number): Set<unknown> {
+    const count = this.count();
+    this.charge(HEAVY_WEIGHT + count * ENTRY_WEIGHT);
+    const set = new Set<unknown>();
+    const seen = new Set<unknown>();
+    try {
+      while (set.size < count) {
+        const item = this.value(depth);
+        if (!addKey(seen, item)) throw collision();
+        set.add(item);
+      }
+    } catch (error) {
+      throw within(error, `.values()[${set.size}]`);
+    }
+    return set;
+  }
+
+  private tag(size: number, depth: number): unknown {
+    const name = this.operand();
+    if (name === "set" && size === 2) {
+      this.expectList();
+      return this.set(this.descend(depth));
+    }
+    if (name === "map" && size === 2) return this.pairs(this.descend(depth));
+    if (name === "deep") throw messageTooDeep(this.limits);
+    this.charge(CONTAINER_WEIGHT);
+    if (name === "decimal" && size === 2) return this.decimal(this.operand());
+    if (size !== 3) throw malformed();
+    if (name === "instant") return instant(this.operand(), this.operand());
+    throw name === "refused" ? refusal(this.operand(), this.operand()) : malformed();
+  }
+
+  private decimal(digits: unknown): Decimal {
+    if (typeof digits !== "string") throw malformed();
+    // The same long text may be named many times, and is scanned each time.
+    this.charge(digits.length >> 3);
+    if (!DECIMAL_DIGITS.test(digits)) throw malformed();
+    return new Decimal(digits);
+  }
+
+  /** Never a container, so that tags cannot nest without counting as depth. */
+  private operand(): unknown {
+    if (((this.bytes[this.position] ?? 0) & ~FLAG_REF) === TYPE_SMALL_TUPLE) throw malformed();
+    return this.value(this.limits.messageNesting);
+  }
+
+  private expectList(): void {
+    const code = this.byte();
+    if ((code & ~FLAG_REF) !== TYPE_LIST) throw malformed();
+    if (code >= FLAG_REF) this.shared.push(UNFINISHED);
+  }
+
+  private pairs(depth: number): Map<unknown, unknown> {
+    this.expectList();
+    const count = this.count();
+    if (count % 2 !== 0) throw malformed();
+    const members: unknown[] = [];
+    try {
+      while (members.length < count) members.push(this.value(depth));
+    } catch (error) {
+      throw within(error, `.${members.length % 2 === 0 ? "keys" : "values"}()[${members.length >> 1}]`);
+    }
+    return this.map(members, 0);
+  }
+}
+
+const int32At = (bytes: Buffer, offset: number): number =>
+  (bytes[offset] as number) |
+  ((bytes[offset + 1] as number) << 8) |
+  ((bytes[offset + 2] as number) << 16) |
+  ((bytes[offset + 3] as number) << 24);
+
+const collision = () =>
+  new Refusal("a key that JavaScript finds equal to an earlier one", "Make the keys differ in value.");
+
+/** Adds the key as JavaScript will receive it, where a Decimal is its digits. False if it is there already. */
+function addKey(seen: Set<unknown>, key: unknown): boolean {
+  const { size } = seen;
+  return seen.add(key instanceof Double ? key.value : key instanceof Decimal ? key.digits : key).size > size;
+}
+
+function instant(epochMs: unknown, microseconds: unknown): Date | PreciseDate {
+  if (!isWithin(epochMs, -MAX_DATE, MAX_DATE) || !isWithin(microseconds, 0, 999)) throw malformed();
+  return microseconds === 0 ? new Date(epochMs) : new PreciseDate(epochMs, microseconds * 1000);
+}
+
+function refusal(what: unknown, remedy: unknown): Refusal {
+  if (typeof what !== "string" || typeof remedy !== "string") return malformed();
+  return new Refusal(what.slice(0, 200), remedy.slice(0, 200));
+}
+
+function isWithin(value: unknown, least: number, most: number): value is number {
+  return Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
+}
