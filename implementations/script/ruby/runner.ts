@@ -43,7 +43,7 @@ class RubyInstance implements Instance, Channel {
     this.targets = environment.references.flatMap((reference) => reference.targets);
   }
 
-  static async start(this: void, code: RubyCode, environment: Environment): Promise<Instance> {
+  static async start(code: RubyCode, environment: Environment): Promise<Instance> {
     const instance = new RubyInstance(code.script, environment);
     instance.machine = await Machine.start(code.binaryPath, environment, instance);
     return instance;
@@ -193,4 +193,6 @@ class RubyInstance implements Instance, Channel {
   }
 }
 
-export const runner: Runner<RubyCode> = { start: RubyInstance.start };
+export const runner: Runner<RubyCode> = {
+  start: (code, environment) => RubyInstance.start(code, environment),
+};

@@ -1,0 +1,253 @@
+import fc from "fast-check";
+import { SCADomain } from "pienza";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { component, rejection, source, start } from "../../../test/support/domain.js";
+
+const SCRIPT = `class OutOfStock < StandardError
+  def initialize(sku) = (super("none left"); @sku = sku; @retry = -> {})
+end
+def sell(sku) = raise(OutOfStock.new(sku), cause: KeyError.new("no shelf"))
+def echo(value) = value
+def run(code, value = nil) = eval(code)
+def _hidden = 1
+
+def churn
+  GC.start
+  Array.new(2000) { ["garbage"] * 2 }
+  Integer("x") rescue "!"
+end
+
+# While the block waits, only a C frame knows the list that map is filling.
+def descend(depth)
+  return churn if depth == 0
+  [1, 2].map { |step| step == 1 ? "at #{depth}" : $relay.back("descend", depth - 1) }
+end
+
+def fail_at(depth) = depth == 0 ? sell("deep") : $relay.back("fail_at", depth - 1)
+`;
+
+const RELAY = `export default class Relay {
+  ruby;
+  back(operation, ...args) { return this.ruby[operation](...args); }
+  lone() { return ["\\ud800"]; }
+  fail() { throw Object.assign(new RangeError("far", { cause: new Error("why") }), { sku: 7, odd: "\\ud800" }); }
+}`;
+
+let domain, ruby;
+const logs = [];
+
+beforeAll(async () => {
+  const components = [
+    component("Ruby", "a.rb", {
+      references: { relay: "Relay" },
+      properties: { region: "EU", "a-b": "#{1}" },
+    }),
+    component("Relay", "relay.ts", { references: { ruby: "Ruby" } }),
+  ];
+  domain = await SCADomain.newInstance(source(components, { "a.rb": SCRIPT, "relay.ts": RELAY }), {
+    onLog: ({ text }) => logs.push(text),
+  });
+  ruby = domain.getService("Ruby");
+}, 60_000);
+afterAll(() => domain.close());
+
+describe("values", () => {
+  test.each([
+    [2 ** 30, "1073741824"],
+    [-(2 ** 30) - 1, "-1073741825"],
+    [-124, "-124"],
+    [2n ** 64n, "18446744073709551616"],
+    [1e21, "1.0e+21"],
+    [-0, "-0.0"],
+    [Uint8Array.of(255), '"\\xFF"'],
+    [new Date("1850-02-03T04:05:06.007Z"), "1850-02-03 04:05:06.007 UTC"],
+    [{ a: undefined }, '{"a" => nil}'],
+    [new Map([[1, new Set(["x"])]]), '{1 => #<Set: {"x"}>}'],
+  ])("Ruby sees %o as %s", async (value, text) => {
+    expect(await ruby.run("value.inspect", value)).toBe(text);
+  });
+
+  test("Ruby sees the right code points", async () => {
+    expect(await ruby.run("value.codepoints", "\0é😀")).toEqual([0, 0xe9, 0x1f600]);
+  });
+
+  test.each([
+    ["{ state: :café }", { state: "café" }],
+    [
+      '{ 1 => "a", "1" => "b" }',
+      new Map([
+        [1, "a"],
+        ["1", "b"],
+      ]),
+    ],
+    ["Struct.new(:x).new(Set[1])", { x: new Set([1]) }],
+    ["Point = Data.define(:x); Point.new(1)", { x: 1 }],
+    ["Hash.new { 0 }.merge(a: [Time.at(1)])", { a: [new Date(1000)] }],
+    ["Hash.new(5).merge(a: 1)", { a: 1 }],
+    ['Time.new(2020, 1, 1, 2, 0, 0, "+02:00")', new Date("2020-01-01T00:00Z")],
+    ['text = "x"; [Time.at(0, 1, :nsec), 1.5, 2**70, text, text]', [new Date(0), 1.5, 2n ** 70n, "x", "x"]],
+    ["[2**53 - 1, 2**53]", [2 ** 53 - 1, 2n ** 53n]],
+  ])("%s leaves as %o", async (code, value) => {
+    expect(await ruby.run(code)).toEqual(value);
+  });
+
+  test("floats, dates and keys survive Ruby's own Marshal", async () => {
+    const record = fc.record(
+      { float: fc.double(), date: fc.date({ noInvalidDate: true }), big: fc.bigInt({ min: 2n ** 53n }) },
+      { noNullPrototype: true },
+    );
+    const records = fc.sample(record, { seed: 3, numRuns: 1000 });
+    expect(await ruby.echo(records)).toEqual(records);
+  });
+
+  test("the deepest value allowed survives, with the collector running all the time", async () => {
+    const value = Array.from({ length: 99 }).reduce((part) => [{ part }], new Set([1]));
+    await ruby.run("GC.stress = 1; nil");
+    const echoed = await ruby.echo(value).finally(() => ruby.run("GC.stress = false"));
+    expect(echoed).toEqual(value);
+  }, 60_000);
+
+  test.each([
+    ["{ a: [1, -> {}] }", "result.a[1]", "a Proc"],
+    ["[Object.new]", "result[0]", "an Object"],
+    ["[1r]", "result[0]", "a Rational"],
+    ["[$relay]", "result[0]", "Reference"],
+    ['{ a: 1, "a" => 2 }', "result", "keys"],
+    ["Set[1, 1.0]", "result", "keys"],
+    ['["\\xff"]', "result[0]", "not valid UTF-8"],
+    ['"é".encode("ISO-8859-1")', "result", "ISO-8859-1"],
+    ["Time.utc(300_000)", "result", "range"],
+    ["list = []; list << { list: }", "result[0].list", "a cycle"],
+    ["$relay.back(1, { io: $stdout })", "args[1].io", "an IO"],
+    ["$relay.lone", "result[0]", "surrogate"],
+  ])("%s is refused", async (code, path, what) => {
+    expect(await rejection(ruby.run(code))).toMatchObject({
+      code: "BAD_VALUE",
+      path,
+      message: expect.stringContaining(what),
+    });
+  });
+
+  test.each([
+    ["huge", '"x" * 33 * 2**20'],
+    ["huge, to a reference", '$relay.back("x" * 33 * 2**20)'],
+    ["deep", "5000.times.reduce([]) { |list, _| [list] }"],
+    ["exponentially shared", "60.times.reduce([]) { |list, _| [list, list] }"],
+  ])(
+    "a value that is %s is refused",
+    async (_, code) => {
+      expect(await rejection(ruby.run(code))).toMatchObject({ code: "LIMIT_EXCEEDED" });
+    },
+    30_000,
+  );
+});
+
+describe("scripts", () => {
+  test.each(["_hidden", "puts", "sleep", "eval", "instance_eval"])("%s is no operation", async (name) => {
+    expect(await rejection(ruby[name]("1"))).toMatchObject({ code: "NO_SUCH_OPERATION" });
+  });
+
+  test("an operation may have the name of a Kernel method", async () => {
+    const names = ["catch", "send", "raise", "eval", "load", "class", "format", "hash"];
+    const script = names.map((name) => `def ${name} = $clock.now`).join("\n");
+    const { service } = await start(
+      [component("Names", "names.rb", { references: { clock: "Clock" } })],
+      { "names.rb": script },
+      { services: { Clock: { now: () => 12 } } },
+    );
+    for (const name of names) expect(await service("Names")[name]()).toBe(12);
+  }, 30_000);
+
+  test("properties are data, whatever their names", async () => {
+    expect(await ruby.run('[$region, Pienza.globals["a-b"]]')).toEqual(["EU", "#{1}"]);
+  });
+
+  test("printing a reference makes no call", async () => {
+    await ruby.run('puts $relay; p [$relay].flatten; pp $relay; warn "#{$relay}"');
+    await expect.poll(() => logs.join().match(/#<reference to Relay>/g)?.length).toBe(4);
+  }, 30_000);
+
+  test("the standard library loads", async () => {
+    const code = `%w[json set time date csv base64 digest securerandom yaml].each { require _1 }
+      [JSON.generate([nil]), Time.iso8601("2020-01-01T00:00:00Z").year, CSV.parse("a,b"), Base64.strict_encode64("a")]`;
+    expect(await ruby.run(code)).toEqual(["[null]", 2020, [["a", "b"]], "YQ=="]);
+  }, 30_000);
+
+  test.each([
+    ["a = 1\nb = 2\nc = )\n", { line: 3, column: 3 }],
+    ["a = 1\nraise 'early'\n", { line: 2 }],
+  ])(
+    "a script that cannot load is a problem at its place",
+    async (text, place) => {
+      const { problems } = await rejection(start([component("Bad", "bad.rb")], { "bad.rb": text }));
+      expect(problems).toMatchObject([{ file: expect.stringContaining("bad.rb"), ...place }]);
+    },
+    30_000,
+  );
+});
+
+describe("errors", () => {
+  test("one leaves with its fields, its cause and the script's frames alone", async () => {
+    const error = await rejection(ruby.sell("A1"));
+    expect(error).toMatchObject({
+      name: "OutOfStock",
+      sku: "A1",
+      cause: { name: "KeyError", message: "no shelf" },
+    });
+    expect(error).not.toHaveProperty("retry");
+    expect(error.stack).toBe("OutOfStock: none left\n    at Object#sell (a.rb:4)");
+  });
+
+  test("one arrives with its fields as attributes", async () => {
+    const code =
+      "begin; $relay.fail; rescue => e; [e.name, e.message, e.component, e.sku, e.cause.message, e.fields.keys]; end";
+    expect(await ruby.run(code)).toEqual(["RangeError", "far", "Relay", 7, "why", ["sku"]]);
+  });
+
+  test.each([
+    ["raise NoMemoryError", "NoMemoryError"],
+    ["exit 1", "SystemExit"],
+    ["def _down = _down + 1; _down", "SystemStackError"],
+  ])(
+    "%s is only an error",
+    async (code, name) => {
+      const error = await rejection(ruby.run(code));
+      expect([error.name, error.code]).toEqual([name, undefined]);
+    },
+    30_000,
+  );
+});
+
+describe("re-entry", () => {
+  test("an error comes back up through every level", async () => {
+    expect(await rejection(ruby.fail_at(25))).toMatchObject({
+      name: "OutOfStock",
+      sku: "deep",
+      component: "Ruby",
+    });
+  });
+
+  test("a collection deep down spares what the waiting levels hold", async () => {
+    const expected = Array.from({ length: 30 }).reduce((inner, _, index) => [`at ${index + 1}`, inner], "!");
+    expect(await ruby.descend(30)).toEqual(expected);
+  }, 30_000);
+
+  test("a re-entered call may use fibers, and a fiber may call a reference", async () => {
+    expect(await ruby.run('$relay.back("run", "[7].each.next")')).toBe(7);
+    expect(await ruby.run("Fiber.new { $relay.fail rescue $!.sku }.resume")).toBe(7);
+  });
+
+  test("a call that waits inside a fiber is not re-entered, and lives", async () => {
+    expect(await ruby.run('Fiber.new { $relay.back("echo", 1) rescue $!.name }.resume')).toBe("FiberError");
+  });
+});
+
+test("memory is capped, and a rescued shortage is survived", async () => {
+  const script = `def hoard = (kept = []; loop { kept << "x" * 2**20 })
+def try = begin; "x" * 2**30; rescue NoMemoryError; "rescued"; end`;
+  const { service } = await start([component("Hog", "hog.rb", { isolate: { memory: "80MiB" } })], {
+    "hog.rb": script,
+  });
+  expect(await rejection(service("Hog").hoard())).toMatchObject({ code: "MEMORY_LIMIT" });
+  expect(await service("Hog").try()).toBe("rescued");
+}, 60_000);
