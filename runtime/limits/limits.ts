@@ -23,6 +23,10 @@ export interface Limits {
   /** Of an archive, unpacked. */
   readonly archiveSize: number;
   readonly archiveEntries: number;
+  /** Of compiling one untrusted class: time, memory, and the bytes of its source with all it imports. */
+  readonly compileTimeout: number;
+  readonly compileMemory: number;
+  readonly sourceSize: number;
 }
 
 /** Limits as the host writes them: numbers, or text with a unit such as "64MiB" and "2s". */
@@ -49,6 +53,9 @@ export const DEFAULT_LIMITS: Limits = {
   xmlNesting: 200,
   archiveSize: 256 * MiB,
   archiveEntries: 20_000,
+  compileTimeout: 10_000,
+  compileMemory: 512 * MiB,
+  sourceSize: 16 * MiB,
 };
 
 /** Each limit's unit and, where the machinery has one, the most that it can honour. */
@@ -67,6 +74,9 @@ const RULES: Readonly<Record<keyof Limits, readonly [Quantity, number?]>> = {
   xmlNesting: [COUNT, 1000],
   archiveSize: [SIZE],
   archiveEntries: [COUNT],
+  compileTimeout: [DURATION],
+  compileMemory: [SIZE],
+  sourceSize: [SIZE, 256 * MiB],
 };
 
 /** Throws a TypeError that names the option and its rule. */
