@@ -1,0 +1,9 @@
+/* global next */
+export const add = (a, b) => a + b;
+export const echo = (value) => value;
+
+export function drive(calls) {
+  let sum = 0;
+  for (let call = 0; call < calls; call++) sum = next.add(sum, 1);
+  return sum;
+}

@@ -1,0 +1,3 @@
+def add(a, b) = a + b
+def echo(value) = value
+def drive(calls) = calls.times.reduce(0) { |sum, _| $next.add(sum, 1) }

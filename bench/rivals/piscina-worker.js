@@ -1,0 +1,3 @@
+export { echo } from "./operations.js";
+
+export const add = ([a, b]) => a + b;

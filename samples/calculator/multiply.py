@@ -1,0 +1,2 @@
+def multiply(a: float, b: float) -> float:
+    return a * b

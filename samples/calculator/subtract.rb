@@ -1,0 +1,3 @@
+def subtract(a, b)
+  a - b
+end
