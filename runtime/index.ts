@@ -13,7 +13,7 @@ export type { Source } from "./contribution/source.js";
 export type { ContributionOptions, DomainOptions } from "./domain/options.js";
 export { SCADomain, type AddedContribution } from "./domain/sca-domain.js";
 export type { ComponentStatistics, Statistics, WireStatistics } from "./domain/stats.js";
-export { SCADomain } from "./domain/sca-domain.js";
+export type { ServiceProxy } from "./domain/service.js";
 export { ServiceRuntimeException, ServiceUnavailableException, type ErrorCode } from "./errors/exceptions.js";
 export type { LimitOptions } from "./limits/limits.js";
 export type { Monitor } from "./monitor/monitor.js";

@@ -10,7 +10,7 @@ import { deployHostService } from "./host-services.js";
 import { logSink } from "./log.js";
 import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
 import type { RunningContribution } from "./running-contribution.js";
-import type { DynamicService, Service } from "./service.js";
+import type { DynamicService, ServiceProxy } from "./service.js";
 import { statisticsOf, type Statistics } from "./stats.js";
 
 /** A contribution that was added to a running domain. It has a name space of its own. */
@@ -18,7 +18,7 @@ export interface AddedContribution extends AsyncDisposable {
   /** Marks its rows in `domain.stats()`. */
   readonly id: number;
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
-  getService<Operations = DynamicService>(name: string): Service<Operations>;
+  getService<Operations = DynamicService>(name: string): ServiceProxy<Operations>;
   /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees its threads and memory. */
   remove(): Promise<void>;
 }
@@ -80,8 +80,8 @@ export class SCADomain implements AsyncDisposable {
   }
 
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
-  getService<Operations = DynamicService>(name: string): Service<Operations> {
-    return this.main.getService(name) as Service<Operations>;
+  getService<Operations = DynamicService>(name: string): ServiceProxy<Operations> {
+    return this.main.getService(name) as ServiceProxy<Operations>;
   }
 
   /** Starts more components beside those running. Limits, `process` and `monitor` default to the domain's. */

@@ -1,5 +1,5 @@
 /** A service as its callers see it: every operation returns a promise. */
-export type Service<Operations> = {
+export type ServiceProxy<Operations> = {
   readonly [Name in keyof Operations]: Operations[Name] extends (...args: infer Args) => infer Result
     ? (...args: Args) => Promise<Awaited<Result>>
     : never;
