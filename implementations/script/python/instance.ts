@@ -116,12 +116,12 @@ export class PythonInstance implements Instance {
       if (this.interpreter.wasGrowthRefused) throw new Error("out of memory");
       return NO_REPLY;
     }
-    const reader = new MarshalReader(environment.limits, memory, start, end, descriptor !== kind);
     if (kind === SLEEP) {
       const seconds = end - start === 8 ? memory.readDoubleLE(start) : 0;
       environment.sleep(seconds * 1000);
       return NO_REPLY;
     }
+    const reader = new MarshalReader(environment.limits, memory, start, end, descriptor !== kind);
     return kind === CALL ? this.callReference(reader) : this.conclude(kind, reader);
   }
 

@@ -28,7 +28,7 @@ export interface FileSystem {
   create(path: string, mode: number): FileNode;
   chdir(path: string): void;
   registerDevice(id: number, device: Device): void;
-  lookupPath: (path: string, options?: object) => { path: string; node?: FileNode };
+  lookupPath: (path: string, options?: { parent?: boolean }) => { path: string; node?: FileNode };
   createStream: (stream: object, descriptor?: number) => Stream;
 }
 
@@ -67,6 +67,9 @@ export interface PythonApi {
   readonly PyObject_CallOneArg: (callable: number, argument: number) => number;
   readonly PyLong_FromLong: (value: number) => number;
   readonly Py_DecRef: (object: number) => void;
+  readonly PyThreadState_Get: () => number;
+  readonly PyUnstable_ThreadState_SetStackProtection: (thread: number, start: number, size: number) => number;
+  readonly emscripten_stack_get_base: () => number;
   readonly PyGILState_Ensure: () => number;
   readonly PyGILState_Release: (state: number) => void;
 }

@@ -13,6 +13,8 @@ import type { Emscripten, EmscriptenFactory, PythonApi } from "./emscripten.js";
 import { limitFiles } from "./file-limits.js";
 import { sealImports } from "./imports.js";
 
+/** V8's frames are far larger than those that Python counts, and V8's stack must not run out first. */
+const C_STACK_SIZE = 2 ** 20;
 const WORKING_FOLDER = "/tmp";
 const SHELL = { IN_SHELL: true };
 const VARIABLES = {
@@ -131,6 +133,8 @@ class SealedEngine implements Engine {
     const { emscripten, python } = this;
     limitFiles(emscripten, fileSpace, fileCount);
     emscripten.HEAPU32[emscripten._Py_EMSCRIPTEN_SIGNAL_HANDLING >>> 2] = 1;
+    const stackStart = python.emscripten_stack_get_base() - C_STACK_SIZE;
+    python.PyUnstable_ThreadState_SetStackProtection(python.PyThreadState_Get(), stackStart, C_STACK_SIZE);
     const component = python.PyImport_ImportModule(emscripten.stringToNewUTF8("pienza._component"));
     for (const name of Object.keys(this.entryPoints) as EntryPoint[]) {
       this.entryPoints[name] = python.PyObject_GetAttrString(component, emscripten.stringToNewUTF8(name));

@@ -24,7 +24,8 @@ function limitPaths(emscripten: Emscripten): void {
   };
   files.lookupPath = (path, options) => {
     const found = lookupPath(path, options);
-    if (found.path.length > MAX_PATH_LENGTH) throw new files.ErrnoError(Errno.ENAMETOOLONG);
+    const lastPart = options?.parent ? path.length - path.lastIndexOf("/") : 0;
+    if (found.path.length + lastPart > MAX_PATH_LENGTH) throw new files.ErrnoError(Errno.ENAMETOOLONG);
     return found;
   };
 }

@@ -33,7 +33,7 @@ const FIXED_ANSWERS = new Map<string, number | null>([
   ["__hiwire_deduplicate_new", null],
 ]);
 
-const EXITS = new Set(["exit", "proc_exit", "_abort_js"]);
+const EXITS = new Set(["exit", "proc_exit", "_abort_js", "_emscripten_runtime_keepalive_clear"]);
 const UTC = [85, 84, 67, 0];
 const TM_ISDST = 8;
 const TM_GMTOFF = 9;

@@ -15,8 +15,8 @@ import {
   setField,
   type MessageLimits,
 } from "../../../../runtime/spi.js";
+import { malformed, MarshalCursor } from "./marshal-cursor.js";
 import { explained, Refusal, within } from "./refusal.js";
-import { readText } from "./text.js";
 
 // Type codes, as CPython's marshal.c names them.
 const TYPE_TUPLE = 0x28;
@@ -47,8 +47,6 @@ const CONTAINER_WEIGHT = 8;
 const HEAVY_WEIGHT = 32;
 const ENTRY_WEIGHT = 4;
 
-/** Up to this size a message is turned into text at once, which is cheaper than string by string. */
-const MAX_SLICED_SIZE = 16 * 1024;
 /** An error's report has a fixed form, and must arrive however tight the limits are. */
 const REPORT_LIMITS: MessageLimits = { messageSize: 2 ** 20, messageNesting: 4 };
 const MAX_DATE = 8.64e15;
@@ -59,25 +57,22 @@ export const NOT_PLAIN = Symbol("not plain");
 const UNFINISHED = Symbol("unfinished");
 
 const notPlain = new Error("not plain");
-const malformed = () => new Refusal("data that Python did not write");
-const float = new DataView(new ArrayBuffer(8));
 
 export class MarshalReader {
-  private position: number;
+  private readonly cursor: MarshalCursor;
   private weight: number;
   private shared: unknown[] = [];
-  private text: string | undefined;
   /** The members of the dicts being read, since a dict's last key may show that it is a Map. */
   private readonly members: unknown[] = [];
 
   constructor(
     private limits: MessageLimits,
-    private readonly bytes: Buffer,
-    private readonly start: number,
-    private readonly end: number,
+    bytes: Buffer,
+    start: number,
+    end: number,
     private readonly isTagged: boolean,
   ) {
-    this.position = start;
+    this.cursor = new MarshalCursor(bytes, start, end);
     this.weight = end - start;
   }
 
@@ -119,7 +114,7 @@ export class MarshalReader {
   }
 
   private value(depth: number): unknown {
-    const code = this.byte();
+    const code = this.cursor.byte();
     if (code < FLAG_REF) return this.typed(code, depth);
     const index = this.shared.push(UNFINISHED) - 1;
     return (this.shared[index] = this.typed(code - FLAG_REF, depth));
@@ -130,18 +125,18 @@ export class MarshalReader {
       case TYPE_REF:
         return this.reference();
       case TYPE_INT:
-        return this.int32();
+        return this.cursor.int32();
       case TYPE_SHORT_ASCII:
       case TYPE_SHORT_ASCII_INTERNED:
-        return this.ascii(this.byte());
+        return this.cursor.ascii(this.cursor.byte());
       case TYPE_ASCII:
       case TYPE_ASCII_INTERNED:
-        return this.ascii(this.count());
+        return this.cursor.ascii(this.cursor.count());
       case TYPE_UNICODE:
       case TYPE_INTERNED:
-        return this.unicode();
+        return this.cursor.unicode();
       case TYPE_BINARY_FLOAT:
-        return this.float();
+        return this.cursor.float();
       case TYPE_NONE:
         return null;
       case TYPE_TRUE:
@@ -149,46 +144,26 @@ export class MarshalReader {
       case TYPE_FALSE:
         return false;
       case TYPE_LONG:
-        return this.long();
+        return this.cursor.long();
       case TYPE_DICT:
         return this.dict(this.descend(depth));
       case TYPE_LIST:
-        return this.list(this.count(), this.descend(depth));
+        return this.list(this.cursor.count(), this.descend(depth));
       case TYPE_SMALL_TUPLE:
-        return this.isTagged ? this.tag(this.byte(), depth) : this.list(this.byte(), this.descend(depth));
+        return this.isTagged
+          ? this.tag(this.cursor.byte(), depth)
+          : this.list(this.cursor.byte(), this.descend(depth));
       case TYPE_TUPLE:
-        return this.list(this.count(), this.descend(depth));
+        return this.list(this.cursor.count(), this.descend(depth));
       case TYPE_SET:
       case TYPE_FROZENSET:
         return this.set(this.descend(depth));
       default:
         if (!this.isTagged) throw notPlain;
         if (type !== TYPE_STRING) throw malformed();
-        return this.binary();
+        this.charge(HEAVY_WEIGHT);
+        return this.cursor.binary();
     }
-  }
-
-  /** Returns where the skipped bytes start. */
-  private skip(size: number): number {
-    const { position } = this;
-    if (size > this.end - position) throw malformed();
-    this.position = position + size;
-    return position;
-  }
-
-  private byte(): number {
-    return this.bytes[this.skip(1)] as number;
-  }
-
-  private int32(): number {
-    return int32At(this.bytes, this.skip(4));
-  }
-
-  /** Each of the things counted takes at least a byte. */
-  private count(): number {
-    const count = this.int32();
-    if (count < 0 || count > this.end - this.position) throw malformed();
-    return count;
   }
 
   private charge(weight: number): void {
@@ -203,60 +178,10 @@ export class MarshalReader {
   }
 
   private reference(): unknown {
-    const value = this.shared[this.int32()];
+    const value = this.shared[this.cursor.int32()];
     if (value === undefined) throw malformed();
     if (value === UNFINISHED) throw new Refusal("a cycle", "Refer to the outer value by an id instead.");
     return value;
-  }
-
-  private float(): number | Double {
-    const start = this.skip(8);
-    float.setInt32(0, int32At(this.bytes, start), true);
-    float.setInt32(4, int32At(this.bytes, start + 4), true);
-    const value = float.getFloat64(0, true);
-    return Number.isInteger(value) ? new Double(value) : value;
-  }
-
-  /** A signed count of 15-bit digits, least significant first. */
-  private long(): number | bigint {
-    const signedCount = this.int32();
-    const count = Math.abs(signedCount);
-    const start = this.skip(count * 2);
-    const digit = (index: number) => this.bytes.readUInt16LE(start + index * 2) & 0x7fff;
-    if (count <= 4) {
-      let value = 0;
-      for (let index = count - 1; index >= 0; index--) value = value * 0x8000 + digit(index);
-      if (value <= Number.MAX_SAFE_INTEGER) return signedCount < 0 ? -value : value;
-    }
-    const packed = Buffer.alloc(count * 2);
-    for (let index = 0, size = 0, bits = 0, pending = 0; index < count; index++) {
-      pending |= digit(index) << bits;
-      for (bits += 15; bits >= 8; bits -= 8, pending >>= 8) packed[size++] = pending;
-      if (bits > 0) packed[size] = pending;
-    }
-    const magnitude = BigInt(`0x${packed.reverse().toString("hex")}`);
-    return signedCount < 0 ? -magnitude : magnitude;
-  }
-
-  private ascii(length: number): string {
-    const from = this.skip(length);
-    const { bytes, start, end } = this;
-    if (end - start > MAX_SLICED_SIZE) return bytes.toString("latin1", from, from + length);
-    this.text ??= bytes.toString("latin1", start, end);
-    return this.text.slice(from - start, from - start + length);
-  }
-
-  private unicode(): string {
-    const start = this.skip(this.count());
-    const text = readText(this.bytes, start, this.position);
-    if (text !== undefined) return text;
-    throw new Refusal("a str with two surrogates side by side", "Join them into one character.");
-  }
-
-  private binary(): Uint8Array {
-    this.charge(HEAVY_WEIGHT);
-    const start = this.skip(this.count());
-    return new Uint8Array(this.bytes.subarray(start, this.position));
   }
 
   private list(count: number, depth: number): unknown[] {
@@ -273,7 +198,7 @@ export class MarshalReader {
     const { members } = this;
     const first = members.length;
     let isRecord = true;
-    while (this.bytes[this.position] !== TYPE_NULL) {
+    while (this.cursor.peek() !== TYPE_NULL) {
       const index = (members.length - first) >> 1;
       let key: unknown;
       try {
@@ -285,7 +210,7 @@ export class MarshalReader {
         throw within(error, isRecord ? pathStep(key as string) : `.values()[${index}]`);
       }
     }
-    this.skip(1);
+    this.cursor.byte();
     const dict = isRecord ? this.record(first) : this.map(members, first);
     while (members.length > first) members.pop();
     return dict;
@@ -314,7 +239,7 @@ export class MarshalReader {
   }
 
   private set(depth: number): Set<unknown> {
-    const count = this.count();
+    const count = this.cursor.count();
     this.charge(HEAVY_WEIGHT + count * ENTRY_WEIGHT);
     const set = new Set<unknown>();
     const seen = new Set<unknown>();
@@ -355,19 +280,19 @@ export class MarshalReader {
 
   /** Never a container, so that tags cannot nest without counting as depth. */
   private operand(): unknown {
-    if (((this.bytes[this.position] ?? 0) & ~FLAG_REF) === TYPE_SMALL_TUPLE) throw malformed();
+    if ((this.cursor.peek() & ~FLAG_REF) === TYPE_SMALL_TUPLE) throw malformed();
     return this.value(this.limits.messageNesting);
   }
 
   private expectList(): void {
-    const code = this.byte();
+    const code = this.cursor.byte();
     if ((code & ~FLAG_REF) !== TYPE_LIST) throw malformed();
     if (code >= FLAG_REF) this.shared.push(UNFINISHED);
   }
 
   private pairs(depth: number): Map<unknown, unknown> {
     this.expectList();
-    const count = this.count();
+    const count = this.cursor.count();
     if (count % 2 !== 0) throw malformed();
     const members: unknown[] = [];
     try {
@@ -378,12 +303,6 @@ export class MarshalReader {
     return this.map(members, 0);
   }
 }
-
-const int32At = (bytes: Buffer, offset: number): number =>
-  (bytes[offset] as number) |
-  ((bytes[offset + 1] as number) << 8) |
-  ((bytes[offset + 2] as number) << 16) |
-  ((bytes[offset + 3] as number) << 24);
 
 const collision = () =>
   new Refusal("a key that JavaScript finds equal to an earlier one", "Make the keys differ in value.");

@@ -9,13 +9,13 @@ import time
 
 # Compiling a module takes far longer than restoring it, so the common ones go into the snapshot.
 PRELOADED = """
-    base64 bisect collections copy csv dataclasses datetime decimal enum fractions functools hashlib heapq hmac
-    itertools json logging math pathlib random re sqlite3 statistics string tempfile textwrap typing uuid zlib
-    _strptime encodings.ascii encodings.idna encodings.latin_1 encodings.utf_16 pienza._component
+    base64 bisect collections copy csv dataclasses datetime decimal enum fractions functools hashlib heapq
+    hmac itertools json logging math pathlib random re sqlite3 statistics string tempfile textwrap typing uuid
+    zlib _strptime encodings.ascii encodings.idna encodings.latin_1 encodings.utf_16 pienza._component
 """
 
 # The sealed imports are what stops these. Hiding them only turns a crash into an ImportError.
-HIDDEN = "_ctypes _pyodide _pyodide_core pyodide _testcapi _testinternalcapi _testlimitedcapi"
+HIDDEN = "_ctypes _pyodide pyodide _testcapi _testinternalcapi _testlimitedcapi"
 
 
 def _refuse_command(command: object) -> int:
@@ -24,9 +24,9 @@ def _refuse_command(command: object) -> int:
 
 def _prepare() -> None:
     vars(sys)["modules"].update(dict.fromkeys(HIDDEN.split()))
-    vars(os)["system"] = _refuse_command
+    os.system = _refuse_command
     # Before any module can take its own copy of the original.
-    vars(time)["sleep"] = importlib.import_module("pienza._channel").sleep
+    time.sleep = importlib.import_module("pienza._channel").sleep
     for name in PRELOADED.split():
         importlib.import_module(name)
     importlib.import_module("pienza._event_loop").install()

@@ -27,7 +27,7 @@ def receive(length: int) -> Any:
     return loads(read(RECEIVE, length))
 
 
-def send(kind: int, value: object, header: bytes = b"") -> int:
+def send(kind: int, value: Any, header: bytes = b"") -> int:
     """Returns the length of the reply."""
     try:
         message = None if type(value) is bytes else header + dumps(value)
@@ -39,7 +39,7 @@ def send(kind: int, value: object, header: bytes = b"") -> int:
     return send_tagged(kind, tagged(value), header)
 
 
-def send_tagged(kind: int, value: object, header: bytes = b"") -> int:
+def send_tagged(kind: int, value: Any, header: bytes = b"") -> int:
     return write(kind + TAGGED, header + dumps(value))
 
 

@@ -1,4 +1,4 @@
-"""What the host calls. Each function takes the length of the message that waits for it, and sends one outcome."""
+"""What the host calls. Each function takes the length of its message, and sends one outcome."""
 
 import dis
 import random

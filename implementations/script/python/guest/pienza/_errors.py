@@ -11,7 +11,7 @@ from ._values import tagged
 MAX_CHAIN = 17
 MAX_FRAMES = 50
 MAX_FIELDS = 1000
-MAX_TEXT = 2**16
+MAX_TEXT = 2**15
 GLUE = __file__.removesuffix("_errors.py")
 STANDARD_LIBRARY = "/lib/python314.zip/"
 RESERVED = frozenset({"name", "message", "stack", "cause", "component"})
@@ -27,7 +27,7 @@ class ErrorRecord(TypedDict):
     fields: dict[str, object]
     component: NotRequired[str | None]
     code: NotRequired[str | None]
-    cause: "ErrorRecord | None"
+    cause: ErrorRecord | None
     causeValue: object
 
 
@@ -85,7 +85,7 @@ def frames_of(error: BaseException) -> list[tuple[str, str, int]]:
 
 
 def report(error: BaseException, space: int, overrides: dict[str, object]) -> list[object]:
-    """The error and its causes, as errors.ts reads them. Fields are left out once they have used up `space`."""
+    """The error and its causes, as errors.ts reads them. Fields beyond `space` bytes are left out."""
     chain: list[BaseException] = []
     link: BaseException | None = error
     while link is not None and len(chain) < MAX_CHAIN and all(link is not seen for seen in chain):
@@ -98,11 +98,12 @@ def report(error: BaseException, space: int, overrides: dict[str, object]) -> li
 class _Allowance:
     def __init__(self, space: int) -> None:
         self._space = space
+        self.longest_message = max(space // 16, MAX_TEXT)
 
     def enclose(self, value: object) -> bytes | None:
         try:
             message = dumps(tagged(value))
-        except Exception:
+        except BaseException:
             return None
         if len(message) > self._space:
             return None
@@ -113,8 +114,10 @@ class _Allowance:
 def _describe(error: BaseException, allowance: _Allowance, overrides: dict[str, object]) -> list[object]:
     fields: dict[object, object] = {**vars(error), **overrides}
     is_passed_on = isinstance(error, ComponentError) and "_token" in fields
-    name = _text(overrides.get("name") or (error.name if is_passed_on else type(error).__name__))
-    message = _text(fields["message"] if isinstance(fields.get("message"), str) else error)
+    own_name = getattr(error, "name", None) if is_passed_on else None
+    name = _text(overrides.get("name") or own_name or type(error).__name__)
+    stated = fields.get("message")
+    message = _text(stated if isinstance(stated, str) else error, allowance.longest_message)
     heading = _text(fields.get("stack")) if is_passed_on else f"{name}: {message}"
     lines = [f"    at {function} ({file}:{line})" for function, file, line in frames_of(error)[:MAX_FRAMES]]
     token = fields.get("_token")
@@ -129,12 +132,12 @@ def _describe(error: BaseException, allowance: _Allowance, overrides: dict[str, 
     return [name, message, stack, token if type(token) is int else None, public, cause]
 
 
-def _text(value: object) -> str:
+def _text(value: object, longest: int = MAX_TEXT) -> str:
     try:
         text = str.__str__(str(value))
-    except Exception:
+    except BaseException:
         return "(an error whose text could not be read)"
-    if len(text) > MAX_TEXT:
-        text = f"{text[:MAX_TEXT]}... (cut)"
+    if len(text) > longest:
+        text = f"{text[:longest]}... (cut)"
     # The host refuses two surrogates side by side, which must not cost the caller the error.
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")

@@ -26,7 +26,9 @@ class Script:
         margin = _margin_of(lines) if source["isInline"] else ""
         self._path = source["path"]
         self._margin = len(margin)
-        self._lines = ["\n"] * (source["firstLine"] - 1) + [f"{line.removeprefix(margin)}\n" for line in lines]
+        self._lines = ["\n"] * (source["firstLine"] - 1) + [
+            f"{line.removeprefix(margin)}\n" for line in lines
+        ]
         self._module = ModuleType(MODULE_NAME)
         self._operations: dict[str, Callable[..., object]] = {}
         self.globals = vars(self._module)

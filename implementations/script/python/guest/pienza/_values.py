@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum
-from typing import cast
+from typing import Any, cast
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
@@ -20,7 +20,7 @@ def instant(milliseconds: int, microseconds: int) -> datetime:
     return EPOCH + timedelta(milliseconds=milliseconds, microseconds=microseconds)
 
 
-def tagged(value: object) -> object:
+def tagged(value: object) -> Any:
     """A copy that marshal writes faithfully, in which every tuple is a tag for the host.
 
     Sharing and cycles are kept, and what cannot cross is marked, so the host can name its path.

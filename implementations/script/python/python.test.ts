@@ -1,0 +1,182 @@
+import { describe, expect, test, vi } from "vitest";
+import { component, rejection, start } from "../../../test/support/domain.js";
+import { PROBE, sharedProbe } from "./probe.fixture.js";
+
+describe("a component", () => {
+  const Host = {
+    fail(name) {
+      const cause = new RangeError("empty shelf");
+      throw Object.assign(new Error("none left", { cause }), { name, sku: "A1", when: new Date(9e14) });
+    },
+  };
+  const probe = sharedProbe({
+    wiring: { references: { host: "Host", myself: "Probe" }, properties: { region: "EU" } },
+    options: () => ({ services: { Host } }),
+    script: `
+import asyncio, functools, pienza, time
+from os import getcwd
+
+class OutOfStock(Exception):
+    def __init__(self, sku):
+        super().__init__(f"no {sku}")
+        self.sku, self.handler, self._secret = sku, print, 1
+
+def order(sku):
+    raise OutOfStock(sku) from KeyError("shelf")
+
+@functools.cache
+def cached():
+    return region
+
+def _private():
+    pass
+
+async def countdown(n):
+    await asyncio.sleep(0.001)
+    return [n, *myself.countdown(n - 1)] if n else await asyncio.gather(asyncio.sleep(0, "done"))
+
+def caught(name):
+    try:
+        host.fail(name)
+    except pienza.ComponentError as e:
+        return [type(e).__name__, str(e), e.sku, hasattr(e, "when"), e.cause.name, isinstance(e, ValueError)]
+
+if __name__ == "__main__":
+    raise SystemExit("a command line")
+`,
+  });
+  const { run, evaluate } = probe;
+
+  test("offers its own public functions and nothing else", async () => {
+    expect(await probe.service.cached()).toBe("EU");
+    for (const name of ["getcwd", "print", "OutOfStock", "_private", "region", "host"]) {
+      expect((await rejection(probe.service[name]())).code).toBe("NO_SUCH_OPERATION");
+    }
+    expect((await rejection(probe.service.cachd())).message).toContain('"cached"');
+  });
+
+  test("serves a coroutine that calls back into itself", async () => {
+    expect(await probe.service.countdown(3)).toEqual([3, 2, 1, "done"]);
+    expect(await evaluate("asyncio.run(countdown(1))")).toEqual([1, "done"]);
+  });
+
+  test("raises errors with their fields, cause and place", async () => {
+    const error = await rejection(probe.service.order("A1"));
+    expect({ ...error }).toEqual({ sku: "A1", component: "Probe" });
+    expect(error.stack).toBe("OutOfStock: no A1\n    at order (probe.py:19)");
+    expect(error.cause.name).toBe("KeyError");
+  });
+
+  test("catches other components' errors, or lets them pass", async () => {
+    expect(await probe.service.caught("Gone")).toEqual([
+      "Gone",
+      "none left",
+      "A1",
+      false,
+      "RangeError",
+      false,
+    ]);
+    expect((await probe.service.caught("ValueError")).at(-1)).toBe(true);
+    const passed = await rejection(evaluate("host.fail('Gone')"));
+    expect(passed).toMatchObject({
+      name: "Gone",
+      sku: "A1",
+      component: "Host",
+      cause: { name: "RangeError" },
+    });
+    expect((await rejection(evaluate("host.missing()"))).code).toBe("NO_SUCH_OPERATION");
+  });
+
+  test("looks at a reference without calling it", async () => {
+    expect(await run("import inspect\nr = [str(host), inspect.isawaitable(host)]")).toEqual([
+      "<reference host>",
+      false,
+    ]);
+  });
+
+  test.each([
+    ["input()", "EOFError"],
+    ["exit(3)", "SystemExit"],
+    ["def f(): f()\nf()", "RecursionError"],
+    ["import json\njson.loads('[' * 10**6)", "RecursionError"],
+    ["class Mute(Exception):\n  def __str__(self): raise self\nraise Mute()", "Mute"],
+    ["class Rude(Exception):\n  def __str__(self): exit()\nraise Rude()", "Rude"],
+    ["raise ValueError(chr(0xd83d) + chr(0xde00))", "ValueError"],
+    ["host.fail(name='Gone')", "TypeError"],
+  ])("survives %j", async (statements, name) => {
+    await run("kept = 1");
+    expect((await rejection(run(statements))).name).toBe(name);
+    expect(await evaluate("kept")).toBe(1);
+  });
+
+  test("has the standard library", async () => {
+    const results = await run(`
+import datetime, gzip, hashlib, sqlite3, tempfile, xml.etree.ElementTree as xml
+with tempfile.TemporaryDirectory() as folder:
+    db = sqlite3.connect(folder + "/db")
+    db.executescript("create table t(a); insert into t values (2), (3)")
+    [[total]] = db.execute("select sum(a) from t")
+    db.close()
+before = time.monotonic()
+time.sleep(0.02)
+r = [
+    total,
+    time.monotonic() - before > 0.019,
+    hashlib.sha256(b"abc").hexdigest()[:8],
+    xml.fromstring(gzip.decompress(gzip.compress(b"<a>b</a>"))).text,
+    datetime.datetime.fromtimestamp(0).astimezone().isoformat(),
+]`);
+    expect(results).toEqual([5, true, "ba7816bf", "b", "1970-01-01T00:00:00+00:00"]);
+  });
+
+  test("logs what it prints", async () => {
+    await run("import os, sys\nprint('é', 1)\nfor byte in '😀\\n'.encode(): os.write(2, bytes([byte]))");
+    await vi.waitFor(() =>
+      expect(probe.logs.map(({ stream, text }) => `${stream} ${text}`)).toEqual(["stdout é 1", "stderr 😀"]),
+    );
+  });
+});
+
+test("a deadline stops a guest that catches everything, and spares its thread", async () => {
+  const isolate = { group: "shared", timeout: "500ms" };
+  const components = ["Looper", "Neighbour"].map((name) => component(name, "probe.py", { isolate }));
+  const { service } = await start(components, { "probe.py": PROBE });
+  await service("Neighbour").run("kept = 1");
+  const loop = "while True:\n  try:\n    while True: pass\n  except: pass";
+  expect((await rejection(service("Looper").run(loop))).code).toBe("TIMEOUT");
+  expect(await service("Neighbour").evaluate("kept")).toBe(1);
+});
+
+test("memory is capped, and only an uncaught MemoryError costs the state", async () => {
+  const { service } = await start([component("A", "probe.py", { isolate: { memory: "64MiB" } })], {
+    "probe.py": PROBE,
+  });
+  const hoard = "held = []\ntry:\n  while True: held.append(bytearray(2**20))\n";
+  const megabytes = await service("A").run(`${hoard}except MemoryError:\n  r = len(held)\n  held.clear()`);
+  expect(megabytes).toBeGreaterThan(25);
+  expect(megabytes).toBeLessThan(64);
+  for (const statements of [`${hoard}finally: pass`, "[0] * 2**30"]) {
+    expect((await rejection(service("A").run(statements))).code).toBe("MEMORY_LIMIT");
+  }
+  expect(await service("A").evaluate("'held' in globals()")).toBe(false);
+});
+
+describe("an inline script", () => {
+  const inline = (body) =>
+    `<component name="A"><implementation.script language="python"><![CDATA[${body}]]></implementation.script></component>`;
+
+  test("may be indented", async () => {
+    const { service } = await start([inline('\n# note\n    def text():\n        return """a\nb"""\n  ')]);
+    expect(await service("A").text()).toBe("a\nb");
+  });
+
+  test.each([
+    ["\n    x = 1\n    def (): pass", "SyntaxError", { line: 4, column: 9 }],
+    ["\n    x = 1\n\n    1 / 0", "ZeroDivisionError", { line: 5 }],
+  ])("that cannot load is reported at its place in the composite", async (body, name, place) => {
+    const { problems } = await rejection(start([inline(body)]));
+    expect(problems).toMatchObject([
+      { file: "test.composite", message: expect.stringContaining(name), ...place },
+    ]);
+  });
+});

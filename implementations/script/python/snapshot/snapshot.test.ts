@@ -1,0 +1,90 @@
+import * as fs from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { component, start } from "../../../../test/support/domain.js";
+import { cacheFolder } from "./cache-folder.js";
+import { SnapshotCache } from "./cache.js";
+import { captureImage, restoreImage } from "./image.js";
+
+const CONTENT = Buffer.from("a snapshot");
+const isPosix = process.platform !== "win32";
+let root;
+let folder;
+const onlyFile = () => join(folder, ...fs.readdirSync(folder));
+
+beforeEach(() => {
+  root = fs.mkdtempSync(join(tmpdir(), "pienza cache "));
+  folder = join(root, "cache");
+});
+
+afterEach(() => {
+  vi.unstubAllEnvs();
+  fs.rmSync(root, { recursive: true });
+});
+
+test("the folder follows the platform, unless a variable names one", () => {
+  const both = { PIENZA_CACHE_DIR: "here", XDG_CACHE_HOME: root };
+  expect(cacheFolder(both, "linux")).toBe(resolve("here"));
+  expect(cacheFolder({ XDG_CACHE_HOME: root }, "linux")).toBe(join(root, "pienza"));
+  expect(cacheFolder({ XDG_CACHE_HOME: "relative" }, "linux")).toBe(join(homedir(), ".cache/pienza"));
+  expect(cacheFolder({}, "darwin")).toBe(join(homedir(), "Library/Caches/pienza"));
+  expect(cacheFolder({ LOCALAPPDATA: root }, "win32")).toBe(join(root, "pienza/Cache"));
+});
+
+test.runIf(isPosix)("the cache is private, and a file that others could write is ignored", () => {
+  const cache = new SnapshotCache(folder, "ab");
+  cache.write(CONTENT);
+  expect([folder, onlyFile()].map((path) => fs.statSync(path).mode & 0o777)).toEqual([0o700, 0o600]);
+  expect(cache.read()).toEqual(CONTENT);
+  fs.chmodSync(onlyFile(), 0o666);
+  expect(cache.read()).toBeUndefined();
+});
+
+test("a snapshot of other sources is not used, and is removed in time", () => {
+  const prefix = "0".repeat(16);
+  new SnapshotCache(folder, `${prefix}a`).write(CONTENT);
+  expect(new SnapshotCache(folder, `${prefix}b`).read()).toBeUndefined();
+  fs.writeFileSync(join(folder, "notes"), "");
+  for (const name of fs.readdirSync(folder)) fs.utimesSync(join(folder, name), 0, 0);
+  new SnapshotCache(folder, "cd").write(CONTENT);
+  expect(fs.readdirSync(folder).sort()).toEqual(["notes", "python-cd.snapshot"]);
+});
+
+test("an image restores blank pages without storing them", () => {
+  const memory = Buffer.alloc(3 * 65_536).fill(7, 70_000, 70_001);
+  const image = captureImage(memory);
+  const restored = Buffer.alloc(memory.length, 1);
+  restoreImage(image, restored);
+  expect(restored.equals(memory)).toBe(true);
+  expect(image.length).toBeLessThan(66_000);
+});
+
+async function answer() {
+  const script = "def answer():\n    return 'tenant-7c2e'";
+  const { domain, service } = await start([component("A", "a.py")], { "a.py": script });
+  expect(await service("A").answer()).toBe("tenant-7c2e");
+  await domain.close();
+}
+
+test("the snapshot holds nothing of a tenant, is reused, and is rebuilt when damaged", async () => {
+  vi.stubEnv("PIENZA_CACHE_DIR", folder);
+  await answer();
+  const content = fs.readFileSync(onlyFile());
+  expect([content.includes("pienza._component"), content.includes("tenant-7c2e")]).toEqual([true, false]);
+  const { ino } = fs.statSync(onlyFile());
+  await answer();
+  expect(fs.statSync(onlyFile()).ino).toBe(ino);
+
+  content[content.length >> 1] ^= 1;
+  fs.writeFileSync(onlyFile(), content);
+  await answer();
+  expect(fs.readFileSync(onlyFile()).equals(content)).toBe(false);
+});
+
+test("Python starts without a writable cache", async () => {
+  fs.writeFileSync(folder, "not a folder");
+  vi.stubEnv("PIENZA_CACHE_DIR", join(folder, "below"));
+  await answer();
+  expect(fs.readdirSync(root)).toEqual(["cache"]);
+});
