@@ -54,7 +54,9 @@ const { value } = fc.letrec((tie) => ({
 }));
 
 test("any value survives the way in, a call out and back, and the way out", async () => {
-  const survives = async (sent) => { expect(await evaluate("host.echo(x)", sent)).toEqual(sent); };
+  const survives = async (sent) => {
+    expect(await evaluate("host.echo(x)", sent)).toEqual(sent);
+  };
   await fc.assert(fc.asyncProperty(value, survives), { seed: SEED, numRuns: 500 });
 });
 
