@@ -1,0 +1,199 @@
+import { types } from "node:util";
+import type { Repair } from "../protocol.js";
+
+// QuickJS's binary JSON: a version, a table of keys, then one value. Counts are LEB128.
+const VERSION = 5;
+const NULL = 1;
+const UNDEFINED = 2;
+const FALSE = 3;
+const TRUE = 4;
+const INT32 = 5;
+const FLOAT64 = 6;
+const STRING = 7;
+const OBJECT = 8;
+const ARRAY = 9;
+const BIG_INT = 10;
+const TYPED_ARRAY = 14;
+const ARRAY_BUFFER = 15;
+const DATE = 17;
+const UINT8 = 2;
+const NOT_RESIZABLE = 0xffffffff;
+
+const SCRATCH_SIZE = 64 * 1024;
+/** Room for any tag with its counts. */
+const SLACK = 32;
+const SHORT_STRING = 48;
+const BEYOND_LATIN1 = /[^\0-\xff]/;
+
+/**
+ * Writes what the wire delivered, and so is free of cycles and getters, for the engine to read in C.
+ * The format has no Map or Set. Each goes as an array, and the message is then `[value, repair]`.
+ */
+export class ValueWriter {
+  /** Of the last message. */
+  needsRepair = false;
+  private readonly scratch = Buffer.allocUnsafeSlow(SCRATCH_SIZE);
+  private bytes = this.scratch;
+  private position = 0;
+  private bodyEnd = 0;
+  private readonly keys = new Map<string, number>();
+
+  /** Returns the size of the message. */
+  write(value: unknown): number {
+    this.position = 0;
+    this.keys.clear();
+    const repair = this.value(value);
+    this.needsRepair = repair !== undefined;
+    if (repair) this.value(repair);
+    this.bodyEnd = this.position;
+    this.reserve(0);
+    this.counted(VERSION, this.keys.size);
+    for (const key of this.keys.keys()) this.string(key);
+    if (repair) this.counted(ARRAY, 2);
+    return this.position;
+  }
+
+  /** The table of keys was written last, and goes first. */
+  moveTo(target: Buffer, address: number): void {
+    const { bytes, bodyEnd, position } = this;
+    bytes.copy(target, address, bodyEnd, position);
+    bytes.copy(target, address + position - bodyEnd, 0, bodyEnd);
+    this.discard();
+  }
+
+  discard(): void {
+    this.bytes = this.scratch;
+  }
+
+  private value(value: unknown): Repair | undefined {
+    this.reserve(0);
+    if (typeof value === "string") {
+      this.tag(STRING);
+      this.string(value);
+    } else if (typeof value === "number") this.number(value);
+    else if (typeof value === "object") {
+      if (value === null) this.tag(NULL);
+      else if (Array.isArray(value)) return this.array(value);
+      else if (Object.getPrototypeOf(value) === Object.prototype) return this.record(value);
+      else return this.instance(value);
+    } else if (typeof value === "boolean") this.tag(value ? TRUE : FALSE);
+    else if (typeof value === "bigint") this.bigint(value);
+    else if (value === undefined) this.tag(UNDEFINED);
+    else throw new TypeError(`A ${typeof value} cannot enter a sandbox.`);
+    return undefined;
+  }
+
+  private tag(tag: number): void {
+    this.bytes[this.position++] = tag;
+  }
+
+  private count(count: number): void {
+    let rest = count;
+    for (; rest > 127; rest >>>= 7) this.tag(rest | 128);
+    this.tag(rest);
+  }
+
+  private counted(tag: number, count: number): void {
+    this.tag(tag);
+    this.count(count);
+  }
+
+  private number(value: number): void {
+    if ((value | 0) === value && !Object.is(value, -0)) {
+      this.counted(INT32, ((value << 1) ^ (value >> 31)) >>> 0);
+    } else {
+      this.tag(FLOAT64);
+      this.position = this.bytes.writeDoubleLE(Number.isNaN(value) ? NaN : value, this.position);
+    }
+  }
+
+  /** In two's complement, low byte first, and no longer than it need be. */
+  private bigint(value: bigint): void {
+    const bits = value === -1n ? 0 : (value < 0n ? ~value : value).toString(2).length;
+    const size = value === 0n ? 0 : (bits >> 3) + 1;
+    this.reserve(size);
+    this.counted(BIG_INT, size);
+    if (size === 0) return;
+    const digits = BigInt.asUintN(size * 8, value).toString(16);
+    const bigEndian = Buffer.from(digits.padStart(size * 2, "0"), "hex");
+    this.position += bigEndian.reverse().copy(this.bytes, this.position);
+  }
+
+  private string(text: string): void {
+    const { length } = text;
+    if (length > SHORT_STRING) {
+      const isWide = BEYOND_LATIN1.test(text);
+      this.reserve(isWide ? length * 2 : length);
+      this.count(length * 2 + (isWide ? 1 : 0));
+      this.position += this.bytes.write(text, this.position, isWide ? "utf16le" : "latin1");
+      return;
+    }
+    this.reserve(length * 2);
+    const { bytes } = this;
+    const start = this.position + 1;
+    let seen = 0;
+    for (let index = 0; index < length; index++) seen |= bytes[start + index] = text.charCodeAt(index);
+    const isWide = seen > 255;
+    this.tag(length * 2 + (isWide ? 1 : 0));
+    for (let index = 0; isWide && index < length; index++) {
+      const unit = text.charCodeAt(index);
+      bytes[start + index * 2] = unit;
+      bytes[start + index * 2 + 1] = unit >> 8;
+    }
+    this.position += isWide ? length * 2 : length;
+  }
+
+  private array(items: readonly unknown[], repairOfOwn?: Repair): Repair | undefined {
+    let repair = repairOfOwn;
+    this.counted(ARRAY, items.length);
+    for (let index = 0; index < items.length; index++) {
+      const inner = this.value(items[index]);
+      if (inner) (repair ??= [null]).push(index, inner);
+    }
+    return repair;
+  }
+
+  private record(record: object): Repair | undefined {
+    let repair: Repair | undefined;
+    const keys = Object.keys(record);
+    const values = Object.values(record);
+    this.counted(OBJECT, keys.length);
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index] as string;
+      let atom = this.keys.get(key);
+      if (atom === undefined) this.keys.set(key, (atom = this.keys.size + 1));
+      this.reserve(0);
+      this.count(atom * 2);
+      const inner = this.value(values[index]);
+      if (inner) (repair ??= [null]).push(key, inner);
+    }
+    return repair;
+  }
+
+  private instance(value: object): Repair | undefined {
+    if (types.isMap(value)) return this.array([...value].flat(), ["Map"]);
+    if (types.isSet(value)) return this.array([...value], ["Set"]);
+    if (types.isUint8Array(value)) {
+      this.reserve(value.length);
+      this.counted(TYPED_ARRAY, UINT8);
+      this.count(value.length);
+      this.count(0);
+      this.counted(ARRAY_BUFFER, value.length);
+      this.count(NOT_RESIZABLE);
+      this.bytes.set(value, this.position);
+      this.position += value.length;
+    } else if (types.isDate(value)) {
+      this.tag(DATE);
+      this.number(value.getTime());
+    } else return this.record(value);
+    return undefined;
+  }
+
+  private reserve(size: number): void {
+    const needed = this.position + size + SLACK;
+    if (needed <= this.bytes.length) return;
+    const grown = Buffer.allocUnsafeSlow(Math.max(needed + 1024, this.bytes.length * 2));
+    this.bytes.copy(grown, 0, 0, this.position);
+    this.bytes = grown;
+  }
+}

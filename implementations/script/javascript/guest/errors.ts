@@ -1,0 +1,81 @@
+import type { GuestError } from "../../../../runtime/spi.js";
+import type { ErrorLink } from "../protocol.js";
+import { define, Error, global, isError, isObject, Map, Object, Set, String, WeakMap } from "./intrinsics.js";
+
+const MOST_LINKS = 17;
+const RESERVED = new Set(["name", "message", "stack", "cause", "component"]);
+const UNAVAILABLE = new Set(["CRASHED", "OVERLOADED", "UNREACHABLE", "CLOSED"]);
+const STANDARD = new Map(
+  ["TypeError", "RangeError", "SyntaxError", "ReferenceError", "EvalError", "URIError"].map((name) => [
+    name,
+    global[name] as ErrorConstructor,
+  ]),
+);
+
+class ServiceRuntimeException extends Error {}
+class ServiceUnavailableException extends ServiceRuntimeException {}
+define(ServiceRuntimeException.prototype, "name", "ServiceRuntimeException", false);
+define(ServiceUnavailableException.prototype, "name", "ServiceUnavailableException", false);
+
+export const exceptions = { ServiceRuntimeException, ServiceUnavailableException };
+
+const tokens = new WeakMap<object, number>();
+
+export function toError(record: GuestError): Error {
+  const { name, message, code, component } = record;
+  const Failure =
+    code !== undefined && UNAVAILABLE.has(code) ? ServiceUnavailableException : ServiceRuntimeException;
+  const error = new (code === undefined ? (STANDARD.get(name) ?? Error) : Failure)(message);
+  if (error.name !== name) define(error, "name", name, false);
+  for (const [key, value] of Object.entries(record.fields)) define(error, key, value);
+  if (component !== undefined) define(error, "component", component);
+  // The runtime's failures keep the stack of the call that failed: the host's own says nothing to the user.
+  if (code === undefined) define(error, "stack", record.stack, false);
+  else define(error, "code", code);
+  const cause = record.cause ? toError(record.cause) : record.causeValue;
+  if (cause !== undefined) define(error, "cause", cause, false);
+  tokens.set(error, record.token);
+  return error;
+}
+
+function read(owner: object, key: string): unknown {
+  try {
+    return (owner as Record<string, unknown>)[key];
+  } catch {
+    return undefined;
+  }
+}
+
+function text(value: unknown, most: number, fallback = ""): string {
+  if (typeof value !== "string") return fallback;
+  return value.length > most ? `${value.slice(0, most)}... (cut)` : value;
+}
+
+/** `class OutOfStock extends Error {}` sets no name, and its author still expects "OutOfStock". */
+export function nameOf(error: object): string {
+  const name = text(read(error, "name"), 1000, "Error");
+  const isInherited = (name === "Error" || STANDARD.has(name)) && !Object.hasOwn(error, "name");
+  return (isInherited && error instanceof Error && text(read(error.constructor, "name"), 1000)) || name;
+}
+
+export function describe(thrown: unknown): ErrorLink[] {
+  if (!isObject(thrown)) return [["Error", text(String(thrown), 2 ** 20), "", undefined]];
+  const chain: ErrorLink[] = [];
+  for (let error: object | undefined = thrown; error && chain.length < MOST_LINKS;) {
+    const message = text(read(error, "message"), 2 ** 20);
+    const link: ErrorLink = [nameOf(error), message, text(read(error, "stack"), 2 ** 16), tokens.get(error)];
+    const cause = read(error, "cause");
+    if (cause !== undefined && !isError(cause)) link.push("cause", cause);
+    for (const key of Object.keys(error)) {
+      if (RESERVED.has(key)) continue;
+      try {
+        link.push(key, (error as Record<string, unknown>)[key]);
+      } catch {
+        // A field that cannot be read must not cost the caller the error.
+      }
+    }
+    chain.push(link);
+    error = isError(cause) ? cause : undefined;
+  }
+  return chain;
+}

@@ -1,0 +1,66 @@
+import { GLUE_FUNCTIONS, HOST_FUNCTIONS, type Glue } from "../protocol.js";
+import { console } from "./console.js";
+import { react, switchCall } from "./current-call.js";
+import { describe, toError } from "./errors.js";
+import { define, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
+import { invokeProgram, loadProgram, stopProgram } from "./programs.js";
+import { finishScript, operation, operations, prepareScript } from "./scripts.js";
+import { structuredClone } from "./structured-clone.js";
+import { forget, resume, timers } from "./tasks.js";
+import { atob, btoa, TextDecoder, TextEncoder } from "./text.js";
+import { flatten, Refused, repair } from "./values.js";
+
+function queueMicrotask(callback: unknown): void {
+  if (typeof callback !== "function") throw new TypeError("The callback must be a function.");
+  react(Promise.resolve(), () => {
+    try {
+      (callback as Callable)();
+    } catch (error) {
+      console.error("Uncaught", error);
+    }
+  });
+}
+
+function watch(errand: number, result: unknown): void {
+  react(
+    result instanceof Promise ? result : new Promise((resolve) => resolve(result)),
+    (value) => host.settle(errand, false, value),
+    (error) => host.settle(errand, true, error),
+  );
+}
+
+/** Runs once a thread, before the engine's image is taken. Gives two prototypes, then the glue's functions. */
+export function install(lexicals: Record<string, unknown>, ...hostFunctions: unknown[]): unknown[] {
+  HOST_FUNCTIONS.forEach((name, index) => define(host, name, hostFunctions[index]));
+  const performance = { now: () => host.now() };
+  const globals = {
+    console,
+    performance,
+    queueMicrotask,
+    structuredClone,
+    TextEncoder,
+    TextDecoder,
+    atob,
+    btoa,
+  };
+  for (const [name, value] of Object.entries({ ...globals, ...timers })) define(global, name, value, false);
+  const glue: Glue = {
+    prepareScript,
+    finishScript: (completion) => finishScript(completion, lexicals),
+    operation,
+    operations,
+    apply: (callee, args) => callee(...args),
+    loadProgram,
+    invokeProgram,
+    stopProgram,
+    switchCall,
+    watch,
+    resume,
+    forget,
+    repair,
+    flatten,
+    toError,
+    describe,
+  };
+  return [Object.prototype, Refused.prototype, ...GLUE_FUNCTIONS.map((name): unknown => glue[name])];
+}

@@ -1,0 +1,87 @@
+import type { ScriptKind, Wiring } from "../protocol.js";
+import {
+  define,
+  global,
+  host,
+  isObject,
+  Map,
+  Object,
+  Promise,
+  Proxy,
+  Reflect,
+  Set,
+  Symbol,
+} from "./intrinsics.js";
+import type { Callable } from "./intrinsics.js";
+
+/** Names that JavaScript and common libraries probe any object for. None of them is a call. */
+const PROBES = new Set([...Object.getOwnPropertyNames(Object.prototype), "then", "toJSON"]);
+// Taken now: a script that replaced them would be handed the engine's table of lexicals.
+const { apply, getOwnPropertyDescriptor, ownKeys } = Reflect;
+const { toString: sourceOf } = Function.prototype as { toString: (this: unknown) => string };
+
+type Scope = Record<string, unknown>;
+
+/** The own functions of these are the operations. The first shadows the second. */
+let inner: Scope = {};
+let outer: Scope = {};
+/** The globals from before the script ran. */
+const given = new Map<string, unknown>();
+let kind: ScriptKind = "classic";
+const commonjs = { exports: {} as unknown };
+
+function reference(name: string, target: number): object {
+  return new Proxy(
+    { [Symbol.toStringTag]: `Service ${name}` },
+    {
+      get: (plain, key): unknown =>
+        typeof key === "symbol" || PROBES.has(key)
+          ? Reflect.get(plain, key)
+          : (...args: unknown[]) => host.callSync(target, key, args),
+    },
+  );
+}
+
+export function prepareScript({ properties, references }: Wiring, scriptKind: ScriptKind): void {
+  kind = scriptKind;
+  if (kind === "commonjs") Object.assign(global, { module: commonjs, exports: commonjs.exports });
+  for (const [name, value] of properties) define(global, name, value);
+  let target = 0;
+  for (const { name, isMany, targets } of references) {
+    const proxies = targets.map((targetName) => reference(targetName, target++));
+    define(global, name, isMany ? proxies : (proxies[0] ?? null));
+  }
+  for (const name of Object.getOwnPropertyNames(global)) given.set(name, global[name]);
+}
+
+/** `lexicals` is where the engine keeps top-level `const`, `let` and `class`. */
+export function finishScript(completion: unknown, lexicals: Scope): unknown {
+  const finish = (namespace: unknown) => {
+    const exported = kind === "module" ? namespace : commonjs.exports;
+    const hasExports = isObject(exported) && (kind === "module" || Object.keys(exported).length > 0);
+    inner = hasExports ? exported : lexicals;
+    outer = hasExports ? {} : global;
+  };
+  if (completion instanceof Promise) return completion.then(finish);
+  finish(completion);
+  return undefined;
+}
+
+function scopeOf(name: string): Scope | undefined {
+  const scope = getOwnPropertyDescriptor(inner, name) ? inner : outer;
+  const value: unknown = getOwnPropertyDescriptor(scope, name)?.value;
+  if (typeof value !== "function" || name[0] === "_") return undefined;
+  const isBuiltIn = scope === global && value === given.get(name);
+  return isBuiltIn || /^class[\s{]/.test(sourceOf.call(value)) ? undefined : scope;
+}
+
+export function operation(name: string): Callable | undefined {
+  const scope = scopeOf(name);
+  const self = scope === commonjs.exports ? scope : undefined;
+  return scope && ((...args): unknown => apply(scope[name] as Callable, self, args));
+}
+
+export function operations(): string[] {
+  const names = new Set([...ownKeys(inner), ...ownKeys(outer)]);
+  return [...names].filter((name): name is string => typeof name === "string" && scopeOf(name) !== undefined);
+}

@@ -1,0 +1,82 @@
+import type { Repair } from "../protocol.js";
+import { Array, Date, define, Error, isObject, kindOf, Map, Object, Set, Uint8Array } from "./intrinsics.js";
+
+/** Stands in for what cannot cross. The host knows the prototype, and reports the path. */
+export class Refused {
+  constructor(readonly what: string) {}
+}
+
+/** Turns the arrays that the host sent in their place into Maps and Sets. */
+export function repair([value, plan]: [unknown, Repair]): unknown {
+  const owner = value as Record<string, unknown>;
+  for (let index = 1; index < plan.length; index += 2) {
+    const key = plan[index] as string;
+    owner[key] = repair([owner[key], plan[index + 1] as Repair]);
+  }
+  if (plan[0] === null) return value;
+  const items = value as unknown[];
+  if (plan[0] === "Set") return new Set(items);
+  const map = new Map();
+  for (let index = 0; index < items.length; index += 2) map.set(items[index], items[index + 1]);
+  return map;
+}
+
+/**
+ * Copies a value into plain data, sharing and cycles included. Where the host will stop reading anyway,
+ * for the depth or the size, the copy stops too.
+ */
+export function flatten(root: unknown, nesting: number, size: number): unknown {
+  const copies = new Map<object, unknown>();
+
+  function field(owner: object, key: string | number, depth: number): unknown {
+    try {
+      return copy((owner as Record<string, unknown>)[key], depth);
+    } catch (error) {
+      // Running out of memory or of stack is no fault of the value.
+      if (error === null || (error instanceof Error && error.name === "InternalError")) throw error;
+      const reason = error instanceof Error ? error.message : "an error";
+      return new Refused(`a value that threw when it was read (${reason.slice(0, 200)})`);
+    }
+  }
+
+  function keep<Copy>(value: object, result: Copy): Copy {
+    copies.set(value, result);
+    return result;
+  }
+
+  function copy(value: unknown, depth: number): unknown {
+    if (typeof value === "function") return new Refused("a function");
+    if (!isObject(value) || value instanceof Refused) return value;
+    if (copies.has(value)) return copies.get(value);
+    if (value instanceof Uint8Array) return keep(value, new Uint8Array(value));
+    if (value instanceof Date) return new Date(value.getTime());
+    if (Array.isArray(value)) {
+      const items = keep<unknown[]>(value, []);
+      const { length } = value;
+      if (length * 4 > size) items.length = length;
+      else
+        for (let index = 0; depth < nesting && index < length; index++)
+          items[index] = field(value, index, depth + 1);
+      return items;
+    }
+    if (value instanceof Map) {
+      const map = keep(value, new Map());
+      if (depth < nesting)
+        for (const entry of value) map.set(field(entry, 0, depth + 1), field(entry, 1, depth + 1));
+      return map;
+    }
+    if (value instanceof Set) {
+      const set = keep(value, new Set());
+      if (depth < nesting) for (const item of value) set.add(field([item], 0, depth + 1));
+      return set;
+    }
+    const kind = kindOf(value).slice(0, 100);
+    if (kind !== "Object") return new Refused(`${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`);
+    const record = keep(value, {});
+    if (depth < nesting)
+      for (const key of Object.keys(value)) define(record, key, field(value, key, depth + 1));
+    return record;
+  }
+
+  return field([root], 0, 0);
+}

@@ -1,0 +1,140 @@
+import { noSuchOperation, type Call, type Environment } from "../../../runtime/spi.js";
+import { Borrowed, type Bridge } from "./bridge.js";
+import { UNDEFINED, type ValueAddress } from "./engine/layout.js";
+import { GuestThrow, MOST_ARGUMENTS } from "./engine/machine.js";
+import type { ScriptCode } from "./index.js";
+import type { ProgramCode } from "./program.js";
+import type { ScriptKind, Wiring } from "./protocol.js";
+import { placeIn } from "./stacks.js";
+import { reportOf } from "./thrown.js";
+
+// Flags of JS_Eval.
+const CLASSIC = 0;
+const MODULE = 1;
+const COMPILE_ONLY = 1 << 5;
+const CLASSIC_WITH_AWAIT = 1 << 7;
+
+const MOST_KEPT_OPERATIONS = 1024;
+const LONGEST_NAME = 65536;
+
+/** Runs guest code for a call. Gives its result, which may be a promise, or 0 if there is none to read. */
+export type Step = (bridge: Bridge, environment: Environment, call: Call) => ValueAddress;
+
+/** What differs between a script and a program. It serves one instance. */
+export interface Loader {
+  readonly check: Step;
+  readonly load: Step;
+  readonly invoke: Step;
+  readonly stop: Step;
+  mapStack(stack: string): string;
+  /** Where in the user's files an unmapped stack points. */
+  locate(stack: string): { file: string; line?: number; column?: number } | undefined;
+}
+
+function wiringOf({ name, properties, references }: Environment): Wiring {
+  return {
+    name,
+    properties: new Map(properties),
+    references: references.map((reference) => ({
+      ...reference,
+      targets: reference.targets.map((target) => target.name),
+    })),
+  };
+}
+
+/** The first way of parsing that takes the script. If none does, the one that got furthest knows why. */
+function dialectOf(source: string, { path }: ScriptCode, bridge: Bridge, environment: Environment): number {
+  const { machine } = bridge;
+  const dialects = path.endsWith(".mjs") ? [MODULE] : [CLASSIC, CLASSIC_WITH_AWAIT, MODULE];
+  const failures: { error: GuestThrow; reach: number }[] = [];
+  try {
+    for (const dialect of dialects) {
+      try {
+        machine.release(machine.evaluate(source, path, dialect | COMPILE_ONLY));
+        return dialect;
+      } catch (error) {
+        if (!(error instanceof GuestThrow)) throw error;
+        const place = placeIn(reportOf(error.value, bridge, environment)?.stack ?? "", path);
+        // An error without a place, such as a missing import, comes after parsing.
+        failures.push({ error, reach: place ? place.line + place.column / 2 ** 30 : Infinity });
+      }
+    }
+    const furthest = failures.reduce((best, next) => (next.reach >= best.reach ? next : best));
+    throw new GuestThrow(machine.duplicate(furthest.error.value));
+  } finally {
+    for (const { error } of failures) machine.release(error.value);
+  }
+}
+
+export function scriptLoader(code: ScriptCode): Loader {
+  const source = "\n".repeat(code.firstLine - 1) + code.text;
+  const operations = new Map<string, ValueAddress>();
+
+  function find(bridge: Bridge, environment: Environment, call: Call): ValueAddress {
+    const { machine } = bridge;
+    const found = bridge.call("operation", call.operation.slice(0, LONGEST_NAME));
+    if (machine.heap.tag(found) !== UNDEFINED) return found;
+    machine.release(found);
+    const list = bridge.call("operations");
+    const known = bridge.consume(list, () => bridge.copyOut(list, "operations", environment.limits));
+    const names = Array.isArray(known) ? known.slice(0, MOST_KEPT_OPERATIONS).map(String) : [];
+    call.reject(noSuchOperation(environment.name, call.operation, names));
+    return 0;
+  }
+
+  const start = (bridge: Bridge, operation: ValueAddress, args: unknown[]) =>
+    args.length <= MOST_ARGUMENTS
+      ? bridge.apply(operation, args)
+      : bridge.call("apply", new Borrowed(operation), args);
+
+  return {
+    check(bridge, environment) {
+      dialectOf(source, code, bridge, environment);
+      return 0;
+    },
+    load(bridge, environment) {
+      const dialect = dialectOf(source, code, bridge, environment);
+      const plainKind = code.path.endsWith(".cjs") ? "commonjs" : "classic";
+      const kind: ScriptKind = dialect === MODULE ? "module" : plainKind;
+      bridge.run("prepareScript", wiringOf(environment), kind);
+      const completion = bridge.machine.evaluate(source, code.path, dialect);
+      // A classic script's last expression is no part of loading it, even if it is a promise.
+      const awaited = dialect === CLASSIC ? undefined : new Borrowed(completion);
+      return bridge.consume(completion, () => bridge.call("finishScript", awaited));
+    },
+    invoke(bridge, environment, call) {
+      const kept = operations.get(call.operation);
+      if (kept !== undefined) return start(bridge, kept, call.args);
+      const found = find(bridge, environment, call);
+      if (found === 0) return 0;
+      if (operations.size >= MOST_KEPT_OPERATIONS)
+        return bridge.consume(found, () => start(bridge, found, call.args));
+      operations.set(call.operation, found);
+      return start(bridge, found, call.args);
+    },
+    stop: () => 0,
+    mapStack: (stack) => stack,
+    locate: (stack) => ({ file: code.path, ...placeIn(stack, code.path) }),
+  };
+}
+
+export async function programLoader({ source, file, sourceMap }: ProgramCode): Promise<Loader> {
+  const { mapStack, firstUserFrame } = await import("../../typescript/source-map.js");
+  return {
+    check({ machine }) {
+      machine.release(machine.evaluate(source, file, COMPILE_ONLY));
+      return 0;
+    },
+    load(bridge, environment) {
+      const factory = bridge.machine.evaluate(source, file);
+      return bridge.consume(factory, () =>
+        bridge.call("loadProgram", wiringOf(environment), new Borrowed(factory)),
+      );
+    },
+    invoke: (bridge, _, { service, operation, args, headers }) =>
+      bridge.call("invokeProgram", { service, operation, args, headers }),
+    stop: (bridge) => bridge.call("stopProgram"),
+    mapStack: (stack) => mapStack(stack, file, sourceMap),
+    locate: (stack) => firstUserFrame(stack, file, sourceMap),
+  };
+}

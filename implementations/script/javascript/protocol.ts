@@ -1,0 +1,96 @@
+/** What the host and the glue inside the guest ask of each other. */
+
+/** The name of the glue in stacks. */
+export const GLUE_FILE = "<pienza>";
+
+export interface Wiring {
+  readonly name: string;
+  readonly properties: Map<string, unknown>;
+  /** Targets are numbered in the order in which they appear here. */
+  readonly references: readonly { name: string; isMany: boolean; targets: string[] }[];
+}
+
+export type ScriptKind = "classic" | "commonjs" | "module";
+
+/** What an array stands for, if anything; then the key and the repair of each part that needs one. */
+export type Repair = [kind: "Map" | "Set" | null, ...parts: (string | number | Repair)[]];
+
+/** One error of a chain of causes: these, then the key and the value of each field. */
+export type ErrorLink = [name: string, message: string, stack: string, token: unknown, ...fields: unknown[]];
+
+/** Runs on the host, which trusts none of these types. Only `callSync` runs guest code again. */
+export interface Host {
+  callSync(target: number, operation: string, args: unknown[]): unknown;
+  /** Gives 0, and later resumes `task`; or, with too many in flight, the errand that the call must wait for. */
+  send(task: number, target: number, operation: string, args: unknown[], headers: unknown): number;
+  setTimer(task: number, ms: number): void;
+  clearTimer(task: number): void;
+  settle(errand: number, hasFailed: boolean, outcome: unknown): void;
+  /** Makes the next promise job, and all that follow from it, run on behalf of `call`. */
+  adopt(call: unknown): void;
+  write(isError: boolean, text: string): void;
+  noSuchOperation(operation: string, known: string[]): Error;
+  now(): number;
+  encode(text: string, encoding: "utf8" | "latin1" | "base64"): Uint8Array;
+  /** Null for bytes that are not UTF-8, if `isStrict`. */
+  decode(bytes: Uint8Array, encoding: "utf8" | "latin1" | "base64", isStrict: boolean): string | null;
+}
+
+/** Runs in the guest. */
+export interface Glue {
+  prepareScript(wiring: Wiring, kind: ScriptKind): void;
+  /** Takes the completion value of the script. */
+  finishScript(completion: unknown): unknown;
+  /** Undefined if the script has no such operation. */
+  operation(name: string): ((...args: unknown[]) => unknown) | undefined;
+  operations(): string[];
+  apply(operation: (...args: unknown[]) => unknown, args: unknown[]): unknown;
+  loadProgram(wiring: Wiring, factory: unknown): unknown;
+  invokeProgram(call: unknown): unknown;
+  stopProgram(): unknown;
+  /** Gives the call that was current before. */
+  switchCall(call: unknown): unknown;
+  /** Settles the errand once `result` has settled. */
+  watch(errand: number, result: unknown): void;
+  resume(task: number, errand: number, hasFailed: boolean, outcome: unknown): void;
+  /** Drops what was kept for an errand that can no longer continue. */
+  forget(errand: number, tasks: number[]): void;
+  repair(message: [value: unknown, repair: Repair]): unknown;
+  /** A copy without getters or proxies, in which what cannot cross has become a stand-in. */
+  flatten(value: unknown, nesting: number, size: number): unknown;
+  toError(record: unknown): Error;
+  describe(thrown: unknown): ErrorLink[];
+}
+
+export const HOST_FUNCTIONS = [
+  "callSync",
+  "send",
+  "setTimer",
+  "clearTimer",
+  "settle",
+  "adopt",
+  "write",
+  "noSuchOperation",
+  "now",
+  "encode",
+  "decode",
+] as const satisfies (keyof Host)[];
+
+export const GLUE_FUNCTIONS = [
+  "prepareScript",
+  "finishScript",
+  "operation",
+  "operations",
+  "apply",
+  "loadProgram",
+  "invokeProgram",
+  "stopProgram",
+  "switchCall",
+  "watch",
+  "resume",
+  "forget",
+  "repair",
+  "flatten",
+  "toError",
+  "describe",
+] as const satisfies (keyof Glue)[];
