@@ -11,9 +11,9 @@ export interface Isolation {
 
 /** The far end of a wire. */
 export interface Endpoint {
-  /** The uri of a component of this assembly or, if `isExternal`, the name of a service that the host lends it. */
+  /** The uri of a component of this assembly or, if `isExternal`, one of the `externals`, whole. */
   readonly component: string;
-  /** Empty when none is named. */
+  /** Empty when none is named, or when it is part of an external's name. */
   readonly service: string;
   readonly isExternal: boolean;
 }
@@ -34,6 +34,8 @@ export interface BuiltComponent {
   readonly isolation: Isolation;
   readonly limits: ComponentLimits;
   readonly properties: ReadonlyMap<string, unknown>;
+  /** The XSD type of each property that has one, for engines that tell 2.0 from 2 and a decimal from its digits. */
+  readonly propertyTypes: ReadonlyMap<string, string>;
   readonly references: readonly WiredReference[];
 }
 

@@ -1,53 +1,97 @@
-import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { isAbsolute, join, relative, resolve, sep } from "node:path";
-import { PathRefusal, type Contribution } from "./contribution.js";
+import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type Stats } from "node:fs";
+import { join, relative, resolve } from "node:path";
+import { checkSize, defaultMaxSize, PathRefusal, type Access, type Contribution } from "./contribution.js";
+import { followWithin } from "./links.js";
+import { admitPath, isListed, leavesRoot, normalizePath } from "./paths.js";
 
-const leaves = (path: string) => path === ".." || path.startsWith(`..${sep}`) || isAbsolute(path);
+export function statsOf(file: string): Stats | undefined {
+  try {
+    return statSync(file);
+  } catch {
+    return undefined;
+  }
+}
+
+export function displayFile(file: string): string {
+  const nearby = relative(process.cwd(), file);
+  return leavesRoot(nearby) ? file : nearby || ".";
+}
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
 
 export class FolderContribution implements Contribution {
+  readonly isTrusted: boolean;
+  private readonly realDirectory: string;
+  private listing: readonly string[] | undefined;
+
   constructor(
     readonly directory: string,
-    readonly isTrusted: boolean,
-  ) {}
+    private readonly access: Access,
+  ) {
+    this.isTrusted = access.isTrusted;
+    this.realDirectory = realpathSync(directory);
+  }
 
-  list(folder = ""): string[] {
-    return readdirSync(join(this.directory, folder), { withFileTypes: true }).flatMap((entry) => {
-      if (!entry.isDirectory()) return [folder + entry.name];
-      return entry.name === "node_modules" || entry.name.startsWith(".")
-        ? []
-        : this.list(`${folder}${entry.name}/`);
-    });
+  list(): readonly string[] {
+    return (this.listing ??= this.walk());
   }
 
   has(path: string): boolean {
     return this.find(path) !== undefined;
   }
 
-  read(path: string): Uint8Array | undefined {
-    const file = this.find(path);
-    return file === undefined ? undefined : readFileSync(file);
+  read(path: string, maxSize = defaultMaxSize(this.access)): Uint8Array | undefined {
+    const found = this.find(path);
+    if (found === undefined) return undefined;
+    // A pipe or a device could block for ever, or never end.
+    if (!found.stats.isFile())
+      throw new PathRefusal(`"${path}" is not a regular file.`, "FileNotReadable", "Replace it with one.");
+    checkSize(path, found.stats.size, maxSize);
+    try {
+      return readFileSync(found.file);
+    } catch (error) {
+      const { code = "unknown cause" } = error as NodeJS.ErrnoException;
+      throw new PathRefusal(
+        `"${path}" cannot be read (${code}).`,
+        "FileNotReadable",
+        "Check its permissions.",
+      );
+    }
   }
 
   display(path: string): string {
-    const file = resolve(this.directory, path);
-    const nearby = relative(process.cwd(), file);
-    return leaves(nearby) ? file : nearby;
+    return displayFile(resolve(this.directory, path));
   }
 
-  private find(path: string): string | undefined {
-    const file = resolve(this.directory, path);
-    this.confine(path, this.directory, file);
-    try {
-      if (!statSync(file).isFile()) return undefined;
-    } catch {
-      return undefined;
+  pathOf(displayed: string): string {
+    return normalizePath(relative(this.directory, resolve(displayed)));
+  }
+
+  private find(path: string): { readonly file: string; readonly stats: Stats } | undefined {
+    const normal = admitPath(path, this.isTrusted);
+    const file = this.isTrusted ? resolve(this.directory, normal) : followWithin(this.realDirectory, normal);
+    const stats = file === undefined ? undefined : statsOf(file);
+    return file === undefined || stats === undefined || stats.isDirectory() ? undefined : { file, stats };
+  }
+
+  /** Shallow files first, and no more than an archive could hold: the folder may be someone's home. */
+  private walk(): string[] {
+    const files: string[] = [];
+    const folders = [""];
+    for (const folder of folders) {
+      if (files.length + folders.length > this.access.limits.archiveEntries) break;
+      for (const entry of entriesOf(join(this.directory, folder))) {
+        if (!isListed(entry.name)) continue;
+        if (entry.isDirectory()) folders.push(`${folder}${entry.name}/`);
+        else files.push(folder + entry.name);
+      }
     }
-    if (!this.isTrusted) this.confine(path, realpathSync(this.directory), realpathSync(file));
-    return file;
-  }
-
-  private confine(path: string, root: string, file: string): void {
-    if (!this.isTrusted && leaves(relative(root, file)))
-      throw new PathRefusal(`"${path}" leads out of the contribution.`);
+    return files.sort();
   }
 }

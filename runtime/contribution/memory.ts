@@ -1,38 +1,76 @@
-import { posix } from "node:path";
-import { PathRefusal, type Contribution } from "./contribution.js";
+import { SIZE } from "../limits/quantity.js";
+import { checkSize, defaultMaxSize, PathRefusal, type Access, type Contribution } from "./contribution.js";
+import { admitPath, isListed } from "./paths.js";
+
+/** Refuses files that together pass the limits on an archive. */
+export function checkTotals(entries: number, size: number, { limits }: Access): void {
+  const refusal = (excess: string, limit: string) =>
+    new PathRefusal(
+      `The contribution ${excess}.`,
+      "ContributionTooLarge",
+      `Leave files out, or raise limits.${limit}.`,
+    );
+  if (entries > limits.archiveEntries)
+    throw refusal(`has more entries than the limit of ${limits.archiveEntries}`, "archiveEntries");
+  if (size > limits.archiveSize)
+    throw refusal(`unpacks to more than the limit of ${SIZE.format(limits.archiveSize)}`, "archiveSize");
+}
+
+function toBytes(content: string | Uint8Array): Uint8Array {
+  // A string is decoded already: the byte-order mark overrules any encoding that it declares.
+  if (typeof content === "string")
+    return Buffer.from(/^\s*<\?xml/.test(content) ? `\uFEFF${content.replace(/^\uFEFF/, "")}` : content);
+  return content;
+}
 
 export class MemoryContribution implements Contribution {
   readonly directory = undefined;
+  readonly isTrusted: boolean;
   private readonly files = new Map<string, Uint8Array>();
+  private readonly listing: readonly string[];
 
+  /** `prefix` goes before each path that a problem shows. Throws PathRefusal. */
   constructor(
-    files: Readonly<Record<string, string | Uint8Array>>,
-    readonly isTrusted: boolean,
+    files: Iterable<readonly [string, string | Uint8Array]>,
+    private readonly access: Access,
+    private readonly prefix = "",
   ) {
-    for (const [path, content] of Object.entries(files))
-      this.files.set(this.normalize(path), Buffer.from(content));
+    this.isTrusted = access.isTrusted;
+    let size = 0;
+    for (const [written, content] of files) {
+      const path = admitPath(written, this.isTrusted);
+      if (this.files.has(path))
+        throw new PathRefusal(
+          `There are two files named "${path}".`,
+          "ContributionReadException",
+          "Keep one.",
+        );
+      size += Buffer.byteLength(content);
+      if (!this.isTrusted) checkTotals(this.files.size + 1, size, access);
+      this.files.set(path, toBytes(content));
+    }
+    this.listing = [...this.files.keys()].filter((path) => path.split("/").every(isListed)).sort();
   }
 
-  list(): string[] {
-    return [...this.files.keys()];
+  list(): readonly string[] {
+    return this.listing;
   }
 
   has(path: string): boolean {
-    return this.files.has(this.normalize(path));
+    return this.files.has(admitPath(path, this.isTrusted));
   }
 
-  read(path: string): Uint8Array | undefined {
-    return this.files.get(this.normalize(path));
+  read(path: string, maxSize = defaultMaxSize(this.access)): Uint8Array | undefined {
+    const bytes = this.files.get(admitPath(path, this.isTrusted));
+    checkSize(path, bytes?.length ?? 0, maxSize);
+    return bytes;
   }
 
   display(path: string): string {
-    return path;
+    return this.prefix + path;
   }
 
-  private normalize(path: string): string {
-    const normal = posix.normalize(path.replaceAll("\\", "/"));
-    if (!this.isTrusted && /^(\.\.(\/|$)|\/)/.test(normal))
-      throw new PathRefusal(`"${path}" leads out of the contribution.`);
-    return normal;
+  pathOf(displayed: string): string {
+    return displayed.slice(this.prefix.length);
   }
 }

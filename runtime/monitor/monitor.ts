@@ -4,6 +4,14 @@ export interface Monitor {
   problem(problem: Problem): void;
 }
 
+const MAX_TEXT_LENGTH = 2000;
+
+/** Problems quote names, and a name may be as long as its file. */
+function shorten(text: string): string {
+  const half = MAX_TEXT_LENGTH / 2;
+  return text.length > MAX_TEXT_LENGTH ? `${text.slice(0, half)} ... ${text.slice(-half)}` : text;
+}
+
 /** Gathers problems, so that every phase can report and carry on. */
 export class ProblemLog implements Monitor {
   readonly problems: Problem[] = [];
@@ -11,7 +19,8 @@ export class ProblemLog implements Monitor {
 
   constructor(private readonly listener?: Monitor) {}
 
-  problem(problem: Problem): void {
+  problem(reported: Problem): void {
+    const problem = { ...reported, message: shorten(reported.message), remedy: shorten(reported.remedy) };
     // Components that share a faulty file would each report it.
     const key = JSON.stringify([
       problem.messageId,

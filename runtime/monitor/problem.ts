@@ -1,3 +1,5 @@
+import { printable } from "./printable.js";
+
 export type Severity = "error" | "warning" | "info";
 
 /** Lines and columns count from 1. */
@@ -19,5 +21,5 @@ export function formatProblem({ file, line, column, severity, messageId, message
   const place = [file, line, line === undefined ? undefined : column]
     .filter((part) => part !== undefined)
     .join(":");
-  return `${place}: ${severity} ${messageId}: ${message} ${remedy}`;
+  return printable(`${place}: ${severity} ${messageId}: ${message} ${remedy}`.replaceAll("\n", " "));
 }

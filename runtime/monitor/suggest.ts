@@ -17,3 +17,11 @@ export function didYouMean(name: string, known: readonly string[]): string {
   const more = known.length > MAX_LISTED ? `, and ${known.length - MAX_LISTED} more` : "";
   return `Choose one of: ${known.slice(0, MAX_LISTED).join(", ")}${more}.`;
 }
+
+const MAX_SEARCHES = 100;
+
+/** `didYouMean` for one list. Each search reads it all, so only the first faults get one, to keep checks linear. */
+export function rationedSuggestions(known: () => readonly string[]): (name: string) => string {
+  let searches = 0;
+  return (name) => (++searches > MAX_SEARCHES ? "Check its spelling." : didYouMean(name, known()));
+}

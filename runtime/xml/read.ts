@@ -1,45 +1,139 @@
-import { XMLParser } from "fast-xml-parser";
+import { createRequire } from "node:module";
+import type * as FastXmlParser from "fast-xml-parser";
 import type { Location } from "../monitor/problem.js";
-import type { XmlElement } from "./element.js";
+import { decodeReferences } from "./characters.js";
+import { splitName, type XmlElement } from "./element.js";
+import { XmlFault } from "./fault.js";
+import { Locator } from "./locator.js";
+import { Scope, XML_NAMESPACE } from "./scope.js";
+import { checkWellFormed, type CheckedXml, type XmlLimits } from "./well-formed.js";
 
-type Node = Record<string | symbol, unknown>;
+// Its CommonJS build is one file, and loads much faster than its ES modules.
+const { XMLParser } = createRequire(import.meta.url)("fast-xml-parser") as typeof FastXmlParser;
+
+/** Goes before every name, since the parser refuses or renames ones such as `constructor`. */
+const MARK = "@";
+const TEXT = "#text";
+const ATTRIBUTES = ":@";
+/** Written once, a namespace is copied into the key of every attribute that has it. */
+const MAX_NAMESPACE_LENGTH = 512;
+
+type ParsedNode = Readonly<Record<string, unknown>>;
 
 const parser = new XMLParser({
   preserveOrder: true,
   ignoreAttributes: false,
-  attributeNamePrefix: "",
+  attributeNamePrefix: MARK,
+  transformTagName: (name) => (name.startsWith(MARK) ? name : MARK + name),
   parseTagValue: false,
   trimValues: false,
-  ignoreDeclaration: true,
-  ignorePiTags: true,
-  captureMetaData: true,
+  processEntities: false,
+  maxNestedTags: Infinity,
+  jPath: false,
 });
-const META = XMLParser.getMetaDataSymbol() as symbol;
 
-export function readXml(text: string, file: string): XmlElement {
-  const locate = (index: number): Location => {
-    const lines = text.slice(0, index).split("\n");
-    return { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
-  };
-  const build = (node: Node, outer: ReadonlyMap<string, string>): XmlElement => {
-    const tag = Object.keys(node).find((key) => key !== ":@") ?? "";
-    const attributes = new Map(Object.entries((node[":@"] ?? {}) as Record<string, string>));
-    const scope = new Map(outer);
-    for (const [key, value] of attributes) if (/^xmlns(:|$)/.test(key)) scope.set(key.slice(6), value);
-    const content = node[tag] as Node[];
-    const { startIndex } = node[META] as { startIndex: number };
-    const colon = tag.indexOf(":");
+export class XmlError extends Error {
+  constructor(
+    readonly location: Location,
+    message: string,
+    readonly remedy: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Returns the root element. `file` names the document in locations. Throws XmlError. */
+export function readXml(written: string, file: string, limits: XmlLimits): XmlElement {
+  const text = written.replace(/\r\n?/g, "\n");
+  const locator = new Locator(text, file);
+  try {
+    const { markup, startTags } = checkWellFormed(text, limits);
+    const [root] = parser.parse(markup) as [ParsedNode];
+    return new TreeBuilder(startTags, locator).element(root, Scope.OUTERMOST);
+  } catch (error) {
+    if (!(error instanceof XmlFault)) throw error;
+    throw new XmlError(locator.locate(error.offset), error.message, error.remedy);
+  }
+}
+
+type Attribute = readonly [name: string, value: string];
+
+const isDeclaration = ([name]: Attribute) => name === "xmlns" || name.startsWith("xmlns:");
+
+class TreeBuilder {
+  private built = 0;
+
+  constructor(
+    private readonly startTags: CheckedXml["startTags"],
+    private readonly locator: Locator,
+  ) {}
+
+  element(node: ParsedNode, outer: Scope): XmlElement {
+    const [start, end] = this.startTags[this.built++] as [number, number];
+    const location = this.locator.locate(start);
+    const textLocation = this.locator.locate(end);
+    const tag = Object.keys(node).find((key) => key !== ATTRIBUTES) as string;
+    const written = Object.entries((node[ATTRIBUTES] ?? {}) as Record<string, string>).map(
+      ([name, value]): Attribute => [
+        name.slice(MARK.length),
+        decodeReferences(value.replace(/[\t\n]/g, " ")),
+      ],
+    );
+    const scope = declare(written.filter(isDeclaration), outer, start);
+    const [prefix, name] = splitName(tag.slice(MARK.length));
+    const namespace = namespaceOf(prefix, scope, start);
+    const attributes = expandAttributes(written, scope, start);
+    const content = (node[tag] as ParsedNode[]).map((child) =>
+      TEXT in child ? decodeReferences(child[TEXT] as string) : this.element(child, scope),
+    );
     return {
-      namespace: scope.get(tag.slice(0, Math.max(colon, 0))) ?? "",
-      name: tag.slice(colon + 1),
+      namespace,
+      name,
+      prefix,
+      prefixes: scope,
       attributes,
-      children: content.filter((child) => !("#text" in child)).map((child) => build(child, scope)),
-      text: content.map((child) => (child["#text"] as string | undefined) ?? "").join(""),
-      location: locate(startIndex),
-      textLocation: locate(text.indexOf(">", startIndex) + 1),
+      content,
+      children: content.filter((part) => typeof part !== "string"),
+      text: content.filter((part) => typeof part === "string").join(""),
+      location,
+      textLocation,
     };
-  };
-  const root = (parser.parse(text) as Node[]).find((node) => !("#text" in node));
-  if (root === undefined) throw new Error("The file has no root element.");
-  return build(root, new Map());
+  }
+}
+
+function declare(declarations: readonly Attribute[], outer: Scope, offset: number): Scope {
+  if (declarations.length === 0) return outer;
+  const declared = new Map(declarations.map(([name, value]) => [name.slice("xmlns:".length), value]));
+  for (const [prefix, namespace] of declared) {
+    if (namespace.length > MAX_NAMESPACE_LENGTH)
+      throw new XmlFault(
+        offset,
+        `A namespace is over ${MAX_NAMESPACE_LENGTH} characters long.`,
+        "Shorten it.",
+      );
+    const isReserved = prefix === "xmlns" || (prefix === "xml") !== (namespace === XML_NAMESPACE);
+    if (isReserved || (prefix !== "" && namespace === "")) {
+      const message = `The prefix "${prefix}" cannot stand for "${namespace}".`;
+      throw new XmlFault(offset, message, "Correct or remove its declaration.");
+    }
+  }
+  return new Scope(declared, outer);
+}
+
+function namespaceOf(prefix: string, scope: Scope, offset: number): string {
+  const namespace = scope.get(prefix);
+  if (namespace !== undefined) return namespace;
+  const remedy = `Add xmlns:${prefix}="..." with its namespace to the root element.`;
+  throw new XmlFault(offset, `The prefix "${prefix}" is not declared.`, remedy);
+}
+
+function expandAttributes(written: readonly Attribute[], scope: Scope, offset: number): Map<string, string> {
+  const attributes = new Map<string, string>();
+  for (const [qualified, value] of written.filter((attribute) => !isDeclaration(attribute))) {
+    const [prefix, name] = splitName(qualified);
+    const key = prefix === "" ? name : `{${namespaceOf(prefix, scope, offset)}}${name}`;
+    if (attributes.has(key)) throw new XmlFault(offset, `Attribute "${key}" is repeated.`, "Keep one.");
+    attributes.set(key, value);
+  }
+  return attributes;
 }

@@ -1,0 +1,86 @@
+import { posix } from "node:path";
+import type { Limits } from "../limits/limits.js";
+import type { Reporter } from "../monitor/monitor.js";
+import type { Location } from "../monitor/problem.js";
+import type { XmlElement } from "../xml/element.js";
+import { readXml, XmlError } from "../xml/read.js";
+import { PathRefusal, type Contribution } from "./contribution.js";
+import { isAbsolutePath, leavesRoot, normalizePath } from "./paths.js";
+import { decodeText, UndecodableText } from "./text.js";
+
+export type Located = { readonly path: string } | "missing" | "refused";
+
+/** Finds and reads a contribution's files, and turns whatever goes wrong into problems. */
+export class Documents {
+  private readonly texts = new Map<string, string | undefined>();
+
+  constructor(
+    readonly contribution: Contribution,
+    private readonly limits: Limits,
+    private readonly monitor: Reporter,
+  ) {}
+
+  /** The first of `paths` that exists, against the root and then beside `document`. */
+  locate(paths: readonly string[], document: string, from: Location): Located {
+    const beside = (path: string) =>
+      isAbsolutePath(path) ? path : posix.join(posix.dirname(document), path);
+    // "../lib/a.js", written in a subfolder, can only mean beside the document.
+    const fromRoot = paths.filter((path) => !leavesRoot(path) || leavesRoot(beside(path)));
+    try {
+      const path = [...fromRoot, ...paths.map(beside)].find((candidate) => this.contribution.has(candidate));
+      return path === undefined ? "missing" : { path: normalizePath(path) };
+    } catch (error) {
+      this.report(error, from);
+      return "refused";
+    }
+  }
+
+  /** Decoded, with `\n` for line ends. Undefined after reporting why it cannot be read. */
+  readText(path: string): string | undefined {
+    if (!this.texts.has(path))
+      this.texts.set(
+        path,
+        this.read(path, undefined, (text) => text),
+      );
+    return this.texts.get(path);
+  }
+
+  /** Undefined after reporting why it cannot be read. */
+  readXml(path: string): XmlElement | undefined {
+    return this.read(path, this.limits.xmlSize, (text, file) => readXml(text, file, this.limits));
+  }
+
+  private read<Result>(
+    path: string,
+    maxSize: number | undefined,
+    parse: (text: string, file: string) => Result,
+  ): Result | undefined {
+    const file = this.contribution.display(path);
+    try {
+      const bytes = this.contribution.read(path, maxSize);
+      if (bytes !== undefined) return parse(decodeText(bytes), file);
+      this.monitor.error(
+        "FileNotReadable",
+        { file },
+        "There is no such file.",
+        "Add it to the contribution.",
+      );
+    } catch (error) {
+      this.report(error, { file });
+    }
+    return undefined;
+  }
+
+  private report(error: unknown, place: Location): void {
+    if (error instanceof PathRefusal) {
+      this.monitor.error(error.messageId, place, error.message, error.remedy);
+    } else if (error instanceof XmlError) {
+      this.monitor.error("ContributionReadException", error.location, error.message, error.remedy);
+    } else if (error instanceof UndecodableText) {
+      const { line, column, message } = error;
+      this.monitor.error("UndecodableText", { file: place.file, line, column }, message, "Save it as UTF-8.");
+    } else {
+      throw error;
+    }
+  }
+}
