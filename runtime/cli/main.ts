@@ -1,10 +1,58 @@
 #!/usr/bin/env node
-import { SCADomain } from "../domain/sca-domain.js";
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { addSourceFlags, commaList, type CheckFlags, type SourceFlags } from "./flags.js";
+import { exit, FAILURE, SUCCESS, USAGE } from "./terminal.js";
 
-const [, source = "", component = "", operation = "", ...args] = process.argv.slice(2);
-await using domain = await SCADomain.newInstance(source);
-console.log(
-  JSON.stringify(
-    await domain.getService(component)[operation]?.(...args.map((arg) => JSON.parse(arg) as unknown)),
-  ),
+const { version } = createRequire(import.meta.url)("pienza/package.json") as { version: string };
+
+const program = new Command("pienza")
+  .description(
+    "Runs TypeScript, JavaScript, Python and Ruby components that an SCA composite wires together.",
+  )
+  .version(version)
+  .showHelpAfterError("Add --help for usage.")
+  .exitOverride()
+  .addHelpText("after", "\nExample:\n  pienza call shop/Shop.composite Tax rate IT");
+
+function command(name: string, description: string, example: string): Command {
+  return addSourceFlags(program.command(name))
+    .description(description)
+    .argument("<source>", "a composite file, a folder, a zip or a jar")
+    .addHelpText("after", `\nExample:\n  pienza ${name} ${example}`);
+}
+
+// Each command loads only when it is chosen, so that help and usage errors are quick.
+command("call", "call one operation, and print its result as JSON", `shop Cart add '{"sku":"A1"}' 2`)
+  .argument("<component>", '"Component" or "Component/Service"')
+  .argument("<operation>", "the operation's name")
+  .argument("[args...]", 'each is JSON, or else a string; put "--" before a string that starts with "-"')
+  .action(async (source: string, component: string, operation: string, args: string[], flags: SourceFlags) =>
+    exit(await (await import("./call.js")).call(source, { component, operation, args }, flags)),
+  );
+
+command(
+  "run",
+  "serve until a signal, then let calls finish and stop",
+  "shop.zip --untrusted --timeout 2s",
+).action(async (source: string, flags: SourceFlags) =>
+  exit(await (await import("./run.js")).run(source, flags)),
 );
+
+command("check", "report every problem, running none of the code", "shop --json")
+  .option("--json", "print problems and components as JSON")
+  .option("--xml-only", "judge the XML alone; ask for no class, script or extension")
+  .option("--services <names>", "services that the host will provide, as A,B", commaList)
+  .action(async (source: string, flags: CheckFlags) =>
+    exit(await (await import("./check.js")).check(source, flags)),
+  );
+
+async function fail(error: unknown): Promise<void> {
+  if (error instanceof CommanderError) return exit(error.exitCode === 0 ? SUCCESS : USAGE);
+  (await import("./report.js")).reportError(error);
+  return exit(FAILURE);
+}
+
+// An inline component shares this thread, and may throw where no call can catch it.
+process.on("uncaughtException", (error) => void fail(error));
+await program.parseAsync().catch(fail);

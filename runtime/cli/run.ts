@@ -1,0 +1,34 @@
+import type { SourceFlags } from "./flags.js";
+import { startDomain } from "./start.js";
+import { FAILURE, print, SUCCESS, warn } from "./terminal.js";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** Ctrl-C under `npm run` arrives twice at once: from the terminal, and passed on by npm. */
+const SAME_SIGNAL_MS = 250;
+
+/** Resolves on the first signal. A later one ends the process without waiting. */
+function firstSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    // Signal handlers do not keep Node running, and neither does an idle domain.
+    const keepAlive = setInterval(() => undefined, LONGEST_TIMER_MS);
+    let firstAt: number | undefined;
+    const onSignal = () => {
+      firstAt ??= performance.now();
+      if (performance.now() - firstAt > SAME_SIGNAL_MS) process.exit(FAILURE);
+      clearInterval(keepAlive);
+      resolve();
+    };
+    for (const signal of SIGNALS) process.on(signal, onSignal);
+  });
+}
+
+export async function run(source: string, flags: SourceFlags): Promise<number> {
+  const signalled = firstSignal();
+  await using domain = await startDomain(source, flags);
+  if (domain === undefined) return FAILURE;
+  print("ready");
+  await signalled;
+  warn("stopping; signal again to stop at once");
+  return SUCCESS;
+}

@@ -1,0 +1,16 @@
+import { SCADomain } from "../domain/sca-domain.js";
+import { isFailure } from "../errors/exceptions.js";
+import { formatProblem, type Problem } from "../monitor/problem.js";
+import { toOptions, type SourceFlags } from "./flags.js";
+import { warn } from "./terminal.js";
+
+/** Prints each problem as it is found. Undefined if they stopped the start. */
+export async function startDomain(source: string, flags: SourceFlags): Promise<SCADomain | undefined> {
+  const monitor = { problem: (problem: Problem) => warn(formatProblem(problem)) };
+  try {
+    return await SCADomain.newInstance(source, { ...toOptions(flags), monitor });
+  } catch (error) {
+    if (isFailure(error) && error.code === "INVALID_ASSEMBLY") return undefined;
+    throw error;
+  }
+}

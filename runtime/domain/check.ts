@@ -1,0 +1,113 @@
+import { createHash } from "node:crypto";
+import { availableParallelism } from "node:os";
+import { serialize } from "node:v8";
+import { assembleOpened } from "../assembly/assemble.js";
+import type { Assembly, BuiltComponent } from "../assembly/assembly.js";
+import type { Contribution } from "../contribution/contribution.js";
+import { openSource, type Source } from "../contribution/source.js";
+import { failure } from "../errors/exceptions.js";
+import { ExtensionPointRegistry } from "../extensions/registry.js";
+import { resolveLimits } from "../limits/limits.js";
+import { ProblemLog, type Reporter } from "../monitor/monitor.js";
+import type { Problem } from "../monitor/problem.js";
+import { logSink } from "./log.js";
+import { isTrusted, type ContributionOptions } from "./options.js";
+import { reportStartFailure } from "./problems.js";
+
+const MAX_ENGINES_AT_ONCE = 4;
+
+export interface CheckOptions extends Pick<ContributionOptions, "root" | "trust" | "limits"> {
+  /** Names of the services that the host will lend it. */
+  readonly externals?: readonly string[] | undefined;
+  /** Judges the XML alone, and asks for no class, script or extension. */
+  readonly isXmlOnly?: boolean | undefined;
+}
+
+export interface CheckReport {
+  /** By file, and then by place. */
+  readonly problems: readonly Problem[];
+  /** Every component that is declared, faulty or not. */
+  readonly uris: readonly string[];
+  /** Undefined if the source could not be opened. */
+  readonly contribution: Contribution | undefined;
+}
+
+/** Finds every problem that can be found without running the user's code. */
+export async function check(source: Source, options: CheckOptions = {}): Promise<CheckReport> {
+  const monitor = new ProblemLog();
+  const assembleOptions = {
+    root: options.root,
+    isTrusted: isTrusted(options),
+    limits: resolveLimits(options.limits),
+    externals: options.externals ?? [],
+    isXmlOnly: options.isXmlOnly,
+    registry: new ExtensionPointRegistry(),
+    monitor,
+  };
+  const opened = await openSource(source, assembleOptions);
+  const assembly = opened && (await assembleOpened(opened, assembleOptions));
+  if (assembly) await checkInEngines(assembly, monitor);
+  return {
+    problems: monitor.problems.toSorted(byPlace),
+    uris: assembly?.uris ?? [],
+    contribution: opened?.contribution,
+  };
+}
+
+function byPlace(a: Problem, b: Problem): number {
+  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
+  return (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0);
+}
+
+/** One component for each distinct code, cut loose from its wires and its threads. */
+function specimensOf({ components }: Assembly): BuiltComponent[] {
+  const specimens = new Map<string, BuiltComponent>();
+  for (const component of components) {
+    const { implementation, code, isolation } = component;
+    if (!implementation.checksInEngine) continue;
+    const key = createHash("sha256")
+      .update(implementation.runner.href)
+      .update(serialize(code))
+      .digest("base64");
+    if (specimens.has(key)) continue;
+    specimens.set(key, {
+      ...component,
+      references: [],
+      isolation: { ...isolation, group: undefined, workers: 1 },
+    });
+  }
+  return [...specimens.values()];
+}
+
+async function checkInEngines(assembly: Assembly, monitor: Reporter): Promise<void> {
+  const specimens = specimensOf(assembly);
+  if (specimens.length === 0) return;
+  const [{ Deployment }, { Fleet }] = await Promise.all([
+    import("../isolates/deployment.js"),
+    import("../isolates/fleet.js"),
+  ]);
+  const fleet = new Fleet(logSink());
+  const external = () => {
+    throw failure("NO_SUCH_SERVICE", "A component has no references while it is being checked.");
+  };
+  const queue = specimens.values();
+  const work = async () => {
+    for (const specimen of queue) {
+      const deployment = new Deployment(
+        fleet,
+        { ...assembly, components: [specimen] },
+        { isCheckOnly: true, external },
+      );
+      try {
+        for (const each of await deployment.start()) reportStartFailure(each, assembly, monitor);
+      } finally {
+        await deployment.stop();
+      }
+    }
+  };
+  try {
+    await Promise.all(Array.from({ length: Math.min(availableParallelism(), MAX_ENGINES_AT_ONCE) }, work));
+  } finally {
+    await fleet.close();
+  }
+}
