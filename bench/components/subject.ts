@@ -2,7 +2,7 @@ interface Adder {
   add(a: number, b: number): Promise<number>;
 }
 
-export class Subject {
+export default class Subject {
   next!: Adder;
 
   add(a: number, b: number): number {

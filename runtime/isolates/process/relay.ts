@@ -18,7 +18,7 @@ export class Relay implements PumpSource {
     private readonly send: (frames: Frames) => void,
     private readonly beforePoll: () => boolean = () => false,
   ) {
-    this.pump = new Pump(bell, this);
+    this.pump = new Pump(bell, this, true);
     this.pump.kick();
   }
 

@@ -7,7 +7,7 @@ import { Pump, type PumpSource } from "../channel/pump.js";
 import type { Callee } from "./invocation.js";
 import type { OutgoingCall } from "./outgoing-call.js";
 import { Peer, type LogEntry, type PeerOwner } from "./peer.js";
-import { Route, timedOut, type RouteSpec } from "./route.js";
+import { HOST_THREAD, Route, timedOut, type RouteSpec } from "./route.js";
 
 export const SWEEP_MS = 50;
 /** One busy peer must not keep the others, or the event loop, waiting. */
@@ -53,7 +53,7 @@ export class Switchboard implements PumpSource, PeerOwner {
     bell: Doorbell,
     private readonly chores: Chores,
   ) {
-    this.pump = new Pump(bell, this);
+    this.pump = new Pump(bell, this, thread === HOST_THREAD);
   }
 
   callee(id: number): Callee | undefined {

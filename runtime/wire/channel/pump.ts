@@ -5,6 +5,7 @@ import { Spinner } from "./spinner.js";
 
 /** The longest that calls may keep the event loop from its timers and I/O. */
 const SLICE_MS = 1;
+const NAP_MS = 0.1;
 const resolved = Promise.resolve();
 
 export interface PumpSource {
@@ -27,8 +28,9 @@ export class Pump {
   constructor(
     private readonly bell: Doorbell,
     private readonly source: PumpSource,
+    isHost: boolean,
   ) {
-    this.spinner = new Spinner(source);
+    this.spinner = new Spinner(source, !isHost);
   }
 
   /** Makes sure that a turn follows the promise jobs now queued. */
@@ -80,12 +82,22 @@ export class Pump {
     const { source } = this;
     let hasWorked = true;
     try {
-      hasWorked =
-        source.poll() || (source.expectsWork() && this.spinner.spin() && source.poll()) || this.sleep();
+      hasWorked = source.poll() || (source.expectsWork() && this.linger() && source.poll()) || this.sleep();
     } finally {
       if (hasWorked) void resolved.then(this.turnAfterJobs);
     }
   };
+
+  /** Holds the thread briefly for a message that is likely. True if one came. */
+  private linger(): boolean {
+    if (this.spinner.spin()) return true;
+    if (!this.spinner.isPeerQuick) return false;
+    // Blocking wakes in half the time that the event loop takes.
+    this.bell.prepareToSleep();
+    if (!this.source.hasWork()) this.bell.sleep(NAP_MS);
+    this.bell.markAwake();
+    return this.source.hasWork();
+  }
 
   /** True if work turned up instead. */
   private sleep(): boolean {

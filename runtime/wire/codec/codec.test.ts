@@ -85,6 +85,11 @@ describe("a value arrives as it was sent", () => {
     }
   });
 
+  test("as plain objects, and a key never becomes code", () => {
+    const records = Array.from({ length: 200 }, (_, index) => ({ '"]=0;throw 1;//': index, 0: "zero" }));
+    expect(roundTrip(records)).toStrictEqual(records);
+  });
+
   test("with more shapes than the caches hold", () => {
     const records = Array.from({ length: 20_000 }, (_, index) => ({
       [`key${index % 10_000}`]: index,

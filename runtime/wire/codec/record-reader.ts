@@ -35,20 +35,25 @@ export class RecordReader {
  * keys alone: the keys are passed in as values and never become code.
  */
 function compile(keys: readonly string[]): Read | undefined {
+  // Assigning to such a key could run a setter, as `__proto__` does.
+  if (keys.some((key) => key in Object.prototype)) return undefined;
   const names = keys.map((_, index) => `k${index}`);
-  const fields = names.map((name) => `[${name}]: source.value(depth)`).join(", ");
+  // A constructor gives its objects room for their fields. The serial number stops V8 from sharing
+  // one function, and its caches, between shapes.
+  const source = `
+    function Fields(source, depth) { ${names.map((name) => `this[${name}] = source.value(depth);`).join(" ")} }
+    Fields.prototype = Object.prototype;
+    return (source, depth) => new Fields(source, depth); // ${++compiledCount}`;
   try {
-    // The serial number stops V8 from sharing one function, and its caches, between shapes.
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- holds no outside text
-    const factory = new Function(
-      ...names,
-      `return (source, depth) => ({ ${fields} }); // ${++compiledCount}`,
-    );
-    return (factory as (...keys: string[]) => Read)(...keys);
+    return (new Function(...names, source) as (...keys: string[]) => Read)(...keys);
   } catch {
     return undefined; // The host forbids code generation; the loop is slower and just as right.
   }
 }
+
+/** V8's caches compare property names by identity, which holds only for a string that has been one. */
+const asPropertyName = (key: string) => Object.keys({ [key]: 0 })[0] as string;
 
 const readers = new Map<number, RecordReader>();
 
@@ -84,7 +89,7 @@ function readKeys(definition: Buffer): string[] | undefined {
   while (keys.length < count) {
     const end = position + 1 + (definition[position] ?? Infinity) * 2;
     if (end > definition.length) return undefined;
-    keys.push(definition.toString("utf16le", position + 1, end));
+    keys.push(asPropertyName(definition.toString("utf16le", position + 1, end)));
     position = end;
   }
   return definition.length - position < 4 ? keys : undefined;
