@@ -1,19 +1,84 @@
-import { transform } from "esbuild";
-import { MiB, type ImplementationType } from "../../runtime/spi.js";
+import { resolve } from "node:path";
+import {
+  didYouMean,
+  MiB,
+  type ImplementationType,
+  type IsolationMode,
+  type ResolveContext,
+  type XmlElement,
+} from "../../runtime/spi.js";
+import { ClassLoader } from "./class-loader.js";
+import type { ClassRequest } from "./compiler/job.js";
+import { componentTypeOf } from "./component-type.js";
+import type { TypeScriptCode } from "./runner.js";
+
+const CODE_EXTENSION = /\.[cm]?[jt]s$/;
+const CLASS_NAME = /^[^./\\\s]+(\.[^./\\\s]+)*$/;
+
+/** Finds the file and the export that the element names. */
+function locateClass(element: XmlElement, context: ResolveContext): ClassRequest | undefined {
+  const { attributes, location } = element;
+  const { monitor, contribution } = context;
+  const isJava = element.name === "implementation.java";
+  const [attribute, example] = isJava ? ["class", "shop.CartImpl"] : ["module", "cart.ts"];
+  const given = attributes.get(attribute)?.trim() ?? "";
+  const usage = `Write, for example, ${attribute}="${example}".`;
+  if (given === "") {
+    monitor.error("AttributeMissing", location, `<${element.name}> has no ${attribute} attribute.`, usage);
+    return undefined;
+  }
+  if (isJava && !CLASS_NAME.test(given)) {
+    monitor.error("ClassNotFoundException", location, `"${given}" is not a class name.`, usage);
+    return undefined;
+  }
+  const stem = isJava ? given.replaceAll(".", "/") : given;
+  const paths =
+    !isJava && CODE_EXTENSION.test(given)
+      ? [...new Set([given, given.replace(/js$/, "ts")])]
+      : [`${stem}.ts`, `${stem}.js`];
+  const found = context.locate(paths, location);
+  if (found === "missing") {
+    const modules = contribution.list().filter((path) => CODE_EXTENSION.test(path));
+    const known = isJava
+      ? modules.map((path) => path.replace(CODE_EXTENSION, "").replaceAll("/", "."))
+      : modules;
+    monitor.error(
+      "ClassNotFoundException",
+      location,
+      `Cannot find the ${attribute} "${given}": there is no file ${paths.join(" or ")}.`,
+      known.length === 0 ? "Add the file." : didYouMean(given, known),
+    );
+  }
+  if (typeof found === "string") return undefined;
+  const exportName = isJava ? given.split(".").at(-1) : attributes.get("export")?.trim();
+  return { path: found.path, exportName, acceptsDefault: isJava };
+}
 
 const typescript: ImplementationType = {
-  resolve(element, context) {
-    const found = context.locate([element.attributes.get("module") ?? ""], element.location);
-    const source = typeof found === "object" ? context.readText(found.path) : undefined;
-    if (source === undefined) return Promise.resolve(undefined);
-    return Promise.resolve({
+  async resolve(element, context) {
+    const request = locateClass(element, context);
+    const loader = new ClassLoader(context, element.location);
+    const model = request && (await loader.introspect(request));
+    if (request === undefined || model === undefined) return undefined;
+    const { path } = request;
+    return {
       language: "TypeScript",
-      modes: ["worker", "inline"],
+      modes: ["worker", "sandbox", "inline"],
       sandboxMemory: { standard: 64 * MiB, least: 16 * MiB },
-      componentType: { services: [], references: [], properties: [], isOpen: true },
-      runner: new URL("./native-runner.js", import.meta.url),
-      compile: async () => (await transform(source, { loader: "ts", format: "cjs" })).code,
-    });
+      componentType: componentTypeOf(model, (place) => loader.locationOf(place)),
+      sideFile: path.replace(CODE_EXTENSION, ".componentType"),
+      runner: new URL("./runner.js", import.meta.url),
+      async compile(mode: IsolationMode): Promise<TypeScriptCode | undefined> {
+        const bundle = await loader.bundle(path, model, mode === "sandbox" ? "sandbox" : "node");
+        if (bundle === undefined) return undefined;
+        if (mode === "sandbox") return { kind: "program", ...bundle };
+        return {
+          kind: "native",
+          ...bundle,
+          requireFrom: resolve(context.contribution.directory ?? "", path),
+        };
+      },
+    };
   },
 };
 

@@ -1,30 +1,111 @@
-import { compileFunction } from "node:vm";
-import { methodsOf, noSuchOperation, serviceProxy, settleWith, type Runner } from "../../runtime/spi.js";
+import { Console } from "node:console";
+import { createRequire } from "node:module";
+import { Writable } from "node:stream";
+import { runInThisContext } from "node:vm";
+import {
+  noSuchOperation,
+  ServiceRuntimeException,
+  ServiceUnavailableException,
+  type Call,
+  type Environment,
+  type Instance,
+} from "../../runtime/spi.js";
+import type { Program, ProgramFactory, ProgramHost } from "../script/javascript/program.js";
+import type { Bundle } from "./compiler/job.js";
+import { firstUserFrame, mapStack } from "./source-map.js";
 
-type Component = Record<string, (...args: unknown[]) => unknown>;
+export interface NativeCode extends Bundle {
+  readonly kind: "native";
+  /** The file against which `require` resolves what was not bundled. */
+  readonly requireFrom: string;
+}
 
-export const runner: Runner<string> = {
-  start(code, { name, references, properties }) {
-    let component: Component = {};
-    let operations = new Set<string>();
-    return Promise.resolve({
-      load(call) {
-        const module = { exports: {} as { default: new () => Component } };
-        (compileFunction(code, ["module"]) as (module: object) => void)(module);
-        component = new module.exports.default();
-        operations = new Set(methodsOf(component));
-        Object.assign(component, Object.fromEntries(properties));
-        for (const { name, targets } of references) {
-          Object.assign(component, {
-            [name]: serviceProxy(name, (operation, args) => targets[0]?.call(operation, args)),
-          });
-        }
-        call.resolve(undefined);
-      },
-      invoke(call) {
-        if (!operations.has(call.operation)) throw noSuchOperation(name, call.operation, [...operations]);
-        settleWith(call, component[call.operation]?.(...call.args));
+type Script = (require: NodeJS.Require, console: Console) => ProgramFactory;
+
+const MAX_CAUSES = 16;
+
+/** Runs a program under V8. Its modules are a function, so each instance has fresh module state. */
+export function startNative(code: NativeCode, environment: Environment): Instance {
+  const script = runInThisContext(`(require, console) => ${code.source}`, { filename: code.file }) as Script;
+  const factory = script(createRequire(code.requireFrom), consoleOf(code, environment));
+  return new NativeInstance(factory(hostOf(environment)), code);
+}
+
+function hostOf(environment: Environment): ProgramHost {
+  const { name, properties, references } = environment;
+  return {
+    name,
+    properties,
+    references,
+    get currentCall() {
+      return environment.currentCall;
+    },
+    noSuchOperation: (operation, known) => noSuchOperation(name, operation, known),
+    exceptions: { ServiceRuntimeException, ServiceUnavailableException },
+  };
+}
+
+function consoleOf({ file, sourceMap }: Bundle, environment: Environment): Console {
+  const stream = (name: "stdout" | "stderr") =>
+    new Writable({
+      decodeStrings: false,
+      write(text: string, _encoding, done) {
+        environment.write(name, mapStack(text, file, sourceMap));
+        done();
       },
     });
-  },
-};
+  return new Console({ stdout: stream("stdout"), stderr: stream("stderr"), colorMode: false });
+}
+
+class NativeInstance implements Instance {
+  constructor(
+    private readonly program: Program,
+    private readonly bundle: Bundle,
+  ) {}
+
+  load(call: Call): void {
+    const loading = Promise.resolve(this.program.load()).catch((error: unknown) => {
+      const { file, sourceMap } = this.bundle;
+      const place = error instanceof Error && firstUserFrame(error.stack ?? "", file, sourceMap);
+      throw place && Object.isExtensible(error) ? Object.assign(error, place) : error;
+    });
+    this.settleLater(call, loading);
+  }
+
+  invoke(call: Call): void {
+    let result: unknown;
+    try {
+      result = this.program.invoke(call);
+    } catch (error) {
+      this.fail(call, error);
+      return;
+    }
+    if (typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function") {
+      this.settleLater(call, result);
+    } else call.resolve(result);
+  }
+
+  stop(call: Call): void {
+    this.settleLater(call, this.program.stop());
+  }
+
+  private settleLater(call: Call, result: unknown): void {
+    Promise.resolve(result).then(
+      (value) => call.resolve(value),
+      (error: unknown) => this.fail(call, error),
+    );
+  }
+
+  private fail(call: Call, error: unknown): void {
+    const { file, sourceMap } = this.bundle;
+    try {
+      let link = error;
+      for (let causes = 0; link instanceof Error && causes <= MAX_CAUSES; causes++, link = link.cause) {
+        if (typeof link.stack === "string") Reflect.set(link, "stack", mapStack(link.stack, file, sourceMap));
+      }
+    } catch {
+      // A getter of the user's threw. The call must settle all the same.
+    }
+    call.reject(error);
+  }
+}

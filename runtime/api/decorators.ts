@@ -1,5 +1,3 @@
-import type { Service as ServiceProxy } from "../domain/service.js";
-
 /**
  * Pienza reads these decorators from a component's source. They do nothing when they run, so a
  * component is also a plain class that a unit test can construct. Each type has one signature for
@@ -51,9 +49,6 @@ function mark(...args: unknown[]): unknown {
 export const Service = mark as ClassMark &
   ((...names: string[]) => ClassMark) &
   ((options: ServiceOptions | readonly string[]) => ClassMark);
-
-/** A service as its callers see it: every operation returns a promise. It shares the decorator's name. */
-export type Service<Operations> = ServiceProxy<Operations>;
 
 /** STATELESS, the default, makes an instance for each call. COMPOSITE keeps one, made at the first call. */
 export const Scope = mark as ClassMark & ((scope?: ScopeName | { readonly name: ScopeName }) => ClassMark);

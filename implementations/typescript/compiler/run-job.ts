@@ -1,0 +1,9 @@
+import type { Outcome } from "../diagnostic.js";
+import { introspect } from "../introspection/introspect.js";
+import { bundle } from "./bundle.js";
+import type { Files } from "./files.js";
+import type { Job } from "./job.js";
+
+export function runJob(job: Job, files: Files): Promise<Outcome<unknown>> {
+  return job.kind === "bundle" ? bundle(job, files) : introspect(job, files);
+}

@@ -1,0 +1,148 @@
+import { extname, resolve } from "node:path";
+import type { Loader, OnLoadResult, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from "esbuild";
+import type { Diagnostic, Diagnostics } from "../diagnostic.js";
+import { OWN_SOURCE } from "../source-map.js";
+import { isCode, isInPackage, isTypeScript, parseSource, placeOf } from "../syntax.js";
+import { computedImports, hidePatterns, mayComputeImports } from "./computed-imports.js";
+import type { Files } from "./files.js";
+import type { BundleJob } from "./job.js";
+import { apiModule, entryModule, metaModule, nativeModule } from "./own-modules.js";
+import { Resolver } from "./resolver.js";
+
+export const USER_SOURCE = "user:";
+export const META = "__pienzaMeta";
+
+/** Rides in an esbuild message's `detail`, as esbuild knows the place and we know the rest. */
+export type Complaint = Pick<Diagnostic, "messageId" | "remedy">;
+
+const USER = USER_SOURCE.slice(0, -1);
+const OWN = OWN_SOURCE.slice(0, -1);
+const META_SPECIFIER = "pienza:meta";
+const DATA_LOADERS = new Map<string, Loader>([
+  [".json", "json"],
+  [".txt", "text"],
+]);
+
+const complaint = (messageId: string, text: string, remedy: string) => [
+  { text, detail: { messageId, remedy } satisfies Complaint },
+];
+const ownModule = (path: string, contents: string) => ({ path, namespace: OWN, pluginData: contents });
+
+/** Answers every request of esbuild's, so that it has no cause to look at the disk. */
+export function sourcesPlugin(job: BundleJob, files: Files, diagnostics: Diagnostics): Plugin {
+  const sources = new Sources(job, files, diagnostics);
+  return { name: "pienza", setup: (build) => sources.serve(build) };
+}
+
+class Sources {
+  private readonly resolver: Resolver;
+
+  constructor(
+    private readonly job: BundleJob,
+    private readonly files: Files,
+    private readonly diagnostics: Diagnostics,
+  ) {
+    this.resolver = new Resolver(files, job.platform, job.levelsAbove);
+  }
+
+  serve(build: PluginBuild): void {
+    build.onResolve({ filter: /^/ }, (request) => this.resolve(request));
+    build.onLoad({ filter: /^/ }, ({ namespace, path, pluginData }) => {
+      if (namespace === USER) return this.load(path);
+      if (namespace === OWN) return { contents: pluginData as string };
+      const text = "An import with a computed path cannot be bundled.";
+      return { errors: complaint("ComputedImport", text, "Write each path out.") };
+    });
+  }
+
+  private async resolve(request: OnResolveArgs): Promise<OnResolveResult> {
+    const { path, importer, kind, namespace } = request;
+    const { job } = this;
+    if (kind === "entry-point") return ownModule("entry", entryModule("class", job.model.exportName));
+    if (namespace === OWN) {
+      return importer === "entry" ? { path: job.path, namespace: USER } : { path, external: true };
+    }
+    if (path === "pienza") return ownModule("api", apiModule(job.platform));
+    if (path === META_SPECIFIER) return ownModule(`meta/${importer}`, metaModule(importer, job.directory));
+    const found =
+      path === "pienza/spi"
+        ? "builtin"
+        : await this.resolver.resolve(path, importer, kind === "require-call");
+    if (found === "empty") return ownModule("empty", "module.exports = {};");
+    if (typeof found === "string") return this.withoutFile(found, request);
+    if (found.path.endsWith(".node") && job.directory !== undefined) {
+      return ownModule(`addon/${found.path}`, nativeModule(resolve(job.directory, found.path)));
+    }
+    return { path: found.path, namespace: USER };
+  }
+
+  private withoutFile(reason: "builtin" | "missing" | "refused", request: OnResolveArgs): OnResolveResult {
+    const { path, importer, kind } = request;
+    if (reason === "refused") {
+      const text = `The import "${path}" leads out of the contribution.`;
+      return { errors: complaint("PathOutsideContribution", text, "Put the file inside the contribution.") };
+    }
+    if (reason === "builtin" && this.job.platform === "node") {
+      return ownModule(`node/${path}`, nativeModule(path));
+    }
+    const problem =
+      reason === "builtin"
+        ? complaint(
+            "BuiltInInSandbox",
+            `"${path}" needs Node, which a sandbox does not have.`,
+            'Reach it through a reference to a host service, or give a trusted component mode="worker".',
+          )
+        : complaint(
+            "ImportNotFound",
+            `Cannot find the module "${path}".`,
+            path.startsWith(".")
+              ? "Correct the path."
+              : "Install the package in the contribution's node_modules.",
+          );
+    // Packages try for optional modules and catch the failure, so it is theirs to have at run time.
+    if (kind === "import-statement" || !isInPackage(importer)) return { errors: problem };
+    return { path, external: true, warnings: reason === "builtin" ? problem : [] };
+  }
+
+  private async load(path: string): Promise<OnLoadResult> {
+    const dataLoader = DATA_LOADERS.get(extname(path));
+    if (dataLoader === undefined && !isCode(path)) {
+      const remedy = "Import only TypeScript, JavaScript, .json and .txt files.";
+      return { errors: complaint("UnsupportedImport", `"${path}" cannot be imported.`, remedy) };
+    }
+    const text = await this.files.read(path);
+    if (text === undefined) {
+      return { errors: complaint("ImportNotFound", `Cannot read "${path}".`, "Save it as UTF-8 text.") };
+    }
+    if (dataLoader) return { contents: text, loader: dataLoader };
+    const lines = [this.withoutPatterns(path, text)];
+    if (/import\s*\.\s*meta|__dirname|__filename/.test(text)) {
+      lines.push(`;import ${META} from "${META_SPECIFIER}";`);
+    }
+    // esbuild would read the file that such a comment names, and heeds only the last one.
+    if (text.includes("sourceMappingURL")) lines.push("//# sourceMappingURL=none:");
+    return { contents: lines.join("\n"), loader: isTypeScript(path) ? "ts" : "js" };
+  }
+
+  private withoutPatterns(path: string, text: string): string {
+    const { isTrusted, platform } = this.job;
+    if (isTrusted && !mayComputeImports(text)) return text;
+    const program = parseSource(path, text);
+    if ("severity" in program) {
+      if (isTrusted) return text;
+      this.diagnostics.add(program);
+      return "module.exports = {};";
+    }
+    const imports = computedImports(program);
+    for (const { argument, isCertain } of imports) {
+      if (!isCertain || platform === "node" || isInPackage(path)) continue;
+      this.diagnostics.error(
+        "ComputedImport",
+        placeOf(path, argument),
+        "A sandbox cannot import a path that is computed.",
+        "Write each path out, so that it is bundled.",
+      );
+    }
+    return hidePatterns(text, imports);
+  }
+}

@@ -1,0 +1,35 @@
+import type { ClassModel } from "../model.js";
+import type { Injection } from "./injector.js";
+
+/** The public methods. They are taken from the loaded class, whose base may have no source to read. */
+export function operationsOf(
+  prototype: object,
+  model: ClassModel,
+  injections: readonly Injection[],
+): Set<string> {
+  const taken = new Set([
+    "constructor",
+    ...model.hidden,
+    ...model.initMethods,
+    ...model.destroyMethods,
+    ...model.sites.filter(({ role }) => role !== undefined).map(({ member }) => member),
+    ...injections.map(({ member }) => member),
+  ]);
+  const operations = new Set<string>();
+  const consider = (name: string, isMethod: boolean) => {
+    if (isMethod && !taken.has(name) && !name.startsWith("_")) operations.add(name);
+    taken.add(name);
+  };
+  for (const name of model.functionFields) consider(name, true);
+  for (const [name, { value }] of membersOf(prototype)) consider(name, typeof value === "function");
+  return operations;
+}
+
+/** The members of a prototype and of those behind it, nearest first, without Object's. */
+export function membersOf(prototype: object | null): [string, PropertyDescriptor][] {
+  if (prototype === null || prototype === Object.prototype) return [];
+  return [
+    ...Object.entries(Object.getOwnPropertyDescriptors(prototype)),
+    ...membersOf(Object.getPrototypeOf(prototype) as object | null),
+  ];
+}

@@ -1,0 +1,210 @@
+import type { Decorator } from "@babel/types";
+import { didYouMean } from "../../../runtime/spi.js";
+import type { Diagnostics } from "../diagnostic.js";
+import { CLASS_DECORATORS, type ClassModel, type InjectionSite, type ScopeName } from "../model.js";
+import { isInPackage, placeOf } from "../syntax.js";
+import type { ClassValue, Evaluator } from "./evaluator.js";
+import { readMarks, SCOPE_NAMES, type Mark } from "./marks.js";
+import { membersOf, type Member } from "./members.js";
+import type { ModuleScope } from "./module-scope.js";
+import { TypeReader } from "./value-type.js";
+
+/** As in JavaBeans, `setTax` gives "tax" and `setURL` gives "URL". */
+function nameInSetter(method: string): string | undefined {
+  const name = /^set(\P{Ll}.*)$/u.exec(method)?.[1];
+  if (name === undefined || /^\p{Lu}{2}/u.test(name)) return name;
+  return name.charAt(0).toLowerCase() + name.slice(1);
+}
+
+/** Builds the model of one class from its bases down, so that a subclass has the last word. */
+export class ClassReader {
+  private scope: ScopeName = "STATELESS";
+  private services: ClassModel["services"] = [];
+  private constructorMember: Member | undefined;
+  /** By member. */
+  private readonly sites = new Map<string, InjectionSite>();
+  private readonly callbacks = { Init: new Set<string>(), Destroy: new Set<string>() };
+  private readonly hidden = new Set<string>();
+  private readonly functionFields = new Set<string>();
+  private readonly marks = new Set<string>();
+
+  constructor(
+    private readonly evaluator: Evaluator,
+    private readonly diagnostics: Diagnostics,
+  ) {}
+
+  async read(type: ClassValue, exportName: string): Promise<ClassModel> {
+    const name = type.node.id?.name ?? (exportName === "default" ? "The default class" : exportName);
+    const place = placeOf(type.scope.path, type.node.id ?? type.node);
+    if ("abstract" in type.node && type.node.abstract) {
+      this.diagnostics.error("InvalidClass", place, `${name} is abstract.`, "Name a subclass of it.");
+    }
+    for (const ancestor of await this.lineage(type)) await this.readClass(ancestor);
+    if (this.constructorMember?.parameters.some(({ isRequired }) => isRequired)) {
+      this.diagnostics.error(
+        "NoConstructorException",
+        this.constructorMember.place,
+        `${name} cannot be constructed without arguments.`,
+        "Take references and properties through fields or setters, and use them in an @Init method.",
+      );
+    }
+    return {
+      name,
+      place,
+      exportName,
+      scope: this.scope,
+      services: this.services,
+      sites: this.distinctSites(),
+      initMethods: [...this.callbacks.Init],
+      destroyMethods: [...this.callbacks.Destroy].reverse(),
+      hidden: [...this.hidden],
+      functionFields: [...this.functionFields],
+      marks: [...this.marks],
+    };
+  }
+
+  /** The class and the bases whose source can be read, the furthest first. */
+  private async lineage(type: ClassValue): Promise<ClassValue[]> {
+    const lineage = [type];
+    for (let heir = type; heir.node.superClass;) {
+      const place = placeOf(heir.scope.path, heir.node.superClass);
+      let base = await this.evaluator.evaluate(heir.node.superClass, heir.scope);
+      if (base.kind === "module") base = (await this.evaluator.exported(base.scope, "default")) ?? base;
+      if (base.kind === "unknown" && !isInPackage(place.file)) {
+        const message = "The base class is computed, so its decorators and private methods cannot be known.";
+        this.diagnostics.error("NotStaticallyKnown", place, message, "Extend a class by its name.");
+      }
+      if (base.kind !== "class") break;
+      const { node } = base;
+      if (lineage.some((known) => known.node === node)) {
+        this.diagnostics.error("InvalidClass", place, "The class extends itself.", "Break the circle.");
+        break;
+      }
+      lineage.unshift((heir = base));
+    }
+    return lineage;
+  }
+
+  private async readClass(type: ClassValue): Promise<void> {
+    for (const mark of await this.marksOf(type.node.decorators, type.scope)) this.markClass(mark);
+    const callbacks = new Set<string>();
+    for (const member of await membersOf(type, this.evaluator)) {
+      const marks = await this.marksOf(member.decorators, member.scope);
+      const decorators = member.parameters.flatMap((parameter) => parameter.decorators);
+      for (const mark of await this.marksOf(decorators, member.scope)) {
+        this.misplaced(mark, "a parameter", "Put it on a field or a setter.");
+      }
+      if (member.kind === "constructor") this.constructorMember = member;
+      if (member.name === undefined || member.isStatic || member.kind === "constructor") {
+        for (const mark of marks) {
+          this.misplaced(mark, "a static, #private or computed member", "Put it on a named instance member.");
+        }
+        continue;
+      }
+      await this.readMember(member.name, member, marks, callbacks);
+    }
+  }
+
+  private markClass(mark: Mark): void {
+    const { decorator, names, place } = mark;
+    this.marks.add(decorator);
+    if (decorator === "Service") {
+      this.services = [...new Set(names)].map((name) => ({ name, place }));
+    } else if (decorator === "Scope") {
+      const [given = "STATELESS"] = names;
+      const scope = SCOPE_NAMES.find((name) => name === given);
+      if (scope) this.scope = scope;
+      else
+        this.diagnostics.error(
+          "UnknownScope",
+          place,
+          `There is no scope "${given}".`,
+          didYouMean(given, SCOPE_NAMES),
+        );
+    } else this.misplaced(mark, "a class", "Put it on a member.");
+  }
+
+  /** `callbacks` holds the lifecycle decorators that the member's class has used. */
+  private async readMember(
+    name: string,
+    member: Member,
+    marks: Mark[],
+    callbacks: Set<string>,
+  ): Promise<void> {
+    if (member.isPublic) this.hidden.delete(name);
+    else this.hidden.add(name);
+    if (member.holdsFunction) this.functionFields.add(name);
+    const injections: Mark[] = [];
+    for (const mark of marks) {
+      const { decorator } = mark;
+      this.marks.add(`${decorator} ${name}`);
+      if (CLASS_DECORATORS.includes(decorator)) this.misplaced(mark, "a member", "Put it on the class.");
+      else if (decorator !== "Init" && decorator !== "Destroy") injections.push(mark);
+      else if (member.kind !== "method" || member.parameters.some(({ isRequired }) => isRequired)) {
+        this.misplaced(mark, `"${name}"`, "Put it on a method that takes no arguments.");
+      } else if (callbacks.has(decorator)) {
+        this.misplaced(mark, "a second method of one class", "Keep one, and call the other from it.");
+      } else {
+        callbacks.add(decorator);
+        this.callbacks[decorator].add(name);
+      }
+    }
+    const [mark, second] = injections;
+    if (second) this.misplaced(second, `"${name}", which is injected already`, "Keep one decorator.");
+    await this.readSite(name, member, mark);
+  }
+
+  private async readSite(name: string, member: Member, mark: Mark | undefined): Promise<void> {
+    const isMethod = member.kind === "method";
+    const takesValue = isMethod ? member.parameters.length === 1 : member.kind !== "get";
+    if (mark && !takesValue) {
+      this.misplaced(mark, `"${name}"`, "Put it on a field, a setter or a method with one parameter.");
+      return;
+    }
+    const implied = isMethod ? nameInSetter(name) : name;
+    if (!mark && (!takesValue || implied === undefined || member.holdsFunction || this.sites.get(name)?.role))
+      return;
+    const type = await new TypeReader(this.evaluator).read(member.typeNode, member.scope);
+    const role = mark && (mark.decorator === "Reference" ? "reference" : "property");
+    this.sites.set(name, {
+      name: mark?.names[0] ?? implied ?? name,
+      member: name,
+      isMethod,
+      role,
+      isRequired: mark?.required ?? (role === "reference" && !member.isOptional),
+      type: { ...type, isMany: mark?.many ?? type.isMany },
+      place: member.place,
+    });
+  }
+
+  /** Of the undecorated members for one name, a `setX` method wins over the field that it sets. */
+  private distinctSites(): InjectionSite[] {
+    const distinct = new Map<string, InjectionSite>();
+    for (const site of this.sites.values()) {
+      const key = `${site.role ?? ""} ${site.name}`;
+      const rival = distinct.get(key);
+      if (rival && site.role) this.duplicate(site, rival);
+      const [winner, loser] = rival && !site.isMethod ? [rival, site] : [site, rival];
+      const isTyped = winner.type.xsd !== undefined || winner.type.isMany;
+      distinct.set(key, isTyped || !loser ? winner : { ...winner, type: loser.type });
+    }
+    return [...distinct.values()];
+  }
+
+  private duplicate({ role, name, member, place }: InjectionSite, rival: InjectionSite): void {
+    this.diagnostics.error(
+      role === "reference" ? "DuplicateReferenceException" : "DuplicatePropertyException",
+      place,
+      `Both "${rival.member}" and "${member}" declare the ${String(role)} "${name}".`,
+      "Give one of them another name.",
+    );
+  }
+
+  private marksOf(decorators: readonly Decorator[] | null | undefined, scope: ModuleScope): Promise<Mark[]> {
+    return readMarks(decorators, scope, this.evaluator, this.diagnostics);
+  }
+
+  private misplaced({ decorator, place }: Mark, where: string, remedy: string): void {
+    this.diagnostics.error("InvalidDecorator", place, `@${decorator} cannot go on ${where}.`, remedy);
+  }
+}

@@ -1,0 +1,106 @@
+import type { Node, TSTypeReference } from "@babel/types";
+import type { ValueType } from "../model.js";
+import { nameOf } from "../syntax.js";
+import type { Evaluator, Value } from "./evaluator.js";
+import type { ModuleScope } from "./module-scope.js";
+
+const UNTYPED: ValueType = { isMany: false };
+const MAX_DEPTH = 16;
+
+/** By the kind of a type's or an initial value's node. */
+const XSD_OF_NODE = new Map([
+  ["TSStringKeyword", "string"],
+  ["StringLiteral", "string"],
+  ["TemplateLiteral", "string"],
+  ["TSNumberKeyword", "double"],
+  ["NumericLiteral", "double"],
+  ["TSBooleanKeyword", "boolean"],
+  ["BooleanLiteral", "boolean"],
+  ["TSBigIntKeyword", "integer"],
+  ["BigIntLiteral", "integer"],
+]);
+const XSD_OF_GLOBAL = new Map([
+  ["Date", "dateTime"],
+  ["Uint8Array", "base64Binary"],
+]);
+const XSD_OF_CONSTANT = new Map([
+  ["string", "string"],
+  ["number", "double"],
+  ["boolean", "boolean"],
+]);
+
+const isAbsence = ({ type }: Node) => type === "TSUndefinedKeyword" || type === "TSNullKeyword";
+
+function common(types: readonly ValueType[]): ValueType {
+  const [first = UNTYPED] = types;
+  return {
+    xsd: types.every(({ xsd }) => xsd === first.xsd) ? first.xsd : undefined,
+    isMany: first.isMany && types.every(({ isMany }) => isMany),
+  };
+}
+
+const listOf = (item: ValueType): ValueType => ({ xsd: item.isMany ? undefined : item.xsd, isMany: true });
+
+function typeOfValue(value: Value): ValueType {
+  if (value.kind === "list") return listOf(common(value.items.map(typeOfValue)));
+  return value.kind === "constant"
+    ? { xsd: XSD_OF_CONSTANT.get(typeof value.value), isMany: false }
+    : UNTYPED;
+}
+
+/** Reads a member's type from its annotation or, as TypeScript would infer it, from its initial value. */
+export class TypeReader {
+  constructor(private readonly evaluator: Evaluator) {}
+
+  async read(node: Node | null | undefined, scope: ModuleScope, depth = 0): Promise<ValueType> {
+    if (!node || depth > MAX_DEPTH) return UNTYPED;
+    const inner = (child: Node | null | undefined) => this.read(child, scope, depth + 1);
+    const commonOf = async (children: readonly (Node | null)[]) => {
+      const types: ValueType[] = [];
+      for (const child of children) types.push(await inner(child));
+      return common(types);
+    };
+    switch (node.type) {
+      case "TSTypeAnnotation":
+      case "TSParenthesizedType":
+      case "TSAsExpression":
+        return inner(node.typeAnnotation);
+      case "TSTypeOperator":
+        return node.operator === "readonly" ? inner(node.typeAnnotation) : UNTYPED;
+      case "TSLiteralType":
+        return inner(node.literal);
+      case "UnaryExpression":
+        return node.operator === "-" ? inner(node.argument) : UNTYPED;
+      case "BinaryExpression":
+        return /^(\*\*?|[-+/%])$/.test(node.operator) ? commonOf([node.left, node.right]) : UNTYPED;
+      case "TSUnionType":
+        return commonOf(node.types.filter((type) => !isAbsence(type)));
+      case "TSArrayType":
+        return listOf(await inner(node.elementType));
+      case "ArrayExpression":
+        return listOf(await commonOf(node.elements));
+      case "NewExpression":
+        return { xsd: XSD_OF_GLOBAL.get(nameOf(node.callee) ?? ""), isMany: false };
+      case "TSTypeReference":
+        return this.named(node, scope, depth + 1);
+      case "Identifier":
+      case "MemberExpression":
+        return typeOfValue(await this.evaluator.evaluate(node, scope));
+      default:
+        return { xsd: XSD_OF_NODE.get(node.type), isMany: false };
+    }
+  }
+
+  private async named(node: TSTypeReference, scope: ModuleScope, depth: number): Promise<ValueType> {
+    const name = nameOf(node.typeName) ?? "";
+    const local = scope.types.get(name);
+    const value = await this.evaluator.evaluate(local && "node" in local ? local.node : node.typeName, scope);
+    if (value.kind === "alias") return this.read(value.node, value.scope, depth);
+    if (value.kind === "record") return common([...value.fields.values()].map(typeOfValue));
+    if (value.kind !== "foreign") return UNTYPED;
+    if (name === "Array" || name === "ReadonlyArray") {
+      return listOf(await this.read(node.typeParameters?.params[0], scope, depth));
+    }
+    return { xsd: XSD_OF_GLOBAL.get(name), isMany: false };
+  }
+}

@@ -1,0 +1,62 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { onTestFinished } from "vitest";
+import typescript from "../../dist/implementations/typescript/index.js";
+import { runner } from "../../dist/implementations/typescript/runner.js";
+import { FolderContribution } from "../../dist/runtime/contribution/folder.js";
+import { MemoryContribution } from "../../dist/runtime/contribution/memory.js";
+import { decodeText } from "../../dist/runtime/contribution/text.js";
+import { resolveLimits } from "../../dist/runtime/limits/limits.js";
+import { ProblemLog } from "../../dist/runtime/monitor/monitor.js";
+
+/** Writes files into a folder that lasts as long as the test. */
+export function folder(files) {
+  const root = mkdtempSync(join(tmpdir(), "pienza ts "));
+  onTestFinished(() => rmSync(root, { recursive: true }));
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(join(root, path), content);
+  }
+  return root;
+}
+
+/** Drives the implementation type without a composite. `source` is a folder or a record of files. */
+export function open(source, { isTrusted = true, limits = {} } = {}) {
+  const Contribution = typeof source === "string" ? FolderContribution : MemoryContribution;
+  const contribution = new Contribution(source, isTrusted);
+  const monitor = new ProblemLog();
+  const reads = [];
+  const context = {
+    contribution,
+    monitor,
+    limits: resolveLimits(limits),
+    locate(paths) {
+      const path = paths.find((each) => contribution.has(each));
+      return path === undefined ? "missing" : { path };
+    },
+    readText(path) {
+      reads.push(path);
+      return decodeText(contribution.read(path));
+    },
+  };
+  const resolve = (attributes = { module: "a.ts" }) =>
+    typescript.resolve(
+      {
+        name: "class" in attributes ? "implementation.java" : "implementation.ts",
+        attributes: new Map(Object.entries(attributes)),
+        location: { file: "app.composite", line: 9 },
+      },
+      context,
+    );
+  const compile = async (mode = isTrusted ? "worker" : "sandbox") => (await resolve())?.compile(mode);
+  return { problems: monitor.problems, reads, resolve, compile };
+}
+
+/** Loads native code, and gives a function that calls it. */
+export async function run(code, { properties = new Map(), references = [] } = {}) {
+  const instance = await runner.start(code, { name: "A", properties, references });
+  await new Promise((resolve, reject) => instance.load({ resolve, reject }));
+  return (operation, ...args) =>
+    new Promise((resolve, reject) => instance.invoke({ operation, args, resolve, reject }));
+}
