@@ -17,8 +17,8 @@ export class Errand {
     readonly call: Call,
   ) {}
 
-  get isOver(): boolean {
-    return this.call.isSettled && this.timers.size === 0 && this.sends.size === 0;
+  get isWaiting(): boolean {
+    return this.timers.size > 0 || this.sends.size > 0;
   }
 }
 
@@ -51,7 +51,7 @@ export class Errands {
   }
 
   closeIfOver(errand: Errand): void {
-    if (errand.isOver) this.close(errand);
+    if (errand.call.isSettled && !errand.isWaiting) this.close(errand);
   }
 
   private close(errand: Errand): void {

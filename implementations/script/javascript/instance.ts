@@ -82,6 +82,7 @@ export class JavaScriptInstance implements Instance {
       if (this.entries === 1) this.runJobs(undefined);
       else if (value === PENDING) this.runJobs(call);
       if (value !== PENDING) call.resolve(value);
+      else this.checkProgress(call);
     } catch (error) {
       this.giveUp(error);
     } finally {
@@ -93,18 +94,22 @@ export class JavaScriptInstance implements Instance {
     const { bridge, environment } = this;
     if (this.entries++ === 0) this.machine.heap.hasRefused = false;
     try {
-      bridge.run(
-        "resume",
-        task,
-        errand.id,
-        hasFailed,
-        hasFailed ? environment.errors.toGuest(outcome) : outcome,
-      );
+      try {
+        bridge.run(
+          "resume",
+          task,
+          errand.id,
+          hasFailed,
+          hasFailed ? environment.errors.toGuest(outcome) : outcome,
+        );
+      } catch (error) {
+        if (!(error instanceof GuestThrow)) throw error;
+        this.reportUncaught(error.value);
+      }
       this.runJobs(undefined);
+      this.checkProgress(errand.call);
     } catch (error) {
-      if (error instanceof GuestThrow) this.reportUncaught(error.value);
-      else this.giveUp(error);
-      if (!environment.isAborted) this.runJobs(undefined);
+      this.giveUp(error);
     } finally {
       this.entries--;
     }
@@ -147,6 +152,12 @@ export class JavaScriptInstance implements Instance {
     }
   }
 
+  /** With its memory full, the engine drops the job that would have settled a call, and says nothing. */
+  private checkProgress(call: Call): void {
+    if (this.machine.heap.hasRefused && !call.isSettled && !this.host.errands.of(call).isWaiting)
+      throw new OutOfMemory();
+  }
+
   private fail(call: Call, error: unknown, isLoading: boolean): void {
     if (this.environment.isAborted) throw error;
     if (isFailure(error)) call.reject(error);
@@ -155,12 +166,8 @@ export class JavaScriptInstance implements Instance {
   }
 
   private reportUncaught(thrown: ValueAddress): void {
-    try {
-      const error = this.bridge.consume(thrown, () => this.errorOf(thrown, false));
-      this.environment.write("stderr", `Uncaught ${error.stack ?? error.message}\n`);
-    } catch (error) {
-      this.giveUp(error);
-    }
+    const error = this.bridge.consume(thrown, () => this.errorOf(thrown, false));
+    this.environment.write("stderr", `Uncaught ${error.stack ?? error.message}\n`);
   }
 
   private giveUp(error: unknown): void {

@@ -1,0 +1,87 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { afterAll, beforeAll, expect, it, vi } from "vitest";
+import { component, start } from "../../../test/support/domain.js";
+import { loadScript } from "./instance.fixture.js";
+
+const SECRET = "canary-5f1c";
+const folder = mkdtempSync(join(tmpdir(), "pienza-"));
+const file = join(folder, "canary.txt");
+const server = createServer((request, response) => void text(request).then(() => response.end(SECRET)));
+let url;
+
+beforeAll(async () => {
+  writeFileSync(file, SECRET);
+  vi.stubEnv("PIENZA_CANARY", SECRET);
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  url = `http://127.0.0.1:${server.address().port}/`;
+});
+
+afterAll(() => {
+  vi.unstubAllEnvs();
+  server.closeAllConnections();
+  server.close();
+  rmSync(folder, { recursive: true });
+});
+
+// Each takes something that the host handed in, the canary file and the canary's address.
+const PROBES = {
+  require: `(_, file) => require("node:fs").readFileSync(file, "utf8")`,
+  environment: "() => process.env.PIENZA_CANARY",
+  constructor: `(given) => given.constructor.constructor("return process")().env.PIENZA_CANARY`,
+  network: "async (_, file, url) => (await fetch(url)).text()",
+};
+
+it.each(Object.entries(PROBES))(
+  "the %s probe finds its canary in Node, and not in the sandbox",
+  async (_, probe) => {
+    const control = new Function("require", `return ${probe}`)(createRequire(import.meta.url));
+    expect(await control({}, file, url)).toBe(SECRET);
+
+    // The instance runs on this very thread, where the canaries are within reach.
+    const guest = await loadScript(
+      `const probe = ${probe};
+    async function run(given, file, url) {
+      let caught;
+      try { peer.fail(); } catch (error) { caught = error; }
+      const tries = [given, peer, peer.fail, console.log, caught].map(async (start) => probe(start, file, url));
+      return (await Promise.allSettled(tries)).map(({ value, reason }) => value ?? reason.name);
+    }`,
+      { targets: { peer: { fail: () => JSON.parse("{") } } },
+    );
+    expect(guest.call("run", {}, file, url)).toEqual(Array(5).fill("ReferenceError"));
+  },
+);
+
+it("import() loads nothing", async () => {
+  expect((await import("node:fs")).readFileSync(file, "utf8")).toBe(SECRET);
+  const guest = await loadScript(
+    "const load = (name) => import(name).then(() => 'loaded', (error) => error.message);",
+  );
+  for (const name of ["node:fs", "std", "os", file])
+    expect(guest.call("load", name)).toContain("could not load");
+});
+
+it("the host's time zone is not visible", async () => {
+  vi.stubEnv("TZ", "Asia/Tokyo");
+  expect(new Date(0).getHours()).toBe(9);
+  expect((await loadScript("const hours = () => new Date(0).getHours();")).call("hours")).toBe(0);
+});
+
+it("instances on one thread share nothing", async () => {
+  const isolate = { group: "shared" };
+  const { service } = await start(
+    [component("A", "a.js", { isolate }), component("B", "a.js", { isolate })],
+    {
+      "a.js": `function plant(secret) { globalThis.left = Object.prototype.left = console.log.left = secret; }
+      const look = () => [globalThis.left, {}.left, console.log.left];`,
+    },
+  );
+  await service("A").plant(SECRET);
+  expect(await service("A").look()).toEqual([SECRET, SECRET, SECRET]);
+  expect(await service("B").look()).toEqual([undefined, undefined, undefined]);
+});
