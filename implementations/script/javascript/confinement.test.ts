@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { component, start } from "../../../test/support/domain.js";
-import { loadScript } from "./instance.fixture.js";
+import { loadScript } from "../../../test/support/javascript-instance.js";
 
 const SECRET = "canary-5f1c";
 const folder = mkdtempSync(join(tmpdir(), "pienza-"));

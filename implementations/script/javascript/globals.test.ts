@@ -1,6 +1,6 @@
 import { format } from "node:util";
 import { beforeAll, expect, it } from "vitest";
-import { loadScript } from "./instance.fixture.js";
+import { loadScript } from "../../../test/support/javascript-instance.js";
 
 const attempt = (expression) => {
   try {

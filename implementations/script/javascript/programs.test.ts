@@ -1,6 +1,6 @@
 import { transformSync } from "esbuild";
 import { expect, it, vi } from "vitest";
-import { startInstance, thrownBy } from "./instance.fixture.js";
+import { startInstance, thrownBy } from "../../../test/support/javascript-instance.js";
 
 async function loadProgram(operations, options = {}) {
   const { code, map } = transformSync(

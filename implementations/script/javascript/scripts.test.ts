@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { component, rejection, start } from "../../../test/support/domain.js";
-import { loadScript, script, startInstance, thrownBy } from "./instance.fixture.js";
+import { loadScript, script, startInstance, thrownBy } from "../../../test/support/javascript-instance.js";
 
 describe("operations", () => {
   it.each([

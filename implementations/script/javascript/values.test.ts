@@ -4,7 +4,7 @@ import { Heap } from "./engine/heap.js";
 import { OBJECT } from "./engine/layout.js";
 import { Machine } from "./engine/machine.js";
 import { ValueReader } from "./engine/value-reader.js";
-import { loadScript, thrownBy } from "./instance.fixture.js";
+import { loadScript, thrownBy } from "../../../test/support/javascript-instance.js";
 
 /** Runs on both sides, so that damage that an echo would undo still shows. */
 function spell(value) {

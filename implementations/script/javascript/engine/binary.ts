@@ -66,7 +66,9 @@ function trap(): never {
  * and program path. The letters are the names that this build's minifier gave.
  */
 export function link({ memory, grow, callHost, interrupt }: System): Api {
-  const clear = (address: number, size: number) => new Uint8Array(memory.buffer, address, size).fill(0);
+  const clear = (address: number, size: number) => {
+    new Uint8Array(memory.buffer, address, size).fill(0);
+  };
   const imports = {
     a: memory,
     k: (size: number) => grow(size >>> 0),
@@ -74,9 +76,13 @@ export function link({ memory, grow, callHost, interrupt }: System): Api {
     i: interrupt,
     p: Date.now,
     // localtime, of which only the offset from UTC is read; tzset; the size of the environment, and its text.
-    m: (_time: bigint, fields: number) => void clear(fields, 40),
+    m: (_time: bigint, fields: number) => clear(fields, 40),
     n: () => undefined,
-    f: (count: number, size: number) => void [clear(count, 4), clear(size, 4)],
+    f: (count: number, size: number) => {
+      clear(count, 4);
+      clear(size, 4);
+      return 0;
+    },
     e: () => 0,
     // A host function was collected.
     t: () => undefined,

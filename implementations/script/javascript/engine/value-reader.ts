@@ -198,7 +198,7 @@ export class ValueReader {
     const atoms = heap.word(this.landmarks.runtime + layout.RUNTIME.atoms);
     const count = heap.word(shape + SHAPE.count) >>> 0;
     this.charge(count);
-    const record = {};
+    const record: Record<string, unknown> = {};
     let key = "";
     try {
       for (let index = 0; index < count; index++) {
@@ -214,7 +214,10 @@ export class ValueReader {
           key = keyText(heap, text);
         }
         if ((flags & layout.IS_COMPUTED) !== 0) throw NEEDS_GUEST;
-        setField(record, key, this.value(slots + index * VALUE_SIZE, depth));
+        const value = this.value(slots + index * VALUE_SIZE, depth);
+        // No user's code runs on a sandbox's thread, so this is the only setter that a record inherits.
+        if (key === "__proto__") setField(record, key, value);
+        else record[key] = value;
       }
     } catch (error) {
       throw within(error, pathStep(key));

@@ -22,6 +22,7 @@ const NOT_RESIZABLE = 0xffffffff;
 const SCRATCH_SIZE = 64 * 1024;
 /** Room for any tag with its counts. */
 const SLACK = 32;
+const MOST_KEPT_KEYS = 1024;
 const SHORT_STRING = 48;
 const BEYOND_LATIN1 = /[^\0-\xff]/;
 
@@ -36,19 +37,23 @@ export class ValueWriter {
   private bytes = this.scratch;
   private position = 0;
   private bodyEnd = 0;
-  private readonly keys = new Map<string, number>();
+  private message = 0;
+  private keys: string[] = [];
+  /** Each key's place in the table of the message that last had it. Kept, since refilling a Map is slow. */
+  private readonly atoms = new Map<string, { message: number; atom: number }>();
 
   /** Returns the size of the message. */
   write(value: unknown): number {
     this.position = 0;
-    this.keys.clear();
+    this.keys = [];
+    this.message++;
     const repair = this.value(value);
     this.needsRepair = repair !== undefined;
     if (repair) this.value(repair);
     this.bodyEnd = this.position;
     this.reserve(0);
-    this.counted(VERSION, this.keys.size);
-    for (const key of this.keys.keys()) this.string(key);
+    this.counted(VERSION, this.keys.length);
+    for (const key of this.keys) this.string(key);
     if (repair) this.counted(ARRAY, 2);
     return this.position;
   }
@@ -58,11 +63,13 @@ export class ValueWriter {
     const { bytes, bodyEnd, position } = this;
     bytes.copy(target, address, bodyEnd, position);
     bytes.copy(target, address + position - bodyEnd, 0, bodyEnd);
-    this.discard();
   }
 
+  /** Lets go of what a large message needed. */
   discard(): void {
+    if (this.atoms.size > MOST_KEPT_KEYS || this.position > SCRATCH_SIZE) this.atoms.clear();
     this.bytes = this.scratch;
+    this.keys.length = 0;
   }
 
   private value(value: unknown): Repair | undefined {
@@ -155,19 +162,26 @@ export class ValueWriter {
 
   private record(record: object): Repair | undefined {
     let repair: Repair | undefined;
-    const keys = Object.keys(record);
-    const values = Object.values(record);
-    this.counted(OBJECT, keys.length);
-    for (let index = 0; index < keys.length; index++) {
-      const key = keys[index] as string;
-      let atom = this.keys.get(key);
-      if (atom === undefined) this.keys.set(key, (atom = this.keys.size + 1));
+    this.counted(OBJECT, Object.keys(record).length);
+    // V8 reads a property by its position when the key comes from for-in.
+    for (const key in record) {
+      if (!Object.prototype.hasOwnProperty.call(record, key)) continue;
       this.reserve(0);
-      this.count(atom * 2);
-      const inner = this.value(values[index]);
+      this.count(this.atomOf(key) * 2);
+      const inner = this.value((record as Record<string, unknown>)[key]);
       if (inner) (repair ??= [null]).push(key, inner);
     }
     return repair;
+  }
+
+  private atomOf(key: string): number {
+    let known = this.atoms.get(key);
+    if (known === undefined) this.atoms.set(key, (known = { message: 0, atom: 0 }));
+    if (known.message !== this.message) {
+      known.message = this.message;
+      known.atom = this.keys.push(key);
+    }
+    return known.atom;
   }
 
   private instance(value: object): Repair | undefined {
@@ -190,8 +204,10 @@ export class ValueWriter {
   }
 
   private reserve(size: number): void {
-    const needed = this.position + size + SLACK;
-    if (needed <= this.bytes.length) return;
+    if (this.position + size + SLACK > this.bytes.length) this.grow(this.position + size + SLACK);
+  }
+
+  private grow(needed: number): void {
     const grown = Buffer.allocUnsafeSlow(Math.max(needed + 1024, this.bytes.length * 2));
     this.bytes.copy(grown, 0, 0, this.position);
     this.bytes = grown;

@@ -1,4 +1,4 @@
-import { define, host, Object, Promise, TypeError } from "./intrinsics.js";
+import { define, host, Promise, Reflect, TypeError } from "./intrinsics.js";
 
 export const current: { call: unknown } = { call: undefined };
 
@@ -32,7 +32,7 @@ export function react(promise: unknown, onValue: (value: unknown) => void, onErr
  * they add their reaction. One added at that moment runs right before theirs, and can claim it.
  */
 export function followCalls(): void {
-  Object.defineProperty(Promise.prototype, "constructor", {
+  Reflect.defineProperty(Promise.prototype, "constructor", {
     configurable: true,
     get(this: unknown) {
       const { call } = current;

@@ -62,5 +62,9 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
     toError,
     describe,
   };
-  return [Object.prototype, Refused.prototype, ...GLUE_FUNCTIONS.map((name): unknown => glue[name])];
+  return [
+    Object.prototype,
+    Refused.prototype,
+    ...GLUE_FUNCTIONS.map((name): unknown => Reflect.get(glue, name)),
+  ];
 }
