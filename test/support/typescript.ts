@@ -4,9 +4,9 @@ import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
 import typescript from "../../dist/implementations/typescript/index.js";
 import { runner } from "../../dist/implementations/typescript/runner.js";
+import { Documents } from "../../dist/runtime/contribution/documents.js";
 import { FolderContribution } from "../../dist/runtime/contribution/folder.js";
 import { MemoryContribution } from "../../dist/runtime/contribution/memory.js";
-import { decodeText } from "../../dist/runtime/contribution/text.js";
 import { resolveLimits } from "../../dist/runtime/limits/limits.js";
 import { ProblemLog } from "../../dist/runtime/monitor/monitor.js";
 
@@ -23,21 +23,22 @@ export function folder(files) {
 
 /** Drives the implementation type without a composite. `source` is a folder or a record of files. */
 export function open(source, { isTrusted = true, limits = {} } = {}) {
-  const Contribution = typeof source === "string" ? FolderContribution : MemoryContribution;
-  const contribution = new Contribution(source, isTrusted);
+  const access = { isTrusted, limits: resolveLimits(limits) };
+  const contribution =
+    typeof source === "string"
+      ? new FolderContribution(source, access)
+      : new MemoryContribution(Object.entries(source), access);
   const monitor = new ProblemLog();
+  const documents = new Documents(contribution, access.limits, monitor);
   const reads = [];
   const context = {
     contribution,
     monitor,
-    limits: resolveLimits(limits),
-    locate(paths) {
-      const path = paths.find((each) => contribution.has(each));
-      return path === undefined ? "missing" : { path };
-    },
+    limits: access.limits,
+    locate: (paths, from) => documents.locate(paths, "app.composite", from),
     readText(path) {
       reads.push(path);
-      return decodeText(contribution.read(path));
+      return documents.readText(path);
     },
   };
   const resolve = (attributes = { module: "a.ts" }) =>
