@@ -1,36 +1,20 @@
-import { failure } from "../errors/exceptions.js";
 import type { SourceFlags } from "./flags.js";
 import { formatValue, parseArgument } from "./json.js";
 import { reportError } from "./report.js";
+import { findOperation, type Request } from "./request.js";
 import { startDomain } from "./start.js";
 import { FAILURE, print, SUCCESS, USAGE } from "./terminal.js";
 
-interface Request {
-  readonly component: string;
-  readonly operation: string;
-  readonly args: readonly string[];
-}
-
-export async function call(
-  source: string,
-  { component, operation, args }: Request,
-  flags: SourceFlags,
-): Promise<number> {
+export async function call(source: string, request: Request, flags: SourceFlags): Promise<number> {
   let values;
   try {
-    values = args.map(parseArgument);
+    values = request.args.map(parseArgument);
   } catch (error) {
     reportError(error);
     return USAGE;
   }
   await using domain = await startDomain(source, flags);
   if (domain === undefined) return FAILURE;
-  const method = domain.getService(component)[operation];
-  if (method === undefined || operation in Object.prototype)
-    throw failure(
-      "NO_SUCH_OPERATION",
-      `"${operation}" is reserved, and cannot name an operation. Use another name.`,
-    );
-  print(formatValue((await method(...values)) ?? null));
+  print(formatValue((await findOperation(domain, request)(...values)) ?? null));
   return SUCCESS;
 }

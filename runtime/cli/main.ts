@@ -1,7 +1,14 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { addSourceFlags, commaList, type CheckFlags, type SourceFlags } from "./flags.js";
+import {
+  addBenchFlags,
+  addSourceFlags,
+  commaList,
+  type BenchFlags,
+  type CheckFlags,
+  type SourceFlags,
+} from "./flags.js";
 import { exit, FAILURE, SUCCESS, USAGE } from "./terminal.js";
 
 const { version } = createRequire(import.meta.url)("pienza/package.json") as { version: string };
@@ -22,14 +29,31 @@ function command(name: string, description: string, example: string): Command {
     .addHelpText("after", `\nExample:\n  pienza ${name} ${example}`);
 }
 
+function callingCommand(name: string, description: string, example: string): Command {
+  return command(name, description, example)
+    .argument("<component>", '"Component" or "Component/Service"')
+    .argument("<operation>", "the operation's name")
+    .argument("[args...]", 'each is JSON, or else a string; put "--" before a string that starts with "-"');
+}
+
 // Each command loads only when it is chosen, so that help and usage errors are quick.
-command("call", "call one operation, and print its result as JSON", `shop Cart add '{"sku":"A1"}' 2`)
-  .argument("<component>", '"Component" or "Component/Service"')
-  .argument("<operation>", "the operation's name")
-  .argument("[args...]", 'each is JSON, or else a string; put "--" before a string that starts with "-"')
-  .action(async (source: string, component: string, operation: string, args: string[], flags: SourceFlags) =>
-    exit(await (await import("./call.js")).call(source, { component, operation, args }, flags)),
-  );
+callingCommand(
+  "call",
+  "call one operation, and print its result as JSON",
+  `shop Cart add '{"sku":"A1"}' 2`,
+).action(async (source: string, component: string, operation: string, args: string[], flags: SourceFlags) =>
+  exit(await (await import("./call.js")).call(source, { component, operation, args }, flags)),
+);
+
+addBenchFlags(
+  callingCommand(
+    "bench",
+    "measure an operation, and each wire that it crosses",
+    "shop Tax rate IT --concurrency 64",
+  ),
+).action(async (source: string, component: string, operation: string, args: string[], flags: BenchFlags) =>
+  exit(await (await import("./bench.js")).bench(source, { component, operation, args }, flags)),
+);
 
 command(
   "run",

@@ -11,7 +11,7 @@ import { logSink } from "./log.js";
 import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
 import type { RunningContribution } from "./running-contribution.js";
 import type { DynamicService, ServiceProxy } from "./service.js";
-import { statisticsOf, type Statistics } from "./stats.js";
+import { countWires, statisticsOf, type CountedWire, type Statistics } from "./stats.js";
 
 /** A contribution that was added to a running domain. It has a name space of its own. */
 export interface AddedContribution extends AsyncDisposable {
@@ -42,8 +42,15 @@ function surroundings(services: ReadonlyMap<string, Destination>, main?: Running
   };
 }
 
+/** The raw counts behind `stats()`, which can be subtracted. For our own commands. */
+export let wireCountsOf: (domain: SCADomain) => CountedWire[];
+
 /** A running application. */
 export class SCADomain implements AsyncDisposable {
+  static {
+    wireCountsOf = (domain) => countWires(domain.main);
+  }
+
   private readonly added = new Map<RunningContribution, number>();
   private lastId = 0;
   private readonly arriving = new Set<Promise<unknown>>();
