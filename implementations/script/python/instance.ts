@@ -6,6 +6,7 @@ import {
   type Target,
 } from "../../../runtime/spi.js";
 import type { Script } from "../language.js";
+import { reclaimMemory } from "../reclaim-memory.js";
 import { errorFromGuest, errorToGuest } from "./errors.js";
 import type { Interpreter } from "./interpreter.js";
 import { CHANNEL, type EntryPoint } from "./realm/contract.js";
@@ -62,6 +63,10 @@ export class PythonInstance implements Instance {
 
   memory(): number {
     return this.interpreter.memory.length;
+  }
+
+  dispose(): void {
+    reclaimMemory();
   }
 
   private setup(): Buffer {

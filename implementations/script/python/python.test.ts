@@ -161,6 +161,17 @@ test("memory is capped, and only an uncaught MemoryError costs the state", async
   expect(await service("A").evaluate("'held' in globals()")).toBe(false);
 });
 
+test("the memory of discarded instances goes back to the system", async () => {
+  const { service } = await start([component("A", "probe.py")], { "probe.py": PROBE });
+  const before = process.memoryUsage.rss();
+  for (let round = 0; round < 3; round++) {
+    expect(await service("A").evaluate("1")).toBe(1);
+    const hoard = "held = []\nwhile True: held.append(b'x' * 2**20)";
+    expect((await rejection(service("A").run(hoard))).code).toBe("MEMORY_LIMIT");
+  }
+  await vi.waitFor(() => expect(process.memoryUsage.rss() - before).toBeLessThan(200 * 2 ** 20), 5000);
+});
+
 describe("an inline script", () => {
   const inline = (body) =>
     `<component name="A"><implementation.script language="python"><![CDATA[${body}]]></implementation.script></component>`;
