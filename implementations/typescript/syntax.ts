@@ -19,7 +19,9 @@ export function syntaxError(place: Place | undefined, text: string): Diagnostic 
 
 /** Lets pass the mistakes that leave a usable tree, which the bundler then reports. */
 export function parseSource(path: string, text: string): Program | Diagnostic {
-  const plugins: ParserPlugin[] = ["decorators-legacy", "decoratorAutoAccessors"];
+  // Only the standard grammar lets a decorator follow `export`, and only the legacy one takes any expression.
+  const decorators = /\bexport\s+(default\s+)?@/.test(text) ? "decorators" : "decorators-legacy";
+  const plugins: ParserPlugin[] = [decorators, "decoratorAutoAccessors"];
   if (isTypeScript(path)) plugins.push(["typescript", { dts: /\.d\.[cm]?ts$/.test(path) }]);
   try {
     return parse(text, {

@@ -32,7 +32,7 @@ export function createProgram(
       const [type] = provided;
       if (typeof type !== "function") throw new TypeError(`${model.name} is no longer a class once loaded.`);
       marks.verify(type, model);
-      const { prototype }: { prototype: object } = type;
+      const prototype = type.prototype as object;
       const injections = injectionsOf(host, model, prototype);
       operations = operationsOf(prototype, model, injections);
       scope = new SCOPES[model.scope](new Lifecycle(type, model, new Injector(injections)));

@@ -65,6 +65,13 @@ test("follows re-exports and constants through other files", async () => {
   expect(type.references).toMatchObject([{ name: "vat2" }, { name: "b", multiplicity: "0..1" }]);
 });
 
+test.each(['@Service("S") export', 'export @Service("S")', 'export default @Service("S")'])(
+  "reads %s class",
+  async (start) => {
+    expect((await typeOf(`${start} class A {}`)).services).toMatchObject([{ name: "S" }]);
+  },
+);
+
 test("ignores another library's decorator of the same name", async () => {
   const { resolve } = open({ "a.ts": `function Reference() {} export class A { @Reference x }` });
   expect((await resolve()).componentType.references).toEqual([]);
