@@ -1,0 +1,35 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+import { ROOT } from "./support/child.js";
+
+async function run(sample) {
+  const { stdout } = await promisify(execFile)(process.execPath, [`samples/${sample}/main.js`], {
+    cwd: ROOT,
+    timeout: 100_000,
+  });
+  return stdout
+    .trim()
+    .split("\n")
+    .map((line) => line.replace(/ +/g, " "));
+}
+
+test("the calculator", async () => {
+  expect(await run("calculator")).toEqual([
+    "Calculator (TypeScript, worker) asks:",
+    "3 + 2 = 5 Add (JavaScript, sandbox)",
+    "3 - 2 = 1 Subtract (Ruby, sandbox)",
+    "3 * 2 = 6 Multiply (Python, sandbox)",
+    "3 / 2 = 1.5 Divide (TypeScript, sandbox)",
+  ]);
+});
+
+test("the shop carries on when one tenant loops and another eats memory", async () => {
+  expect(await run("plugins")).toEqual([
+    "acme: 39.60",
+    "spinner: 42.00 (no discount: TIMEOUT)",
+    "globex: 38.00",
+    "hog: 42.00 (no discount: MEMORY_LIMIT)",
+    "initech: 27.00",
+  ]);
+});
