@@ -29,6 +29,8 @@ export class ServiceDirectory {
   }
 
   find(name: string): Endpoint | Miss {
+    if (name.includes("://"))
+      return { reason: `"${name}" is a remote address.`, remedy: "Name a component or a host service." };
     // SCA 1.1 may add the name of a binding, which changes nothing between components.
     const [component = "", service = "", , excess] = name.split("/", 4);
     const offer = this.offers.get(component);
