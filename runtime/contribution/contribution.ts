@@ -42,6 +42,6 @@ export function defaultMaxSize({ isTrusted, limits }: Access): number {
 
 export function checkSize(path: string, size: number, maxSize: number): void {
   if (size <= maxSize) return;
-  const message = `"${path}" has ${size} bytes, over the limit of ${SIZE.format(maxSize)}.`;
+  const message = `"${path}" has ${size} bytes, over the limit of ${maxSize > 0 ? SIZE.format(maxSize) : 0}.`;
   throw new PathRefusal(message, "FileTooLarge", "Make the file smaller.");
 }

@@ -3,6 +3,7 @@ import type { Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
 import type { XmlElement } from "../xml/element.js";
+import { NodeBudget } from "../xml/node-budget.js";
 import { readXml, XmlError } from "../xml/read.js";
 import { PathRefusal, type Contribution } from "./contribution.js";
 import { isAbsolutePath, leavesRoot, normalizePath } from "./paths.js";
@@ -10,9 +11,17 @@ import { decodeText, UndecodableText } from "./text.js";
 
 export type Located = { readonly path: string } | "missing" | "refused";
 
+/** XML is read on the host's thread, so an untrusted contribution has one small allowance for all its files. */
+const UNTRUSTED_NODES = 50_000;
+
 /** Finds and reads a contribution's files, and turns whatever goes wrong into problems. */
 export class Documents {
   private readonly texts = new Map<string, string | undefined>();
+  private readonly sharedNodes = new NodeBudget(
+    UNTRUSTED_NODES,
+    "Use fewer: this is all that an untrusted contribution may have.",
+  );
+  private xmlLength = 0;
 
   constructor(
     readonly contribution: Contribution,
@@ -47,7 +56,13 @@ export class Documents {
 
   /** Undefined after reporting why it cannot be read. */
   readXml(path: string): XmlElement | undefined {
-    return this.read(path, this.limits.xmlSize, (text, file) => readXml(text, file, this.limits));
+    const { limits, contribution } = this;
+    if (contribution.isTrusted)
+      return this.read(path, limits.xmlSize, (text, file) => readXml(text, file, limits));
+    return this.read(path, Math.max(limits.xmlSize - this.xmlLength, 0), (text, file) => {
+      this.xmlLength += text.length;
+      return readXml(text, file, limits, this.sharedNodes);
+    });
   }
 
   private read<Result>(

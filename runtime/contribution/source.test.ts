@@ -150,6 +150,21 @@ describe("confinement", () => {
     ]);
   });
 
+  test("an untrusted contribution's XML files share one allowance", async () => {
+    const both = manifest('<deployable composite="t:A"/><deployable composite="t:B"/>');
+    const list = `<property name="p" many="true">${"<value/>".repeat(30_000)}</property>`;
+    const files = {
+      ...both,
+      "A.composite": named("A", component("A", list)),
+      "B.composite": named("B", component("B", list)),
+    };
+    expect((await assembled({ files })).ids).toEqual([]);
+    expect((await assembled({ files }, UNTRUSTED)).problems[0].message).toContain("50000 elements");
+    const limits = { xmlSize: 300_000 };
+    expect((await assembled({ files }, { limits })).ids).toEqual([]);
+    expect((await assembled({ files }, { ...UNTRUSTED, limits })).ids).toContain("FileTooLarge");
+  });
+
   test("pipes and huge files are refused unread", async () => {
     const { root } = tenant("pipe.json");
     execFileSync("mkfifo", [join(root, "pipe.json")]);

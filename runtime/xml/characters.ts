@@ -6,7 +6,7 @@ const REFERENCE = /&(?:(#?\w{1,40});)?/g;
 const FORBIDDEN = /[\0-\x08\x0B\x0C\x0E-\x1F\uFFFE\uFFFF\p{Cs}]/u;
 
 function referent(name: string): string | undefined {
-  if (!/^#(\d+|x[\da-fA-F]+)$/.test(name)) return PREDEFINED.get(name);
+  if (!name.startsWith("#") || !/^#(\d+|x[\da-fA-F]+)$/.test(name)) return PREDEFINED.get(name);
   const code = Number(`0${name.slice(1)}`);
   const character = code <= 0x10ffff ? String.fromCodePoint(code) : "\0";
   return FORBIDDEN.test(character) ? undefined : character;

@@ -5,6 +5,7 @@ import { decodeReferences } from "./characters.js";
 import { splitName, type XmlElement } from "./element.js";
 import { XmlFault } from "./fault.js";
 import { Locator } from "./locator.js";
+import { NodeBudget } from "./node-budget.js";
 import { Scope, XML_NAMESPACE } from "./scope.js";
 import { checkWellFormed, type CheckedXml, type XmlLimits } from "./well-formed.js";
 
@@ -43,11 +44,16 @@ export class XmlError extends Error {
 }
 
 /** Returns the root element. `file` names the document in locations. Throws XmlError. */
-export function readXml(written: string, file: string, limits: XmlLimits): XmlElement {
+export function readXml(
+  written: string,
+  file: string,
+  limits: XmlLimits,
+  budget = NodeBudget.forFile(limits.xmlSize),
+): XmlElement {
   const text = written.replace(/\r\n?/g, "\n");
   const locator = new Locator(text, file);
   try {
-    const { markup, startTags } = checkWellFormed(text, limits);
+    const { markup, startTags } = checkWellFormed(text, limits, budget);
     const [root] = parser.parse(markup) as [ParsedNode];
     return new TreeBuilder(startTags, locator).element(root, Scope.OUTERMOST);
   } catch (error) {

@@ -1,6 +1,7 @@
 import type { Limits } from "../limits/limits.js";
 import { checkCharacters, checkReferences } from "./characters.js";
 import { XmlFault } from "./fault.js";
+import type { NodeBudget } from "./node-budget.js";
 
 export type XmlLimits = Pick<Limits, "xmlSize" | "xmlNesting">;
 
@@ -22,19 +23,14 @@ const QUOTED = /"[^"]*"|'[^']*'/y;
 const DECLARATION =
   /<\?xml\s+version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[\w.-]+\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?\s*\?>/y;
 
-/** An element or attribute costs far more memory than the few bytes that spell it. */
-const BYTES_A_NODE = 32;
-const NODES_ALWAYS_ALLOWED = 2 ** 19;
-
 /** Applies the well-formedness rules, most of which fast-xml-parser lets pass. Throws XmlFault. */
-export function checkWellFormed(text: string, limits: XmlLimits): CheckedXml {
+export function checkWellFormed(text: string, limits: XmlLimits, budget: NodeBudget): CheckedXml {
   checkCharacters(text);
-  return new Scanner(text, limits).scan();
+  return new Scanner(text, limits, budget).scan();
 }
 
 class Scanner {
   private at = 0;
-  private nodes = 0;
   private hasDoctype = false;
   private pendingText = "";
   private readonly open: { readonly name: string; readonly offset: number }[] = [];
@@ -44,6 +40,7 @@ class Scanner {
   constructor(
     private readonly text: string,
     private readonly limits: XmlLimits,
+    private readonly budget: NodeBudget,
   ) {}
 
   scan(): CheckedXml {
@@ -75,7 +72,7 @@ class Scanner {
       const message = `Elements nest deeper than the limit of ${this.limits.xmlNesting}.`;
       throw new XmlFault(start, message, "Flatten them, or raise limits.xmlNesting.");
     }
-    this.countNode();
+    this.budget.spend(this.at);
     const attributes = new Set<string>();
     for (;;) {
       const isSpaced = this.take(SPACE) !== "";
@@ -99,7 +96,7 @@ class Scanner {
   }
 
   private attributeValue(name: string): void {
-    this.countNode();
+    this.budget.spend(this.at);
     this.take(SPACE);
     const hasEquals = this.skip("=");
     this.take(SPACE);
@@ -188,13 +185,6 @@ class Scanner {
       this.markup.push(`<![CDATA[${this.pendingText.replaceAll("]]>", "]]&gt;")}]]>`);
     this.pendingText = "";
     this.markup.push(this.text.slice(start, this.at));
-  }
-
-  private countNode(): void {
-    const most = Math.max(NODES_ALWAYS_ALLOWED, Math.floor(this.limits.xmlSize / BYTES_A_NODE));
-    if (++this.nodes <= most) return;
-    const message = `The file passes the limit of ${most} elements and attributes.`;
-    throw new XmlFault(this.at, message, "Split it, or raise limits.xmlSize.");
   }
 
   private skip(expected: string): boolean {
