@@ -25,6 +25,15 @@ export { MiB, type ComponentLimits, type Limits } from "./limits/limits.js";
 export type { Monitor, Reporter } from "./monitor/monitor.js";
 export type { Location, Problem } from "./monitor/problem.js";
 export { didYouMean } from "./monitor/suggest.js";
+export type {
+  Completion,
+  Headers,
+  InterceptedCall,
+  Interceptor,
+  InterceptorContext,
+  InterceptorFactory,
+  InterceptorSpec,
+} from "./wire/calls/interceptor.js";
 export type { Call } from "./wire/calls/invocation.js";
 export { serviceProxy } from "./wire/calls/service-proxy.js";
 export { badValue, messageTooDeep, messageTooLarge, pathStep } from "./wire/codec/refusal.js";

@@ -1,6 +1,8 @@
 import type { Implementation, IsolationMode } from "../extensions/implementation-type.js";
 import type { ComponentLimits } from "../limits/limits.js";
 import type { Location } from "../monitor/problem.js";
+import type { Exchange } from "../wire/calls/exchange.js";
+import type { ServiceInterceptorSpec } from "../wire/calls/interceptor.js";
 
 export interface Isolation {
   readonly mode: IsolationMode;
@@ -16,11 +18,14 @@ export interface Endpoint {
   /** Empty when none is named, or when it is part of an external's name. */
   readonly service: string;
   readonly isExternal: boolean;
+  readonly exchange?: Exchange | undefined;
 }
 
 export interface WiredReference {
   readonly name: string;
   readonly isMany: boolean;
+  /** Its targets are all the clients that can be called back, each named by the `callbackAddress` of its own wire. */
+  readonly isCallback?: boolean | undefined;
   readonly targets: readonly Endpoint[];
 }
 
@@ -37,6 +42,8 @@ export interface BuiltComponent {
   /** The XSD type of each property that has one, for engines that tell 2.0 from 2 and a decimal from its digits. */
   readonly propertyTypes: ReadonlyMap<string, string>;
   readonly references: readonly WiredReference[];
+  /** For the calls that it takes, outermost first. */
+  readonly interceptors?: readonly ServiceInterceptorSpec[] | undefined;
 }
 
 /** A contribution, read, resolved and wired. Whatever the composites nest, this is flat. */

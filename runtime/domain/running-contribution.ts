@@ -3,7 +3,9 @@ import { failure } from "../errors/exceptions.js";
 import type { Deployment, Destination } from "../isolates/deployment.js";
 import type { HostThread } from "../isolates/host-thread.js";
 import type { Limits } from "../limits/limits.js";
+import type { Interceptor } from "../wire/calls/interceptor.js";
 import type { ChainPosition } from "../wire/calls/invocation.js";
+import { Port } from "../wire/calls/port.js";
 import { serviceProxy } from "../wire/calls/service-proxy.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
 import { Wire, type Caller } from "../wire/calls/wire.js";
@@ -13,7 +15,7 @@ const DRAIN_POLL_MS = 2;
 /** A deployed contribution, and the host's wires into it. */
 export class RunningContribution implements Caller {
   readonly wantsExactValues = false;
-  readonly wires = new Map<string, Wire>();
+  readonly wires = new Map<string, { readonly source: string; readonly wire: Wire }>();
   private readonly proxies = new Map<string, object>();
   private state: "open" | "draining" | "closed" = "open";
   private stopping: Promise<void> | undefined;
@@ -28,21 +30,35 @@ export class RunningContribution implements Caller {
     return this.deployment.find(this.deployment.assembly.findService(name));
   }
 
+  /** Each proxy of a conversational service holds a conversation of its own. */
   getService(name: string): object {
     let proxy = this.proxies.get(name);
     if (proxy === undefined) {
-      const { route, service = "" } = this.find(name);
-      const wire = new Wire(
-        this.host.server.board,
-        { target: route, service, stats: new WireStats().buffer },
-        this,
-        true,
-      );
-      proxy = serviceProxy(name, (operation, args) => wire.call(operation, args));
-      this.wires.set(name, wire);
-      this.proxies.set(name, proxy);
+      const destination = this.find(name);
+      const port = this.open(destination);
+      proxy = serviceProxy(name, (operation, args) => port.call(operation, args));
+      if (destination.exchange?.conversation === undefined) this.proxies.set(name, proxy);
     }
     return proxy;
+  }
+
+  /** A way for the host's thread to call a service. `source` names the caller in the statistics. */
+  open(
+    { route, service = "", exchange }: Destination,
+    source = "host",
+    interceptors?: readonly Interceptor[],
+  ): Port {
+    const key = JSON.stringify([source, route.id, service]);
+    const { board, log } = this.host.server;
+    const wire =
+      this.wires.get(key)?.wire ??
+      new Wire(board, { target: route, service, stats: new WireStats().buffer }, this, true);
+    this.wires.set(key, { source, wire });
+    const owner = {
+      currentHeaders: () => this.host.server.stack.current()?.headers,
+      log: (text: string) => log({ component: route.name, stream: "stderr", text }),
+    };
+    return new Port(wire, owner, exchange, interceptors);
   }
 
   nextPosition(): ChainPosition {
@@ -67,7 +83,7 @@ export class RunningContribution implements Caller {
 
   /** Waits for the host's calls in flight, each of which has a deadline. */
   async drain(): Promise<void> {
-    while ([...this.wires.values()].some((wire) => wire.inFlight > 0)) await delay(DRAIN_POLL_MS);
+    while ([...this.wires.values()].some(({ wire }) => wire.inFlight > 0)) await delay(DRAIN_POLL_MS);
   }
 
   private async drainAndStop(): Promise<void> {

@@ -47,7 +47,7 @@ export function countWires({ wires, deployment }: RunningContribution): CountedW
     const earlier = counted.get(key)?.counts;
     counted.set(key, { source, target, counts: earlier ? sumCounts(earlier, stats.read()) : stats.read() });
   };
-  for (const wire of wires.values()) add("host", wire.route.name, wire.stats);
+  for (const { source, wire } of wires.values()) add(source, wire.route.name, wire.stats);
   for (const spec of deployment.specs) {
     for (const reference of spec.references) {
       for (const wire of reference.wires)

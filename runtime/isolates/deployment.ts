@@ -1,6 +1,7 @@
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
 import type { ErrorRecord } from "../errors/error-record.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
+import type { Exchange } from "../wire/calls/exchange.js";
 import type { RouteSpec } from "../wire/calls/route.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
 import type { Fleet } from "./fleet.js";
@@ -16,6 +17,7 @@ export interface Destination {
   readonly sites: readonly Site[];
   /** The service that a wire reaches, where the name that led here settles it. */
   readonly service?: string | undefined;
+  readonly exchange?: Exchange | undefined;
 }
 
 export interface StartFailure {
@@ -27,6 +29,8 @@ export interface DeploymentOptions extends PlacementOptions {
   /** Finds the target of a wire that leaves the assembly. */
   readonly external: (endpoint: Endpoint) => Destination;
   readonly isCheckOnly?: boolean;
+  /** Makes every component pass a call's `context` header on, even after an `await`. */
+  readonly tracksCalls?: boolean | undefined;
 }
 
 function destination(
@@ -72,8 +76,10 @@ export class Deployment {
   }
 
   find(endpoint: Endpoint): Destination {
-    if (endpoint.isExternal) return this.options.external(endpoint);
-    return { ...this.destinationOf(endpoint.component), service: endpoint.service };
+    const { component, service, exchange } = endpoint;
+    if (!endpoint.isExternal) return { ...this.destinationOf(component), service, exchange };
+    const found = this.options.external(endpoint);
+    return exchange ? { ...found, exchange: { ...found.exchange, ...exchange } } : found;
   }
 
   /** Call `stop` afterwards, even if there are failures. No code loads unless `mayLoad` agrees. */
@@ -155,7 +161,12 @@ export class Deployment {
     const wire = (endpoint: Endpoint) => {
       const target = this.find(endpoint);
       for (const far of target.sites) this.fleet.links.connect(site, far);
-      return { target: target.route, service: target.service ?? "", stats: new WireStats().buffer };
+      return {
+        target: target.route,
+        service: target.service ?? "",
+        stats: new WireStats().buffer,
+        exchange: target.exchange,
+      };
     };
     return {
       id,
@@ -167,15 +178,17 @@ export class Deployment {
       runner: implementation.runner.href,
       code: component.code,
       wantsExactValues: implementation.wantsExactValues ?? false,
-      tracksCalls: implementation.tracksCalls ?? false,
+      tracksCalls: (implementation.tracksCalls ?? false) || (this.options.tracksCalls ?? false),
       isCheckOnly: this.options.isCheckOnly ?? false,
       reentry: this.graph.reentry.get(component) ?? "possible",
       properties: component.properties,
-      references: component.references.map(({ name, isMany, targets }) => ({
+      references: component.references.map(({ name, isMany, isCallback, targets }) => ({
         name,
         isMany,
+        isCallback,
         wires: targets.map(wire),
       })),
+      interceptors: component.interceptors,
     };
   }
 

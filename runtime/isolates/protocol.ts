@@ -1,6 +1,7 @@
 import type { MessagePort } from "node:worker_threads";
 import type { ErrorRecord } from "../errors/error-record.js";
 import type { ComponentLimits } from "../limits/limits.js";
+import type { ServiceInterceptorSpec } from "../wire/calls/interceptor.js";
 import type { Outage } from "../wire/calls/switchboard.js";
 import type { WireSpec } from "../wire/calls/wire.js";
 import type { ChannelEnd } from "../wire/channel/channel.js";
@@ -12,6 +13,8 @@ export type Reentry = "never" | "possible" | "expected";
 export interface ReferenceSpec {
   readonly name: string;
   readonly isMany: boolean;
+  /** Each call goes to one of the wires: that of the client being called back. */
+  readonly isCallback?: boolean | undefined;
   readonly wires: readonly WireSpec[];
 }
 
@@ -32,6 +35,7 @@ export interface ComponentSpec {
   readonly reentry: Reentry;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly references: readonly ReferenceSpec[];
+  readonly interceptors?: readonly ServiceInterceptorSpec[] | undefined;
   readonly status: SharedArrayBuffer;
 }
 

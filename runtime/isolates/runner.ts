@@ -1,6 +1,7 @@
 import type { GuestErrors } from "../errors/guest-errors.js";
 import type { ComponentLimits } from "../limits/limits.js";
-import type { Call, Headers } from "../wire/calls/invocation.js";
+import type { Headers } from "../wire/calls/interceptor.js";
+import type { Call } from "../wire/calls/invocation.js";
 import type { LogEntry } from "../wire/calls/peer.js";
 
 /**
@@ -40,7 +41,7 @@ export interface Instance {
   dispose?(): void;
 }
 
-/** One target of a reference. Arguments are copied before each method returns. */
+/** One target of a reference. Arguments are copied before each method returns. Of the headers, only `conversation` is heeded or, on a callback reference, `callback`. */
 export interface Target {
   readonly name: string;
   /** For worker and inline components. */

@@ -28,6 +28,8 @@ const files = {
     function ask(operation) { try { return next[operation](); } catch (error) { return error.code; } }
     function spin() { for (;;); }
     function stick() { Array.prototype.indexOf.call({ length: 2 ** 53 - 1 }, 1); }
+    function back() { return next.ask("nap"); }
+    function nap() { return new Promise((resolve) => setTimeout(resolve, 5, "rested")); }
     function pause() { return host.meet(); }`,
 };
 
@@ -184,6 +186,14 @@ test.each([undefined, { group: "shared" }])(
     expect(await Promise.all([service("A").cross(), service("B").cross()])).toEqual([1, 1]);
   },
 );
+
+test("a call that re-enters a waiting script may await a timer", async () => {
+  const { service } = await start(
+    [script("A", { references: { next: "B" } }), script("B", { references: { next: "A" } })],
+    files,
+  );
+  expect(await service("A").back()).toBe("rested");
+});
 
 test("grouped sandboxes answer while one of them waits", async () => {
   const options = { references: { host: "Host" }, isolate: { group: "shared" } };

@@ -1,6 +1,7 @@
 import { toErrorRecord } from "../../errors/error-record.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import { ComponentStatus } from "../../wire/calls/component-status.js";
+import { complete } from "../../wire/calls/interceptor.js";
 import type { Callee, Invocation } from "../../wire/calls/invocation.js";
 import { portableError } from "../../wire/calls/portable-error.js";
 import { timedOut } from "../../wire/calls/route.js";
@@ -53,6 +54,12 @@ export abstract class Executor implements Callee {
       this.reject(invocation, timedOut(this, invocation.operation));
       return;
     }
+    if (invocation.completions?.length) {
+      const { hasFailed, outcome } = complete(invocation.completions, false, value);
+      if (hasFailed) this.reject(invocation, outcome);
+      else this.resolve(invocation, outcome);
+      return;
+    }
     try {
       if (this.log.hasUnfinishedLine) this.log.flush();
       invocation.responder.succeed(invocation, value);
@@ -68,7 +75,8 @@ export abstract class Executor implements Callee {
     if (invocation.isSettled) return;
     this.finish(invocation);
     if (this.log.hasUnfinishedLine) this.log.flush();
-    const reported = invocation.hasOutwaitedDeadline ? timedOut(this, invocation.operation) : error;
+    let reported = invocation.hasOutwaitedDeadline ? timedOut(this, invocation.operation) : error;
+    if (invocation.completions) reported = complete(invocation.completions, true, reported).outcome;
     invocation.responder.fail(invocation, portableError(toErrorRecord(reported, this.name), this.limits));
   }
 

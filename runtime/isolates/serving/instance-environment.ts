@@ -1,14 +1,18 @@
 import { failure } from "../../errors/exceptions.js";
 import { GuestErrors } from "../../errors/guest-errors.js";
 import type { ComponentLimits } from "../../limits/limits.js";
-import type { ChainPosition, Headers, Invocation } from "../../wire/calls/invocation.js";
+import type { Headers } from "../../wire/calls/interceptor.js";
+import type { ChainPosition, Invocation } from "../../wire/calls/invocation.js";
 import type { LogEntry } from "../../wire/calls/peer.js";
+import { Port } from "../../wire/calls/port.js";
 import { timedOut } from "../../wire/calls/route.js";
-import { Wire, type Caller } from "../../wire/calls/wire.js";
+import { Wire, type Caller, type WireSpec } from "../../wire/calls/wire.js";
 import { now } from "../../wire/channel/clock.js";
 import type { Environment, Reference, Target } from "../runner.js";
 import type { Executor } from "./executor.js";
+import type { Interception } from "./interception.js";
 import { Outbox } from "./outbox.js";
+import { createReference, type Dialler } from "./references.js";
 
 const MAX_TIMERS = 10_000;
 /** Time for a guest to unwind after its deadline passed while it waited, which spares it a restart. */
@@ -18,7 +22,7 @@ const UNWIND_MS = 50;
 class Aborted extends Error {}
 
 /** The world of one instance. A restart makes a new one, so that nothing late reaches the fresh instance. */
-export class InstanceEnvironment implements Environment, Caller {
+export class InstanceEnvironment implements Environment, Caller, Dialler {
   readonly name: string;
   readonly mode: Environment["mode"];
   readonly isTrusted: boolean;
@@ -27,11 +31,15 @@ export class InstanceEnvironment implements Environment, Caller {
   readonly properties: ReadonlyMap<string, unknown>;
   readonly references: readonly Reference[];
   readonly errors: GuestErrors;
+  readonly conversationPrefix: string;
   isAborted = false;
   private readonly outbox: Outbox;
   private readonly timers = new Set<() => void>();
 
-  constructor(private readonly executor: Executor) {
+  constructor(
+    private readonly executor: Executor,
+    interception: Interception,
+  ) {
     const { spec, thread } = executor;
     this.name = spec.name;
     this.mode = spec.mode;
@@ -41,20 +49,38 @@ export class InstanceEnvironment implements Environment, Caller {
     this.properties = structuredClone(spec.properties);
     this.errors = new GuestErrors(spec.name, spec.isTrusted);
     this.outbox = new Outbox(spec.name, spec.limits);
-    this.references = spec.references.map(({ name, isMany, wires }) => ({
-      name,
-      isMany,
-      targets: wires.map((wire) => this.target(new Wire(thread.board, wire, this, !executor.isSandboxed))),
-    }));
+    this.conversationPrefix = spec.isTrusted ? "" : `${spec.id}:`;
+    const open = (wire: WireSpec) =>
+      new Port(
+        new Wire(thread.board, wire, this, !executor.isSandboxed),
+        this,
+        wire.exchange,
+        interception.outgoing.get(wire),
+      );
+    this.references = spec.references.map((reference) =>
+      createReference(reference, reference.wires.map(open), this),
+    );
   }
 
   get currentCall(): Invocation | undefined {
     return this.executor.thread.stack.current(this.executor);
   }
 
-  nextPosition(): ChainPosition {
+  nextPosition(isOneWay: boolean): ChainPosition {
+    const { stack } = this.executor.thread;
     // An untracked component is on no cycle, so any of its running calls gives a fair depth.
-    return this.executor.thread.stack.positionAfter(this.currentCall ?? this.executor.running.any, 1);
+    const parent = this.currentCall ?? this.executor.running.any;
+    // Nobody waits on a one-way call, so trusted code may pass such messages to and fro for ever.
+    const startsAfresh = isOneWay && this.isTrusted && (parent?.depth ?? 0) * 2 > this.limits.chainDepth;
+    return stack.positionAfter(startsAfresh ? undefined : parent, 1);
+  }
+
+  currentHeaders(): Headers | undefined {
+    return this.currentCall?.headers;
+  }
+
+  log(text: string): void {
+    this.write("stderr", `${text}\n`);
   }
 
   write(stream: LogEntry["stream"], text: string): void {
@@ -100,33 +126,30 @@ export class InstanceEnvironment implements Environment, Caller {
     this.timers.clear();
   }
 
-  private enteredCall(): Invocation {
-    const call = this.currentCall;
-    if (call === undefined) throw new Error("A sandbox can only wait or call from within a call.");
-    return call;
+  resumeLater(task: () => void): void {
+    this.executor.resume(this.enteredCall(), task);
   }
 
-  private target(wire: Wire): Target {
-    return {
-      name: wire.route.name,
-      call: (operation, args, headers) => wire.call(operation, args, headers),
-      callSync: (operation, args, headers) => this.callSync(wire, operation, args, headers),
-      send: (operation, args, resume, headers) => {
-        const call = this.enteredCall();
-        this.outbox.send(wire, operation, args, headers, (hasFailed, outcome) => {
-          if (!this.isAborted) this.executor.resume(call, () => resume(hasFailed, outcome));
-        });
-      },
-    };
+  send(
+    port: Port,
+    operation: string,
+    args: unknown[],
+    headers: Headers | undefined,
+    resume: Parameters<Target["send"]>[2],
+  ): void {
+    const call = this.enteredCall();
+    this.outbox.send(port, operation, args, headers, (hasFailed, outcome) => {
+      if (!this.isAborted) this.executor.resume(call, () => resume(hasFailed, outcome));
+    });
   }
 
-  private callSync(wire: Wire, operation: string, args: unknown[], headers: Headers | undefined): unknown {
+  callSync(port: Port, operation: string, args: unknown[], headers: Headers | undefined): unknown {
     const call = this.enteredCall();
     this.checkDeadline();
     let reply: { hasFailed: boolean; outcome: unknown } | undefined;
     const onValue = (outcome: unknown) => (reply = { hasFailed: false, outcome });
     const onError = (outcome: unknown) => (reply = { hasFailed: true, outcome });
-    wire.send(operation, args, onValue, onError, headers);
+    port.send(operation, args, onValue, onError, headers);
     this.executor.thread.scheduler.waitFor(() => reply !== undefined || this.isAborted, call.deadline);
     if (!this.isAborted && !call.hasOutwaitedDeadline && (reply === undefined || now() > call.deadline)) {
       call.hasOutwaitedDeadline = true;
@@ -138,5 +161,11 @@ export class InstanceEnvironment implements Environment, Caller {
     if (reply === undefined) throw timedOut(this, call.operation);
     if (reply.hasFailed) throw reply.outcome;
     return reply.outcome;
+  }
+
+  private enteredCall(): Invocation {
+    const call = this.currentCall;
+    if (call === undefined) throw new Error("A sandbox can only wait or call from within a call.");
+    return call;
   }
 }

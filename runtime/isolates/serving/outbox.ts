@@ -1,7 +1,7 @@
 import { failure } from "../../errors/exceptions.js";
 import type { Limits } from "../../limits/limits.js";
-import type { Headers } from "../../wire/calls/invocation.js";
-import type { Wire } from "../../wire/calls/wire.js";
+import type { Headers } from "../../wire/calls/interceptor.js";
+import type { Port } from "../../wire/calls/port.js";
 
 const MAX_CALLS = 10_000;
 
@@ -16,7 +16,7 @@ export class Outbox {
   ) {}
 
   send(
-    wire: Wire,
+    port: Port,
     operation: string,
     args: unknown[],
     headers: Headers | undefined,
@@ -34,7 +34,7 @@ export class Outbox {
       receive(hasFailed, outcome);
     };
     this.calls++;
-    const call = wire.send(operation, args, settle(false), settle(true), headers);
-    if (!call.isSettled) this.size += held = call.size;
+    held = port.send(operation, args, settle(false), settle(true), headers);
+    this.size += held;
   }
 }

@@ -11,10 +11,16 @@ import type { Instance, Runner } from "../runner.js";
 import { CallQueue } from "./call-queue.js";
 import { Executor, type AbortCode } from "./executor.js";
 import { InstanceEnvironment } from "./instance-environment.js";
+import { interceptedInvoke, loadInterception } from "./interception.js";
 import type { Waiter } from "./scheduler.js";
 
 /** "idle" has no instance and starts one on demand, so that code that cannot load causes no restart loop. */
 type State = "idle" | "starting" | "started" | "loading" | "ready" | "removed";
+
+interface Resumption {
+  readonly invocation: Invocation;
+  readonly task: () => void;
+}
 
 /** How long a call made by loading code waits for a component that is loading too, and may be waiting for it. */
 const LOAD_PATIENCE_MS = 1000;
@@ -37,9 +43,10 @@ export class Slot extends Executor implements Waiter {
   private loadChain = 0;
   private hasEverLoaded = false;
   private readonly queue = new CallQueue();
-  private resumptions = new Fifo<{ invocation: Invocation; task: () => void }>();
+  private resumptions = new Fifo<Resumption>();
   private readonly backOff = new BackOff();
   private startDelay = 0;
+  private invoke = invoke;
 
   get hasWaitingWork(): boolean {
     return this.queue.size > 0 || this.resumptions.size > 0;
@@ -47,6 +54,10 @@ export class Slot extends Executor implements Waiter {
 
   get isIdle(): boolean {
     return this.queue.size === 0 && this.running.size === 0;
+  }
+
+  private get isRemoved(): boolean {
+    return this.state === "removed";
   }
 
   start(): Promise<ErrorRecord | undefined> {
@@ -98,9 +109,9 @@ export class Slot extends Executor implements Waiter {
   }
 
   runNext(): boolean {
-    if (this.frames === 0 && this.resumptions.size > 0 && this.thread.scheduler.mayResume) {
-      const next = this.resumptions.shift();
-      if (next) this.continue(next.invocation, next.task);
+    const next = this.nextResumption();
+    if (next) {
+      this.continue(next.invocation, next.task);
       return true;
     }
     if (this.state === "started") {
@@ -170,6 +181,13 @@ export class Slot extends Executor implements Waiter {
     return this.frames === 0;
   };
 
+  private nextResumption(): Resumption | undefined {
+    if (this.resumptions.size === 0 || !this.thread.scheduler.mayResume) return undefined;
+    if (this.frames === 0) return this.resumptions.shift();
+    // A call that re-entered this component and then awaited something holds up the one below it.
+    return this.resumptions.take(({ invocation }) => !invocation.isSettled && this.mayRun(invocation));
+  }
+
   private isReentry(invocation: Invocation): boolean {
     return this.thread.stack.holdsChain(invocation.chain) && this.mayRun(invocation);
   }
@@ -181,7 +199,7 @@ export class Slot extends Executor implements Waiter {
   private run(invocation: Invocation): void {
     const at = now();
     if (at > this.deadlineOf(invocation)) this.reject(invocation, timedOut(this, invocation.operation));
-    else this.begin(invocation, at, invoke, this.instance as Instance);
+    else this.begin(invocation, at, this.invoke, this.instance as Instance);
   }
 
   private refusalOf(invocation: Invocation): Error | undefined {
@@ -209,12 +227,14 @@ export class Slot extends Executor implements Waiter {
   private async startEngine(): Promise<ErrorRecord | undefined> {
     this.state = "starting";
     this.status.markDown(now());
-    const environment = (this.environment = new InstanceEnvironment(this));
     try {
       if (this.startDelay > 0) await delay(this.startDelay, undefined, { ref: false });
       const { runner } = (await import(this.spec.runner)) as { runner: Runner };
+      const interception = await loadInterception(this.spec, (text) => this.log.notice(text));
+      const environment = (this.environment = new InstanceEnvironment(this, interception));
+      this.invoke = interception.incoming.length === 0 ? invoke : interceptedInvoke(interception.incoming);
       const instance = await runner.start(this.spec.code, environment);
-      if (environment.isAborted) {
+      if (this.isRemoved) {
         instance.dispose?.();
         return toErrorRecord(failure("CLOSED", `${this.name} was stopped while it started.`), this.name);
       }

@@ -1,14 +1,12 @@
 import type { ErrorRecord } from "../../errors/error-record.js";
 import type { ComponentLimits } from "../../limits/limits.js";
+import type { Completion, Headers } from "./interceptor.js";
 
 /** Where a call stands in its chain. A chain that starts while code loads has a negative id. */
 export interface ChainPosition {
   readonly chain: number;
   readonly depth: number;
 }
-
-/** Values that ride beside a call's arguments, such as a conversation id. */
-export type Headers = Readonly<Record<string, unknown>>;
 
 /** The way back to a caller. */
 export interface Responder {
@@ -35,6 +33,8 @@ export interface Call {
   readonly operation: string;
   readonly args: unknown[];
   readonly headers: Headers | undefined;
+  /** Shared by all the calls that one outside call leads to. */
+  readonly chain: number;
   readonly isSettled: boolean;
   resolve(value: unknown): void;
   reject(error: unknown): void;
@@ -50,6 +50,8 @@ export class Invocation implements Call, ChainPosition {
   runningIndex = -1;
   loggedSize = 0;
   headers: Headers | undefined = undefined;
+  /** Of the interceptors that wait for its outcome. */
+  completions: Completion[] | undefined = undefined;
 
   constructor(
     readonly callee: Callee,
@@ -57,7 +59,7 @@ export class Invocation implements Call, ChainPosition {
     readonly callId: number,
     readonly service: string,
     readonly operation: string,
-    readonly args: unknown[],
+    public args: unknown[],
     readonly chain: number,
     readonly depth: number,
     readonly sentAt: number,

@@ -22,6 +22,8 @@ export interface CallOrigin {
 export class OutgoingCall implements Responder {
   isSettled = false;
   isLocal = false;
+  /** It never left its caller. */
+  isRefused = false;
   size = 0;
 
   constructor(
@@ -35,6 +37,11 @@ export class OutgoingCall implements Responder {
     origin.inFlight++;
     origin.route.inFlight++;
     replica.inFlight++;
+  }
+
+  /** Bytes that somebody holds for it until it settles. */
+  get heldSize(): number {
+    return this.isSettled ? 0 : this.size;
   }
 
   get deadline(): number {
@@ -57,6 +64,12 @@ export class OutgoingCall implements Responder {
   reject(error: unknown): void {
     const at = now();
     if (this.settle(at, true)) this.origin.deliver(this, this.onError, error, at);
+  }
+
+  refuse(error: unknown, receive = this.onError): void {
+    const at = now();
+    this.isRefused = true;
+    if (this.settle(at, true)) this.origin.deliver(this, receive, error, at);
   }
 
   private settle(at: number, hasFailed: boolean): boolean {

@@ -2,6 +2,7 @@ import { failure, type ServiceRuntimeException } from "../../errors/exceptions.j
 import type { ComponentLimits } from "../../limits/limits.js";
 import { DURATION } from "../../limits/quantity.js";
 import { ComponentStatus } from "./component-status.js";
+import type { Headers } from "./interceptor.js";
 
 export const HOST_THREAD = 0;
 
@@ -44,9 +45,23 @@ export class Route {
   }
 
   /** The replica on this thread if there is one, else the least busy of those that are up. */
-  choose(): Replica {
+  choose(headers: Headers | undefined): Replica {
+    if (headers && this.replicas.length > 1) {
+      // A callback returns to the replica that called, and a conversation stays with one.
+      const { thread, conversation } = headers;
+      const caller = this.replicas.find((replica) => replica.thread === thread);
+      if (caller) return caller;
+      if (conversation !== undefined)
+        return this.replicas[hash(conversation) % this.replicas.length] as Replica;
+    }
     return this.fixed ?? this.replicas.reduce((best, next) => (load(next) < load(best) ? next : best));
   }
+}
+
+function hash(text: string): number {
+  let sum = 0;
+  for (let index = 0; index < text.length; index++) sum = Math.imul(sum ^ text.charCodeAt(index), 0x01000193);
+  return sum >>> 8;
 }
 
 const load = (replica: Replica) => replica.inFlight + (replica.status.isDown ? 1e9 : 0);

@@ -3,7 +3,9 @@ import type { Limits } from "../../limits/limits.js";
 import { now } from "../channel/clock.js";
 import { copyArguments, copyValue } from "../codec/copy.js";
 import type { MessageLimits } from "../codec/values.js";
-import { Invocation, type ChainPosition, type Headers } from "./invocation.js";
+import type { Exchange } from "./exchange.js";
+import type { Headers } from "./interceptor.js";
+import { Invocation, type ChainPosition } from "./invocation.js";
 import { OutgoingCall, type CallOrigin } from "./outgoing-call.js";
 import { overloaded, type Route, type RouteSpec } from "./route.js";
 import type { Switchboard } from "./switchboard.js";
@@ -14,6 +16,7 @@ export interface WireSpec {
   /** Empty when none is named. */
   readonly service: string;
   readonly stats: SharedArrayBuffer;
+  readonly exchange?: Exchange | undefined;
 }
 
 /** Whoever holds a wire: a component, or the host. */
@@ -21,10 +24,10 @@ export interface Caller {
   readonly limits: Limits;
   readonly wantsExactValues: boolean;
   /** Where a call made now stands in its chain. Throws if this caller may make none. */
-  nextPosition(): ChainPosition;
+  nextPosition(isOneWay: boolean): ChainPosition;
 }
 
-type Receiver = (outcome: unknown) => void;
+export type Receiver = (outcome: unknown) => void;
 
 /** A caller's handle on one service. */
 export class Wire implements CallOrigin {
@@ -33,7 +36,7 @@ export class Wire implements CallOrigin {
   readonly wantsExactValues: boolean;
   readonly stats: WireStats;
   inFlight = 0;
-  private readonly service: string;
+  readonly service: string;
   private readonly maxDepth: number;
 
   /** With `sharesEventLoop`, a long run of calls within this thread pauses for timers and I/O. */
@@ -53,22 +56,23 @@ export class Wire implements CallOrigin {
     this.maxDepth = lower("chainDepth");
   }
 
-  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown> {
-    return new Promise((resolve, reject) => this.send(operation, args, resolve, reject, headers));
+  get thread(): number {
+    return this.board.thread;
   }
 
-  /** Copies the arguments at once, and calls exactly one receiver, possibly before it returns. */
+  /** Copies the arguments at once, and calls exactly one receiver, possibly before it returns. Only a one-way call has `onRefusal`. */
   send(
     operation: string,
     args: unknown[],
     onValue: Receiver,
     onError: Receiver,
     headers?: Headers,
+    onRefusal?: Receiver,
   ): OutgoingCall {
     const { route, board } = this;
-    const call = new OutgoingCall(this, route.choose(), operation, now(), onValue, onError);
+    const call = new OutgoingCall(this, route.choose(headers), operation, now(), onValue, onError);
     try {
-      const position = this.caller.nextPosition();
+      const position = this.caller.nextPosition(onRefusal !== undefined);
       if (position.depth >= this.maxDepth) throw this.tooDeep(operation);
       if (route.inFlight > route.limits.waitingCalls) throw overloaded(route);
       if (call.replica.thread === board.thread) {
@@ -81,11 +85,8 @@ export class Wire implements CallOrigin {
       board.watchDeadlines();
       board.pump.kick();
     } catch (error) {
-      call.reject(
-        isFailure(error) && error.component === undefined
-          ? Object.assign(error, { component: route.name })
-          : error,
-      );
+      if (isFailure(error) && error.component === undefined) Object.assign(error, { component: route.name });
+      call.refuse(error, onRefusal);
     }
     return call;
   }

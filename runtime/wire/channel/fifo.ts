@@ -15,6 +15,12 @@ export class Fifo<Item> {
     this.items.push(item);
   }
 
+  /** Takes the first match, in linear time. */
+  take(matches: (item: Item) => boolean): Item | undefined {
+    const index = this.items.findIndex((item) => item !== undefined && matches(item));
+    return index < 0 ? undefined : this.items.splice(index, 1)[0];
+  }
+
   shift(): Item | undefined {
     if (this.head === this.items.length) return undefined;
     const item = this.items[this.head];

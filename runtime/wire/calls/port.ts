@@ -1,0 +1,115 @@
+import { messageOf } from "../../errors/exceptions.js";
+import type { Exchange } from "./exchange.js";
+import { complete, intercept, type Completion, type Headers, type Interceptor } from "./interceptor.js";
+import type { Receiver, Wire } from "./wire.js";
+
+/** Past this many unfinished one-way calls, or a message's worth of bytes, the caller waits for each. */
+const MAX_ONE_WAY_CALLS = 1000;
+
+/** What the `callback` header holds. */
+export interface CallbackAddress {
+  readonly to: string;
+  readonly thread: number;
+  /** The caller's own conversation, which a callback continues. */
+  readonly conversation: string | undefined;
+}
+
+export interface PortOwner {
+  /** Those of the call on whose behalf the owner runs now. */
+  currentHeaders(): Headers | undefined;
+  log(text: string): void;
+}
+
+/** A wire with its exchange: headers, conversations, one-way operations and interceptors. */
+export class Port {
+  private conversation: string | undefined;
+  private oneWayCalls = 0;
+  private oneWaySize = 0;
+
+  constructor(
+    readonly wire: Wire,
+    private readonly owner: PortOwner,
+    private readonly exchange: Exchange | undefined,
+    private readonly interceptors: readonly Interceptor[] = [],
+  ) {}
+
+  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown> {
+    return new Promise((resolve, reject) => this.send(operation, args, resolve, reject, headers));
+  }
+
+  /** Calls exactly one receiver, possibly before it returns. Gives the bytes that the call holds until then. */
+  send(operation: string, args: unknown[], onValue: Receiver, onError: Receiver, given?: Headers): number {
+    const current = this.owner.currentHeaders();
+    let headers = current?.context === undefined ? given : { context: current.context, ...given };
+    const { exchange } = this;
+    if (exchange === undefined) return this.wire.send(operation, args, onValue, onError, headers).heldSize;
+
+    headers = this.address(exchange, operation, headers, current);
+    const call = { service: this.wire.service, operation, args, headers };
+    const completions: Completion[] = [];
+    const finish = (hasFailed: boolean) => (outcome: unknown) => {
+      const completed = complete(completions, hasFailed, outcome);
+      (completed.hasFailed ? onError : onValue)(completed.outcome);
+    };
+    try {
+      intercept(this.interceptors, call, completions);
+    } catch (error) {
+      finish(true)(error);
+      return 0;
+    }
+    if (exchange.oneWay?.includes(operation)) return this.sendOneWay(call, finish(false), finish(true));
+    return this.wire.send(operation, call.args, finish(false), finish(true), call.headers).heldSize;
+  }
+
+  private address(
+    exchange: Exchange,
+    operation: string,
+    given: Headers | undefined,
+    current: Headers | undefined,
+  ): Headers | undefined {
+    let headers = exchange.headers ? { ...given, ...exchange.headers } : given;
+    if (exchange.callbackAddress !== undefined) {
+      const callback: CallbackAddress = {
+        to: exchange.callbackAddress,
+        thread: this.wire.thread,
+        conversation: current?.conversation,
+      };
+      headers = { ...headers, callback };
+    }
+    if (exchange.conversation && headers?.conversation === undefined) {
+      headers = { ...headers, conversation: (this.conversation ??= crypto.randomUUID()) };
+      if (exchange.conversation.endingOperations.includes(operation)) this.conversation = undefined;
+    }
+    return headers;
+  }
+
+  private sendOneWay(
+    { operation, args, headers }: { operation: string; args: unknown[]; headers: Headers | undefined },
+    onValue: Receiver,
+    onError: Receiver,
+  ): number {
+    const { wire } = this;
+    const mustWait = this.oneWayCalls >= MAX_ONE_WAY_CALLS || this.oneWaySize > wire.limits.messageSize;
+    let size = 0;
+    const onEnd = () => {
+      this.oneWayCalls--;
+      this.oneWaySize -= size;
+      if (mustWait) onValue(undefined);
+    };
+    const onFailure = (error: unknown) => {
+      this.owner.log(`The one-way call ${wire.route.name}.${operation} failed: ${messageOf(error)}`);
+      onEnd();
+    };
+    // A refusal, such as BAD_VALUE, is the caller's to hear: nothing was sent.
+    const onRefusal = (error: unknown) => {
+      this.oneWayCalls--;
+      onError(error);
+    };
+    this.oneWayCalls++;
+    const call = wire.send(operation, args, onEnd, onFailure, headers, onRefusal);
+    size = call.heldSize;
+    this.oneWaySize += size;
+    if (!mustWait && !call.isRefused) onValue(undefined);
+    return mustWait ? size : 0;
+  }
+}
