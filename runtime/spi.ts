@@ -9,6 +9,7 @@ export {
 } from "./errors/exceptions.js";
 export type { GuestError, GuestErrors } from "./errors/guest-errors.js";
 export type {
+  Behaviour,
   ComponentType,
   DeclaredProperty,
   DeclaredReference,

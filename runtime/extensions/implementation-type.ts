@@ -28,7 +28,20 @@ export interface ResolveContext {
   readText(path: string): string | undefined;
 }
 
+/** How calls to a service behave, as far as the code says. The composite may add to it. */
+export interface Behaviour {
+  readonly oneWay?: readonly string[] | undefined;
+  readonly isConversational?: boolean | undefined;
+  /** Operations that end a conversation. */
+  readonly endingOperations?: readonly string[] | undefined;
+  /** Present if the service calls its clients back. */
+  readonly callback?: Pick<Behaviour, "oneWay"> | undefined;
+}
+
 export interface DeclaredReference {
+  readonly behaviour?: Behaviour | undefined;
+  /** The name of its interface, where the code gives one. Autowiring matches by it. */
+  readonly interfaceName?: string | undefined;
   readonly name: string;
   readonly multiplicity: "0..1" | "1..1" | "0..n" | "1..n";
   readonly location?: Location | undefined;
@@ -44,12 +57,17 @@ export interface DeclaredProperty {
 }
 
 export interface DeclaredService {
+  readonly behaviour?: Behaviour | undefined;
+  /** The names of the interfaces that it offers, where the code gives them. */
+  readonly interfaceNames?: readonly string[] | undefined;
   readonly name: string;
   readonly location?: Location | undefined;
 }
 
 /** What the code itself declares. */
 export interface ComponentType {
+  /** Holds for all its services, declared or not, and for the callbacks that it takes. */
+  readonly behaviour?: Behaviour | undefined;
   readonly services: readonly DeclaredService[];
   readonly references: readonly DeclaredReference[];
   readonly properties: readonly DeclaredProperty[];

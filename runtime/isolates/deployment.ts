@@ -182,6 +182,7 @@ export class Deployment {
       isCheckOnly: this.options.isCheckOnly ?? false,
       reentry: this.graph.reentry.get(component) ?? "possible",
       properties: component.properties,
+      propertyTypes: component.propertyTypes,
       references: component.references.map(({ name, isMany, isCallback, targets }) => ({
         name,
         isMany,

@@ -34,6 +34,7 @@ export interface ComponentSpec {
   readonly isCheckOnly: boolean;
   readonly reentry: Reentry;
   readonly properties: ReadonlyMap<string, unknown>;
+  readonly propertyTypes?: ReadonlyMap<string, string> | undefined;
   readonly references: readonly ReferenceSpec[];
   readonly interceptors?: readonly ServiceInterceptorSpec[] | undefined;
   readonly status: SharedArrayBuffer;

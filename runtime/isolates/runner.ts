@@ -64,6 +64,8 @@ export interface Reference {
   readonly name: string;
   /** Whether the component expects a list. Otherwise there is one target, or none if it is optional. */
   readonly isMany: boolean;
+  /** Its one target leads back to whichever client is being served. */
+  readonly isCallback: boolean;
   readonly targets: readonly Target[];
 }
 

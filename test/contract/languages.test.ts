@@ -100,3 +100,15 @@ test.each([
     expect(loop).toMatchObject({ code: "INVALID_ASSEMBLY", message: expect.stringContaining("TIMEOUT") });
   },
 );
+
+test("a property reaches Python as the type that it is declared with", async () => {
+  const declared = ["double", "int", "decimal"].map(
+    (type) => `<property name="a_${type}" type="xsd:${type}">2</property>`,
+  );
+  const script = "def types(): return [type(value).__name__ for value in (a_double, a_int, a_decimal)]";
+  const { service } = await start(
+    [component("A", "a.py").replace("</component>", `${declared.join("")}</component>`)],
+    { "a.py": script },
+  );
+  expect(await service("A").types()).toEqual(["float", "int", "Decimal"]);
+});

@@ -12,6 +12,7 @@ import type { Environment, Reference, Target } from "../runner.js";
 import type { Executor } from "./executor.js";
 import type { Interception } from "./interception.js";
 import { Outbox } from "./outbox.js";
+import { propertiesOf } from "./properties.js";
 import { createReference, type Dialler } from "./references.js";
 
 const MAX_TIMERS = 10_000;
@@ -46,7 +47,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
     this.isTrusted = spec.isTrusted;
     this.limits = spec.limits;
     this.wantsExactValues = spec.wantsExactValues;
-    this.properties = structuredClone(spec.properties);
+    this.properties = propertiesOf(spec);
     this.errors = new GuestErrors(spec.name, spec.isTrusted);
     this.outbox = new Outbox(spec.name, spec.limits);
     this.conversationPrefix = spec.isTrusted ? "" : `${spec.id}:`;

@@ -29,8 +29,8 @@ export function createReference(
   ports: readonly Port[],
   dialler: Dialler,
 ): Reference {
-  if (isCallback) return { name, isMany: false, targets: [callbackTarget(name, ports, dialler)] };
-  return { name, isMany, targets: ports.map((port) => fixedTarget(port, dialler)) };
+  if (isCallback) return { name, isMany: false, isCallback, targets: [callbackTarget(name, ports, dialler)] };
+  return { name, isMany, isCallback: false, targets: ports.map((port) => fixedTarget(port, dialler)) };
 }
 
 function fixedTarget(port: Port, dialler: Dialler): Target {
