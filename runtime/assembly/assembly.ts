@@ -1,3 +1,4 @@
+import type { Binding, BoundEndpoint } from "../extensions/binding-type.js";
 import type { Implementation, IsolationMode } from "../extensions/implementation-type.js";
 import type { ComponentLimits } from "../limits/limits.js";
 import type { Location } from "../monitor/problem.js";
@@ -11,6 +12,21 @@ export interface Isolation {
   readonly inProcessOfItsOwn: boolean;
 }
 
+/** A binding element other than binding.sca, resolved. */
+export interface ResolvedBinding {
+  readonly binding: Binding;
+  /** What its `resolve` was given. */
+  readonly bound: BoundEndpoint;
+  /** The element's local name, such as "binding.ws". */
+  readonly kind: string;
+  readonly location: Location;
+}
+
+/** A service that a binding opens. If it calls back, its component has the `isCallback` reference. */
+export interface ServiceBinding extends ResolvedBinding {
+  readonly endpoint: Endpoint;
+}
+
 /** The far end of a wire. */
 export interface Endpoint {
   /** The uri of a component of this assembly or, if `isExternal`, one of the `externals`, whole. */
@@ -19,6 +35,8 @@ export interface Endpoint {
   readonly service: string;
   readonly isExternal: boolean;
   readonly exchange?: Exchange | undefined;
+  /** Present if the wire leaves by a binding. It `isExternal`, and `component` only labels it in errors and statistics. */
+  readonly binding?: ResolvedBinding | undefined;
 }
 
 export interface WiredReference {
@@ -52,6 +70,7 @@ export interface Assembly {
   /** Every component that was declared, whether or not it could be built. */
   readonly uris: readonly string[];
   readonly components: readonly BuiltComponent[];
+  readonly serviceBindings?: readonly ServiceBinding[] | undefined;
   /** Looks up "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
   findService(name: string): Endpoint;
   /** Turns a path that a guest reports into one for a problem. */

@@ -1,0 +1,14 @@
+import type { XmlElement } from "../xml/element.js";
+import type { Behaviour, ResolveContext } from "./implementation-type.js";
+
+/** Reads an `interface.*` element. It runs none of the user's code. */
+export interface InterfaceStyle {
+  /** Resolves to undefined after reporting why the element cannot be used. The service is then dynamic. */
+  resolve(element: XmlElement, context: ResolveContext): Promise<ServiceInterface | undefined>;
+}
+
+export interface ServiceInterface {
+  /** Autowiring matches by it. */
+  readonly name: string;
+  readonly behaviour?: Behaviour | undefined;
+}
