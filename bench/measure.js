@@ -1,6 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+const WARM_UP_ROUNDS = 2;
 const TURN_MS = Number(process.env.BENCH_TURN_MS ?? 200);
 
 /** Calls a second, with every reply checked. */
@@ -25,11 +26,11 @@ export function summarize(samples) {
   return { median, spread: (sorted.at(-1) - sorted[0]) / 2 / median };
 }
 
-/** Runs each contender once to warm up, then in turns, so that all meet the same noise. */
+/** Runs the contenders in turns, so that all meet the same noise. */
 export async function takeTurns(contenders, measure, rounds = ROUNDS) {
   const entries = Object.entries(contenders);
   const samples = entries.map(() => []);
-  for (let round = -1; round < rounds; round++) {
+  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
     for (const [index, [, contender]] of entries.entries()) {
       const sample = await measure(contender);
       if (round >= 0) samples[index].push(sample);

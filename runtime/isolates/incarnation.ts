@@ -1,7 +1,8 @@
 import { MessageChannel, type MessagePort } from "node:worker_threads";
-import { wrap, type Endpoint, type Remote } from "comlink";
+import type { Endpoint, Remote } from "comlink";
 import { Doorbell } from "../wire/channel/doorbell.js";
 import type { Death } from "./launcher.js";
+import { comlink } from "./libraries.js";
 import type { Notice, ThreadControl, ThreadInit } from "./protocol.js";
 import { ThreadStatus } from "./thread-status.js";
 
@@ -24,7 +25,7 @@ export class Incarnation {
     const control = new MessageChannel();
     this.notices = notices.port1;
     this.controlPort = control.port1;
-    this.remote = wrap<ThreadControl>(control.port1 as unknown as Endpoint);
+    this.remote = comlink.wrap<ThreadControl>(control.port1 as unknown as Endpoint);
     const { bell, status } = this;
     this.init = {
       thread,

@@ -1,8 +1,9 @@
-import { Piscina } from "piscina";
+import type { Piscina } from "piscina";
 import { messageOf } from "../errors/exceptions.js";
 import { MiB } from "../limits/limits.js";
 import { SIZE } from "../limits/quantity.js";
 import type { Death, Launcher, ThreadProfile } from "./launcher.js";
+import { loadPiscina } from "./libraries.js";
 import type { ThreadInit } from "./protocol.js";
 import { ThreadStatus } from "./thread-status.js";
 
@@ -15,7 +16,7 @@ export class ThreadLauncher implements Launcher {
 
   constructor(private readonly profile: ThreadProfile) {
     const { holdsSandboxes, heap } = profile;
-    this.pool = new Piscina({
+    this.pool = new (loadPiscina().Piscina)({
       filename: new URL("./thread.js", import.meta.url).href,
       minThreads: 1,
       maxThreads: 1,

@@ -14,9 +14,9 @@ export class ThreadStatus {
     this.floats = new Float64Array(buffer);
   }
 
-  /** How many notices the host has posted. */
+  /** How many notices the host has posted. A plain read: the atomic reads of bell and rings order it. */
   get notices(): number {
-    return Atomics.load(this.words, NOTICES);
+    return this.words[NOTICES] as number;
   }
 
   countNotice(): void {

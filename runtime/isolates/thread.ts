@@ -1,9 +1,10 @@
 import { getHeapStatistics } from "node:v8";
 import { receiveMessageOnPort } from "node:worker_threads";
-import { expose, type Endpoint } from "comlink";
+import type { Endpoint } from "comlink";
 import type { LogEntry } from "../wire/calls/peer.js";
 import { HOST_THREAD } from "../wire/calls/route.js";
 import { Doorbell } from "../wire/channel/doorbell.js";
+import { comlink } from "./libraries.js";
 import type { Notice, ThreadInit } from "./protocol.js";
 import { ComponentServer } from "./serving/component-server.js";
 import { ThreadStatus } from "./thread-status.js";
@@ -27,7 +28,7 @@ export default function serve(init: ThreadInit): Promise<never> {
   };
   setInterval(measure, MEASURE_MS);
   measure();
-  expose(server, init.control as unknown as Endpoint);
+  comlink.expose(server, init.control as unknown as Endpoint);
   server.board.pump.kick();
   return new Promise(() => undefined);
 }

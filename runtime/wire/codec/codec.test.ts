@@ -90,6 +90,13 @@ describe("a value arrives as it was sent", () => {
     expect(roundTrip(records)).toStrictEqual(records);
   });
 
+  test("whatever a compiled shape's fields hold, across the growth of the buffer", () => {
+    const wide = Object.fromEntries(Array.from({ length: 63 }, (_, index) => [`n${index}`, index + 0.5]));
+    const records = fc.sample(anyValue, { ...SEED, numRuns: 400 }).map((value) => ({ value, ...wide }));
+    expect(roundTrip(records)).toEqual(records);
+    expect(refusal(() => encode([{ value: [Symbol()], ...wide }])).path).toBe("result[0].value[0]");
+  });
+
   test("with more shapes than the caches hold", () => {
     const records = Array.from({ length: 20_000 }, (_, index) => ({
       [`key${index % 10_000}`]: index,

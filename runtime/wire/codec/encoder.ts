@@ -1,13 +1,15 @@
 import { types } from "node:util";
 import * as format from "./format.js";
 import { Bytes } from "./format.js";
+import { USES_BEFORE_COMPILING } from "./generate.js";
+import { compileWriter, type FieldSink } from "./record-writer.js";
 import { badValue, messageTooDeep, messageTooLarge, pathStep, Refusal } from "./refusal.js";
 import { ShapeTree, type Shape } from "./shape-tree.js";
 import { Decimal, Double, PreciseDate, type MessageLimits } from "./values.js";
 
 const SCRATCH_SIZE = 64 * 1024;
-/** Room for any tag with its fixed-size operands. */
-const SLACK = 32;
+/** Room for any tag with its fixed-size operands, and for a whole record of numbers. */
+const SLACK = 32 + 9 * format.MAX_SHAPE_KEYS;
 const BEYOND_LATIN1 = /[^\0-\xff]/;
 
 const refuse = (what: string, remedy?: string) => new Refusal((path) => badValue(path, what, remedy));
@@ -17,16 +19,16 @@ const shapes = new ShapeTree();
 let messageCount = 0;
 
 /** Writes one message at a time. Getters run user code, so take one with `acquire` for each message. */
-export class Encoder {
+export class Encoder implements FieldSink {
   private static readonly spare: Encoder[] = [];
 
   bytes = Bytes.allocate(SCRATCH_SIZE);
-  private scratch = this.bytes;
-  private view = this.bytes.view;
-  private capacity = SCRATCH_SIZE - SLACK;
-  private position = 0;
+  view = this.bytes.view;
+  capacity = SCRATCH_SIZE - SLACK;
+  position = 0;
+  text = "";
+  private readonly scratch = this.bytes;
   private start = 0;
-  private text = "";
   private weight = 0;
   private message = 0;
   private shapeCount = 0;
@@ -88,7 +90,11 @@ export class Encoder {
     return this.position + this.bytes.u8.write(text, this.position, size, wide ? "utf16le" : "latin1");
   }
 
-  private value(value: unknown, depth: number): void {
+  fieldFailed(error: unknown, record: object, key: string): Error {
+    return Refusal.within(error, record, pathStep(key));
+  }
+
+  value(value: unknown, depth: number): void {
     if (this.position > this.capacity) this.reserve(0);
     if (typeof value === "string") this.string(value);
     else if (typeof value === "number") this.number(value);
@@ -188,7 +194,13 @@ export class Encoder {
       }
     }
     this.shape(shape);
+    if (shape.writer) shape.writer(this, record, depth);
+    else this.fields(record, shape, depth);
+  }
+
+  private fields(record: object, shape: Shape, depth: number): void {
     const { keys } = shape;
+    if (++shape.uses === USES_BEFORE_COMPILING) shape.writer = compileWriter(keys);
     let index = 0;
     try {
       // V8 reads a property by its position when the key comes from for-in.
@@ -198,7 +210,7 @@ export class Encoder {
         index++;
       }
     } catch (error) {
-      throw Refusal.within(error, record, pathStep(keys[index] ?? ""));
+      throw this.fieldFailed(error, record, keys[index] ?? "");
     }
     if (index !== keys.length) throw changedWhileRead();
   }
@@ -296,13 +308,13 @@ export class Encoder {
     return this.position - this.start + this.text.length + this.weight + extra;
   }
 
-  private reserve(size: number): void {
+  reserve(size: number): void {
     if (this.sizeWith(size) > this.limits.messageSize) throw new Refusal(() => messageTooLarge(this.limits));
     if (this.position + size > this.capacity) this.grow(size);
   }
 
   private grow(size: number): void {
-    const grown = Bytes.allocate(Math.max(this.capacity * 2, this.position + size + 1024));
+    const grown = Bytes.allocate(Math.max(this.capacity * 2, this.position + size + 2 * SLACK));
     this.bytes.u8.copy(grown.u8, 0, 0, this.position);
     this.use(grown);
   }

@@ -1,4 +1,5 @@
 import { MAX_SHAPE_KEYS, type Bytes } from "./format.js";
+import { generate, USES_BEFORE_COMPILING } from "./generate.js";
 import { setField } from "./values.js";
 
 export interface ValueSource {
@@ -8,9 +9,6 @@ export interface ValueSource {
 type Read = (source: ValueSource, depth: number) => Record<string, unknown>;
 
 const MAX_READERS = 1024;
-const USES_BEFORE_COMPILING = 64;
-
-let compiledCount = 0;
 
 /** Builds the records of one shape. */
 export class RecordReader {
@@ -30,26 +28,15 @@ export class RecordReader {
   }
 }
 
-/**
- * A function of its own gives a shape its own inline caches. The source is made from the number of
- * keys alone: the keys are passed in as values and never become code.
- */
 function compile(keys: readonly string[]): Read | undefined {
   // Assigning to such a key could run a setter, as `__proto__` does.
   if (keys.some((key) => key in Object.prototype)) return undefined;
-  const names = keys.map((_, index) => `k${index}`);
-  // A constructor gives its objects room for their fields. The serial number stops V8 from sharing
-  // one function, and its caches, between shapes.
-  const source = `
+  // A constructor gives its objects room for their fields.
+  const source = (names: readonly string[]) => `
     function Fields(source, depth) { ${names.map((name) => `this[${name}] = source.value(depth);`).join(" ")} }
     Fields.prototype = Object.prototype;
-    return (source, depth) => new Fields(source, depth); // ${++compiledCount}`;
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- holds no outside text
-    return (new Function(...names, source) as (...keys: string[]) => Read)(...keys);
-  } catch {
-    return undefined; // The host forbids code generation; the loop is slower and just as right.
-  }
+    return (source, depth) => new Fields(source, depth);`;
+  return generate(keys, source) as Read | undefined;
 }
 
 /** V8's caches compare property names by identity, which holds only for a string that has been one. */

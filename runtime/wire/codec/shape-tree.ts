@@ -1,4 +1,5 @@
 import { MAX_SHAPE_KEY_LENGTH, MAX_SHAPE_KEYS } from "./format.js";
+import type { RecordWriter } from "./record-writer.js";
 
 const MAX_NODES = 8192;
 
@@ -7,6 +8,8 @@ export class Shape {
   /** The message that last defined this shape, and its index there. */
   message = 0;
   index = 0;
+  uses = 0;
+  writer: RecordWriter | undefined = undefined;
   lastKey: string | undefined = undefined;
   lastChild: Shape | undefined = undefined;
   children: Map<string, Shape> | undefined = undefined;
