@@ -7,17 +7,25 @@ import {
 } from "../../runtime/spi.js";
 import type { Language, Script } from "./language.js";
 
-/** The folder of each language, by Tuscany's name for it (a file extension) or by its plain name. */
-const LANGUAGES = new Map([
-  ["js", "javascript"],
-  ["mjs", "javascript"],
-  ["cjs", "javascript"],
-  ["javascript", "javascript"],
-  ["py", "python"],
-  ["python", "python"],
-  ["rb", "ruby"],
-  ["ruby", "ruby"],
-]);
+type Loader = () => Promise<{ default: Language }>;
+
+const javascript: Loader = () => import("./javascript/index.js");
+const python: Loader = () => import("./python/index.js");
+const ruby: Loader = () => import("./ruby/index.js");
+
+/** By Tuscany's name for each, which is a file extension, or by its plain name. */
+const LANGUAGES = new Map(
+  Object.entries({
+    js: javascript,
+    mjs: javascript,
+    cjs: javascript,
+    javascript,
+    py: python,
+    python,
+    rb: ruby,
+    ruby,
+  }),
+);
 
 function readScript(element: XmlElement, context: ResolveContext): Script | undefined {
   const { monitor } = context;
@@ -59,13 +67,10 @@ function readScript(element: XmlElement, context: ResolveContext): Script | unde
   return text === undefined ? undefined : { text, path: found.path, firstLine: 1, isInline: false };
 }
 
-function languageFolder(
-  { attributes, location }: XmlElement,
-  { monitor }: ResolveContext,
-): string | undefined {
+function findLanguage({ attributes, location }: XmlElement, { monitor }: ResolveContext): Loader | undefined {
   const name = attributes.get("language") ?? posix.extname(attributes.get("script") ?? "").slice(1);
-  const folder = LANGUAGES.get(name.toLowerCase());
-  if (folder === undefined) {
+  const load = LANGUAGES.get(name.toLowerCase());
+  if (load === undefined) {
     const message =
       name === "" ? "The script's language is not given." : `Scripts in "${name}" are not supported.`;
     monitor.error(
@@ -75,16 +80,16 @@ function languageFolder(
       'Set language to "js", "py" or "rb", or use a file with that extension.',
     );
   }
-  return folder;
+  return load;
 }
 
 const script: ImplementationType = {
   async resolve(element, context) {
     const isEmpty = !element.attributes.has("script") && element.text.trim() === "";
-    const folder = isEmpty ? undefined : languageFolder(element, context);
-    const source = isEmpty || folder ? readScript(element, context) : undefined;
-    if (folder === undefined || source === undefined) return undefined;
-    const language = ((await import(`./${folder}/index.js`)) as { default: Language }).default;
+    const load = isEmpty ? undefined : findLanguage(element, context);
+    const source = isEmpty || load ? readScript(element, context) : undefined;
+    if (load === undefined || source === undefined) return undefined;
+    const language = (await load()).default;
     const engine = await language(source, element.location, context);
     return (
       engine && {

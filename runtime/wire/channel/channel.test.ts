@@ -78,10 +78,10 @@ test("a ring's positions wrap past the 32-bit range", () => {
 });
 
 test("a writer that is killed at any moment leaves only whole frames", async () => {
-  const built = (path) => JSON.stringify(new URL(`../../../dist/runtime/wire/${path}`, import.meta.url).href);
+  const built = (path) => JSON.stringify(new URL(`../../../${path}`, import.meta.url).href);
   const writer = `
     const { workerData: { end, length }, parentPort } = require("node:worker_threads");
-    Promise.all([import(${built("channel/channel.js")}), import(${built("codec/format.js")})]).then(([{ Channel }, { Bytes }]) => {
+    Promise.all([import(${built("dist/runtime/wire/channel/channel.js")}), import(${built("dist/runtime/wire/codec/format.js")})]).then(([{ Channel }, { Bytes }]) => {
       const channel = new Channel(end);
       parentPort.postMessage("writing");
       for (let serial = 0; ; serial++) {
