@@ -1,5 +1,6 @@
 // Writes dist/. Modules are joined into shared chunks, since every thread pays for each file that it
 // loads. Whatever is loaded by its path keeps that path, and `import.meta.url` keeps its meaning.
+import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { cp, mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join, posix, relative } from "node:path";
@@ -35,7 +36,9 @@ function modulesNamedIn(file) {
 }
 
 const named = new Set(
-  ["package.json", ...filesIn([...SOURCE_FOLDERS, "META-INF", "test"])].flatMap(modulesNamedIn),
+  ["package.json", "scripts/build.js", ...filesIn([...SOURCE_FOLDERS, "META-INF", "test"])].flatMap(
+    modulesNamedIn,
+  ),
 );
 
 const keepModuleUrls = {
@@ -79,3 +82,4 @@ await Promise.all([
   build({ ...common, entryPoints: shipped.filter(isGuest), format: "iife", globalName: "guest" }),
   ...shipped.filter((file) => !isCode(file)).map((file) => cp(file, join("dist", file))),
 ]);
+execFileSync(process.execPath, ["dist/implementations/script/javascript/engine/make-image.js"]);

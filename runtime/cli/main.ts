@@ -41,9 +41,10 @@ callingCommand(
   "call",
   "call one operation, and print its result as JSON",
   `shop Cart add '{"sku":"A1"}' 2`,
-).action(async (source: string, component: string, operation: string, args: string[], flags: SourceFlags) =>
-  exit(await (await import("./call.js")).call(source, { component, operation, args }, flags)),
-);
+).action(async (source: string, component: string, operation: string, args: string[], flags: SourceFlags) => {
+  (await import("../isolates/thread-launcher.js")).ThreadLauncher.startEarly();
+  await exit(await (await import("./call.js")).call(source, { component, operation, args }, flags));
+});
 
 addBenchFlags(
   callingCommand(

@@ -2,13 +2,12 @@ import { clearTimeout, setTimeout } from "node:timers";
 import type { LogEntry } from "../wire/calls/peer.js";
 import { HostThread } from "./host-thread.js";
 import { Isolate } from "./isolate.js";
-import type { ThreadProfile } from "./launcher.js";
+import { SANDBOX_THREAD, type ThreadProfile } from "./launcher.js";
 import { Links } from "./links.js";
 import { ProcessLauncher } from "./process/process-launcher.js";
 import { ThreadLauncher } from "./thread-launcher.js";
 import { Watchdog } from "./watchdog.js";
 
-const SANDBOX_THREAD: ThreadProfile = { holdsSandboxes: true, heap: undefined, isInChildProcess: false };
 const SPARE_LIFETIME_MS = 30_000;
 
 /** All the threads of one domain. */
@@ -74,7 +73,7 @@ export class Fleet {
   }
 
   private create(profile: ThreadProfile): Isolate {
-    const launcher = profile.isInChildProcess ? new ProcessLauncher(profile) : new ThreadLauncher(profile);
+    const launcher = profile.isInChildProcess ? new ProcessLauncher(profile) : ThreadLauncher.for(profile);
     const isolate = new Isolate(++this.lastThread, profile, launcher, this.links, this.log);
     this.holders.set(isolate, 1);
     this.links.connect(isolate, this.host);

@@ -8,6 +8,12 @@ export interface ThreadProfile {
   readonly isInChildProcess: boolean;
 }
 
+export const SANDBOX_THREAD: ThreadProfile = {
+  holdsSandboxes: true,
+  heap: undefined,
+  isInChildProcess: false,
+};
+
 /** Why a thread ended. */
 export interface Death {
   readonly code: "TIMEOUT" | "MEMORY_LIMIT" | "CRASHED" | "CLOSED";

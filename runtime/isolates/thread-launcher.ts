@@ -2,7 +2,7 @@ import type { Piscina } from "piscina";
 import { messageOf } from "../errors/exceptions.js";
 import { MiB } from "../limits/limits.js";
 import { SIZE } from "../limits/quantity.js";
-import type { Death, Launcher, ThreadProfile } from "./launcher.js";
+import { SANDBOX_THREAD, type Death, type Launcher, type ThreadProfile } from "./launcher.js";
 import { loadPiscina } from "./libraries.js";
 import type { ThreadInit } from "./protocol.js";
 import { ThreadStatus } from "./thread-status.js";
@@ -12,7 +12,20 @@ const SANDBOX_STACK_MB = 64;
 
 /** A pool of exactly one, so that Piscina warms the replacement as soon as a thread is killed. */
 export class ThreadLauncher implements Launcher {
+  private static early: ThreadLauncher | undefined;
   private readonly pool: Piscina;
+
+  /** Boots a thread for the first sandbox while the rest of the runtime loads. It keeps nothing alive. */
+  static startEarly(): void {
+    ThreadLauncher.early ??= new ThreadLauncher(SANDBOX_THREAD);
+  }
+
+  static for(profile: ThreadProfile): ThreadLauncher {
+    const { early } = ThreadLauncher;
+    if (early === undefined || !profile.holdsSandboxes) return new ThreadLauncher(profile);
+    ThreadLauncher.early = undefined;
+    return early;
+  }
 
   constructor(private readonly profile: ThreadProfile) {
     const { holdsSandboxes, heap } = profile;

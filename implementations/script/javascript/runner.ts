@@ -1,5 +1,6 @@
 import type { Runner } from "../../../runtime/spi.js";
-import { engineImage } from "./engine/image.js";
+import { FIRST_PAGES, PAGE_SIZE } from "./engine/binary.js";
+import { startEngine } from "./engine/image.js";
 import type { ScriptCode } from "./index.js";
 import { JavaScriptInstance } from "./instance.js";
 import { programLoader, scriptLoader } from "./loaders.js";
@@ -10,5 +11,12 @@ export const runner: Runner<ScriptCode | ProgramCode> = {
     const loader = code.kind === "program" ? await programLoader(code) : scriptLoader(code);
     return new JavaScriptInstance(loader, environment);
   },
-  warm: () => Promise.resolve(engineImage()),
+  warm() {
+    const { machine } = startEngine(FIRST_PAGES * PAGE_SIZE, {
+      callHost: () => 0,
+      interrupt: () => undefined,
+    });
+    // V8 compiles each function of the engine when it is first called.
+    return Promise.resolve(machine.evaluate("(function (a) { return [{ a }]; })(1)", "warm.js"));
+  },
 };

@@ -1,0 +1,38 @@
+// A step of the build. Parsing the glue at each thread's start would take longer than all else in it.
+import { readFileSync, writeFileSync } from "node:fs";
+import { GLUE_FILE, GLUE_FUNCTIONS, HOST_FUNCTIONS } from "../protocol.js";
+import { FIRST_PAGES, PAGE_SIZE } from "./binary.js";
+import { IMAGE_FILE, type Image } from "./image.js";
+import { CONTEXT, HEAP_START, STACK_END } from "./layout.js";
+import { Machine } from "./machine.js";
+
+function makeImage(): Image {
+  const machine = new Machine(FIRST_PAGES * PAGE_SIZE, { callHost: () => 0, interrupt: () => undefined });
+  const { api, heap, roots } = machine;
+  const source = readFileSync(new URL("../guest/glue.guest.js", import.meta.url), "utf8");
+  const install = machine.evaluate(`(function () {${source}\nreturn guest.install; })()`, GLUE_FILE);
+  // The scratch area starts with a zero, which serves as an empty name.
+  const functions = HOST_FUNCTIONS.map((_, id) =>
+    api.newFunction(roots.context, roots.scratch, 0, 0, id + 1),
+  );
+  [roots.context + CONTEXT.lexicals, ...functions].forEach((value, index) => machine.pass(index, value));
+  const installed = machine.call(install, 1 + functions.length);
+  const prototype = (index: number) => heap.word(machine.item(installed, index));
+  const landmarks = { runtime: roots.runtime, objectPrototype: prototype(0), refusedPrototype: prototype(1) };
+  const glue = Object.fromEntries(
+    GLUE_FUNCTIONS.map((name, index) => [name, machine.item(installed, 2 + index)]),
+  );
+  let end = heap.words.length;
+  while (heap.words[end - 1] === 0) end--;
+  return {
+    roots,
+    landmarks,
+    glue: glue as Image["glue"],
+    statics: new Uint8Array(heap.bytes.subarray(0, STACK_END)),
+    heap: new Uint8Array(heap.bytes.subarray(HEAP_START, end * 4)),
+  };
+}
+
+const { statics, heap, ...addresses } = makeImage();
+const header = `${JSON.stringify(addresses)}\n`;
+writeFileSync(IMAGE_FILE, Buffer.concat([Buffer.from(header), statics, heap]));
