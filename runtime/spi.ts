@@ -1,4 +1,17 @@
 // Every thread loads this module, so it exports no value that is costly to load.
+export {
+  resolveType,
+  type Contract,
+  type DataType,
+  type Fault,
+  type Field,
+  type NamedTypes,
+  type Operation,
+  type RecordType,
+  type ResolvedType,
+  type ScalarType,
+  type XmlPlace,
+} from "./contracts/contract.js";
 export { PathRefusal, type Contribution } from "./contribution/contribution.js";
 export {
   failure,

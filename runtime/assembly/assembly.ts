@@ -1,3 +1,4 @@
+import type { Contract } from "../contracts/contract.js";
 import type { Binding, BoundEndpoint } from "../extensions/binding-type.js";
 import type { Implementation, IsolationMode } from "../extensions/implementation-type.js";
 import type { ComponentLimits } from "../limits/limits.js";
@@ -35,6 +36,8 @@ export interface Endpoint {
   readonly service: string;
   readonly isExternal: boolean;
   readonly exchange?: Exchange | undefined;
+  /** What the service offers. Absent if it is dynamic. */
+  readonly contract?: Contract | undefined;
   /** Present if the wire leaves by a binding. It `isExternal`, and `component` only labels it in errors and statistics. */
   readonly binding?: ResolvedBinding | undefined;
 }

@@ -1,3 +1,4 @@
+import type { Contract } from "../contracts/contract.js";
 import type { XmlElement } from "../xml/element.js";
 import type { Behaviour, ResolveContext } from "./implementation-type.js";
 
@@ -11,4 +12,6 @@ export interface ServiceInterface {
   /** Autowiring matches by it. */
   readonly name: string;
   readonly behaviour?: Behaviour | undefined;
+  /** Its operations and their types. Absent if they are not known. */
+  readonly contract?: Contract | undefined;
 }
