@@ -13,6 +13,17 @@ export {
   type XmlPlace,
 } from "./contracts/contract.js";
 export { PathRefusal, type Contribution } from "./contribution/contribution.js";
+export type {
+  DataBinding,
+  ElementNode,
+  MessagePart,
+  Transform,
+  TransformContext,
+  Transformer,
+  TransformerSpec,
+  View,
+  Views,
+} from "./databinding/databinding.js";
 export {
   failure,
   isFailure,

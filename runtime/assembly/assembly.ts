@@ -1,4 +1,5 @@
 import type { Contract } from "../contracts/contract.js";
+import type { Views } from "../databinding/databinding.js";
 import type { Binding, BoundEndpoint } from "../extensions/binding-type.js";
 import type { Implementation, IsolationMode } from "../extensions/implementation-type.js";
 import type { ComponentLimits } from "../limits/limits.js";
@@ -62,6 +63,7 @@ export interface BuiltComponent {
   readonly properties: ReadonlyMap<string, unknown>;
   /** The XSD type of each property that has one, for engines that tell 2.0 from 2 and a decimal from its digits. */
   readonly propertyTypes: ReadonlyMap<string, string>;
+  readonly views?: Views | undefined;
   readonly references: readonly WiredReference[];
   /** For the calls that it takes, outermost first. */
   readonly interceptors?: readonly ServiceInterceptorSpec[] | undefined;

@@ -181,6 +181,7 @@ export class Deployment {
       tracksCalls: (implementation.tracksCalls ?? false) || (this.options.tracksCalls ?? false),
       isCheckOnly: this.options.isCheckOnly ?? false,
       reentry: this.graph.reentry.get(component) ?? "possible",
+      views: component.views,
       properties: component.properties,
       propertyTypes: component.propertyTypes,
       references: component.references.map(({ name, isMany, isCallback, targets }) => ({

@@ -1,4 +1,5 @@
 import type { MessagePort } from "node:worker_threads";
+import type { Views } from "../databinding/databinding.js";
 import type { ErrorRecord } from "../errors/error-record.js";
 import type { ComponentLimits } from "../limits/limits.js";
 import type { ServiceInterceptorSpec } from "../wire/calls/interceptor.js";
@@ -35,6 +36,7 @@ export interface ComponentSpec {
   readonly reentry: Reentry;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly propertyTypes?: ReadonlyMap<string, string> | undefined;
+  readonly views?: Views | undefined;
   readonly references: readonly ReferenceSpec[];
   readonly interceptors?: readonly ServiceInterceptorSpec[] | undefined;
   readonly status: SharedArrayBuffer;

@@ -1,3 +1,4 @@
+import type { Views } from "../databinding/databinding.js";
 import type { GuestErrors } from "../errors/guest-errors.js";
 import type { ComponentLimits } from "../limits/limits.js";
 import type { Headers } from "../wire/calls/interceptor.js";
@@ -77,6 +78,8 @@ export interface Environment {
   readonly limits: ComponentLimits;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly references: readonly Reference[];
+  /** Absent if it sees only native values. */
+  readonly views: Views | undefined;
   readonly errors: GuestErrors;
   /** Once true, no more guest code may run: throw through the engine, which is then discarded. */
   readonly isAborted: boolean;

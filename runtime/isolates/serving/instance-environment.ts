@@ -30,6 +30,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
   readonly limits: ComponentLimits;
   readonly wantsExactValues: boolean;
   readonly properties: ReadonlyMap<string, unknown>;
+  readonly views: Environment["views"];
   readonly references: readonly Reference[];
   readonly errors: GuestErrors;
   readonly conversationPrefix: string;
@@ -48,6 +49,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
     this.limits = spec.limits;
     this.wantsExactValues = spec.wantsExactValues;
     this.properties = propertiesOf(spec);
+    this.views = spec.views;
     this.errors = new GuestErrors(spec.name, spec.isTrusted);
     this.outbox = new Outbox(spec.name, spec.limits);
     this.conversationPrefix = spec.isTrusted ? "" : `${spec.id}:`;
