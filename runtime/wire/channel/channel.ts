@@ -1,5 +1,6 @@
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from "node:worker_threads";
 import { Bytes } from "../codec/format.js";
+import { recycle } from "../codec/large-buffers.js";
 import { Doorbell } from "./doorbell.js";
 import { Fifo } from "./fifo.js";
 import { allocateRing, RingReader, RingWriter } from "./ring.js";
@@ -108,6 +109,7 @@ export class Channel {
   }
 
   consume(): void {
+    if (this.bytes !== this.reader.bytes) recycle(this.bytes);
     this.bytes = this.reader.bytes;
     if (this.reader.consume()) this.peerBell.ring();
   }

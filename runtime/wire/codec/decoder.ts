@@ -122,16 +122,16 @@ export class Decoder {
       }
       case format.TEXT:
         return this.text(this.view.getUint16(this.advance(2), true));
+      case format.PADDING:
+        if (this.view.getUint8(this.position) !== format.UTF16) throw damaged();
+        return this.value(depth);
       case format.LATIN1:
       case format.UTF16: {
         const start = this.advance(this.count());
         return this.bytes.u8.toString(tag === format.UTF16 ? "utf16le" : "latin1", start, this.position);
       }
-      case format.BYTES: {
-        this.charge(format.HEAVY_WEIGHT);
-        const size = this.count();
-        return new Uint8Array(new Uint8Array(this.bytes.buffer, this.advance(size), size));
-      }
+      case format.BYTES:
+        return this.binary();
       case format.DATE:
         return this.date();
       case format.DECIMAL:
@@ -175,7 +175,7 @@ export class Decoder {
     const tag = this.view.getUint8(this.position);
     const isString =
       tag >= format.SHORT_TEXT ? tag < format.SMALL_INT : tag >= format.TEXT && tag <= format.UTF16;
-    if (!isString) throw damaged();
+    if (!isString && tag !== format.PADDING) throw damaged();
     return this.value(0) as string;
   }
 
@@ -193,6 +193,12 @@ export class Decoder {
     const end = Math.min(this.end, this.windowStart + TEXT_WINDOW * width);
     this.window = this.bytes.u8.toString(this.wide ? "utf16le" : "latin1", this.windowStart, end);
     if (this.window.length < needed) throw damaged();
+  }
+
+  private binary(): Uint8Array {
+    this.charge(format.HEAVY_WEIGHT);
+    const size = this.count();
+    return new Uint8Array(new Uint8Array(this.bytes.buffer, this.advance(size), size));
   }
 
   private date(): Date | PreciseDate {

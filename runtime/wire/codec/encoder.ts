@@ -2,6 +2,7 @@ import { types } from "node:util";
 import * as format from "./format.js";
 import { Bytes } from "./format.js";
 import { USES_BEFORE_COMPILING } from "./generate.js";
+import { takeLargeBuffer } from "./large-buffers.js";
 import { compileWriter, type FieldSink } from "./record-writer.js";
 import { badValue, messageTooDeep, messageTooLarge, pathStep, Refusal } from "./refusal.js";
 import { ShapeTree, type Shape } from "./shape-tree.js";
@@ -83,6 +84,7 @@ export class Encoder implements FieldSink {
     const { text } = this;
     const wide = text !== "" && BEYOND_LATIN1.test(text);
     const size = wide ? text.length * 2 : text.length;
+    if (wide && this.position % 2 === 1) this.tag(format.PADDING);
     if (this.sizeWith(size - text.length) > this.limits.messageSize) throw messageTooLarge(this.limits);
     this.view.setUint32(this.start, (this.position - this.start) * 2 + (wide ? 1 : 0), true);
     if (size === 0) return this.position;
@@ -166,6 +168,7 @@ export class Encoder implements FieldSink {
     const wide = BEYOND_LATIN1.test(value);
     const size = wide ? length * 2 : length;
     this.reserve(size);
+    if (wide && this.position % 2 === 0) this.tag(format.PADDING);
     this.counted(wide ? format.UTF16 : format.LATIN1, size);
     this.position += this.bytes.u8.write(value, this.position, size, wide ? "utf16le" : "latin1");
   }
@@ -314,7 +317,7 @@ export class Encoder implements FieldSink {
   }
 
   private grow(size: number): void {
-    const grown = Bytes.allocate(Math.max(this.capacity * 2, this.position + size + 2 * SLACK));
+    const grown = takeLargeBuffer(Math.max(this.capacity * 2, this.position + size + 2 * SLACK));
     this.bytes.u8.copy(grown.u8, 0, 0, this.position);
     this.use(grown);
   }

@@ -28,6 +28,7 @@ export const KNOWN_SHAPE = 16; // u32 index among this message's shapes, one val
 export const DICTIONARY = 17; // u32 count, string value and value for each
 export const MAP = 18; // u32 count, key and value for each
 export const SET = 19; // u32 count, values
+export const PADDING = 20; // puts UTF-16 at an even address, which saves Node a copy
 export const SHORT_TEXT = 0x40; // plus a length below 64
 export const SMALL_INT = 0x80; // plus a value below 128
 
