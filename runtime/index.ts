@@ -16,6 +16,6 @@ export type { ComponentStatistics, Statistics, WireStatistics } from "./domain/s
 export type { ServiceProxy } from "./domain/service.js";
 export { ServiceRuntimeException, ServiceUnavailableException, type ErrorCode } from "./errors/exceptions.js";
 export type { LimitOptions } from "./limits/limits.js";
-export type { Monitor } from "./monitor/monitor.js";
+export type { Monitor, MonitorFactory } from "./monitor/monitor.js";
 export type { Problem } from "./monitor/problem.js";
 export type { LogEntry } from "./wire/calls/peer.js";

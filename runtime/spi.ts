@@ -32,6 +32,21 @@ export {
   ServiceUnavailableException,
 } from "./errors/exceptions.js";
 export type { GuestError, GuestErrors } from "./errors/guest-errors.js";
+export type { ModuleActivator } from "./extensions/activator.js";
+export type {
+  Binding,
+  BindingContext,
+  BindingType,
+  BoundEndpoint,
+  CallbackInvoker,
+  Connection,
+  InvokeOptions,
+  Invoker,
+  Listener,
+  OutgoingCall,
+  StartContext,
+} from "./extensions/binding-type.js";
+export type { Host, HostType } from "./extensions/host.js";
 export type {
   Behaviour,
   ComponentType,
@@ -43,11 +58,17 @@ export type {
   IsolationMode,
   ResolveContext,
 } from "./extensions/implementation-type.js";
+export type { InterfaceStyle, ServiceInterface } from "./extensions/interface-style.js";
+export type { ExtensionOptions, OptionDeclaration } from "./extensions/options.js";
+export type { ServiceEntry } from "./extensions/origin.js";
+export type { ExtensionPoint } from "./extensions/point.js";
+export type { Policy, PolicyProvider, PolicySubject } from "./extensions/policy-provider.js";
+export type { ExtensionPointRegistry } from "./extensions/registry.js";
 export type { Environment, Instance, Reference, Runner, Target } from "./isolates/runner.js";
 export { settleWith } from "./isolates/serving/host-service.js";
 export { methodsOf, noSuchOperation } from "./isolates/serving/operations.js";
 export { MiB, type ComponentLimits, type Limits } from "./limits/limits.js";
-export type { Monitor, Reporter } from "./monitor/monitor.js";
+export type { Monitor, MonitorFactory, Reporter } from "./monitor/monitor.js";
 export type { Location, Problem } from "./monitor/problem.js";
 export { didYouMean } from "./monitor/suggest.js";
 export type {
@@ -63,4 +84,4 @@ export type { Call } from "./wire/calls/invocation.js";
 export { serviceProxy } from "./wire/calls/service-proxy.js";
 export { badValue, messageTooDeep, messageTooLarge, pathStep } from "./wire/codec/refusal.js";
 export { Decimal, Double, PreciseDate, setField, type MessageLimits } from "./wire/codec/values.js";
-export type { XmlElement } from "./xml/element.js";
+export type { QName, XmlElement } from "./xml/element.js";

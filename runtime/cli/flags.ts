@@ -83,6 +83,17 @@ export function addBenchFlags(command: Command): Command {
     );
 }
 
-export function toOptions({ root, untrusted, memory, timeout, tolerate }: SourceFlags): ContributionOptions {
-  return { root, trust: untrusted ? "untrusted" : "trusted", limits: { memory, timeout }, tolerate };
+/** The names of the flags that are extensions' options. */
+export const extensionFlags = new Set<string>();
+
+export function toOptions(flags: SourceFlags): ContributionOptions {
+  const { root, untrusted, memory, timeout, tolerate } = flags;
+  const extensions = Object.fromEntries(Object.entries(flags).filter(([name]) => extensionFlags.has(name)));
+  return {
+    ...extensions,
+    root,
+    trust: untrusted ? "untrusted" : "trusted",
+    limits: { memory, timeout },
+    tolerate,
+  };
 }

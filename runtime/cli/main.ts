@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { addExtensionFlags } from "./extension-flags.js";
 import {
   addBenchFlags,
   addSourceFlags,
@@ -71,6 +72,8 @@ command("check", "report every problem, running none of the code", "shop --json"
   .action(async (source: string, flags: CheckFlags) =>
     exit(await (await import("./check.js")).check(source, flags)),
   );
+
+addExtensionFlags(program.commands);
 
 async function fail(error: unknown): Promise<void> {
   if (error instanceof CommanderError) return exit(error.exitCode === 0 ? SUCCESS : USAGE);

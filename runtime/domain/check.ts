@@ -6,6 +6,7 @@ import type { Assembly, BuiltComponent } from "../assembly/assembly.js";
 import type { Contribution } from "../contribution/contribution.js";
 import { openSource, type Source } from "../contribution/source.js";
 import { failure } from "../errors/exceptions.js";
+import { Extensions } from "../extensions/extensions.js";
 import { ExtensionPointRegistry } from "../extensions/registry.js";
 import { resolveLimits } from "../limits/limits.js";
 import { ProblemLog, type Reporter } from "../monitor/monitor.js";
@@ -16,7 +17,7 @@ import { reportStartFailure } from "./problems.js";
 
 const MAX_ENGINES_AT_ONCE = 4;
 
-export interface CheckOptions extends Pick<ContributionOptions, "root" | "trust" | "limits"> {
+export interface CheckOptions extends Pick<ContributionOptions, "root" | "trust" | "limits" | "extensions"> {
   /** Names of the services that the host will lend it. */
   readonly externals?: readonly string[] | undefined;
   /** Judges the XML alone, and asks for no class, script or extension. */
@@ -41,12 +42,33 @@ export async function check(source: Source, options: CheckOptions = {}): Promise
     limits: resolveLimits(options.limits),
     externals: options.externals ?? [],
     isXmlOnly: options.isXmlOnly,
-    registry: new ExtensionPointRegistry(),
     monitor,
   };
   const opened = await openSource(source, assembleOptions);
-  const assembly = opened && (await assembleOpened(opened, assembleOptions));
-  if (assembly) await checkInEngines(assembly, monitor);
+  const extensions = options.isXmlOnly
+    ? undefined
+    : new Extensions(
+        {
+          ...assembleOptions,
+          contribution: opened?.contribution,
+          activators: options.extensions,
+          optionsFor: (declared) =>
+            Object.fromEntries(
+              Object.entries(options).filter(([key]) => declared.some(({ name }) => name === key)),
+            ),
+          log: (component, text) => logSink()({ component, stream: "stderr", text }),
+        },
+        monitor,
+      );
+  let assembly;
+  try {
+    await extensions?.start();
+    const registry = extensions?.registry ?? new ExtensionPointRegistry();
+    assembly = opened && (await assembleOpened(opened, { ...assembleOptions, registry }));
+    if (assembly) await checkInEngines(assembly, monitor);
+  } finally {
+    await extensions?.stop();
+  }
   return {
     problems: monitor.problems.toSorted(byPlace),
     uris: assembly?.uris ?? [],

@@ -1,11 +1,14 @@
-import { assemble } from "../assembly/assemble.js";
-import type { Source } from "../contribution/source.js";
+import { assembleOpened } from "../assembly/assemble.js";
+import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
+import { Bindings } from "../bindings/bindings.js";
+import { openSource, type Source } from "../contribution/source.js";
+import { Extensions } from "../extensions/extensions.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import { Deployment, type Destination } from "../isolates/deployment.js";
 import type { Fleet } from "../isolates/fleet.js";
 import type { Limits } from "../limits/limits.js";
 import { ProblemLog } from "../monitor/monitor.js";
-import { isTrusted, type ContributionOptions } from "./options.js";
+import { extensionOptions, isTrusted, type ContributionOptions } from "./options.js";
 import { invalidAssembly, reportStartFailure } from "./problems.js";
 import { RunningContribution } from "./running-contribution.js";
 
@@ -18,7 +21,8 @@ export interface Surroundings {
 
 export interface DeployContext {
   readonly fleet: Fleet;
-  readonly registry: ExtensionPointRegistry;
+  /** The domain's extensions. Undefined for the domain's own contribution, which brings them. */
+  readonly registry: ExtensionPointRegistry | undefined;
   readonly limits: Limits;
   readonly surroundings: Surroundings;
 }
@@ -29,7 +33,7 @@ export async function deploy(
   options: ContributionOptions,
   context: DeployContext,
 ): Promise<RunningContribution> {
-  const { fleet, registry, limits, surroundings } = context;
+  const { fleet, limits, surroundings } = context;
   const trusted = isTrusted(options);
   for (const grant of options.grants ?? []) surroundings.find(grant);
   const externals = options.grants ?? (trusted ? surroundings.names : []);
@@ -37,30 +41,54 @@ export async function deploy(
   const monitor = new ProblemLog(options.monitor);
   const errors = () => monitor.problems.filter(({ severity }) => severity === "error");
   const blockers = () => errors().filter(({ messageId }) => !options.tolerate?.includes(messageId));
-  const assembly = await assemble(source, {
-    root: options.root,
-    isTrusted: trusted,
-    limits,
-    externals,
-    registry,
+  const mayContinue = () => blockers().length === 0;
+  const access = { root: options.root, isTrusted: trusted, limits, monitor };
+  const opened = await openSource(source, access);
+  const extensions = new Extensions(
+    {
+      isTrusted: trusted,
+      limits,
+      parent: context.registry,
+      contribution: opened?.contribution,
+      activators: options.extensions,
+      optionsFor: (declared) => extensionOptions(options, context.registry ? [] : declared),
+      log: (component, text) => fleet.host.server.log({ component, stream: "stderr", text }),
+    },
     monitor,
-  });
-  if (assembly === undefined) throw invalidAssembly(monitor.problems, errors());
-  if (blockers().length > 0) throw invalidAssembly(monitor.problems, blockers());
-
-  const deployment = new Deployment(fleet, assembly, {
-    pool: options.pool,
-    isInChildProcess: options.process,
-    external: ({ component, service }) =>
-      surroundings.find(service === "" ? component : `${component}/${service}`),
-  });
+  );
+  const { registry } = extensions;
+  let running: RunningContribution | undefined;
   try {
-    const mayContinue = () => blockers().length === 0;
-    await deployment.start((failure) => reportStartFailure(failure, assembly, monitor), mayContinue);
+    const isActive = opened !== undefined && (await extensions.start());
+    const assembly = isActive ? await assembleOpened(opened, { ...access, externals, registry }) : undefined;
+    if (assembly === undefined) throw invalidAssembly(monitor.problems, errors());
     if (!mayContinue()) throw invalidAssembly(monitor.problems, blockers());
+
+    const bindings = new Bindings(assembly, { fleet, registry, limits, monitor });
+    const deployment = new Deployment(fleet, bindings.assembly, {
+      pool: options.pool,
+      isInChildProcess: options.process,
+      tracksCalls: maySetContext(assembly),
+      external: (endpoint) => bindings.find(endpoint) ?? surroundings.find(nameOf(endpoint)),
+    });
+    running = new RunningContribution(deployment, limits, fleet.host, bindings, extensions);
+    await bindings.connect(running.openEntrance);
+    await deployment.start((failure) => reportStartFailure(failure, assembly, monitor), mayContinue);
+    await bindings.serve(running.openEntrance, mayContinue);
+    if (!mayContinue()) throw invalidAssembly(monitor.problems, blockers());
+    return running;
   } catch (error) {
-    await deployment.stop();
+    await (running ?? extensions).stop();
     throw error;
   }
-  return new RunningContribution(deployment, limits, fleet.host);
+}
+
+const nameOf = ({ component, service }: Endpoint) => (service === "" ? component : `${component}/${service}`);
+
+/** Only bindings and interceptors can set a call's `context`, which components must then pass on. */
+function maySetContext({ components, serviceBindings = [] }: Assembly): boolean {
+  const isIntercepted = ({ interceptors, references }: BuiltComponent) =>
+    Boolean(interceptors?.length) ||
+    references.some(({ targets }) => targets.some(({ exchange }) => exchange?.interceptors?.length));
+  return serviceBindings.length > 0 || components.some(isIntercepted);
 }

@@ -1,5 +1,7 @@
+import type { ModuleActivator } from "../extensions/activator.js";
+import { OPTION_TYPES, type ExtensionOptions, type OptionDeclaration } from "../extensions/options.js";
 import type { LimitOptions } from "../limits/limits.js";
-import type { Monitor } from "../monitor/monitor.js";
+import type { Monitor, MonitorFactory } from "../monitor/monitor.js";
 import { didYouMean } from "../monitor/suggest.js";
 import type { LogEntry } from "../wire/calls/peer.js";
 
@@ -16,44 +18,75 @@ export interface ContributionOptions {
   /** Contributions that name the same pool run their sandboxes on one thread, and share its fate if it must be killed. */
   readonly pool?: string | undefined;
   /** Hears of every problem, warnings included. */
-  readonly monitor?: Monitor | undefined;
+  readonly monitor?: Monitor | MonitorFactory | undefined;
   /** Ids of errors that should not stop the start. */
   readonly tolerate?: readonly string[] | undefined;
+  /** Module activators, which start after the discovered ones. */
+  readonly extensions?: readonly ModuleActivator[] | undefined;
 }
 
-export interface DomainOptions extends ContributionOptions {
+interface CoreOptions extends ContributionOptions {
   /** The host's own objects, wired to by name as components are. */
   readonly services?: Readonly<Record<string, object>> | undefined;
   /** Default: standard error, prefixed with the component. */
   readonly onLog?: ((entry: LogEntry) => void) | undefined;
 }
 
+export interface DomainOptions extends CoreOptions, ExtensionOptions {}
+
 const isNames = (value: unknown) => Array.isArray(value) && value.every((name) => typeof name === "string");
 const isObject = (value: unknown) => typeof value === "object" && value !== null;
 const isA = (type: string) => (value: unknown) => typeof value === type;
 
-const RULES: Readonly<Record<keyof DomainOptions, readonly [(value: unknown) => boolean, string]>> = {
+const hasMethod = (value: unknown, name: string) =>
+  isObject(value) && typeof Reflect.get(value, name) === "function";
+
+const RULES: Readonly<Record<keyof CoreOptions, readonly [(value: unknown) => boolean, string]>> = {
   root: [isA("string"), "the path of a folder"],
   trust: [(value) => value === "trusted" || value === "untrusted", '"trusted" or "untrusted"'],
   grants: [isNames, "a list of service names"],
   limits: [isObject, 'an object, such as { timeout: "2s" }'],
   process: [isA("boolean"), "true or false"],
   pool: [isA("string"), "a name"],
-  monitor: [isObject, "an object with a problem method"],
+  monitor: [
+    (value) => hasMethod(value, "problem") || hasMethod(value, "createMonitor"),
+    "an object with a problem method, or with a createMonitor method",
+  ],
+  extensions: [
+    (value) => Array.isArray(value) && value.every((each) => hasMethod(each, "start")),
+    "a list of module activators, each with a start method",
+  ],
   tolerate: [isNames, "a list of problem ids"],
   services: [isObject, "an object of services by name"],
   onLog: [isA("function"), "a function"],
 };
 
-/** Throws a TypeError. A misspelt `trust` must not run a stranger's code as trusted. */
-export function checkOptions(options: DomainOptions): void {
-  for (const [name, value] of Object.entries<unknown>({ ...options })) {
-    if (!Object.hasOwn(RULES, name))
-      throw new TypeError(`"${name}" is not an option. ${didYouMean(name, Object.keys(RULES))}`);
-    const [isValid, expected] = RULES[name as keyof DomainOptions];
+/** Checks the core's own options, and leaves the rest to `extensionOptions`. Throws a TypeError. */
+export function checkOptions(options: CoreOptions): void {
+  for (const [name, [isValid, expected]] of Object.entries(RULES)) {
+    const value: unknown = Reflect.get(options, name);
     if (value !== undefined && !isValid(value))
       throw new TypeError(`The option "${name}" must be ${expected}.`);
   }
+}
+
+/** Picks the declared options. Any other is a TypeError: a misspelt `trust` must not run a stranger's code as trusted. */
+export function extensionOptions(options: object, declared: readonly OptionDeclaration[]): ExtensionOptions {
+  const given = Object.entries<unknown>({ ...options }).filter(([name]) => !Object.hasOwn(RULES, name));
+  for (const [name, value] of given) {
+    const types = declared
+      .filter((each) => each.name === name)
+      .flatMap((each) => each.types.map((type) => OPTION_TYPES[type]));
+    if (types.length === 0) {
+      const known = [...Object.keys(RULES), ...declared.map((each) => each.name)];
+      throw new TypeError(`"${name}" is not an option. ${didYouMean(name, known)}`);
+    }
+    if (value !== undefined && !types.some(([isValid]) => isValid(value)))
+      throw new TypeError(
+        `The option "${name}" must be ${types.map(([, expected]) => expected).join(" or ")}.`,
+      );
+  }
+  return Object.fromEntries(given);
 }
 
 export function isTrusted({ trust = "trusted" }: ContributionOptions): boolean {

@@ -1,16 +1,20 @@
 import { setTimeout as delay } from "node:timers/promises";
+import type { Bindings } from "../bindings/bindings.js";
+import type { OpenEntrance } from "../bindings/invokers.js";
 import { failure } from "../errors/exceptions.js";
+import type { Extensions } from "../extensions/extensions.js";
 import type { Deployment, Destination } from "../isolates/deployment.js";
 import type { HostThread } from "../isolates/host-thread.js";
 import type { Limits } from "../limits/limits.js";
-import type { Interceptor } from "../wire/calls/interceptor.js";
-import type { ChainPosition } from "../wire/calls/invocation.js";
+import type { ChainPosition, Invocation } from "../wire/calls/invocation.js";
 import { Port } from "../wire/calls/port.js";
 import { serviceProxy } from "../wire/calls/service-proxy.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
 import { Wire, type Caller } from "../wire/calls/wire.js";
 
 const DRAIN_POLL_MS = 2;
+
+const closed = () => failure("CLOSED", "The domain has been closed, or the contribution removed.");
 
 /** A deployed contribution, and the host's wires into it. */
 export class RunningContribution implements Caller {
@@ -24,6 +28,8 @@ export class RunningContribution implements Caller {
     readonly deployment: Deployment,
     readonly limits: Limits,
     private readonly host: HostThread,
+    private readonly bindings: Bindings,
+    readonly extensions: Extensions,
   ) {}
 
   find(name: string): Destination {
@@ -42,31 +48,46 @@ export class RunningContribution implements Caller {
     return proxy;
   }
 
-  /** A way for the host's thread to call a service. `source` names the caller in the statistics. */
-  open(
-    { route, service = "", exchange }: Destination,
-    source = "host",
-    interceptors?: readonly Interceptor[],
-  ): Port {
-    const key = JSON.stringify([source, route.id, service]);
-    const { board, log } = this.host.server;
-    const wire =
-      this.wires.get(key)?.wire ??
-      new Wire(board, { target: route, service, stats: new WireStats().buffer }, this, true);
-    this.wires.set(key, { source, wire });
+  /** A way for the host's thread to call a service. */
+  open(destination: Destination): Port {
+    const { route, service = "", exchange } = destination;
+    const { stack, log } = this.host.server;
     const owner = {
-      currentHeaders: () => this.host.server.stack.current()?.headers,
+      currentHeaders: () => stack.current()?.headers,
       log: (text: string) => log({ component: route.name, stream: "stderr", text }),
     };
-    return new Port(wire, owner, exchange, interceptors);
+    return new Port(this.wireTo(destination, "host", this, `${route.id}/${service}`), owner, exchange);
   }
+
+  /**
+   * A way in for a binding. It stays open while the binding drains, and takes nothing from the call
+   * that happens to be current: a socket's events inherit the context of whoever opened it.
+   */
+  readonly openEntrance: OpenEntrance = (endpoint, source) => {
+    let current: Invocation | undefined;
+    const caller = {
+      limits: this.limits,
+      wantsExactValues: false,
+      nextPosition: () => {
+        if (this.state === "closed") throw closed();
+        return this.host.server.stack.positionAfter(current, 0);
+      },
+    };
+    const wire = this.wireTo(this.deployment.find(endpoint), source, caller, `entrance ${this.wires.size}`);
+    return (operation, args, headers, parent) =>
+      new Promise((resolve, reject) => {
+        current = parent;
+        wire.send(operation, args, resolve, reject, headers);
+        current = undefined;
+      });
+  };
 
   nextPosition(): ChainPosition {
     const { stack } = this.host.server;
     const parent = stack.current();
     // A host service may still call back on behalf of a call that is being drained.
     if (this.state === "closed" || (this.state === "draining" && parent?.isSettled !== false)) {
-      throw failure("CLOSED", "The domain has been closed, or the contribution removed.");
+      throw closed();
     }
     return stack.positionAfter(parent, 0);
   }
@@ -81,8 +102,9 @@ export class RunningContribution implements Caller {
     return (this.stopping ??= this.drainAndStop());
   }
 
-  /** Waits for the host's calls in flight, each of which has a deadline. */
+  /** Closes its services' bindings, and waits for the calls in flight from outside, each of which has a deadline. */
   async drain(): Promise<void> {
+    await this.bindings.stopListening();
     while ([...this.wires.values()].some(({ wire }) => wire.inFlight > 0)) await delay(DRAIN_POLL_MS);
   }
 
@@ -90,5 +112,14 @@ export class RunningContribution implements Caller {
     await this.drain();
     await this.deployment.stop();
     this.state = "closed";
+    await this.bindings.disconnect();
+    await this.extensions.stop();
+  }
+
+  private wireTo({ route, service = "" }: Destination, source: string, caller: Caller, key: string): Wire {
+    const spec = { target: route, service, stats: new WireStats().buffer };
+    const wire = this.wires.get(key)?.wire ?? new Wire(this.host.server.board, spec, caller, true);
+    this.wires.set(key, { source, wire });
+    return wire;
   }
 }

@@ -1,6 +1,6 @@
 import type { Source } from "../contribution/source.js";
 import { failure } from "../errors/exceptions.js";
-import { ExtensionPointRegistry } from "../extensions/registry.js";
+import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import type { Destination } from "../isolates/deployment.js";
 import { Fleet } from "../isolates/fleet.js";
 import { resolveLimits } from "../limits/limits.js";
@@ -72,18 +72,23 @@ export class SCADomain implements AsyncDisposable {
       for (const [name, service] of Object.entries(options.services ?? {})) {
         services.set(name, await deployHostService(fleet, name, service, limits));
       }
-      const context = {
-        fleet,
-        limits,
-        registry: new ExtensionPointRegistry(),
-        surroundings: surroundings(services),
-      };
+      const context = { fleet, limits, registry: undefined, surroundings: surroundings(services) };
       const main = await deploy(source, options, context);
-      return new SCADomain(main, { ...context, surroundings: surroundings(services, main) }, options);
+      const { registry } = main.extensions;
+      return new SCADomain(
+        main,
+        { ...context, registry, surroundings: surroundings(services, main) },
+        options,
+      );
     } catch (error) {
       await fleet.close();
       throw error;
     }
+  }
+
+  /** Its extension points, hosts and utilities. */
+  get registry(): ExtensionPointRegistry {
+    return this.main.extensions.registry;
   }
 
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */

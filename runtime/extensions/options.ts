@@ -4,3 +4,25 @@
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface ExtensionOptions {}
+
+const isString = (value: unknown) => typeof value === "string";
+
+/** How to tell a value of each type, and what to call it. */
+export const OPTION_TYPES = {
+  string: [isString, "text"],
+  integer: [Number.isSafeInteger, "a whole number"],
+  boolean: [(value) => typeof value === "boolean", "true or false"],
+  list: [(value) => Array.isArray(value) && value.every(isString), "a list of names"],
+  function: [(value) => typeof value === "function", "a function"],
+  object: [(value) => typeof value === "object" && value !== null, "an object"],
+} as const satisfies Record<string, readonly [(value: unknown) => boolean, string]>;
+
+export type OptionType = keyof typeof OPTION_TYPES;
+
+export interface OptionDeclaration {
+  /** In camel case: `brokerUrl` has the flag `--broker-url`. */
+  readonly name: string;
+  /** Those that it may have. The first decides its flag; a function or an object has none. */
+  readonly types: readonly OptionType[];
+  readonly description?: string | undefined;
+}

@@ -1,75 +1,159 @@
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { pathToFileURL } from "node:url";
 import { messageOf } from "../errors/exceptions.js";
-import type { Reporter } from "../monitor/monitor.js";
-import type { Location } from "../monitor/problem.js";
+import { resolveLimits } from "../limits/limits.js";
+import { ProblemLog, type Reporter } from "../monitor/monitor.js";
+import { didYouMean } from "../monitor/suggest.js";
 import type { QName } from "../xml/element.js";
-import type { BindingType } from "./binding-type.js";
+import type { BindingType, StartContext } from "./binding-type.js";
+import { builtInCatalogue, type Catalogue } from "./catalogue.js";
+import type { Host, HostType } from "./host.js";
 import type { ImplementationType } from "./implementation-type.js";
 import type { InterfaceStyle } from "./interface-style.js";
-import { canonicalNamespace } from "./namespaces.js";
 import type { ExtensionOptions } from "./options.js";
+import type { ServiceEntry } from "./origin.js";
+import { ExtensionPoint } from "./point.js";
 import type { PolicyProvider } from "./policy-provider.js";
+import { parseQName } from "./service-file.js";
 
-const PACKAGE = pathToFileURL(createRequire(import.meta.url).resolve("pienza/package.json"));
-const SERVICE_ENTRY = /^[ \t]*([^#;\s]+);qname=(\S*)#(\S+)/gm;
+type Class<Instance> = abstract new (...args: never[]) => Instance;
 
-const keyOf = ({ namespace, name }: QName) => `${canonicalNamespace(namespace)}#${name}`;
-
-/** Extensions of one kind, by the element that each handles. Each loads on first use. */
-export class ExtensionPoint<Extension> {
-  private readonly entries = new Map<string, { element: QName; load: () => Promise<Extension> }>();
-
-  get elements(): QName[] {
-    return [...this.entries.values()].map(({ element }) => element);
-  }
-
-  add(element: QName, load: () => Promise<Extension>): void {
-    let loading: Promise<Extension> | undefined;
-    this.entries.set(keyOf(element), { element, load: () => (loading ??= load()) });
-  }
-
-  /** Adds each `module;qname=namespace#name` line of a service file. The extension is the module's default export. */
-  addServiceFile(text: string, root: URL): void {
-    for (const [, module = "", namespace = "", name = ""] of text.matchAll(SERVICE_ENTRY)) {
-      const { href } = new URL(module, root);
-      this.add({ namespace, name }, async () => ((await import(href)) as { default: Extension }).default);
-    }
-  }
-
-  has(element: QName): boolean {
-    return this.entries.has(keyOf(element));
-  }
-
-  /** Undefined if no extension handles the element. Rejects if its module cannot load. */
-  get(element: QName): Promise<Extension> | undefined {
-    return this.entries.get(keyOf(element))?.load();
-  }
-
-  /** Like `get`, but a module that cannot load is reported, at its entry or else at `from`, and gives undefined. */
-  async use(element: QName, from: Location, monitor: Reporter): Promise<Extension | undefined> {
-    try {
-      return await this.get(element);
-    } catch (error) {
-      monitor.error("ExtensionLoadFailed", from, messageOf(error), "Correct the extension.");
-      return undefined;
-    }
-  }
+export interface RegistrySettings extends Partial<Pick<StartContext, "options" | "limits">> {
+  /** The domain's registry, if this one is an added contribution's. */
+  readonly parent?: ExtensionPointRegistry | undefined;
+  readonly log?: (source: string, text: string) => void;
 }
 
-/** One domain's extensions, starting with the built-in ones. */
+/** The extensions of one domain, or of a contribution added to it, which sees the domain's too. */
 export class ExtensionPointRegistry {
-  readonly implementationTypes = new ExtensionPoint<ImplementationType>();
-  readonly bindingTypes = new ExtensionPoint<BindingType>();
-  readonly interfaceStyles = new ExtensionPoint<InterfaceStyle>();
+  readonly implementationTypes: ExtensionPoint<ImplementationType>;
+  readonly bindingTypes: ExtensionPoint<BindingType>;
+  readonly interfaceStyles: ExtensionPoint<InterfaceStyle>;
   /** By the name of an intent or of a policy set. */
-  readonly policyProviders = new ExtensionPoint<PolicyProvider>();
-  /** For `BindingContext.options`. */
-  readonly options: ExtensionOptions = {};
+  readonly policyProviders: ExtensionPoint<PolicyProvider>;
+  readonly databindings: ExtensionPoint<object, string>;
+  readonly hosts: ExtensionPoint<HostType, string>;
+  /** Any object that extensions share. */
+  readonly utilities: ExtensionPoint<object, string>;
+  /** The domain's options that extensions have declared. */
+  readonly options: ExtensionOptions;
+  private readonly points = new Map<string | Class<object>, object>();
+  private readonly catalogues: Catalogue[] = [];
+  private readonly starting = new Map<string, Promise<Host>>();
+  private readonly started = new Map<string, Host>();
+  private isClosed = false;
 
-  constructor() {
-    const builtIn = readFileSync(new URL("META-INF/services/pienza.ImplementationType", PACKAGE), "utf8");
-    this.implementationTypes.addServiceFile(builtIn, PACKAGE);
+  constructor(private readonly settings: RegistrySettings = {}) {
+    const { parent } = settings;
+    this.options = parent?.options ?? settings.options ?? {};
+    this.implementationTypes = new ExtensionPoint(parent?.implementationTypes);
+    this.bindingTypes = new ExtensionPoint(parent?.bindingTypes);
+    this.interfaceStyles = new ExtensionPoint(parent?.interfaceStyles);
+    this.policyProviders = new ExtensionPoint(parent?.policyProviders);
+    this.databindings = new ExtensionPoint(parent?.databindings);
+    this.hosts = new ExtensionPoint(parent?.hosts);
+    this.utilities = new ExtensionPoint(parent?.utilities);
+    if (parent === undefined) this.install(builtInCatalogue(), new ProblemLog());
+  }
+
+  /** Adds an extension point of your own, under a name or under its class. */
+  add(point: object): void;
+  add<Point extends object>(key: string | Class<Point>, point: Point): void;
+  add(key: string | object, point?: object): void {
+    if (point !== undefined) this.points.set(key as string | Class<object>, point);
+    else if (typeof key === "object") this.points.set(key.constructor as Class<object>, key);
+    else throw new TypeError("add takes an extension point, or a key and an extension point.");
+  }
+
+  get<Point extends object = object>(key: string | Class<Point>): Point | undefined {
+    return (this.points.get(key) as Point | undefined) ?? this.settings.parent?.get(key);
+  }
+
+  /** Takes the point or its key. False if it was not added to this registry. */
+  remove(pointOrKey: string | object): boolean {
+    const found = [...this.points].find((pair) => pair.includes(pointOrKey as never));
+    return found !== undefined && this.points.delete(found[0]);
+  }
+
+  /** The entries of every service file of this name, for an extension point of your own to load. */
+  services(name: string): ServiceEntry[] {
+    const inherited = this.settings.parent?.services(name) ?? [];
+    return [...inherited, ...this.catalogues.flatMap((catalogue) => catalogue.get(name) ?? [])];
+  }
+
+  /** Starts a host if it is not running. It runs until the domain, or the contribution that brought it, stops. */
+  async host<Started extends Host = Host>(name: string): Promise<Started> {
+    const { parent } = this.settings;
+    if (parent?.hosts.has(name) && !this.hosts.owns(name)) return parent.host(name);
+    if (this.isClosed) throw new Error(`The host "${name}" cannot start, since its domain has stopped.`);
+    const starting = this.starting.get(name) ?? this.startHost(name);
+    this.starting.set(name, starting);
+    starting.catch(() => this.starting.delete(name));
+    return starting as Promise<Started>;
+  }
+
+  /** Undefined unless something has started it. */
+  runningHost(name: string): Host | undefined {
+    return this.started.get(name) ?? this.settings.parent?.runningHost(name);
+  }
+
+  /** @internal */
+  contextFor(source: string): StartContext {
+    const { limits = resolveLimits(undefined), log } = this.settings;
+    return { options: this.options, limits, registry: this, log: (text) => log?.(source, text) };
+  }
+
+  /** @internal Later entries replace earlier ones. */
+  install(catalogue: Catalogue, monitor: Reporter): void {
+    this.catalogues.push(catalogue);
+    const fill = <Extension, Key extends QName | string>(
+      point: ExtensionPoint<Extension, Key>,
+      file: string,
+      [attribute, parse]: readonly [string, (text: string | undefined) => Key | undefined],
+      method?: string,
+    ) => {
+      for (const entry of catalogue.get(`pienza.${file}`) ?? []) {
+        const key = parse(entry.attributes.get(attribute.split("=")[0] ?? ""));
+        const message = `The entry for "${entry.subject}" does not say what it handles.`;
+        if (key) point.add(key, () => entry.load(method, this) as Promise<Extension>);
+        else
+          monitor.error(
+            "InvalidServiceEntry",
+            entry.location,
+            message,
+            `Write ${entry.subject};${attribute}.`,
+          );
+      }
+    };
+    const byElement = ["qname=namespace#element", parseQName] as const;
+    const byName = ["name=name", (text: string | undefined) => text] as const;
+    fill(this.implementationTypes, "ImplementationType", byElement, "resolve");
+    fill(this.bindingTypes, "BindingType", byElement, "resolve");
+    fill(this.interfaceStyles, "InterfaceStyle", byElement, "resolve");
+    fill(this.policyProviders, "PolicyProvider", byElement, "resolve");
+    fill(this.databindings, "DataBinding", byName);
+    fill(this.hosts, "Host", byName, "start");
+    fill(this.utilities, "Utility", byName);
+  }
+
+  /** @internal The last to start closes first, since it may use the others. */
+  async closeHosts(): Promise<void> {
+    this.isClosed = true;
+    await Promise.allSettled(this.starting.values());
+    for (const [name, host] of [...this.started].reverse()) {
+      this.started.delete(name);
+      try {
+        await host.close();
+      } catch (error) {
+        this.settings.log?.(name, `Closing failed: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  private async startHost(name: string): Promise<Host> {
+    const type = await this.hosts.get(name);
+    if (type === undefined)
+      throw new Error(`There is no host "${name}". ${didYouMean(name, this.hosts.elements)}`);
+    const host = await type.start(this.contextFor(name));
+    this.started.set(name, host);
+    return host;
   }
 }

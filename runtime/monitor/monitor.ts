@@ -4,6 +4,11 @@ export interface Monitor {
   problem(problem: Problem): void;
 }
 
+/** Makes a monitor for each contribution that starts. */
+export interface MonitorFactory {
+  createMonitor(): Monitor;
+}
+
 const MAX_TEXT_LENGTH = 2000;
 
 /** Problems quote names, and a name may be as long as its file. */
@@ -16,8 +21,20 @@ function shorten(text: string): string {
 export class ProblemLog implements Monitor {
   readonly problems: Problem[] = [];
   private readonly seen = new Set<string>();
+  private readonly listeners: Monitor[] = [];
 
-  constructor(private readonly listener?: Monitor) {}
+  constructor(listener?: Monitor | MonitorFactory) {
+    if (listener) this.attach(listener);
+  }
+
+  /** It hears at once of the problems so far. */
+  attach(given: Monitor | MonitorFactory): void {
+    const listener = "createMonitor" in given ? given.createMonitor() : given;
+    if (typeof (listener as Partial<Monitor> | undefined)?.problem !== "function")
+      throw new TypeError("createMonitor must return an object with a problem method.");
+    for (const problem of this.problems) listener.problem(problem);
+    this.listeners.push(listener);
+  }
 
   problem(reported: Problem): void {
     const problem = { ...reported, message: shorten(reported.message), remedy: shorten(reported.remedy) };
@@ -32,7 +49,7 @@ export class ProblemLog implements Monitor {
     if (this.seen.has(key)) return;
     this.seen.add(key);
     this.problems.push(problem);
-    this.listener?.problem(problem);
+    for (const listener of this.listeners) listener.problem(problem);
   }
 
   error(messageId: string, { file, line, column }: Location, message: string, remedy: string): void {

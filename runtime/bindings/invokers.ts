@@ -1,0 +1,64 @@
+import type { Endpoint, ServiceBinding } from "../assembly/assembly.js";
+import type { CallbackInvoker, InvokeOptions, Invoker } from "../extensions/binding-type.js";
+import type { Headers } from "../wire/calls/interceptor.js";
+import type { Invocation } from "../wire/calls/invocation.js";
+import type { CallbackAddress } from "../wire/calls/port.js";
+import { HOST_THREAD } from "../wire/calls/route.js";
+import type { Exit } from "./exit.js";
+
+/** Makes a call that came from outside. It starts a chain of its own, unless it has a `parent`. */
+export type Entrance = (
+  operation: string,
+  args: unknown[],
+  headers: Headers | undefined,
+  parent?: Invocation,
+) => Promise<unknown>;
+
+/** `source` names the caller in the statistics. */
+export type OpenEntrance = (endpoint: Endpoint, source: string) => Entrance;
+
+/** `callbacks` is where the service's callbacks leave, if it makes any. */
+export function serviceInvoker(
+  { endpoint, kind, bound }: ServiceBinding,
+  callbacks: Exit | undefined,
+  open: OpenEntrance,
+): Invoker {
+  const source = `${kind} ${bound.uri}`;
+  // The binding decides what its peer waits for, and each of its peers holds conversations of its own.
+  const enter = open({ ...endpoint, exchange: undefined }, source);
+  const isConversational = endpoint.exchange?.conversation !== undefined;
+  const headersOf = ({ context, conversation, replyTo, headers }: InvokeOptions): Headers => ({
+    ...headers,
+    ...endpoint.exchange?.headers,
+    context,
+    // The prefix keeps a peer out of the conversations that components hold.
+    conversation: isConversational ? `${source} ${conversation ?? crypto.randomUUID()}` : undefined,
+    // A callback comes back with the conversation that it is given, so that carries the peer's address.
+    callback:
+      callbacks && replyTo !== undefined
+        ? ({ to: `${callbacks.name}/`, thread: HOST_THREAD, conversation: replyTo } satisfies CallbackAddress)
+        : undefined,
+  });
+  const needsHeaders = isConversational || endpoint.exchange?.headers !== undefined;
+  return {
+    invoke: (operation, args, options) =>
+      enter(operation, args, options !== undefined || needsHeaders ? headersOf(options ?? {}) : undefined),
+  };
+}
+
+/** Whatever a peer sends as `to`, the callback reaches `client` and no other. */
+export function callbackInvoker(client: Endpoint, exit: Exit, open: OpenEntrance): CallbackInvoker {
+  let enter: Entrance | undefined;
+  return {
+    invoke(operation, args, to) {
+      const { thread, conversation, call } = Object(to) as Record<string, unknown>;
+      const parent = exit.callOf(call);
+      const headers = {
+        context: parent?.headers?.context,
+        thread: typeof thread === "number" ? thread : undefined,
+        conversation: typeof conversation === "string" ? conversation : undefined,
+      };
+      return (enter ??= open(client, exit.name))(operation, args, headers, parent);
+    },
+  };
+}
