@@ -6,7 +6,7 @@ import { OWN_PACKAGE } from "./packages.js";
 
 const OURS = [
   ...["ModuleActivator", "ImplementationType", "BindingType", "InterfaceStyle", "PolicyProvider"],
-  ...["DataBinding", "Transformer", "Host", "Utility", "Monitor", "MonitorFactory", "Option"],
+  ...["DataBinding", "Host", "Utility", "Monitor", "MonitorFactory", "Option"],
 ].map((name) => `pienza.${name}`);
 
 const TUSCANY = "org.apache.tuscany.sca.";
@@ -19,7 +19,6 @@ const ALIASES = new Map(
     "provider.BindingProviderFactory": "BindingType",
     "provider.PolicyProviderFactory": "PolicyProvider",
     "databinding.DataBinding": "DataBinding",
-    "databinding.PullTransformer": "Transformer",
     "monitor.Monitor": "Monitor",
     "monitor.MonitorFactory": "MonitorFactory",
   }).map(([theirs, ours]) => [TUSCANY + theirs, `pienza.${ours}`]),

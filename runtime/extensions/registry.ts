@@ -1,3 +1,4 @@
+import type { DataBinding } from "../databinding/databinding.js";
 import { messageOf } from "../errors/exceptions.js";
 import { resolveLimits } from "../limits/limits.js";
 import { ProblemLog, type Reporter } from "../monitor/monitor.js";
@@ -29,7 +30,7 @@ export class ExtensionPointRegistry {
   readonly interfaceStyles: ExtensionPoint<InterfaceStyle>;
   /** By the name of an intent or of a policy set. */
   readonly policyProviders: ExtensionPoint<PolicyProvider>;
-  readonly databindings: ExtensionPoint<object, string>;
+  readonly databindings: ExtensionPoint<DataBinding, string>;
   readonly hosts: ExtensionPoint<HostType, string>;
   /** Any object that extensions share. */
   readonly utilities: ExtensionPoint<object, string>;
