@@ -14,7 +14,12 @@ export type { ContributionOptions, DomainOptions } from "./domain/options.js";
 export { SCADomain, type AddedContribution } from "./domain/sca-domain.js";
 export type { ComponentStatistics, Statistics, WireStatistics } from "./domain/stats.js";
 export type { ServiceProxy } from "./domain/service.js";
-export { ServiceRuntimeException, ServiceUnavailableException, type ErrorCode } from "./errors/exceptions.js";
+export {
+  ConversationEndedException,
+  ServiceRuntimeException,
+  ServiceUnavailableException,
+  type ErrorCode,
+} from "./errors/exceptions.js";
 export type { LimitOptions } from "./limits/limits.js";
 export type { Monitor, MonitorFactory } from "./monitor/monitor.js";
 export type { Problem } from "./monitor/problem.js";

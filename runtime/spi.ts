@@ -25,6 +25,7 @@ export type {
   Views,
 } from "./databinding/databinding.js";
 export {
+  ConversationEndedException,
   failure,
   isFailure,
   messageOf,
@@ -50,6 +51,7 @@ export type { Host, HostType } from "./extensions/host.js";
 export type {
   Behaviour,
   ComponentType,
+  Configuration,
   DeclaredProperty,
   DeclaredReference,
   DeclaredService,

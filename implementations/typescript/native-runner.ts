@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { Writable } from "node:stream";
 import { runInThisContext } from "node:vm";
 import {
+  ConversationEndedException,
   noSuchOperation,
   ServiceRuntimeException,
   ServiceUnavailableException,
@@ -11,6 +12,7 @@ import {
   type Instance,
 } from "../../runtime/spi.js";
 import type { Program, ProgramFactory, ProgramHost } from "../script/javascript/program.js";
+import { conversationEnded, stillConstructing } from "../script/javascript/program-failures.js";
 import type { Bundle } from "./compiler/job.js";
 import { firstUserFrame, mapStack } from "./source-map.js";
 
@@ -35,13 +37,16 @@ function hostOf(environment: Environment): ProgramHost {
   const { name, properties, references } = environment;
   return {
     name,
+    timeout: environment.limits.timeout,
     properties,
     references,
     get currentCall() {
       return environment.currentCall;
     },
     noSuchOperation: (operation, known) => noSuchOperation(name, operation, known),
-    exceptions: { ServiceRuntimeException, ServiceUnavailableException },
+    stillConstructing: () => stillConstructing(name),
+    conversationEnded: (id) => conversationEnded(name, id),
+    exceptions: { ServiceRuntimeException, ServiceUnavailableException, ConversationEndedException },
   };
 }
 
@@ -83,6 +88,10 @@ class NativeInstance implements Instance {
     if (typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function") {
       this.settleLater(call, result);
     } else call.resolve(result);
+  }
+
+  endRequest(call: Call): void {
+    this.settleLater(call, this.program.endRequest(call.chain));
   }
 
   stop(call: Call): void {

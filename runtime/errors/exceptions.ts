@@ -10,12 +10,14 @@ export type ErrorCode =
   | "LIMIT_EXCEEDED"
   | "TIMEOUT"
   | "MEMORY_LIMIT"
+  | "CONVERSATION_ENDED"
   | UnavailableCode;
 
 export interface FailureDetails {
   readonly component?: string | undefined;
   readonly path?: string | undefined;
   readonly problems?: readonly Problem[] | undefined;
+  readonly conversationID?: string | undefined;
   readonly cause?: unknown;
 }
 
@@ -43,10 +45,25 @@ export class ServiceUnavailableException extends ServiceRuntimeException {
   }
 }
 
+/** The call belongs to a conversation that is over. The caller's next call starts another. */
+export class ConversationEndedException extends ServiceRuntimeException {
+  declare readonly code: "CONVERSATION_ENDED";
+  declare readonly conversationID: string;
+
+  static {
+    this.prototype.name = "ConversationEndedException";
+  }
+}
+
 const UNAVAILABLE: readonly ErrorCode[] = ["CRASHED", "OVERLOADED", "UNREACHABLE", "CLOSED"];
 
 // Anyone can construct the classes above. Only those made here cross a wire as the runtime's own.
 const genuine = new WeakSet<object>();
+
+function classOf(code: ErrorCode): typeof ServiceRuntimeException {
+  if (code === "CONVERSATION_ENDED") return ConversationEndedException;
+  return UNAVAILABLE.includes(code) ? ServiceUnavailableException : ServiceRuntimeException;
+}
 
 export function failure(
   code: ErrorCode,
@@ -54,8 +71,7 @@ export function failure(
   details: FailureDetails = {},
 ): ServiceRuntimeException {
   const { cause, ...fields } = details;
-  const Exception = UNAVAILABLE.includes(code) ? ServiceUnavailableException : ServiceRuntimeException;
-  const error = new Exception(message, cause === undefined ? undefined : { cause });
+  const error = new (classOf(code))(message, cause === undefined ? undefined : { cause });
   const present = Object.entries<unknown>(fields).filter(([, value]) => value !== undefined);
   Object.assign(error, { code }, Object.fromEntries(present));
   genuine.add(error);

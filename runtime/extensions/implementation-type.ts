@@ -75,6 +75,12 @@ export interface ComponentType {
   readonly isOpen: boolean;
 }
 
+/** The references and properties that the side file declares or the component configures. */
+export interface Configuration {
+  readonly references: readonly Pick<DeclaredReference, "name" | "interfaceName">[];
+  readonly properties: readonly Pick<DeclaredProperty, "name" | "type" | "isMany">[];
+}
+
 export interface Implementation {
   /** As shown to people, such as "Python". */
   readonly language: string;
@@ -91,8 +97,12 @@ export interface Implementation {
   readonly wantsExactValues?: boolean | undefined;
   /** Whether `currentCall` must hold across an `await`, at some cost to its thread's promises. */
   readonly tracksCalls?: boolean | undefined;
+  /** Whether it keeps state for each `Call.chain`. Its whole contribution then tracks calls, and its instance gets `endRequest`. */
+  readonly keepsRequests?: boolean | undefined;
+  /** The operations whose arguments and results need no copy when trusted code on its own thread calls. */
+  readonly byReference?: "all" | readonly string[] | undefined;
   /** Whether only its engine can find its syntax errors, so that `pienza check` must start one. */
   readonly checksInEngine?: boolean | undefined;
   /** Gives what the runner's `start` takes, fit for structured clone. Undefined after reporting problems. */
-  compile(mode: IsolationMode): Promise<unknown>;
+  compile(mode: IsolationMode, configuration?: Configuration): Promise<unknown>;
 }

@@ -49,12 +49,14 @@ export class Deployment {
   private readonly destinations = new Map<string, Destination>();
   private readonly isolates: Isolate[] = [];
   private readonly graph: CallGraph;
+  private readonly requestKeepers: readonly BuiltComponent[];
 
   constructor(
     private readonly fleet: Fleet,
     readonly assembly: Assembly,
     private readonly options: DeploymentOptions,
   ) {
+    this.requestKeepers = assembly.components.filter(({ implementation }) => implementation.keepsRequests);
     const sitesOf = new Map<BuiltComponent, readonly Site[]>();
     const sharingStack = new Set<BuiltComponent>();
     for (const { profile, members, pool } of place(assembly.components, options)) {
@@ -168,6 +170,9 @@ export class Deployment {
         exchange: target.exchange,
       };
     };
+    const listeners = this.requestKeepers.filter(
+      (keeper) => keeper === component || component.references.length > 0,
+    );
     return {
       id,
       status,
@@ -178,7 +183,11 @@ export class Deployment {
       runner: implementation.runner.href,
       code: component.code,
       wantsExactValues: implementation.wantsExactValues ?? false,
-      tracksCalls: (implementation.tracksCalls ?? false) || (this.options.tracksCalls ?? false),
+      tracksCalls:
+        (implementation.tracksCalls ?? false) || (this.options.tracksCalls ?? false) || listeners.length > 0,
+      keepsRequests: implementation.keepsRequests,
+      byReference: implementation.byReference,
+      requestListeners: listeners.map(({ uri }) => wire({ component: uri, service: "", isExternal: false })),
       isCheckOnly: this.options.isCheckOnly ?? false,
       reentry: this.graph.reentry.get(component) ?? "possible",
       views: component.views,

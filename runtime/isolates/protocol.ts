@@ -31,6 +31,10 @@ export interface ComponentSpec {
   readonly code: unknown;
   readonly wantsExactValues: boolean;
   readonly tracksCalls: boolean;
+  readonly keepsRequests?: boolean | undefined;
+  readonly byReference?: "all" | readonly string[] | undefined;
+  /** Wires to the components that must hear when an outside call to this one has been answered. */
+  readonly requestListeners?: readonly WireSpec[] | undefined;
   /** Its code is to be checked, not loaded. */
   readonly isCheckOnly: boolean;
   readonly reentry: Reentry;

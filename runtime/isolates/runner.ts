@@ -1,6 +1,7 @@
 import type { Views } from "../databinding/databinding.js";
 import type { GuestErrors } from "../errors/guest-errors.js";
 import type { ComponentLimits } from "../limits/limits.js";
+import type { Exchange } from "../wire/calls/exchange.js";
 import type { Headers } from "../wire/calls/interceptor.js";
 import type { Call } from "../wire/calls/invocation.js";
 import type { LogEntry } from "../wire/calls/peer.js";
@@ -34,6 +35,8 @@ export interface Instance {
   check?(call: Call): void;
   /** May be re-entered from within `callSync`. */
   invoke(call: Call): void;
+  /** With `keepsRequests`: the outside call that began `call.chain` has been answered. It may never come. */
+  endRequest?(call: Call): void;
   /** Runs the user's clean-up, after the last call. */
   stop?(call: Call): void;
   /** Bytes held now. */
@@ -42,9 +45,11 @@ export interface Instance {
   dispose?(): void;
 }
 
-/** One target of a reference. Arguments are copied before each method returns. Of the headers, only `conversation` is heeded or, on a callback reference, `callback`. */
+/** One target of a reference. Arguments are copied before each method returns. Of the headers, `awaitedBy` is heeded, and `conversation` or, on a callback reference, `callback`. */
 export interface Target {
   readonly name: string;
+  /** Present if its calls belong to a conversation. */
+  readonly conversation?: Exchange["conversation"];
   /** For worker and inline components. */
   call(operation: string, args: unknown[], headers?: Headers): Promise<unknown>;
   /**
@@ -85,6 +90,8 @@ export interface Environment {
   readonly isAborted: boolean;
   /** The call on whose behalf the component runs now. After an `await` it is known only with `tracksCalls`. */
   readonly currentCall: Call | undefined;
+  /** For sandboxes: makes the one `send` in `task` part of another of the instance's calls than the current one. */
+  onBehalfOf(call: Call, task: () => void): void;
   /** Adds to the log. Lines may come in pieces; an unfinished one is sent when the guest returns. */
   write(stream: LogEntry["stream"], text: string): void;
   /** Call it wherever the engine can be interrupted. Past the deadline it aborts and throws. */

@@ -43,6 +43,7 @@ export async function startInstance(code, { limits = {}, targets = {}, isTrusted
     })),
     errors: new GuestErrors("Guest", isTrusted),
     write: (_, text) => output.push(text),
+    onBehalfOf: asPartOf,
     checkDeadline() {},
     setTimer: (_, resume) => later(resume),
     abort(reason) {

@@ -56,7 +56,7 @@ export function open(source, { isTrusted = true, limits = {} } = {}) {
 
 /** Loads native code, and gives a function that calls it. */
 export async function run(code, { properties = new Map(), references = [] } = {}) {
-  const instance = await runner.start(code, { name: "A", properties, references });
+  const instance = await runner.start(code, { name: "A", limits: resolveLimits({}), properties, references });
   await new Promise((resolve, reject) => instance.load({ resolve, reject }));
   return (operation, ...args) =>
     new Promise((resolve, reject) => instance.invoke({ operation, args, resolve, reject }));

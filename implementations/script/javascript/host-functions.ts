@@ -4,6 +4,7 @@ import type { Bridge } from "./bridge.js";
 import { VALUE_SIZE, type ValueAddress } from "./engine/layout.js";
 import { Errands, type Errand } from "./errands.js";
 import type { Jobs } from "./jobs.js";
+import { conversationEnded, stillConstructing } from "./program-failures.js";
 import type { Host } from "./protocol.js";
 
 /** For each call. The guest holds any more in its own memory, where they count against its cap. */
@@ -54,7 +55,7 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
 
   send(args: ValueAddress): number {
     const { limits } = this.environment;
-    const errand = this.currentErrand();
+    const errand = this.errands.find(this.number(nth(args, 5))) ?? this.currentErrand();
     if (errand.sends.size >= MOST_IN_FLIGHT || errand.sentSize > limits.messageSize / 8) return errand.id;
     const task = this.number(args);
     const operation = this.name(nth(args, 2));
@@ -67,7 +68,9 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
       errand.sentSize -= size;
       this.resume(task, errand, hasFailed, outcome);
     };
-    this.target(nth(args, 1)).send(operation, list, onReply, headers);
+    const target = this.target(nth(args, 1));
+    if (errand.call === this.environment.currentCall) target.send(operation, list, onReply, headers);
+    else this.environment.onBehalfOf(errand.call, () => target.send(operation, list, onReply, headers));
     errand.sends.add(task);
     errand.sentSize += size;
     return 0;
@@ -106,6 +109,14 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
     const known = this.bridge.copyOut(nth(args, 1), "known", NAME_LIMITS);
     const names = Array.isArray(known) ? known.map(String) : [];
     throw noSuchOperation(this.environment.name, this.name(args), names);
+  }
+
+  stillConstructing(): never {
+    throw stillConstructing(this.environment.name);
+  }
+
+  conversationEnded(args: ValueAddress): never {
+    throw conversationEnded(this.environment.name, this.name(args));
   }
 
   now(): number {

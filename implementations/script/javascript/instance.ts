@@ -60,6 +60,10 @@ export class JavaScriptInstance implements Instance {
     this.enter(call, this.loader.invoke, false);
   }
 
+  endRequest(call: Call): void {
+    this.enter(call, this.loader.endRequest, false);
+  }
+
   stop(call: Call): void {
     this.enter(call, this.loader.stop, false);
   }

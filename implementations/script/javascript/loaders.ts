@@ -25,19 +25,22 @@ export interface Loader {
   readonly check: Step;
   readonly load: Step;
   readonly invoke: Step;
+  readonly endRequest: Step;
   readonly stop: Step;
   mapStack(stack: string): string;
   /** Where in the user's files an unmapped stack points. */
   locate(stack: string): { file: string; line?: number; column?: number } | undefined;
 }
 
-function wiringOf({ name, properties, references }: Environment): Wiring {
+function wiringOf({ name, limits, properties, references }: Environment): Wiring {
   return {
     name,
+    timeout: limits.timeout,
     properties: new Map(properties),
     references: references.map((reference) => ({
       ...reference,
       targets: reference.targets.map((target) => target.name),
+      conversations: reference.targets.map((target) => target.conversation),
     })),
   };
 }
@@ -112,6 +115,7 @@ export function scriptLoader(code: ScriptCode): Loader {
       operations.set(call.operation, found);
       return start(bridge, found, call.args);
     },
+    endRequest: () => 0,
     stop: () => 0,
     mapStack: (stack) => stack,
     locate: (stack) => ({ file: code.path, ...placeIn(stack, code.path) }),
@@ -131,8 +135,9 @@ export async function programLoader({ source, file, sourceMap }: ProgramCode): P
         bridge.call("loadProgram", wiringOf(environment), new Borrowed(factory)),
       );
     },
-    invoke: (bridge, _, { service, operation, args, headers }) =>
-      bridge.call("invokeProgram", { service, operation, args, headers }),
+    invoke: (bridge, _, { service, operation, args, headers, chain }) =>
+      bridge.call("invokeProgram", { service, operation, args, headers, chain }),
+    endRequest: (bridge, _, { chain }) => bridge.call("endRequest", chain),
     stop: (bridge) => bridge.call("stopProgram"),
     mapStack: (stack) => mapStack(stack, file, sourceMap),
     locate: (stack) => firstUserFrame(stack, file, sourceMap),

@@ -1,13 +1,21 @@
 /** What the host and the glue inside the guest ask of each other. */
+import type { ProgramTarget } from "./program.js";
 
 /** The name of the glue in stacks. */
 export const GLUE_FILE = "<pienza>";
 
 export interface Wiring {
   readonly name: string;
+  readonly timeout: number;
   readonly properties: Map<string, unknown>;
   /** Targets are numbered in the order in which they appear here. */
-  readonly references: readonly { name: string; isMany: boolean; targets: string[] }[];
+  readonly references: readonly {
+    name: string;
+    isMany: boolean;
+    isCallback: boolean;
+    targets: string[];
+    conversations: ProgramTarget["conversation"][];
+  }[];
 }
 
 export type ScriptKind = "classic" | "commonjs" | "module";
@@ -21,8 +29,15 @@ export type ErrorLink = [name: string, message: string, stack: string, token: un
 /** Runs on the host, which trusts none of these types. Only `callSync` runs guest code again. */
 export interface Host {
   callSync(target: number, operation: string, args: unknown[]): unknown;
-  /** Gives 0, and later resumes `task`; or, with too many in flight, the errand that the call must wait for. */
-  send(task: number, target: number, operation: string, args: unknown[], headers: unknown): number;
+  /** Gives 0, and later resumes `task`; or, with too many in flight, the errand that the call must wait for. An `errand` of 0 is the current one. */
+  send(
+    task: number,
+    target: number,
+    operation: string,
+    args: unknown[],
+    headers: unknown,
+    errand: number,
+  ): number;
   setTimer(task: number, ms: number): void;
   clearTimer(task: number): void;
   settle(errand: number, hasFailed: boolean, outcome: unknown): void;
@@ -30,6 +45,8 @@ export interface Host {
   adopt(call: unknown): void;
   write(isError: boolean, text: string): void;
   noSuchOperation(operation: string, known: string[]): Error;
+  stillConstructing(): Error;
+  conversationEnded(id: string): Error;
   now(): number;
   encode(text: string, encoding: "utf8" | "latin1" | "base64"): Uint8Array;
   /** Null for bytes that are not UTF-8, if `isStrict`. */
@@ -47,6 +64,7 @@ export interface Glue {
   apply(operation: (...args: unknown[]) => unknown, args: unknown[]): unknown;
   loadProgram(wiring: Wiring, factory: unknown): unknown;
   invokeProgram(call: unknown): unknown;
+  endRequest(chain: number): unknown;
   stopProgram(): unknown;
   /** Gives the call that was current before. */
   switchCall(call: unknown): unknown;
@@ -71,6 +89,8 @@ export const HOST_FUNCTIONS = [
   "adopt",
   "write",
   "noSuchOperation",
+  "stillConstructing",
+  "conversationEnded",
   "now",
   "encode",
   "decode",
@@ -84,6 +104,7 @@ export const GLUE_FUNCTIONS = [
   "apply",
   "loadProgram",
   "invokeProgram",
+  "endRequest",
   "stopProgram",
   "switchCall",
   "watch",

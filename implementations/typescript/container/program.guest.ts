@@ -43,6 +43,7 @@ export function createProgram(
       }
       return scope.invoke(operation, args);
     },
+    endRequest: () => undefined,
     stop: () => scope?.stop(),
   };
 }

@@ -1,3 +1,4 @@
+import type { WireSpec } from "../../wire/calls/wire.js";
 import type { ComponentSpec } from "../protocol.js";
 import type { Snapshots } from "./messages.js";
 
@@ -10,23 +11,26 @@ type Swap = (key: string, buffer: SharedArrayBuffer, isChilds: boolean) => Share
 export function swapBuffers(spec: ComponentSpec, childThread: number, swap: Swap): ComponentSpec {
   const status = (id: number, thread: number, buffer: SharedArrayBuffer) =>
     swap(`${id} on ${thread}`, buffer, thread === childThread);
+  const swapWires = (wires: readonly WireSpec[], owner: string) =>
+    wires.map(({ target, stats, ...wire }, index) => ({
+      ...wire,
+      stats: swap(`${spec.id} wire ${index} ${owner}`, stats, true),
+      target: {
+        ...target,
+        replicas: target.replicas.map(({ thread, status: buffer }) => ({
+          thread,
+          status: status(target.id, thread, buffer),
+        })),
+      },
+    }));
   return {
     ...spec,
     status: status(spec.id, childThread, spec.status),
     references: spec.references.map((reference) => ({
       ...reference,
-      wires: reference.wires.map(({ target, stats, ...wire }, index) => ({
-        ...wire,
-        stats: swap(`${spec.id} wire ${index} of ${reference.name}`, stats, true),
-        target: {
-          ...target,
-          replicas: target.replicas.map(({ thread, status: buffer }) => ({
-            thread,
-            status: status(target.id, thread, buffer),
-          })),
-        },
-      })),
+      wires: swapWires(reference.wires, `of ${reference.name}`),
     })),
+    requestListeners: swapWires(spec.requestListeners ?? [], "to a listener"),
   };
 }
 

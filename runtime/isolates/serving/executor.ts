@@ -8,6 +8,7 @@ import { timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
 import type { ComponentSpec } from "../protocol.js";
 import { LogWriter } from "./log-writer.js";
+import { RequestEndAnnouncer } from "./request-end.js";
 import { RunningCalls } from "./running-calls.js";
 import type { ThreadContext } from "./thread-context.js";
 
@@ -19,12 +20,14 @@ export abstract class Executor implements Callee {
   readonly limits: ComponentLimits;
   readonly wantsExactValues: boolean;
   readonly isSandboxed: boolean;
+  readonly byReference: Callee["byReference"];
   readonly status: ComponentStatus;
   readonly running: RunningCalls;
   readonly log: LogWriter;
   /** How many frames of this component are on the stack. */
   protected frames = 0;
   private readonly needsTracking: boolean;
+  private readonly requestEnds: RequestEndAnnouncer | undefined;
 
   constructor(
     readonly spec: ComponentSpec,
@@ -35,6 +38,10 @@ export abstract class Executor implements Callee {
     this.wantsExactValues = spec.wantsExactValues;
     this.isSandboxed = spec.mode === "sandbox";
     this.needsTracking = !this.isSandboxed && (spec.tracksCalls || spec.reentry !== "never");
+    this.byReference = this.isSandboxed ? undefined : spec.byReference;
+    this.requestEnds = spec.requestListeners?.length
+      ? new RequestEndAnnouncer(thread.board, spec.requestListeners, spec.limits)
+      : undefined;
     this.status = new ComponentStatus(spec.status);
     this.running = new RunningCalls(this.status);
     this.log = new LogWriter(spec.name, spec.limits.logOutput, thread.log);
@@ -132,6 +139,8 @@ export abstract class Executor implements Callee {
     invocation.isSettled = true;
     if (invocation.runningIndex >= 0) this.running.delete(invocation);
     this.thread.board.noteAnswer();
+    if (this.requestEnds && invocation.depth === 0 && invocation.operation !== "")
+      this.requestEnds.announce(invocation.chain);
   }
 }
 

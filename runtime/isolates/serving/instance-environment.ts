@@ -2,7 +2,7 @@ import { failure } from "../../errors/exceptions.js";
 import { GuestErrors } from "../../errors/guest-errors.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import type { Headers } from "../../wire/calls/interceptor.js";
-import type { ChainPosition, Invocation } from "../../wire/calls/invocation.js";
+import type { Call, ChainPosition, Invocation } from "../../wire/calls/invocation.js";
 import type { LogEntry } from "../../wire/calls/peer.js";
 import { Port } from "../../wire/calls/port.js";
 import { timedOut } from "../../wire/calls/route.js";
@@ -29,6 +29,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
   readonly isTrusted: boolean;
   readonly limits: ComponentLimits;
   readonly wantsExactValues: boolean;
+  readonly sharesValues: boolean;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly views: Environment["views"];
   readonly references: readonly Reference[];
@@ -48,6 +49,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
     this.isTrusted = spec.isTrusted;
     this.limits = spec.limits;
     this.wantsExactValues = spec.wantsExactValues;
+    this.sharesValues = !executor.isSandboxed;
     this.properties = propertiesOf(spec);
     this.views = spec.views;
     this.errors = new GuestErrors(spec.name, spec.isTrusted);
@@ -80,6 +82,17 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
 
   currentHeaders(): Headers | undefined {
     return this.currentCall?.headers;
+  }
+
+  onBehalfOf(call: Call, task: () => void): void {
+    const { stack } = this.executor.thread;
+    const { top } = stack;
+    stack.top = call as Invocation;
+    try {
+      task();
+    } finally {
+      stack.top = top;
+    }
   }
 
   log(text: string): void {

@@ -21,7 +21,13 @@ export interface Dialler extends PortOwner {
   ): void;
 }
 
-const MAX_CONVERSATION_ID = 200;
+const MAX_ID_LENGTH = 200;
+
+/** A component adds one token at most: its own. */
+function awaitedBy(given: Headers | undefined): Headers | undefined {
+  const token: unknown = Array.isArray(given?.awaitedBy) ? given.awaitedBy[0] : undefined;
+  return typeof token === "string" ? { awaitedBy: [token.slice(0, MAX_ID_LENGTH)] } : undefined;
+}
 
 /** `ports` holds one for each of the spec's wires. */
 export function createReference(
@@ -34,15 +40,15 @@ export function createReference(
 }
 
 function fixedTarget(port: Port, dialler: Dialler): Target {
-  // The conversation is the only header that a component may choose.
   const vet = (headers: Headers | undefined): Headers | undefined => {
     const id = headers?.conversation;
     return typeof id === "string"
-      ? { conversation: dialler.conversationPrefix + id.slice(0, MAX_CONVERSATION_ID) }
-      : undefined;
+      ? { ...awaitedBy(headers), conversation: dialler.conversationPrefix + id.slice(0, MAX_ID_LENGTH) }
+      : awaitedBy(headers);
   };
   return {
     name: port.wire.route.name,
+    conversation: port.exchange?.conversation,
     call: (operation, args, headers) => port.call(operation, args, vet(headers)),
     callSync: (operation, args, headers) => dialler.callSync(port, operation, args, vet(headers)),
     send: (operation, args, resume, headers) => dialler.send(port, operation, args, vet(headers), resume),
@@ -66,7 +72,11 @@ function callbackTarget(name: string, ports: readonly Port[], dialler: Dialler):
     }
     return [
       port,
-      { thread: Number(thread), conversation: typeof conversation === "string" ? conversation : undefined },
+      {
+        ...awaitedBy(given),
+        thread: Number(thread),
+        conversation: typeof conversation === "string" ? conversation : undefined,
+      },
     ];
   };
   return {

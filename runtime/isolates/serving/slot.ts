@@ -12,6 +12,7 @@ import { CallQueue } from "./call-queue.js";
 import { Executor, type AbortCode } from "./executor.js";
 import { InstanceEnvironment } from "./instance-environment.js";
 import { interceptedInvoke, loadInterception } from "./interception.js";
+import { END_OF_REQUEST } from "./request-end.js";
 import type { Waiter } from "./scheduler.js";
 
 /** "idle" has no instance and starts one on demand, so that code that cannot load causes no restart loop. */
@@ -31,6 +32,8 @@ const stop = (instance: Instance, call: Invocation) =>
   instance.stop ? instance.stop(call) : call.resolve(undefined);
 const check = (instance: Instance, call: Invocation) =>
   instance.check ? instance.check(call) : call.resolve(undefined);
+const endRequest = (instance: Instance, call: Invocation) =>
+  instance.endRequest ? instance.endRequest(call) : call.resolve(undefined);
 const anyCall = () => true;
 
 /** A component's place on a thread. It outlives its instances, and holds the calls that wait for one. */
@@ -199,6 +202,8 @@ export class Slot extends Executor implements Waiter {
   private run(invocation: Invocation): void {
     const at = now();
     if (at > this.deadlineOf(invocation)) this.reject(invocation, timedOut(this, invocation.operation));
+    else if (this.spec.keepsRequests && invocation.operation === END_OF_REQUEST)
+      this.begin(invocation, at, endRequest, this.instance as Instance);
     else this.begin(invocation, at, this.invoke, this.instance as Instance);
   }
 

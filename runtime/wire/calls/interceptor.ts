@@ -6,6 +6,10 @@ export interface Headers {
   readonly context?: Readonly<Record<string, unknown>> | undefined;
   /** The id of the conversation that the call belongs to. */
   readonly conversation?: string | undefined;
+  /** The conversation ends with this call. */
+  readonly endsConversation?: boolean | undefined;
+  /** Tokens of the instances that cannot finish starting until this call is answered. Passed on like `context`. */
+  readonly awaitedBy?: readonly string[] | undefined;
   /** Says where callbacks go. Opaque: give it back, as a header, in a call on the callback reference. */
   readonly callback?: unknown;
   readonly [name: string]: unknown;

@@ -20,6 +20,8 @@ export interface Callee {
   readonly name: string;
   readonly limits: ComponentLimits;
   readonly wantsExactValues: boolean;
+  /** The operations that let a caller on this thread share values with it. */
+  readonly byReference?: "all" | readonly string[] | undefined;
   /** Never throws: the invocation is settled instead, now or later. */
   accept(invocation: Invocation): void;
   resolve(invocation: Invocation, value: unknown): void;

@@ -22,6 +22,8 @@ export interface CallOrigin {
 export class OutgoingCall implements Responder {
   isSettled = false;
   isLocal = false;
+  /** Its arguments and its result are not copied. */
+  isByReference = false;
   /** It never left its caller. */
   isRefused = false;
   size = 0;
@@ -49,7 +51,9 @@ export class OutgoingCall implements Responder {
   }
 
   succeed(_: Invocation, value: unknown): void {
-    this.resolve(copyValue(value, "result", this.origin.limits, this.origin.wantsExactValues, this), now());
+    if (this.isByReference) this.resolve(value, now());
+    else
+      this.resolve(copyValue(value, "result", this.origin.limits, this.origin.wantsExactValues, this), now());
   }
 
   fail(_: Invocation, error: ErrorRecord): void {

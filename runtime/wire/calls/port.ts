@@ -1,4 +1,4 @@
-import { messageOf } from "../../errors/exceptions.js";
+import { ConversationEndedException, messageOf } from "../../errors/exceptions.js";
 import type { Exchange } from "./exchange.js";
 import { complete, intercept, type Completion, type Headers, type Interceptor } from "./interceptor.js";
 import type { Receiver, Wire } from "./wire.js";
@@ -20,6 +20,12 @@ export interface PortOwner {
   log(text: string): void;
 }
 
+function inherit({ context, awaitedBy }: Headers, given: Headers | undefined): Headers | undefined {
+  const headers = context === undefined ? given : { context, ...given };
+  if (awaitedBy === undefined) return headers;
+  return { ...headers, awaitedBy: [...new Set([...awaitedBy, ...(given?.awaitedBy ?? [])])] };
+}
+
 /** A wire with its exchange: headers, conversations, one-way operations and interceptors. */
 export class Port {
   private conversation: string | undefined;
@@ -29,7 +35,7 @@ export class Port {
   constructor(
     readonly wire: Wire,
     private readonly owner: PortOwner,
-    private readonly exchange: Exchange | undefined,
+    readonly exchange: Exchange | undefined,
     private readonly interceptors: readonly Interceptor[] = [],
   ) {}
 
@@ -40,7 +46,7 @@ export class Port {
   /** Calls exactly one receiver, possibly before it returns. Gives the bytes that the call holds until then. */
   send(operation: string, args: unknown[], onValue: Receiver, onError: Receiver, given?: Headers): number {
     const current = this.owner.currentHeaders();
-    let headers = current?.context === undefined ? given : { context: current.context, ...given };
+    let headers = current === undefined ? given : inherit(current, given);
     const { exchange } = this;
     if (exchange === undefined) return this.wire.send(operation, args, onValue, onError, headers).heldSize;
 
@@ -48,6 +54,8 @@ export class Port {
     const call = { service: this.wire.service, operation, args, headers };
     const completions: Completion[] = [];
     const finish = (hasFailed: boolean) => (outcome: unknown) => {
+      if (outcome instanceof ConversationEndedException && outcome.conversationID === this.conversation)
+        this.conversation = undefined;
       const completed = complete(completions, hasFailed, outcome);
       (completed.hasFailed ? onError : onValue)(completed.outcome);
     };
@@ -76,10 +84,14 @@ export class Port {
       };
       headers = { ...headers, callback };
     }
-    if (exchange.conversation && headers?.conversation === undefined) {
-      headers = { ...headers, conversation: (this.conversation ??= crypto.randomUUID()) };
-      if (exchange.conversation.endingOperations.includes(operation)) this.conversation = undefined;
+    if (exchange.conversation) {
+      const conversation = headers?.conversation ?? (this.conversation ??= crypto.randomUUID());
+      const endsConversation = exchange.conversation.endingOperations.includes(operation);
+      if (endsConversation && conversation === this.conversation) this.conversation = undefined;
+      headers = { ...headers, conversation, ...(endsConversation && { endsConversation }) };
     }
+    if (headers?.awaitedBy && exchange.oneWay?.includes(operation))
+      headers = { ...headers, awaitedBy: undefined };
     return headers;
   }
 

@@ -23,6 +23,8 @@ export interface WireSpec {
 export interface Caller {
   readonly limits: Limits;
   readonly wantsExactValues: boolean;
+  /** Whether it is trusted code outside any sandbox, which may pass values by reference. */
+  readonly sharesValues?: boolean;
   /** Where a call made now stands in its chain. Throws if this caller may make none. */
   nextPosition(isOneWay: boolean): ChainPosition;
 }
@@ -76,7 +78,7 @@ export class Wire implements CallOrigin {
       if (position.depth >= this.maxDepth) throw this.tooDeep(operation);
       if (route.inFlight > route.limits.waitingCalls) throw overloaded(route);
       if (call.replica.thread === board.thread) {
-        this.sendLocally(call, args, position, headers);
+        this.sendLocally(call, args, position, headers, onRefusal !== undefined);
         return call;
       }
       const peer = board.peers.get(call.replica.thread);
@@ -102,12 +104,19 @@ export class Wire implements CallOrigin {
     call: OutgoingCall,
     args: unknown[],
     { chain, depth }: ChainPosition,
-    headers?: Headers,
+    headers: Headers | undefined,
+    isOneWay: boolean,
   ): void {
     const callee = this.board.callee(this.route.id);
     if (callee === undefined) throw this.removed();
     call.isLocal = true;
-    const copies = copyArguments(args, this.limits, callee.wantsExactValues, call);
+    const { byReference } = callee;
+    // The caller of a one-way operation goes on at once, and may change what it passed.
+    if (byReference !== undefined && !isOneWay && this.caller.sharesValues)
+      call.isByReference = byReference === "all" || byReference.includes(call.operation);
+    const copies = call.isByReference
+      ? args
+      : copyArguments(args, this.limits, callee.wantsExactValues, call);
     const invocation = new Invocation(
       callee,
       call,

@@ -1,4 +1,4 @@
-import { define, host, Promise, Reflect, TypeError } from "./intrinsics.js";
+import { define, host, isObject, Promise, Reflect, TypeError, WeakMap } from "./intrinsics.js";
 
 export const current: { call: unknown } = { call: undefined };
 
@@ -9,6 +9,19 @@ let entered: unknown;
 
 export function enter(call: unknown): void {
   current.call = entered = call;
+}
+
+const errands = new WeakMap<object, number>();
+
+/** Notes the errand that waits for the result of the call that has just been entered. */
+export function noteErrand(errand: number): void {
+  if (isObject(entered)) errands.set(entered, errand);
+}
+
+/** 0, unless code runs on behalf of another call than the host takes it to. */
+export function currentErrand(): number {
+  const { call } = current;
+  return call !== entered && isObject(call) ? (errands.get(call) ?? 0) : 0;
 }
 
 export function switchCall(call: unknown): unknown {

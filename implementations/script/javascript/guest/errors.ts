@@ -14,18 +14,27 @@ const STANDARD = new Map(
 
 class ServiceRuntimeException extends Error {}
 class ServiceUnavailableException extends ServiceRuntimeException {}
+class ConversationEndedException extends ServiceRuntimeException {}
 define(ServiceRuntimeException.prototype, "name", "ServiceRuntimeException", false);
 define(ServiceUnavailableException.prototype, "name", "ServiceUnavailableException", false);
+define(ConversationEndedException.prototype, "name", "ConversationEndedException", false);
 
-export const exceptions = { ServiceRuntimeException, ServiceUnavailableException };
+export const exceptions = {
+  ServiceRuntimeException,
+  ServiceUnavailableException,
+  ConversationEndedException,
+};
+
+function classOf(code: string): new (message: string) => Error {
+  if (code === "CONVERSATION_ENDED") return ConversationEndedException;
+  return UNAVAILABLE.has(code) ? ServiceUnavailableException : ServiceRuntimeException;
+}
 
 const tokens = new WeakMap<object, number>();
 
 export function toError(record: GuestError): Error {
   const { name, message, code, component } = record;
-  const Failure =
-    code !== undefined && UNAVAILABLE.has(code) ? ServiceUnavailableException : ServiceRuntimeException;
-  const error = new (code === undefined ? (STANDARD.get(name) ?? Error) : Failure)(message);
+  const error = new (code === undefined ? (STANDARD.get(name) ?? Error) : classOf(code))(message);
   if (error.name !== name) define(error, "name", name, false);
   for (const [key, value] of Object.entries(record.fields)) define(error, key, value);
   if (component !== undefined) define(error, "component", component);

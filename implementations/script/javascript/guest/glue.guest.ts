@@ -1,9 +1,9 @@
 import { GLUE_FUNCTIONS, HOST_FUNCTIONS, type Glue } from "../protocol.js";
 import { console } from "./console.js";
-import { react, switchCall } from "./current-call.js";
+import { noteErrand, react, switchCall } from "./current-call.js";
 import { describe, toError } from "./errors.js";
 import { define, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
-import { invokeProgram, loadProgram, stopProgram } from "./programs.js";
+import { endRequest, invokeProgram, loadProgram, stopProgram } from "./programs.js";
 import { finishScript, operation, operations, prepareScript } from "./scripts.js";
 import { structuredClone } from "./structured-clone.js";
 import { forget, resume, timers } from "./tasks.js";
@@ -22,6 +22,7 @@ function queueMicrotask(callback: unknown): void {
 }
 
 function watch(errand: number, result: unknown): void {
+  noteErrand(errand);
   react(
     result instanceof Promise ? result : new Promise((resolve) => resolve(result)),
     (value) => host.settle(errand, false, value),
@@ -52,6 +53,7 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
     apply: (callee, args) => callee(...args),
     loadProgram,
     invokeProgram,
+    endRequest,
     stopProgram,
     switchCall,
     watch,

@@ -7,18 +7,29 @@ import { send } from "./tasks.js";
 
 let program: Program;
 
-function hostFor({ name, properties, references }: Wiring): ProgramHost {
+/** The host throws the failures that it makes, as only those are genuine. */
+function caught(make: () => Error): Error {
+  try {
+    return make();
+  } catch (error) {
+    return error as Error;
+  }
+}
+
+function hostFor({ name, timeout, properties, references }: Wiring): ProgramHost {
   let targetCount = 0;
   return {
     name,
+    timeout,
     properties,
     exceptions,
-    references: references.map((reference) => ({
+    references: references.map(({ conversations, ...reference }) => ({
       ...reference,
-      targets: reference.targets.map((targetName) => {
+      targets: reference.targets.map((targetName, index) => {
         const target = targetCount++;
         return {
           name: targetName,
+          conversation: conversations[index],
           call: (operation, args, headers) => send(target, operation, args, headers),
         };
       }),
@@ -26,13 +37,10 @@ function hostFor({ name, properties, references }: Wiring): ProgramHost {
     get currentCall() {
       return current.call as ProgramCall | undefined;
     },
-    noSuchOperation(operation, known) {
-      try {
-        return host.noSuchOperation(operation.slice(0, 200), known.slice(0, 500));
-      } catch (error) {
-        return error as Error;
-      }
-    },
+    noSuchOperation: (operation, known) =>
+      caught(() => host.noSuchOperation(operation.slice(0, 200), known.slice(0, 500))),
+    stillConstructing: () => caught(() => host.stillConstructing()),
+    conversationEnded: (id) => caught(() => host.conversationEnded(id)),
   };
 }
 
@@ -48,6 +56,11 @@ export function loadProgram(wiring: Wiring, factory: unknown): unknown {
 export function invokeProgram(call: unknown): unknown {
   enter(call);
   return program.invoke(call as ProgramCall);
+}
+
+export function endRequest(chain: number): unknown {
+  enter(undefined);
+  return program.endRequest(chain);
 }
 
 export function stopProgram(): unknown {

@@ -1,5 +1,5 @@
 import type { GuestError } from "../../../../runtime/spi.js";
-import { current, enter } from "./current-call.js";
+import { current, currentErrand, enter } from "./current-call.js";
 import { toError } from "./errors.js";
 import { host, Map, Number, Promise, TypeError, type Callable } from "./intrinsics.js";
 import { flatten } from "./values.js";
@@ -10,7 +10,14 @@ interface Task {
   readonly run: (hasFailed: boolean, outcome: unknown) => void;
 }
 
-type Request = [task: number, target: number, operation: string, args: unknown[], headers: unknown];
+type Request = [
+  task: number,
+  target: number,
+  operation: string,
+  args: unknown[],
+  headers: unknown,
+  errand: number,
+];
 
 /** The most that the host can be set to allow. It applies its own limits when the call leaves. */
 const MOST_NESTING = 1001;
@@ -24,11 +31,11 @@ let lastTask = 0;
 export function send(target: number, operation: string, args: unknown[], headers: unknown): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const task = ++lastTask;
-    const errand = host.send(task, target, operation, args, headers);
+    const errand = host.send(task, target, operation, args, headers, currentErrand());
     if (errand !== 0) {
       const copy = flatten([args, headers], MOST_NESTING + 1, MOST_ITEMS) as [unknown[], unknown];
       if (!held.has(errand)) held.set(errand, { requests: [], next: 0 });
-      held.get(errand)?.requests.push([task, target, operation, ...copy]);
+      held.get(errand)?.requests.push([task, target, operation, ...copy, errand]);
     }
     const run = (hasFailed: boolean, outcome: unknown) => (hasFailed ? reject : resolve)(outcome);
     tasks.set(task, { call: current.call, isTimer: false, run });

@@ -1,0 +1,35 @@
+import type { ComponentLimits } from "../../limits/limits.js";
+import type { ChainPosition } from "../../wire/calls/invocation.js";
+import type { Switchboard } from "../../wire/calls/switchboard.js";
+import { Wire, type Caller, type WireSpec } from "../../wire/calls/wire.js";
+
+/** The operation that ends the chain on which it is called, so that nobody can end another's. */
+export const END_OF_REQUEST = "_endRequest";
+
+const ignore = () => undefined;
+
+/** Tells the components that keep state for a request when an outside call has been answered. */
+export class RequestEndAnnouncer implements Caller {
+  readonly wantsExactValues = false;
+  private wires: readonly Wire[] | undefined;
+  private chain = 0;
+
+  constructor(
+    private readonly board: Switchboard,
+    private readonly listeners: readonly WireSpec[],
+    readonly limits: ComponentLimits,
+  ) {}
+
+  announce(chain: number): void {
+    this.wires ??= this.listeners.map((spec) => new Wire(this.board, spec, this, false));
+    for (const wire of this.wires) {
+      this.chain = chain;
+      // A listener that misses it lets the state expire.
+      wire.send(END_OF_REQUEST, [], ignore, ignore);
+    }
+  }
+
+  nextPosition(): ChainPosition {
+    return { chain: this.chain, depth: 1 };
+  }
+}
