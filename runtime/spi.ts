@@ -24,6 +24,7 @@ export type {
   View,
   Views,
 } from "./databinding/databinding.js";
+export { loadMapping, type Mapping } from "./databinding/load-mapping.js";
 export {
   ConversationEndedException,
   failure,

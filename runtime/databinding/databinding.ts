@@ -44,6 +44,8 @@ export interface TransformContext {
   readonly limits: MessageLimits;
   /** Whether the reader takes Double and Decimal, as the wire does. Otherwise give numbers and digits. */
   readonly wantsExactValues?: boolean | undefined;
+  /** For a peer that will not read it back: JSON then takes dates, bytes and sets that no contract declares. */
+  readonly allowsLoss?: boolean | undefined;
 }
 
 /** Synchronous, and leaves its input unchanged. Throws BAD_VALUE or LIMIT_EXCEEDED. */

@@ -12,11 +12,16 @@ function referent(name: string): string | undefined {
   return FORBIDDEN.test(character) ? undefined : character;
 }
 
-export function checkCharacters(text: string): void {
+export function forbiddenCharacter(text: string): { offset: number; code: string } | undefined {
   const offset = text.search(FORBIDDEN);
-  if (offset < 0) return;
-  const code = text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, "0");
-  throw new XmlFault(offset, `XML does not allow the character U+${code}.`, "Remove it.");
+  if (offset < 0) return undefined;
+  return { offset, code: `U+${text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, "0")}` };
+}
+
+export function checkCharacters(text: string): void {
+  const found = forbiddenCharacter(text);
+  if (found)
+    throw new XmlFault(found.offset, `XML does not allow the character ${found.code}.`, "Remove it.");
 }
 
 /** `offset` is where `text` starts in its document. */

@@ -1,0 +1,62 @@
+import { failure } from "../../errors/exceptions.js";
+import { pathStep } from "../../wire/codec/refusal.js";
+
+const MAX_PATH_LENGTH = 300;
+
+/** Gathers its path on the way out. It is no Error, since trying a union's options must not capture stacks. */
+export class Mismatch {
+  path = "";
+
+  /** `complaint` completes "args[0] ...", and ends with the remedy. */
+  constructor(readonly complaint: string) {}
+}
+
+export function refuse(complaint: string): never {
+  // eslint-disable-next-line @typescript-eslint/only-throw-error -- `reporting` turns it into one
+  throw new Mismatch(complaint);
+}
+
+export function describe(value: unknown): string {
+  if (typeof value === "string")
+    return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value);
+  if (value === undefined) return "missing";
+  if (value === null || typeof value === "number" || typeof value === "boolean") return String(value);
+  if (typeof value !== "object") return `a ${typeof value}`;
+  if (Array.isArray(value)) return "a list";
+  const kind = Object.prototype.toString.call(value).slice(8, -1);
+  return kind === "Object" ? "a record" : `a ${kind}`;
+}
+
+export function expected(what: string, value: unknown): never {
+  return refuse(`is ${describe(value)}, but must be ${what}.`);
+}
+
+export function within(error: unknown, key: string | number): unknown {
+  if (error instanceof Mismatch) error.path = pathStep(key) + error.path;
+  return error;
+}
+
+export function mapItems<Item, Result>(
+  items: readonly Item[],
+  convert: (item: Item, index: number) => Result,
+): Result[] {
+  const results: Result[] = [];
+  let index = 0;
+  try {
+    for (; index < items.length; index++) results.push(convert(items[index] as Item, index));
+  } catch (error) {
+    throw within(error, index);
+  }
+  return results;
+}
+
+export function reporting<Result>(root: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof Mismatch)) throw error;
+    const whole = root + error.path;
+    const path = whole.length > MAX_PATH_LENGTH ? `${whole.slice(0, MAX_PATH_LENGTH)}...` : whole;
+    throw failure("BAD_VALUE", `${path} ${error.complaint}`, { path });
+  }
+}

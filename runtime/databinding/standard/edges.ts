@@ -1,0 +1,16 @@
+import type { TransformerSpec } from "../../spi.js";
+
+const { href: module } = new URL("./transformers.js", import.meta.url);
+
+const capitalized = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
+
+export function bothWays(one: string, other: string, weight: number): TransformerSpec[] {
+  const edge = (from: string, to: string) => ({
+    from,
+    to,
+    weight,
+    module,
+    export: `${from}To${capitalized(to)}`,
+  });
+  return [edge(one, other), edge(other, one)];
+}
