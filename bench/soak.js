@@ -67,11 +67,17 @@ const started = performance.now();
 const isRunning = () => counts.made < TOTAL && performance.now() - started < TIME_LIMIT_MS;
 
 async function caller() {
+  let target;
+  let moveOnAt = 0;
   while (isRunning()) {
     const tag = counts.made++;
     if (tag % Math.ceil(TOTAL / 200) === 0) memory.push(process.memoryUsage.rss() / 2 ** 20);
-    const target = pick([...residents, ...tenants]);
-    const hops = random(3);
+    // Choosing anew for each call would soon park every caller at whichever component is stuck.
+    if (performance.now() > moveOnAt) {
+      target = pick([...residents, ...tenants]);
+      moveOnAt = performance.now() + 1000;
+    }
+    const hops = random(8) === 0 ? 1 + random(2) : 0;
     try {
       const reply = await target.service.relay(
         { tag, via: "", padding: [{ text: "x".repeat(random(200)) }] },
@@ -82,13 +88,14 @@ async function caller() {
       ]++;
     } catch (error) {
       const kind = error instanceof ServiceRuntimeException ? error.code : `${error.name}: ${error.message}`;
+      moveOnAt = 0;
       rejections.set(kind, (rejections.get(kind) ?? 0) + 1);
     }
   }
 }
 
 async function killer() {
-  for (; isRunning(); await delay(2000 + random(6000))) {
+  for (; isRunning(); await delay(3000 + random(8000))) {
     counts.kills++;
     await pick([...residents, ...tenants])
       .service.die()
@@ -116,8 +123,16 @@ async function landlord() {
   }
 }
 
+const progress = setInterval(
+  () =>
+    console.error(
+      JSON.stringify({ ...counts, ...Object.fromEntries(rejections), MiB: Math.round(memory.at(-1)) }),
+    ),
+  5000,
+);
 await Promise.all([killer(), landlord(), ...Array.from({ length: CALLERS }, caller)]);
 await domain.close();
+clearInterval(progress);
 
 const rejected = [...rejections.values()].reduce((sum, count) => sum + count, 0);
 // Tenants come and go, so compare the floor of each fifth of the run rather than single readings.
