@@ -1,10 +1,17 @@
 import { resolve, sep } from "node:path";
-import { messageOf, type Contribution, type Location, type ResolveContext } from "../../runtime/spi.js";
+import {
+  messageOf,
+  type Configuration,
+  type Contribution,
+  type Location,
+  type ResolveContext,
+} from "../../runtime/spi.js";
 import { explain, runConfined } from "./compiler/confined/pool.js";
 import { ContributionFiles } from "./compiler/files.js";
 import type { Bundle, ClassRequest, Job, ResultOf } from "./compiler/job.js";
 import type { Platform } from "./compiler/resolver.js";
-import { failed, type Outcome } from "./diagnostic.js";
+import { matchConstructor } from "./constructor-matching.js";
+import { Diagnostics, failed, type Outcome } from "./diagnostic.js";
 import type { ClassModel, Place } from "./model.js";
 
 /** What one contribution has compiled. */
@@ -19,7 +26,7 @@ interface Cache {
 /** Many classes may each bundle the same large import. This many times `sourceSize` is kept at most. */
 const OUTPUT_FACTOR = 4;
 /** Room for the container, which every bundle holds however small its source is. */
-const OUTPUT_ALLOWANCE = 32 * 1024;
+const OUTPUT_ALLOWANCE = 64 * 1024;
 
 const caches = new WeakMap<Contribution, Cache>();
 
@@ -50,9 +57,15 @@ export class ClassLoader {
     return this.run([path, exportName, acceptsDefault], job);
   }
 
+  /** The model for one component: with its constructor's parameters matched to what the component is given. */
+  configure(model: ClassModel, configuration: Configuration): ClassModel | undefined {
+    const diagnostics = new Diagnostics();
+    return this.report(diagnostics.outcome(matchConstructor(model, configuration, diagnostics)));
+  }
+
   bundle(path: string, model: ClassModel, platform: Platform): Promise<Bundle | undefined> {
     const { isTrusted, directory } = this.context.contribution;
-    return this.run([path, model.exportName, platform], {
+    return this.run([path, model.exportName, platform, model.construction], {
       kind: "bundle",
       path,
       model,
@@ -83,11 +96,14 @@ export class ClassLoader {
       );
       this.cache.outcomes.set(key, outcome);
     }
-    const { value, diagnostics } = await outcome;
+    return this.report(await outcome) as ResultOf<Given> | undefined;
+  }
+
+  private report<Value>({ value, diagnostics }: Outcome<Value>): Value | undefined {
     for (const { place, ...problem } of diagnostics) {
       this.context.monitor.problem({ ...problem, ...(place ? this.locationOf(place) : this.origin) });
     }
-    return value as ResultOf<Given> | undefined;
+    return value;
   }
 
   private async start(job: Job): Promise<Outcome<unknown>> {

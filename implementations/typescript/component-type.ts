@@ -1,29 +1,70 @@
-import type { ComponentType, Location } from "../../runtime/spi.js";
-import type { ClassModel, Place } from "./model.js";
+import type { ComponentType, DeclaredService, Location } from "../../runtime/spi.js";
+import { isConfigured, type ClassModel, type Contract, type Injectable, type Place } from "./model.js";
+
+/** Whether it leaves all its references and properties to inference and to the composite. */
+export const isUndecorated = ({ sites, construction }: ClassModel): boolean =>
+  ![...sites, ...construction.parameters].some(({ role }) => isConfigured(role));
+
+/** Only a service can be remotable, conversational, one-way or called back. */
+function isService(contract: Contract | undefined): boolean {
+  if (contract === undefined) return false;
+  const { isConversational, callback, oneWay } = contract.behaviour;
+  return contract.isRemotable || isConversational === true || callback !== undefined || oneWay !== undefined;
+}
+
+/** The members and parameters that take references and properties, with the roles that their types imply. */
+export function injectablesOf(model: ClassModel): Injectable[] {
+  const { parameters } = model.construction;
+  const undecided = isUndecorated(model)
+    ? [...parameters, ...model.sites]
+    : parameters.filter(({ isIdentified }) => isIdentified);
+  const declared = [...parameters, ...model.sites].filter(({ role }) => isConfigured(role));
+  const byName = new Map<string, Injectable>();
+  for (const each of declared) {
+    const key = `${String(each.role)} ${each.name}`;
+    if (!byName.has(key)) byName.set(key, each);
+  }
+  for (const each of undecided) {
+    if (each.role !== undefined || declared.some(({ name }) => name === each.name)) continue;
+    // An unidentified parameter's name is only a guess, so a member of that name knows better.
+    const inferred = isService(each.type.contract) ? { ...each, role: "reference" as const } : each;
+    if (!byName.has(each.name) || each.type.xsd !== undefined || inferred.role)
+      byName.set(each.name, inferred);
+  }
+  return [...byName.values()];
+}
 
 export function componentTypeOf(model: ClassModel, locate: (place: Place) => Location): ComponentType {
-  const isOpen = model.sites.every(({ role }) => role === undefined);
-  // An open class lists its plain members too, for the sake of their types.
-  const properties = model.sites.filter(({ role, type }) =>
-    isOpen ? type.xsd !== undefined : role === "property",
-  );
+  const injectables = injectablesOf(model);
   return {
-    isOpen,
-    services: model.services.map(({ name, place }) => ({ name, location: locate(place) })),
-    references: model.sites
+    isOpen: isUndecorated(model) || injectables.some(({ role }) => role === undefined),
+    behaviour: model.behaviour,
+    interfaceNames: model.interfaceNames,
+    services: model.services.map(({ name, contract, place }): DeclaredService => ({
+      name,
+      behaviour: contract?.behaviour,
+      interfaceNames: contract ? [contract.name, ...contract.bases] : [name, ...model.interfaceNames],
+      location: locate(place),
+    })),
+    references: injectables
       .filter(({ role }) => role === "reference")
       .map(({ name, isRequired, type, place }) => ({
         name,
         multiplicity: `${isRequired ? "1" : "0"}..${type.isMany ? "n" : "1"}`,
+        interfaceName: type.contract?.name,
+        behaviour: type.contract?.behaviour,
         location: locate(place),
       })),
-    properties: properties.map(({ name, isRequired, type, place }) => ({
-      name,
-      type: type.xsd,
-      // A type that says nothing, such as `any`, leaves it to the composite.
-      isMany: type.isMany || (type.xsd === undefined ? undefined : false),
-      mustSupply: isRequired,
-      location: locate(place),
-    })),
+    // Plain members are listed too, for the sake of their types.
+    properties: injectables
+      .filter(({ role, type }) => role === "property" || (role === undefined && type.xsd !== undefined))
+      .map(({ name, isRequired, type, place }) => ({
+        name,
+        type: type.xsd,
+        // A type that says nothing, such as `any`, leaves it to the composite.
+        isMany: type.isMany || (type.xsd === undefined ? undefined : false),
+        mustSupply: isRequired,
+        location: locate(place),
+      })),
   };
 }

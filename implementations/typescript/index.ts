@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import {
   didYouMean,
   MiB,
+  type Configuration,
   type ImplementationType,
   type IsolationMode,
   type ResolveContext,
@@ -10,9 +11,11 @@ import {
 import { ClassLoader } from "./class-loader.js";
 import type { ClassRequest } from "./compiler/job.js";
 import { componentTypeOf } from "./component-type.js";
+import type { ClassModel } from "./model.js";
 import type { TypeScriptCode } from "./runner.js";
 
 const CODE_EXTENSION = /\.[cm]?[jt]s$/;
+const UNCONFIGURED: Configuration = { references: [], properties: [] };
 const CLASS_NAME = /^[^./\\\s]+(\.[^./\\\s]+)*$/;
 
 /** Finds the file and the export that the element names. */
@@ -54,6 +57,17 @@ function locateClass(element: XmlElement, context: ResolveContext): ClassRequest
   return { path: found.path, exportName, acceptsDefault: isJava };
 }
 
+/** A STATELESS instance serves one call, and so never has to ask which one it is in. */
+function asksForCurrentCall({ scope, sites, construction }: ClassModel): boolean {
+  const roles = [...sites, ...construction.parameters].map(({ role }) => role);
+  if (scope === "STATELESS") return false;
+  return (
+    roles.includes("context") ||
+    roles.includes("callback") ||
+    (scope === "COMPOSITE" && roles.includes("conversationID"))
+  );
+}
+
 const typescript: ImplementationType = {
   async resolve(element, context) {
     const request = locateClass(element, context);
@@ -68,8 +82,13 @@ const typescript: ImplementationType = {
       componentType: componentTypeOf(model, (place) => loader.locationOf(place)),
       sideFile: path.replace(CODE_EXTENSION, ".componentType"),
       runner: new URL("./runner.js", import.meta.url),
-      async compile(mode: IsolationMode): Promise<TypeScriptCode | undefined> {
-        const bundle = await loader.bundle(path, model, mode === "sandbox" ? "sandbox" : "node");
+      tracksCalls: asksForCurrentCall(model),
+      keepsRequests: model.scope === "REQUEST",
+      byReference: model.byReference,
+      async compile(mode: IsolationMode, configuration = UNCONFIGURED): Promise<TypeScriptCode | undefined> {
+        const configured = loader.configure(model, configuration);
+        const bundle =
+          configured && (await loader.bundle(path, configured, mode === "sandbox" ? "sandbox" : "node"));
         if (bundle === undefined) return undefined;
         if (mode === "sandbox") return { kind: "program", ...bundle };
         return {

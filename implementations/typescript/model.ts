@@ -1,4 +1,5 @@
 /** What introspection learns about a class. It is plain data, as it crosses processes and enters bundles. */
+import type { Behaviour } from "../../runtime/spi.js";
 
 /** `file` is a path in the contribution. Lines and columns count from 1. */
 export interface Place {
@@ -7,25 +8,75 @@ export interface Place {
   readonly column?: number | undefined;
 }
 
-export type ScopeName = "STATELESS" | "COMPOSITE";
+export type ScopeName = "STATELESS" | "COMPOSITE" | "REQUEST" | "CONVERSATION";
 
-/** The local name of an XSD type, if the declared type has one, and whether it is a list of them. */
+/** An interface, or a class that stands for one. */
+export interface Contract {
+  readonly name: string;
+  /** The names of those that it extends. */
+  readonly bases: readonly string[];
+  /** Undefined if some of them cannot be read. */
+  readonly operations: readonly string[] | undefined;
+  readonly isRemotable: boolean;
+  readonly behaviour: Behaviour;
+}
+
+/** A declared type or, if `isMany`, that of its items. */
 export interface ValueType {
+  /** The local name of its XSD type, if it has one. */
   readonly xsd?: string | undefined;
+  /** Its own name, if it has no XSD type. */
+  readonly name?: string | undefined;
+  readonly contract?: Contract | undefined;
+  /** It is a `ServiceReference` to the type described. */
+  readonly isHandle?: boolean | undefined;
   readonly isMany: boolean;
 }
 
-/** A member that can take a value: a field, a setter, or a method such as `setTax`. */
-export interface InjectionSite {
+/** What the composite gives, and what the container itself does. */
+export type ConfiguredRole = "reference" | "property";
+export type Role = ConfiguredRole | "callback" | "context" | "componentName" | "conversationID";
+
+export interface Injectable {
   /** The name of the reference or property. */
   readonly name: string;
-  readonly member: string;
-  readonly isMethod: boolean;
-  /** Undefined if no decorator says. */
-  readonly role: "reference" | "property" | undefined;
+  /** Undefined if the class does not say. */
+  readonly role: Role | undefined;
   readonly isRequired: boolean;
   readonly type: ValueType;
   readonly place: Place;
+}
+
+/** A member that can take a value: a field, a setter, or a method such as `setTax`. */
+export interface InjectionSite extends Injectable {
+  readonly member: string;
+  readonly isMethod: boolean;
+}
+
+export interface ConstructorParameter extends Injectable {
+  /** Whether a decorator identifies it. Until then `name` is only what the code calls it. */
+  readonly isIdentified: boolean;
+  readonly mayBeOmitted: boolean;
+  /** It declares a field as well, as in `constructor(private tax: Tax)`. */
+  readonly isField: boolean;
+}
+
+export interface Construction {
+  /** The static method that makes instances, if the constructor is not called directly. */
+  readonly factory: string | undefined;
+  readonly parameters: readonly ConstructorParameter[];
+}
+
+export interface ServiceModel {
+  readonly name: string;
+  readonly place: Place;
+  readonly contract: Contract | undefined;
+}
+
+/** In milliseconds. */
+export interface Lifetime {
+  readonly maxAge?: number | undefined;
+  readonly maxIdleTime?: number | undefined;
 }
 
 export interface ClassModel {
@@ -34,7 +85,15 @@ export interface ClassModel {
   /** The name under which the requested module exports it. */
   readonly exportName: string;
   readonly scope: ScopeName;
-  readonly services: readonly { readonly name: string; readonly place: Place }[];
+  readonly isEager: boolean;
+  readonly conversationLifetime: Lifetime;
+  readonly services: readonly ServiceModel[];
+  /** Its own name, and those of the interfaces that it implements. */
+  readonly interfaceNames: readonly string[];
+  /** What holds for all its services. */
+  readonly behaviour: Behaviour;
+  readonly byReference: "all" | readonly string[] | undefined;
+  readonly construction: Construction;
   readonly sites: readonly InjectionSite[];
   /** Each in the order in which they run. */
   readonly initMethods: readonly string[];
@@ -47,6 +106,23 @@ export interface ClassModel {
   readonly marks: readonly string[];
 }
 
-export const CLASS_DECORATORS = ["Service", "Scope"];
-export const MEMBER_DECORATORS = ["Reference", "Property", "Init", "Destroy"];
-export const DECORATORS = [...CLASS_DECORATORS, ...MEMBER_DECORATORS];
+export const ROLES: Readonly<Record<string, Role | undefined>> = {
+  Reference: "reference",
+  Property: "property",
+  Callback: "callback",
+  Context: "context",
+  ComponentName: "componentName",
+  ConversationID: "conversationID",
+};
+
+export const isConfigured = (role: Role | undefined): role is ConfiguredRole =>
+  role === "reference" || role === "property";
+
+export const DECORATORS = [
+  ...["Service", "Scope", "EagerInit", "Remotable", "Conversational", "ConversationAttributes"],
+  ...["Constructor", "Init", "Destroy", "OneWay", "EndsConversation", "AllowsPassByReference"],
+  ...Object.keys(ROLES),
+];
+
+/** These may name an interface, which is gone by the time that they run. */
+export const DECORATORS_OF_TYPES = ["Service", "Callback"];

@@ -38,6 +38,7 @@ function hostOf(environment: Environment): ProgramHost {
   return {
     name,
     timeout: environment.limits.timeout,
+    mayBeReentered: environment.mayBeReentered,
     properties,
     references,
     get currentCall() {

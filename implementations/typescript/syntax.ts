@@ -17,6 +17,9 @@ export function syntaxError(place: Place | undefined, text: string): Diagnostic 
   return { severity: "error", messageId: "SyntaxError", place, message, remedy: "Correct the code." };
 }
 
+/** Comments are kept only where they may hold one of these. */
+const TAGS = /@(Remotable|Conversational|EndsConversation|OneWay|Callback)\b/;
+
 /** Lets pass the mistakes that leave a usable tree, which the bundler then reports. */
 export function parseSource(path: string, text: string): Program | Diagnostic {
   // Only the standard grammar lets a decorator follow `export`, and only the legacy one takes any expression.
@@ -27,7 +30,7 @@ export function parseSource(path: string, text: string): Program | Diagnostic {
     return parse(text, {
       sourceType: "module",
       errorRecovery: true,
-      attachComment: false,
+      attachComment: TAGS.test(text),
       createImportExpressions: true,
       plugins,
     }).program;

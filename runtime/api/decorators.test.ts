@@ -5,6 +5,18 @@ import * as decorators from "./decorators.js";
 
 const FILE = fileURLToPath(new URL("./user.ts", import.meta.url)).replaceAll("\\", "/");
 const SOURCE = `import { Destroy, Init, Property, Reference, Scope, Service } from "./decorators.js";
+import * as sca from "./decorators.js";
+interface Till {}
+const Till = Symbol();
+@Service(Till) @sca.Callback(Till) @sca.Constructor("a", "b") @sca.EagerInit @sca.Remotable
+@sca.ConversationAttributes({ maxAge: "1 hour" }) @sca.AllowsPassByReference
+class Full {
+  @sca.Callback client!: Till;
+  @sca.Context() context!: object;
+  @sca.ComponentName name = "";
+  @sca.Constructor("a") static make(a: string) {}
+  @sca.OneWay @sca.EndsConversation() close() {}
+}
 @Service class Bare {}
 @Service("A", "B") @Scope("COMPOSITE")
 export class Cart extends Bare {

@@ -68,6 +68,8 @@ export interface DeclaredService {
 export interface ComponentType {
   /** Holds for all its services, declared or not, and for the callbacks that it takes. */
   readonly behaviour?: Behaviour | undefined;
+  /** The interfaces that it offers through a service that it does not declare. Autowiring matches by them. */
+  readonly interfaceNames?: readonly string[] | undefined;
   readonly services: readonly DeclaredService[];
   readonly references: readonly DeclaredReference[];
   readonly properties: readonly DeclaredProperty[];
@@ -77,8 +79,14 @@ export interface ComponentType {
 
 /** The references and properties that the side file declares or the component configures. */
 export interface Configuration {
-  readonly references: readonly Pick<DeclaredReference, "name" | "interfaceName">[];
-  readonly properties: readonly Pick<DeclaredProperty, "name" | "type" | "isMany">[];
+  readonly references: readonly (ConfiguredMember & Pick<DeclaredReference, "interfaceName">)[];
+  readonly properties: readonly (ConfiguredMember & Pick<DeclaredProperty, "type">)[];
+}
+
+interface ConfiguredMember {
+  readonly name: string;
+  readonly isMany?: boolean | undefined;
+  readonly isInSideFile: boolean;
 }
 
 export interface Implementation {

@@ -86,6 +86,8 @@ export interface Environment {
   /** Absent if it sees only native values. */
   readonly views: Views | undefined;
   readonly errors: GuestErrors;
+  /** Whether a chain of calls that leaves it can come back. */
+  readonly mayBeReentered: boolean;
   /** Once true, no more guest code may run: throw through the engine, which is then discarded. */
   readonly isAborted: boolean;
   /** The call on whose behalf the component runs now. After an `await` it is known only with `tracksCalls`. */

@@ -32,10 +32,11 @@ export interface Loader {
   locate(stack: string): { file: string; line?: number; column?: number } | undefined;
 }
 
-function wiringOf({ name, limits, properties, references }: Environment): Wiring {
+function wiringOf({ name, limits, mayBeReentered, properties, references }: Environment): Wiring {
   return {
     name,
     timeout: limits.timeout,
+    mayBeReentered,
     properties: new Map(properties),
     references: references.map((reference) => ({
       ...reference,

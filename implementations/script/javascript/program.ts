@@ -35,6 +35,8 @@ export interface ProgramHost {
   readonly name: string;
   /** The milliseconds that a call may take. */
   readonly timeout: number;
+  /** Whether a chain of calls that leaves it can come back. */
+  readonly mayBeReentered: boolean;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly references: readonly ProgramReference[];
   /** The call on whose behalf code runs now, across awaits too. */

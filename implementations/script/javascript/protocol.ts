@@ -7,6 +7,7 @@ export const GLUE_FILE = "<pienza>";
 export interface Wiring {
   readonly name: string;
   readonly timeout: number;
+  readonly mayBeReentered: boolean;
   readonly properties: Map<string, unknown>;
   /** Targets are numbered in the order in which they appear here. */
   readonly references: readonly {

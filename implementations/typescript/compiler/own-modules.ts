@@ -9,7 +9,12 @@ import type { Platform } from "./resolver.js";
 const quote = (value: unknown) => JSON.stringify(value);
 const own = createRequire(import.meta.url);
 
-export const PORTABLE_EXPORTS = [...DECORATORS, "ServiceRuntimeException", "ServiceUnavailableException"];
+export const PORTABLE_EXPORTS = [
+  ...DECORATORS,
+  "ServiceRuntimeException",
+  "ServiceUnavailableException",
+  "ConversationEndedException",
+];
 
 export const entryModule = (specifier: string, exportName: string): string =>
   `import { ${quote(exportName)} as type } from ${quote(specifier)};\n__pienza.provide(type);`;

@@ -8,6 +8,7 @@ import type { Files } from "./files.js";
 import type { BundleJob } from "./job.js";
 import { apiModule, entryModule, metaModule, nativeModule } from "./own-modules.js";
 import { Resolver } from "./resolver.js";
+import { withoutTypeArguments } from "./type-arguments.js";
 
 export const USER_SOURCE = "user:";
 export const META = "__pienzaMeta";
@@ -115,7 +116,9 @@ class Sources {
       return { errors: complaint("ImportNotFound", `Cannot read "${path}".`, "Save it as UTF-8 text.") };
     }
     if (dataLoader) return { contents: text, loader: dataLoader };
-    const lines = [this.withoutPatterns(path, text)];
+    const lines = [
+      this.withoutPatterns(path, await withoutTypeArguments(path, text, this.files, this.resolver)),
+    ];
     if (/import\s*\.\s*meta|__dirname|__filename/.test(text)) {
       lines.push(`;import ${META} from "${META_SPECIFIER}";`);
     }

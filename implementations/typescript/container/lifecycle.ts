@@ -1,11 +1,18 @@
+import type { ProgramCall } from "../../script/javascript/program.js";
 import type { ClassModel } from "../model.js";
 import type { Injector } from "./injector.js";
+import type { StartUps } from "./start-up.js";
+import type { Origin } from "./surroundings.js";
 
 export type Component = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
 export interface ComponentClass {
-  new (): Component;
+  new (...args: unknown[]): Component;
   readonly prototype: object;
+}
+
+export interface Started {
+  readonly instance: Component;
 }
 
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
@@ -17,28 +24,57 @@ export function callMethod(instance: Component, name: string, args: readonly unk
 
 /** Makes and ends instances. Its methods return a promise only if the user's code did. */
 export class Lifecycle {
-  readonly hasCallbacks: boolean;
+  /** An instance is ready once constructed, and needs no ending. */
+  readonly isPlain: boolean;
 
   constructor(
-    private readonly type: ComponentClass,
     private readonly model: ClassModel,
     private readonly injector: Injector,
+    readonly startUps: StartUps,
   ) {
-    this.hasCallbacks = model.initMethods.length + model.destroyMethods.length > 0;
+    const { factory, parameters } = model.construction;
+    const callsOut = parameters.some(({ role }) => role !== "property");
+    this.isPlain =
+      factory === undefined && !callsOut && model.initMethods.length + model.destroyMethods.length === 0;
   }
 
-  construct(): Component {
-    const instance = new this.type();
-    this.injector.inject(instance);
+  /** For a plain class. */
+  construct(call: ProgramCall | undefined): Component {
+    const origin = { call };
+    const instance = this.injector.construct(origin) as Component;
+    this.injector.inject(instance, origin);
     return instance;
   }
 
-  init(instance: Component): Promise<unknown> | undefined {
-    return runInOrder(instance, this.model.initMethods, 0);
+  /** Constructs, injects and initialises. A promise is of an instance in a box, as it may have a method `then`. */
+  start(call: ProgramCall | undefined): Started | Promise<Started> {
+    this.startUps.refuseIfCircular(call);
+    const origin = { call };
+    const end = this.startUps.begin();
+    let started: Started | Promise<Started> | undefined;
+    try {
+      const made = this.injector.construct(origin);
+      started =
+        this.model.construction.factory !== undefined && made instanceof Promise
+          ? made.then((instance) => this.initialise(instance, origin))
+          : this.initialise(made, origin);
+    } finally {
+      if (!(started instanceof Promise)) end();
+    }
+    return started instanceof Promise ? started.finally(end) : started;
   }
 
   destroy(instance: Component): Promise<unknown> | undefined {
     return runInOrder(instance, this.model.destroyMethods, 0);
+  }
+
+  private initialise(made: unknown, origin: Origin): Started | Promise<Started> {
+    const { name, construction, initMethods } = this.model;
+    if (typeof made !== "object" || made === null)
+      throw new TypeError(`${name}.${construction.factory ?? ""} returned ${String(made)}, not an instance.`);
+    const instance = made as Component;
+    this.injector.inject(instance, origin);
+    return runInOrder(instance, initMethods, 0)?.then(() => ({ instance })) ?? { instance };
   }
 }
 

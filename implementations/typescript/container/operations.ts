@@ -33,3 +33,17 @@ export function membersOf(prototype: object | null): [string, PropertyDescriptor
     ...membersOf(Object.getPrototypeOf(prototype) as object | null),
   ];
 }
+
+/** The operations of each service whose interface is known. Callbacks arrive under a reference's name. */
+export function operationsByService(
+  model: ClassModel,
+  operations: ReadonlySet<string>,
+  references: readonly string[],
+): Map<string, ReadonlySet<string>> {
+  const byService = new Map<string, ReadonlySet<string>>();
+  for (const { name, contract } of model.services) {
+    if (contract?.operations && !references.includes(name))
+      byService.set(name, new Set(contract.operations.filter((operation) => operations.has(operation))));
+  }
+  return byService;
+}

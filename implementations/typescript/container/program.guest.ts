@@ -1,11 +1,26 @@
 // The container, which is bundled with each class. It may use only what V8 and QuickJS both have.
-import type { Program, ProgramHost } from "../../script/javascript/program.js";
-import type { ClassModel } from "../model.js";
+import type { Program, ProgramCall, ProgramHost } from "../../script/javascript/program.js";
+import type { ClassModel, ScopeName } from "../model.js";
 import { MarkRecorder } from "./marks.js";
-import { injectionsOf, Injector } from "./injector.js";
 import { Lifecycle, type ComponentClass } from "./lifecycle.js";
-import { operationsOf } from "./operations.js";
-import { SCOPES, type ScopeContainer } from "./scopes.js";
+import { operationsByService, operationsOf } from "./operations.js";
+import { CompositeScope } from "./scopes/composite.js";
+import { ConversationScope } from "./scopes/conversation.js";
+import { RequestScope } from "./scopes/request.js";
+import type { ScopeContainer } from "./scopes/scope-container.js";
+import { StatelessScope } from "./scopes/stateless.js";
+import { END_CONVERSATION } from "./service-reference.js";
+import { injectorOf } from "./supplies.js";
+import { Surroundings } from "./surroundings.js";
+
+const SCOPES: Readonly<
+  Record<ScopeName, new (lifecycle: Lifecycle, host: ProgramHost, model: ClassModel) => ScopeContainer>
+> = {
+  STATELESS: StatelessScope,
+  COMPOSITE: CompositeScope,
+  REQUEST: RequestScope,
+  CONVERSATION: ConversationScope,
+};
 
 /** What the bundled modules are given. */
 interface Linker {
@@ -20,7 +35,16 @@ export function createProgram(
   runModules: (linker: Linker) => Promise<void>,
 ): Program {
   let operations = new Set<string>();
+  let byService: ReadonlyMap<string, ReadonlySet<string>> | undefined;
   let scope: ScopeContainer | undefined;
+
+  function invoke(call: ProgramCall): unknown {
+    const offered = byService?.get(call.service) ?? operations;
+    if (scope && offered.has(call.operation)) return scope.invoke(call);
+    if (scope?.endConversation && call.operation === END_CONVERSATION) return scope.endConversation(call);
+    throw host.noSuchOperation(call.operation, [...offered]);
+  }
+
   return {
     async load() {
       const marks = new MarkRecorder();
@@ -32,18 +56,16 @@ export function createProgram(
       const [type] = provided;
       if (typeof type !== "function") throw new TypeError(`${model.name} is no longer a class once loaded.`);
       marks.verify(type, model);
-      const prototype = type.prototype as object;
-      const injections = injectionsOf(host, model, prototype);
-      operations = operationsOf(prototype, model, injections);
-      scope = new SCOPES[model.scope](new Lifecycle(type, model, new Injector(injections)));
+      const surroundings = new Surroundings(host, model, invoke);
+      const injector = injectorOf(surroundings, type);
+      operations = operationsOf(type.prototype as object, model, injector.injections);
+      const restricted = operationsByService(model, operations, surroundings.referenceNames);
+      if (restricted.size > 0) byService = restricted;
+      scope = new SCOPES[model.scope](new Lifecycle(model, injector, surroundings.startUps), host, model);
+      if (model.isEager) await scope.start?.();
     },
-    invoke({ operation, args }) {
-      if (scope === undefined || !operations.has(operation)) {
-        throw host.noSuchOperation(operation, [...operations]);
-      }
-      return scope.invoke(operation, args);
-    },
-    endRequest: () => undefined,
+    invoke,
+    endRequest: (chain) => scope?.endRequest?.(chain),
     stop: () => scope?.stop(),
   };
 }

@@ -1,13 +1,25 @@
 import type { Decorator } from "@babel/types";
 import { didYouMean } from "../../../runtime/spi.js";
 import type { Diagnostics } from "../diagnostic.js";
-import { CLASS_DECORATORS, type ClassModel, type InjectionSite, type ScopeName } from "../model.js";
+import {
+  isConfigured,
+  ROLES,
+  type ClassModel,
+  type InjectionSite,
+  type Lifetime,
+  type ScopeName,
+} from "../model.js";
 import { isInPackage, placeOf } from "../syntax.js";
+import { ConstructorReader, injectableOf, type Maker } from "./constructor-reader.js";
+import { ContractReader } from "./contracts.js";
 import type { ClassValue, Evaluator } from "./evaluator.js";
-import { readMarks, SCOPE_NAMES, type Mark } from "./marks.js";
+import { misplaced, readMarks, SCOPE_NAMES, type Mark } from "./marks.js";
 import { membersOf, type Member } from "./members.js";
 import type { ModuleScope } from "./module-scope.js";
+import { ServiceReader } from "./service-reader.js";
 import { TypeReader } from "./value-type.js";
+
+const OPERATION_DECORATORS = ["OneWay", "EndsConversation", "AllowsPassByReference"];
 
 /** As in JavaBeans, `setTax` gives "tax" and `setURL` gives "URL". */
 function nameInSetter(method: string): string | undefined {
@@ -19,8 +31,11 @@ function nameInSetter(method: string): string | undefined {
 /** Builds the model of one class from its bases down, so that a subclass has the last word. */
 export class ClassReader {
   private scope: ScopeName = "STATELESS";
-  private services: ClassModel["services"] = [];
-  private constructorMember: Member | undefined;
+  private eagerMark: Mark | undefined;
+  private lifetime: Lifetime = {};
+  private readonly types: TypeReader;
+  private readonly services: ServiceReader;
+  private readonly constructors: ConstructorReader;
   /** By member. */
   private readonly sites = new Map<string, InjectionSite>();
   private readonly callbacks = { Init: new Set<string>(), Destroy: new Set<string>() };
@@ -31,7 +46,12 @@ export class ClassReader {
   constructor(
     private readonly evaluator: Evaluator,
     private readonly diagnostics: Diagnostics,
-  ) {}
+  ) {
+    const contracts = new ContractReader(evaluator);
+    this.types = new TypeReader(evaluator, contracts);
+    this.services = new ServiceReader(evaluator, contracts);
+    this.constructors = new ConstructorReader(this.types, diagnostics);
+  }
 
   async read(type: ClassValue, exportName: string): Promise<ClassModel> {
     const name = type.node.id?.name ?? (exportName === "default" ? "The default class" : exportName);
@@ -40,21 +60,26 @@ export class ClassReader {
       this.diagnostics.error("InvalidClass", place, `${name} is abstract.`, "Name a subclass of it.");
     }
     for (const ancestor of await this.lineage(type)) await this.readClass(ancestor);
-    if (this.constructorMember?.parameters.some(({ isRequired }) => isRequired)) {
-      this.diagnostics.error(
-        "NoConstructorException",
-        this.constructorMember.place,
-        `${name} cannot be constructed without arguments.`,
-        "Take references and properties through fields or setters, and use them in an @Init method.",
-      );
+    if (this.eagerMark && this.scope !== "COMPOSITE") {
+      this.diagnostics.add({
+        severity: "warning",
+        messageId: "InvalidDecorator",
+        place: this.eagerMark.place,
+        message: `@EagerInit has no effect on ${name}, whose scope is ${this.scope}.`,
+        remedy: 'Add @Scope("COMPOSITE").',
+      });
     }
+    const sites = this.distinctSites();
     return {
       name,
       place,
       exportName,
       scope: this.scope,
-      services: this.services,
-      sites: this.distinctSites(),
+      isEager: this.eagerMark !== undefined && this.scope === "COMPOSITE",
+      conversationLifetime: this.lifetime,
+      ...this.services.read(name, this.scope === "CONVERSATION"),
+      construction: await this.constructors.read(name, sites),
+      sites,
       initMethods: [...this.callbacks.Init],
       destroyMethods: [...this.callbacks.Destroy].reverse(),
       hidden: [...this.hidden],
@@ -86,31 +111,67 @@ export class ClassReader {
   }
 
   private async readClass(type: ClassValue): Promise<void> {
-    for (const mark of await this.marksOf(type.node.decorators, type.scope)) this.markClass(mark);
+    const members = await membersOf(type, this.evaluator);
+    this.constructors.beginClass(members.some(({ kind }) => kind === "constructor"));
+    await this.services.addInterfaces(type);
+    for (const mark of await this.marksOf(type.node.decorators, type.scope)) {
+      this.marks.add(mark.decorator);
+      if (!(await this.services.markClass(mark, type.node.id?.name))) this.markClass(mark);
+    }
     const callbacks = new Set<string>();
-    for (const member of await membersOf(type, this.evaluator)) {
+    for (const member of members) {
       const marks = await this.marksOf(member.decorators, member.scope);
-      const decorators = member.parameters.flatMap((parameter) => parameter.decorators);
-      for (const mark of await this.marksOf(decorators, member.scope)) {
-        this.misplaced(mark, "a parameter", "Put it on a field or a setter.");
+      const parameterMarks: Mark[][] = [];
+      for (const { decorators } of member.parameters)
+        parameterMarks.push(await this.marksOf(decorators, member.scope));
+      const isFactory = member.isStatic && member.kind === "method" && member.name !== undefined;
+      if (
+        member.kind === "constructor" ||
+        (isFactory && marks.some(({ decorator }) => decorator === "Constructor"))
+      ) {
+        await this.readMaker({ member, parameterMarks }, marks);
+        continue;
       }
-      if (member.kind === "constructor") this.constructorMember = member;
-      if (member.name === undefined || member.isStatic || member.kind === "constructor") {
+      for (const mark of parameterMarks.flat()) {
+        this.misplaced(
+          mark,
+          "a parameter of this method",
+          "Put it on a field, a setter or a parameter of the constructor.",
+        );
+      }
+      if (member.name !== undefined && !member.isStatic)
+        await this.readMember(member.name, member, marks, callbacks);
+      else
         for (const mark of marks) {
           this.misplaced(mark, "a static, #private or computed member", "Put it on a named instance member.");
         }
-        continue;
-      }
-      await this.readMember(member.name, member, marks, callbacks);
+    }
+  }
+
+  private async readMaker(maker: Maker, marks: readonly Mark[]): Promise<void> {
+    const { member, parameterMarks } = maker;
+    const isConstructor = member.kind === "constructor";
+    if (isConstructor) this.constructors.addConstructor(maker);
+    for (const mark of [...marks, ...parameterMarks.flat()])
+      this.marks.add(isConstructor ? mark.decorator : `${mark.decorator} ${member.name ?? ""}`);
+    for (const mark of marks) {
+      if (mark.decorator === "Constructor" && !isConstructor) this.constructors.addMark(mark, maker);
+      else
+        this.misplaced(mark, "a constructor or a factory", "Put it on the class or on an instance member.");
+    }
+    for (const [index, [mark]] of parameterMarks.entries()) {
+      if (mark?.decorator !== "Callback") continue;
+      const { contract } = await this.types.read(member.parameters[index]?.typeNode, member.scope);
+      await this.services.addCallback(mark, contract);
     }
   }
 
   private markClass(mark: Mark): void {
-    const { decorator, names, place } = mark;
-    this.marks.add(decorator);
-    if (decorator === "Service") {
-      this.services = [...new Set(names)].map((name) => ({ name, place }));
-    } else if (decorator === "Scope") {
+    const { decorator, names, place, maxAge, maxIdleTime } = mark;
+    if (decorator === "Constructor") this.constructors.addMark(mark);
+    else if (decorator === "EagerInit") this.eagerMark = mark;
+    else if (decorator === "ConversationAttributes") this.lifetime = { maxAge, maxIdleTime };
+    else if (decorator === "Scope") {
       const [given = "STATELESS"] = names;
       const scope = SCOPE_NAMES.find((name) => name === given);
       if (scope) this.scope = scope;
@@ -138,9 +199,17 @@ export class ClassReader {
     for (const mark of marks) {
       const { decorator } = mark;
       this.marks.add(`${decorator} ${name}`);
-      if (CLASS_DECORATORS.includes(decorator)) this.misplaced(mark, "a member", "Put it on the class.");
-      else if (decorator !== "Init" && decorator !== "Destroy") injections.push(mark);
-      else if (member.kind !== "method" || member.parameters.some(({ isRequired }) => isRequired)) {
+      if (ROLES[decorator]) injections.push(mark);
+      else if (OPERATION_DECORATORS.includes(decorator)) {
+        if (member.kind === "method" || member.holdsFunction) this.services.markOperation(mark, name);
+        else this.misplaced(mark, `"${name}"`, "Put it on an operation.");
+      } else if (decorator !== "Init" && decorator !== "Destroy") {
+        this.misplaced(
+          mark,
+          "an instance member",
+          `Put it on the class${decorator === "Constructor" ? " or on a static method" : ""}.`,
+        );
+      } else if (member.kind !== "method" || member.parameters.some(({ isRequired }) => isRequired)) {
         this.misplaced(mark, `"${name}"`, "Put it on a method that takes no arguments.");
       } else if (callbacks.has(decorator)) {
         this.misplaced(mark, "a second method of one class", "Keep one, and call the other from it.");
@@ -164,17 +233,15 @@ export class ClassReader {
     const implied = isMethod ? nameInSetter(name) : name;
     if (!mark && (!takesValue || implied === undefined || member.holdsFunction || this.sites.get(name)?.role))
       return;
-    const type = await new TypeReader(this.evaluator).read(member.typeNode, member.scope);
-    const role = mark && (mark.decorator === "Reference" ? "reference" : "property");
-    this.sites.set(name, {
-      name: mark?.names[0] ?? implied ?? name,
-      member: name,
-      isMethod,
-      role,
-      isRequired: mark?.required ?? (role === "reference" && !member.isOptional),
-      type: { ...type, isMany: mark?.many ?? type.isMany },
-      place: member.place,
-    });
+    const type = await this.types.read(member.typeNode, member.scope);
+    if (mark?.decorator === "Callback") await this.services.addCallback(mark, type.contract);
+    const injectable = injectableOf(
+      mark,
+      { name: implied ?? name, place: member.place },
+      type,
+      member.isOptional,
+    );
+    this.sites.set(name, { ...injectable, member: name, isMethod });
   }
 
   /** Of the undecorated members for one name, a `setX` method wins over the field that it sets. */
@@ -183,9 +250,9 @@ export class ClassReader {
     for (const site of this.sites.values()) {
       const key = `${site.role ?? ""} ${site.name}`;
       const rival = distinct.get(key);
-      if (rival && site.role) this.duplicate(site, rival);
+      if (rival && isConfigured(site.role)) this.duplicate(site, rival);
       const [winner, loser] = rival && !site.isMethod ? [rival, site] : [site, rival];
-      const isTyped = winner.type.xsd !== undefined || winner.type.isMany;
+      const isTyped = (winner.type.xsd ?? winner.type.name) !== undefined || winner.type.isMany;
       distinct.set(key, isTyped || !loser ? winner : { ...winner, type: loser.type });
     }
     return [...distinct.values()];
@@ -204,7 +271,7 @@ export class ClassReader {
     return readMarks(decorators, scope, this.evaluator, this.diagnostics);
   }
 
-  private misplaced({ decorator, place }: Mark, where: string, remedy: string): void {
-    this.diagnostics.error("InvalidDecorator", place, `@${decorator} cannot go on ${where}.`, remedy);
+  private misplaced(mark: Mark, where: string, remedy: string): void {
+    misplaced(this.diagnostics, mark, where, remedy);
   }
 }

@@ -1,4 +1,12 @@
-import type { CallExpression, Class, Node, ObjectExpression, TSEnumDeclaration } from "@babel/types";
+import type {
+  CallExpression,
+  Class,
+  Node,
+  ObjectExpression,
+  TSEnumDeclaration,
+  TSInterfaceDeclaration,
+  TSTypeAliasDeclaration,
+} from "@babel/types";
 import type { Files } from "../compiler/files.js";
 import type { Resolver } from "../compiler/resolver.js";
 import type { Diagnostics } from "../diagnostic.js";
@@ -19,7 +27,8 @@ export type Value =
   | { readonly kind: "list"; readonly items: readonly Value[] }
   | { readonly kind: "record"; readonly fields: ReadonlyMap<string, Value> }
   | { readonly kind: "module"; readonly scope: ModuleScope }
-  | { readonly kind: "alias"; readonly node: Node; readonly scope: ModuleScope }
+  | { readonly kind: "alias"; readonly node: TSTypeAliasDeclaration; readonly scope: ModuleScope }
+  | { readonly kind: "interface"; readonly node: TSInterfaceDeclaration; readonly scope: ModuleScope }
   | { readonly kind: "decorator"; readonly name: string; readonly args: readonly Value[] }
   | { readonly kind: "pienza" }
   /** A global, or from a module that has no source to read. */
@@ -28,6 +37,8 @@ export type Value =
 
 const UNKNOWN: Value = { kind: "unknown" };
 const FOREIGN: Value = { kind: "foreign" };
+
+const isOwnName = (value: Value, name: string) => value.kind === "constant" && value.value === name;
 
 /** Follows names through declarations and imports. It is asked one question at a time. */
 export class Evaluator {
@@ -59,8 +70,12 @@ export class Evaluator {
       case "BooleanLiteral":
         return { kind: "constant", value: node.value };
       case "Identifier": {
-        const binding = scope.values.get(node.name) ?? scope.types.get(node.name);
-        if (binding) return this.follow(binding, scope);
+        const binding = scope.values.get(node.name);
+        const value = binding && (await this.follow(binding, scope));
+        // An interface may share its name with a token, so that `@Service(Tax)` passes tsc.
+        const isToken = value === undefined || value.kind === "unknown" || isOwnName(value, node.name);
+        if (isToken && scope.types.has(node.name)) return this.type(node.name, scope);
+        if (value) return value;
         return node.name === "undefined" ? { kind: "constant", value: undefined } : FOREIGN;
       }
       case "TemplateLiteral": {
@@ -83,7 +98,9 @@ export class Evaluator {
       case "ClassExpression":
         return { kind: "class", node, scope };
       case "TSTypeAliasDeclaration":
-        return { kind: "alias", node: node.typeAnnotation, scope };
+        return { kind: "alias", node, scope };
+      case "TSInterfaceDeclaration":
+        return { kind: "interface", node, scope };
       case "TSQualifiedName":
         return this.member(await this.evaluate(node.left, scope), node.right.name);
       case "MemberExpression": {
@@ -95,6 +112,12 @@ export class Evaluator {
       default:
         return UNKNOWN;
     }
+  }
+
+  /** What a name means where a type is expected. */
+  async type(name: string, scope: ModuleScope): Promise<Value> {
+    const binding = scope.types.get(name) ?? scope.values.get(name);
+    return binding ? this.follow(binding, scope) : FOREIGN;
   }
 
   async keyOf(key: Node, isComputed: boolean | undefined, scope: ModuleScope): Promise<string | undefined> {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { open } from "../../../test/support/typescript.js";
 
-const IMPORTS = `import { Service, Scope, Reference, Property, Init } from "pienza";\n`;
+const IMPORTS = `import { Service, Scope, Reference, Property, Init, Constructor, OneWay, ConversationAttributes } from "pienza";\n`;
 const typeOf = async (source, others = {}) => {
   const { resolve, problems } = open({ "a.ts": IMPORTS + source, ...others });
   const implementation = await resolve();
@@ -50,6 +50,45 @@ test("leaves a class with no decorators open, and keeps its members' types", asy
   });
 });
 
+test("infers services and references from interfaces and their tags", async () => {
+  const type = await typeOf(
+    `import type { Shop, Cart } from "./api"; interface Local {}
+     export class A implements Shop, Local { cart?: Cart; carts: Cart[] = []; local?: Local }`,
+    {
+      "api.ts": `interface Base { /** @OneWay */ log(): void }
+        /** Sells.\n * @Remotable\n * @Callback(Listener) */ export interface Shop extends Base { buy(): void }
+        interface Listener { /** @OneWay */ sold(): void; ask(): void }
+        /** @Conversational */ export interface Cart { /** @EndsConversation */ pay(): void }`,
+    },
+  );
+  expect(type.services).toMatchObject([
+    {
+      name: "Shop",
+      interfaceNames: ["Shop", "Base"],
+      behaviour: { oneWay: ["log"], callback: { oneWay: ["sold"] } },
+    },
+  ]);
+  expect(type.references).toMatchObject([
+    {
+      name: "cart",
+      multiplicity: "0..1",
+      interfaceName: "Cart",
+      behaviour: { isConversational: true, endingOperations: ["pay"] },
+    },
+    { name: "carts", multiplicity: "0..n" },
+  ]);
+});
+
+test.each([
+  ["export class A { @Reference a }", false],
+  ["export class A { @Context c }", false],
+  ["@Scope('COMPOSITE') export class A { @Reference a }", false],
+  ["@Scope('COMPOSITE') export class A { @Context c }", true],
+])("tracks calls only where it must: %s", async (source, tracksCalls) => {
+  const { resolve } = open({ "a.ts": `${IMPORTS} import { Context } from "pienza"; ${source}` });
+  expect(await resolve()).toMatchObject({ tracksCalls });
+});
+
 test("follows re-exports and constants through other files", async () => {
   const type = await typeOf(
     `import { Wire, NAMES, Kind, Optional } from "./lib";
@@ -89,7 +128,26 @@ test.each([
   ["export class A { @Init a(x) {} }", "InvalidDecorator", /no arguments/],
   ["export class A { @Property x; @Property('x') y }", "DuplicatePropertyException", /"x" and "y"/],
   ["@Scope('composite') export class A {}", "UnknownScope", /Did you mean "COMPOSITE"/],
-  ["export class A { constructor(x) {} }", "NoConstructorException", /without arguments/],
+  [
+    "@Constructor('a') export class A { @Constructor static make() {} }",
+    "DuplicateConstructorException",
+    /the class and on "make"/,
+  ],
+  [
+    "@Constructor('a') export class A { constructor(a, b) {} }",
+    "InvalidConstructorException",
+    /1 name.* 2 param/,
+  ],
+  [
+    "@Constructor('a') export class A { constructor(@Property('b') a) {} }",
+    "InvalidConstructorException",
+    /"a".*"b"/,
+  ],
+  ["export class A { @Constructor make() {} }", "InvalidDecorator", /static method/],
+  ["export class A { f(@Property x) {} }", "InvalidDecorator", /parameter/],
+  ["export class A { @OneWay x = 1 }", "InvalidDecorator", /an operation/],
+  ["@ConversationAttributes({ maxAge: 'soon' }) export class A {}", "InvalidDecorator", /10 minutes/],
+  ["@Service(Missing) export class A {}", "NotStaticallyKnown", /interface/],
   ["export abstract class A {}", "InvalidClass", /abstract/],
   ["class B extends A {} export class A extends B {}", "InvalidClass", /itself/],
   ["export class A { f( }", "SyntaxError", /Unexpected token/],

@@ -1,6 +1,6 @@
 import type { ClassBody, Decorator, Node } from "@babel/types";
 import type { Place } from "../model.js";
-import { placeOf, withoutTypes } from "../syntax.js";
+import { nameOf, placeOf, withoutTypes } from "../syntax.js";
 import type { ClassValue, Evaluator } from "./evaluator.js";
 import type { ModuleScope } from "./module-scope.js";
 
@@ -22,16 +22,25 @@ export interface Member {
 }
 
 export interface Parameter {
+  /** Undefined for a pattern. */
+  readonly name: string | undefined;
+  readonly place: Place;
   readonly isRequired: boolean;
+  readonly isRest: boolean;
+  readonly isField: boolean;
   readonly typeNode: Node | undefined;
   readonly decorators: readonly Decorator[];
 }
 
-function parameterOf(outer: Node): Parameter {
+function parameterOf(outer: Node, path: string): Parameter {
   const node = outer.type === "TSParameterProperty" ? outer.parameter : outer;
   const [target, initial] = node.type === "AssignmentPattern" ? [node.left, node.right] : [node, undefined];
   const isOptional = "optional" in target && target.optional === true;
   return {
+    name: nameOf(target),
+    place: placeOf(path, target),
+    isRest: node.type === "RestElement",
+    isField: outer.type === "TSParameterProperty",
     isRequired: initial === undefined && !isOptional && node.type !== "RestElement",
     typeNode: ("typeAnnotation" in target ? target.typeAnnotation : undefined) ?? initial,
     decorators: [...new Set([outer, node, target])].flatMap((each) =>
@@ -42,9 +51,12 @@ function parameterOf(outer: Node): Parameter {
 
 type Declaration = Exclude<ClassBody["body"][number], { type: "StaticBlock" | "TSIndexSignature" }>;
 
-function shapeOf(node: Declaration): Pick<Member, "kind" | "parameters" | "typeNode" | "holdsFunction"> {
+function shapeOf(
+  node: Declaration,
+  path: string,
+): Pick<Member, "kind" | "parameters" | "typeNode" | "holdsFunction"> {
   if ("params" in node) {
-    const parameters = node.params.map(parameterOf);
+    const parameters = node.params.map((parameter) => parameterOf(parameter, path));
     return {
       kind: node.kind ?? "method",
       parameters,
@@ -66,7 +78,7 @@ export async function membersOf(
     if (node.type === "StaticBlock" || node.type === "TSIndexSignature") continue;
     const access = "accessibility" in node ? node.accessibility : undefined;
     members.push({
-      ...shapeOf(node),
+      ...shapeOf(node, scope.path),
       name: await evaluator.keyOf(node.key, "computed" in node && node.computed === true, scope),
       scope,
       place: placeOf(scope.path, node.key),

@@ -1,4 +1,4 @@
-import type { Node, Program, Statement } from "@babel/types";
+import type { Node, Program, Statement, TSInterfaceDeclaration } from "@babel/types";
 import { nameOf, withoutTypes } from "../syntax.js";
 
 /** What a top-level name stands for: a declaration or expression, or another module. `member` picks from either. */
@@ -20,6 +20,9 @@ export class ModuleScope {
   }
 
   private read(statement: Statement): void {
+    // The comment before `export` is about what is exported.
+    if ("declaration" in statement && statement.declaration)
+      statement.declaration.leadingComments ??= statement.leadingComments;
     if (statement.type === "ImportDeclaration") {
       for (const specifier of statement.specifiers) {
         const from = statement.source.value;
@@ -56,6 +59,13 @@ export class ModuleScope {
       this.types.set(node.id.name, { node });
       return [node.id.name];
     }
+    if (node.type === "TSInterfaceDeclaration") {
+      const earlier = this.types.get(node.id.name);
+      if (earlier && "node" in earlier && earlier.node.type === "TSInterfaceDeclaration")
+        merge(earlier.node, node);
+      else this.types.set(node.id.name, { node });
+      return [node.id.name];
+    }
     if ((node.type === "ClassDeclaration" || node.type === "TSEnumDeclaration") && node.id) {
       this.values.set(node.id.name, { node });
       return [node.id.name];
@@ -90,6 +100,13 @@ export class ModuleScope {
       this.exports.set(nameOf(property.key) ?? "", { node: property.value });
     }
   }
+}
+
+/** TypeScript makes one interface of those that share a name. */
+function merge(first: TSInterfaceDeclaration, next: TSInterfaceDeclaration): void {
+  for (const member of next.body.body) first.body.body.push(member);
+  for (const base of next.extends ?? []) (first.extends ??= []).push(base);
+  for (const comment of next.leadingComments ?? []) (first.leadingComments ??= []).push(comment);
 }
 
 function dottedName(node: Node): string {

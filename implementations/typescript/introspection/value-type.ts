@@ -1,6 +1,7 @@
 import type { Node, TSTypeReference } from "@babel/types";
 import type { ValueType } from "../model.js";
 import { nameOf } from "../syntax.js";
+import type { ContractReader } from "./contracts.js";
 import type { Evaluator, Value } from "./evaluator.js";
 import type { ModuleScope } from "./module-scope.js";
 
@@ -33,13 +34,14 @@ const isAbsence = ({ type }: Node) => type === "TSUndefinedKeyword" || type === 
 
 function common(types: readonly ValueType[]): ValueType {
   const [first = UNTYPED] = types;
+  if (types.length === 1) return first;
   return {
     xsd: types.every(({ xsd }) => xsd === first.xsd) ? first.xsd : undefined,
     isMany: first.isMany && types.every(({ isMany }) => isMany),
   };
 }
 
-const listOf = (item: ValueType): ValueType => ({ xsd: item.isMany ? undefined : item.xsd, isMany: true });
+const listOf = (item: ValueType): ValueType => (item.isMany ? { isMany: true } : { ...item, isMany: true });
 
 function typeOfValue(value: Value): ValueType {
   if (value.kind === "list") return listOf(common(value.items.map(typeOfValue)));
@@ -50,7 +52,10 @@ function typeOfValue(value: Value): ValueType {
 
 /** Reads a member's type from its annotation or, as TypeScript would infer it, from its initial value. */
 export class TypeReader {
-  constructor(private readonly evaluator: Evaluator) {}
+  constructor(
+    private readonly evaluator: Evaluator,
+    private readonly contracts: ContractReader,
+  ) {}
 
   async read(node: Node | null | undefined, scope: ModuleScope, depth = 0): Promise<ValueType> {
     if (!node || depth > MAX_DEPTH) return UNTYPED;
@@ -92,15 +97,22 @@ export class TypeReader {
   }
 
   private async named(node: TSTypeReference, scope: ModuleScope, depth: number): Promise<ValueType> {
-    const name = nameOf(node.typeName) ?? "";
-    const local = scope.types.get(name);
-    const value = await this.evaluator.evaluate(local && "node" in local ? local.node : node.typeName, scope);
-    if (value.kind === "alias") return this.read(value.node, value.scope, depth);
+    const { typeName } = node;
+    const name = typeName.type === "Identifier" ? typeName.name : typeName.right.name;
+    const value = await (typeName.type === "Identifier"
+      ? this.evaluator.type(name, scope)
+      : this.evaluator.evaluate(typeName, scope));
+    const contract = await this.contracts.read(value);
+    if (contract) return { name: contract.name, contract, isMany: false };
+    if (value.kind === "alias") return this.read(value.node.typeAnnotation, value.scope, depth);
     if (value.kind === "record") return common([...value.fields.values()].map(typeOfValue));
     if (value.kind !== "foreign") return UNTYPED;
-    if (name === "Array" || name === "ReadonlyArray") {
-      return listOf(await this.read(node.typeParameters?.params[0], scope, depth));
-    }
-    return { xsd: XSD_OF_GLOBAL.get(name), isMany: false };
+    const argument = () => this.read(node.typeParameters?.params[0], scope, depth);
+    if (name === "Array" || name === "ReadonlyArray") return listOf(await argument());
+    if (name === "ServiceProxy") return argument();
+    if (name === "ServiceReference" || name === "CallableReference")
+      return { ...(await argument()), isHandle: true };
+    const xsd = XSD_OF_GLOBAL.get(name);
+    return xsd === undefined ? { name, isMany: false } : { xsd, isMany: false };
   }
 }

@@ -29,6 +29,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
   readonly isTrusted: boolean;
   readonly limits: ComponentLimits;
   readonly wantsExactValues: boolean;
+  readonly mayBeReentered: boolean;
   readonly sharesValues: boolean;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly views: Environment["views"];
@@ -49,6 +50,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
     this.isTrusted = spec.isTrusted;
     this.limits = spec.limits;
     this.wantsExactValues = spec.wantsExactValues;
+    this.mayBeReentered = spec.reentry !== "never";
     this.sharesValues = !executor.isSandboxed;
     this.properties = propertiesOf(spec);
     this.views = spec.views;

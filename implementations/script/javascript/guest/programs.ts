@@ -16,11 +16,12 @@ function caught(make: () => Error): Error {
   }
 }
 
-function hostFor({ name, timeout, properties, references }: Wiring): ProgramHost {
+function hostFor({ name, timeout, mayBeReentered, properties, references }: Wiring): ProgramHost {
   let targetCount = 0;
   return {
     name,
     timeout,
+    mayBeReentered,
     properties,
     exceptions,
     references: references.map(({ conversations, ...reference }) => ({
