@@ -6,6 +6,6 @@ export const runner: Runner<(call: Invocation) => void> = {
   start: (handle) =>
     Promise.resolve({
       load: (call) => call.resolve(undefined),
-      invoke: (call) => handle(call as Invocation),
+      invoke: handle,
     }),
 };

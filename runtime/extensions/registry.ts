@@ -70,7 +70,7 @@ export class ExtensionPointRegistry {
 
   /** Takes the point or its key. False if it was not added to this registry. */
   remove(pointOrKey: string | object): boolean {
-    const found = [...this.points].find((pair) => pair.includes(pointOrKey as never));
+    const found = [...this.points].find((pair) => pair.includes(pointOrKey));
     return found !== undefined && this.points.delete(found[0]);
   }
 

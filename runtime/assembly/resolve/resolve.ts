@@ -1,4 +1,5 @@
 import { messageOf } from "../../errors/exceptions.js";
+import { ExtensionFault } from "../../extensions/fault.js";
 import type { Implementation, ResolveContext } from "../../extensions/implementation-type.js";
 import { canonicalNamespace, PIENZA, SCA_1_0 } from "../../extensions/namespaces.js";
 import { didYouMean } from "../../monitor/suggest.js";
@@ -34,6 +35,10 @@ export async function callExtension<Result>(
   try {
     return await action();
   } catch (error) {
+    if (error instanceof ExtensionFault) {
+      monitor.error("ExtensionLoadFailed", error.location, error.message, error.remedy);
+      return undefined;
+    }
     const message = `The extension for ${tagOf(element)} failed: ${messageOf(error).replace(/\.?$/, ".")}`;
     monitor.error("ExtensionFailed", element.location, message, "Check that it is installed in full.");
     return undefined;
