@@ -14,6 +14,7 @@ export {
   Conversational,
   ConversationAttributes,
   ConversationID,
+  DataBinding,
   Destroy,
   EagerInit,
   EndsConversation,
@@ -29,6 +30,7 @@ export {
   type ScopeName,
   type ServiceOptions,
 } from "./api/decorators.js";
+export type { ElementNode } from "./databinding/databinding.js";
 export type { Source } from "./contribution/source.js";
 export type { ContributionOptions, DomainOptions } from "./domain/options.js";
 export { SCADomain, type AddedContribution } from "./domain/sca-domain.js";

@@ -39,6 +39,11 @@ export function componentTypeOf(model: ClassModel, locate: (place: Place) => Loc
   return {
     isOpen: isUndecorated(model) || injectables.some(({ role }) => role === undefined),
     behaviour: model.behaviour,
+    databindings: model.databindings.map(({ name, member, place }) => ({
+      name,
+      reference: model.sites.find((site) => site.member === member)?.name,
+      location: locate(place),
+    })),
     interfaceNames: model.interfaceNames,
     services: model.services.map(({ name, contract, place }): DeclaredService => ({
       name,

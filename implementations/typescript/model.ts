@@ -79,6 +79,13 @@ export interface Lifetime {
   readonly maxIdleTime?: number | undefined;
 }
 
+export interface DataBindingMark {
+  readonly name: string;
+  /** Absent if it is on the class. */
+  readonly member?: string | undefined;
+  readonly place: Place;
+}
+
 export interface ClassModel {
   readonly name: string;
   readonly place: Place;
@@ -93,6 +100,8 @@ export interface ClassModel {
   /** What holds for all its services. */
   readonly behaviour: Behaviour;
   readonly byReference: "all" | readonly string[] | undefined;
+  /** Those of its bases first. */
+  readonly databindings: readonly DataBindingMark[];
   readonly construction: Construction;
   readonly sites: readonly InjectionSite[];
   /** Each in the order in which they run. */
@@ -121,6 +130,7 @@ export const isConfigured = (role: Role | undefined): role is ConfiguredRole =>
 export const DECORATORS = [
   ...["Service", "Scope", "EagerInit", "Remotable", "Conversational", "ConversationAttributes"],
   ...["Constructor", "Init", "Destroy", "OneWay", "EndsConversation", "AllowsPassByReference"],
+  "DataBinding",
   ...Object.keys(ROLES),
 ];
 

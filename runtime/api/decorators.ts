@@ -123,5 +123,8 @@ export const EndsConversation = mark as Bare<MemberMark>;
 /** Says when a conversation expires. */
 export const ConversationAttributes = mark as (options: ConversationOptions) => ClassMark;
 
+/** Chooses what messages look like: on a class, for all its services and references; on a reference, for that one. */
+export const DataBinding = mark as (name: string) => ClassMark & MemberMark;
+
 /** Injects the id of the conversation being served. */
 export const ConversationID = mark as Bare<SiteMark>;

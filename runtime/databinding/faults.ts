@@ -8,7 +8,13 @@ const OF_EVERY_ERROR = new Set(["name", "message", "stack", "cause", "component"
  * As a value, a fault's record is the error's own fields. In any other databinding it is one document,
  * the error's `detail`. The error changes in place, since its identity says where it came from.
  */
-export function convertFault(error: Error, part: MessagePart, from: string, to: string, transform: Transform): Error {
+export function convertFault(
+  error: Error,
+  part: MessagePart,
+  from: string,
+  to: string,
+  transform: Transform,
+): Error {
   const fields = error as unknown as Record<string, unknown>;
   const type = resolveType(part.type, part.types);
   let given = fields.detail;
@@ -23,7 +29,8 @@ export function convertFault(error: Error, part: MessagePart, from: string, to: 
   for (const key of taken) if (!OF_EVERY_ERROR.has(key)) Reflect.deleteProperty(error, key);
   const entries = type.kind === "record" && to === "value" ? (converted as object) : { detail: converted };
   for (const [key, value] of Object.entries(entries)) {
-    if (!OF_EVERY_ERROR.has(key) || (key === "message" && typeof value === "string")) setField(fields, key, value);
+    if (!OF_EVERY_ERROR.has(key) || (key === "message" && typeof value === "string"))
+      setField(fields, key, value);
   }
   return error;
 }

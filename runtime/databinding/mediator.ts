@@ -39,7 +39,9 @@ async function loadHop(spec: TransformerSpec): Promise<Hop> {
   const name = spec.export ?? "default";
   const transformer = ((await import(spec.module)) as Record<string, unknown>)[name];
   if (typeof transformer === "function") return { ...spec, transformer: transformer as Transformer<unknown> };
-  throw new TypeError(`The module of the transformer from ${spec.from} to ${spec.to} exports no function "${name}".`);
+  throw new TypeError(
+    `The module of the transformer from ${spec.from} to ${spec.to} exports no function "${name}".`,
+  );
 }
 
 /** One direction of a wire. */
@@ -83,7 +85,9 @@ function guarded({ from, to }: Hop, { path }: MessagePart, transform: Transform)
       return transform(message);
     } catch (error) {
       if (isFailure(error)) throw error;
-      throw failure("BAD_VALUE", `${path} cannot be turned from ${from} into ${to}: ${messageOf(error)}`, { path });
+      throw failure("BAD_VALUE", `${path} cannot be turned from ${from} into ${to}: ${messageOf(error)}`, {
+        path,
+      });
     }
   };
 }
@@ -127,7 +131,9 @@ class OperationMediator implements Completion {
     const { request, name } = this;
     const convert = request.compile((contract) => argumentPart(contract, name, index));
     const isOptional = operationOf(request.source.contract, name)?.parameters[index]?.isOptional;
-    const transform: Transform = isOptional ? (arg) => (arg === undefined || arg === null ? arg : convert(arg)) : convert;
+    const transform: Transform = isOptional
+      ? (arg) => (arg === undefined || arg === null ? arg : convert(arg))
+      : convert;
     if (index < MAX_REMEMBERED) this.parameters[index] = transform;
     return transform;
   }
@@ -138,7 +144,8 @@ class OperationMediator implements Completion {
     if (operation && (!operation.result || operation.isOneWay)) return () => undefined;
     const convert = response.compile((contract) => resultPart(contract, name));
     // A one-way call ends with no result, and so may one whose result is optional.
-    return (value) => (value === undefined || (value === null && operation?.result?.isOptional) ? value : convert(value));
+    return (value) =>
+      value === undefined || (value === null && operation?.result?.isOptional) ? value : convert(value);
   }
 }
 

@@ -1,9 +1,19 @@
 import { ANY, type Contract, type Fault, type Field, type Operation } from "../contracts/contract.js";
 import type { MessagePart } from "./databinding.js";
 
-function partOf(contract: Contract | undefined, field: Field | undefined, name: string, path: string): MessagePart {
+function partOf(
+  contract: Contract | undefined,
+  field: Field | undefined,
+  name: string,
+  path: string,
+): MessagePart {
   const { namespace = "", name: local = field?.name ?? name } = field?.xml ?? {};
-  return { type: field?.type ?? ANY, types: contract?.types ?? {}, element: { namespace, name: local }, path };
+  return {
+    type: field?.type ?? ANY,
+    types: contract?.types ?? {},
+    element: { namespace, name: local },
+    path,
+  };
 }
 
 export const operationOf = (contract: Contract | undefined, name: string): Operation | undefined =>

@@ -64,8 +64,17 @@ export interface DeclaredService {
   readonly location?: Location | undefined;
 }
 
+export interface DeclaredDataBinding {
+  readonly name: string;
+  /** Absent if it holds for all the component's services and references. */
+  readonly reference?: string | undefined;
+  readonly location: Location;
+}
+
 /** What the code itself declares. */
 export interface ComponentType {
+  /** The last that applies wins, unless the composite chooses. */
+  readonly databindings?: readonly DeclaredDataBinding[] | undefined;
   /** Holds for all its services, declared or not, and for the callbacks that it takes. */
   readonly behaviour?: Behaviour | undefined;
   /** The interfaces that it offers through a service that it does not declare. Autowiring matches by them. */

@@ -58,7 +58,9 @@ export class PythonInstance implements Instance {
   }
 
   invoke(call: Call): void {
-    this.run(call, "invoke", () => pickle([call.operation], call.args, "args"));
+    this.run(call, "invoke", () =>
+      pickle([call.operation, this.environment.views ? call.service : null], call.args, "args"),
+    );
   }
 
   memory(): number {
@@ -70,13 +72,17 @@ export class PythonInstance implements Instance {
   }
 
   private setup(): Buffer {
-    const { references, properties, limits } = this.environment;
+    const { references, properties, limits, views = { services: {}, references: {} } } = this.environment;
     const wiring = references.map(({ name, isMany, targets }) => [
       name,
       isMany,
       targets.map((target) => this.targets.indexOf(target)),
     ]);
-    return pickle([this.script, limits.messageSize, wiring], Object.fromEntries(properties), "properties");
+    return pickle(
+      [this.script, limits.messageSize, wiring, views],
+      Object.fromEntries(properties),
+      "properties",
+    );
   }
 
   private run(call: Call, entryPoint: EntryPoint, encode: () => Buffer): void {

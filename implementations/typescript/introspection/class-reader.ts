@@ -5,6 +5,7 @@ import {
   isConfigured,
   ROLES,
   type ClassModel,
+  type DataBindingMark,
   type InjectionSite,
   type Lifetime,
   type ScopeName,
@@ -41,6 +42,7 @@ export class ClassReader {
   private readonly callbacks = { Init: new Set<string>(), Destroy: new Set<string>() };
   private readonly hidden = new Set<string>();
   private readonly functionFields = new Set<string>();
+  private readonly databindings: DataBindingMark[] = [];
   private readonly marks = new Set<string>();
 
   constructor(
@@ -80,6 +82,7 @@ export class ClassReader {
       ...this.services.read(name, this.scope === "CONVERSATION"),
       construction: await this.constructors.read(name, sites),
       sites,
+      databindings: this.databindings,
       initMethods: [...this.callbacks.Init],
       destroyMethods: [...this.callbacks.Destroy].reverse(),
       hidden: [...this.hidden],
@@ -169,6 +172,7 @@ export class ClassReader {
   private markClass(mark: Mark): void {
     const { decorator, names, place, maxAge, maxIdleTime } = mark;
     if (decorator === "Constructor") this.constructors.addMark(mark);
+    else if (decorator === "DataBinding") this.markDataBinding(mark);
     else if (decorator === "EagerInit") this.eagerMark = mark;
     else if (decorator === "ConversationAttributes") this.lifetime = { maxAge, maxIdleTime };
     else if (decorator === "Scope") {
@@ -183,6 +187,17 @@ export class ClassReader {
           didYouMean(given, SCOPE_NAMES),
         );
     } else this.misplaced(mark, "a class", "Put it on a member.");
+  }
+
+  private markDataBinding({ names: [name], place }: Mark, member?: string): void {
+    if (name !== undefined) this.databindings.push({ name, member, place });
+    else
+      this.diagnostics.error(
+        "InvalidDecorator",
+        place,
+        "@DataBinding has no name.",
+        'Write @DataBinding("xml"), say.',
+      );
   }
 
   /** `callbacks` holds the lifecycle decorators that the member's class has used. */
@@ -200,7 +215,11 @@ export class ClassReader {
       const { decorator } = mark;
       this.marks.add(`${decorator} ${name}`);
       if (ROLES[decorator]) injections.push(mark);
-      else if (OPERATION_DECORATORS.includes(decorator)) {
+      else if (decorator === "DataBinding") {
+        if (marks.some((other) => ["Reference", "Callback"].includes(other.decorator)))
+          this.markDataBinding(mark, name);
+        else this.misplaced(mark, `"${name}"`, "Put it on the class, or beside @Reference.");
+      } else if (OPERATION_DECORATORS.includes(decorator)) {
         if (member.kind === "method" || member.holdsFunction) this.services.markOperation(mark, name);
         else this.misplaced(mark, `"${name}"`, "Put it on an operation.");
       } else if (decorator !== "Init" && decorator !== "Destroy") {

@@ -26,6 +26,7 @@ const OPTIONS = new Map([
   ["Constructor", ["name", "names"]],
   ["Scope", ["name"]],
   ["Callback", ["name"]],
+  ["DataBinding", ["name"]],
   ["ConversationAttributes", ["maxAge", "maxIdleTime"]],
   ["Reference", INJECTION_OPTIONS],
   ["Property", INJECTION_OPTIONS],

@@ -1,9 +1,10 @@
 """What the host calls. Each function takes the length of its message, and sends one outcome."""
 
 import dis
+import functools
 import random
 from asyncio import Future
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from types import CoroutineType
 from typing import cast
@@ -14,6 +15,7 @@ from ._errors import report
 from ._event_loop import running_loop
 from ._references import Reference
 from ._script import Script
+from ._views import Lens, lens_for
 
 AWAITABLE = (CoroutineType, Future)
 RAISE = dis.opmap["RAISE_VARARGS"]
@@ -21,6 +23,7 @@ LARGEST_ALLOCATION = 2**31 - 2**16
 
 _script: Script
 _error_space = 0
+_lenses: dict[str, Lens | None] = {}
 
 
 def check(length: int) -> None:
@@ -33,37 +36,53 @@ def load(length: int) -> None:
 
 def invoke(length: int) -> None:
     try:
-        name, args = receive(length)
+        name, service, args = receive(length)
         if (loop := running_loop()) is None:
-            _serve(name, args)
+            _serve(name, service, args)
         else:
             with _event_loop.set_aside(loop):
-                _serve(name, args)
+                _serve(name, service, args)
     except BaseException as error:
         _fail(error, {})
 
 
-def _serve(name: str, args: list[object]) -> None:
+def _serve(name: str, service: str | None, args: list[object]) -> None:
     operation = _script.operation(name)
     if operation is None:
         send(NO_OPERATION, _script.operation_names())
         return
+    if _lenses and (lens := _lenses.get(service or "", _lenses.get(""))):
+        send(RESULT, lens.serve(name, _finishing(operation), args))
+        return
     result = operation(*args)
-    if isinstance(result, AWAITABLE):
-        result = _event_loop.complete(cast("Awaitable[object]", result))
-    send(RESULT, result)
+    send(RESULT, _finish(result) if isinstance(result, AWAITABLE) else result)
+
+
+def _finish(result: object) -> object:
+    return _event_loop.complete(cast("Awaitable[object]", result))
+
+
+def _finishing(operation: Callable[..., object]) -> Callable[..., object]:
+    @functools.wraps(operation)
+    def run(*args: object) -> object:
+        result = operation(*args)
+        return _finish(result) if isinstance(result, AWAITABLE) else result
+
+    return run
 
 
 def _start(length: int, *, runs: bool) -> None:
     global _script, _error_space
-    source, message_size, wiring, properties = receive(length)
+    source, message_size, wiring, views, properties = receive(length)
     _script = Script(source)
     _error_space = message_size // 2
     # Every instance starts from the same snapshot, the generator's state included.
     random.seed()
     _script.globals.update(properties)
+    _lenses.update({name: lens_for(view) for name, view in views["services"].items()})
     for name, is_many, targets in wiring:
-        references = [Reference(name, target) for target in targets]
+        lens = lens_for(views["references"].get(name))
+        references = [Reference(name, target, lens) for target in targets]
         _script.globals[name] = references if is_many else next(iter(references), None)
     try:
         if runs:

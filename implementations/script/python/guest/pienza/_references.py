@@ -5,14 +5,16 @@ from marshal import dumps
 
 from ._channel import CALL, receive, send
 from ._errors import from_record
+from ._views import Lens
 
 
 class Reference:
     """Every public attribute is an operation of the target."""
 
-    def __init__(self, name: str, target: int) -> None:
+    def __init__(self, name: str, target: int, lens: Lens | None) -> None:
         self._name = name
         self._target = target
+        self._lens = lens
 
     def __repr__(self) -> str:
         return f"<reference {self._name}>"
@@ -31,5 +33,13 @@ class Reference:
                 raise from_record(outcome)
             return outcome
 
-        setattr(self, name, operation)
-        return operation
+        chosen = operation if self._lens is None else _through(self._lens, self._name, name, operation)
+        setattr(self, name, chosen)
+        return chosen
+
+
+def _through(lens: Lens, reference: str, name: str, send: Callable[..., object]) -> Callable[..., object]:
+    def operation(*args: object, **keywords: object) -> object:
+        return send(**keywords) if keywords else lens.call(reference, name, send, args)
+
+    return operation
