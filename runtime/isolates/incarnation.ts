@@ -54,6 +54,8 @@ export class Incarnation {
     return new Promise((resolve, reject) => {
       const mourn = (death: Death) => resolve({ death });
       this.mourners.add(mourn);
+      // A bell that goes unanswered is how the watchdog learns that a thread is stuck outside any call.
+      this.bell.ring();
       action(this.remote)
         .then((result) => resolve({ result }), reject)
         .finally(() => this.mourners.delete(mourn));

@@ -132,6 +132,22 @@ test("a worker that is stuck or broken outside any call is replaced", async () =
   expect(await service("A").echo(1)).toBe(1);
 });
 
+test.each([false, true])(
+  "a domain closes though a worker is stuck outside any call (process: %s)",
+  async (process) => {
+    const { service, domain } = await start([worker("A", { isolate: { timeout: "1s", process } })], files);
+    await service("A").spinInBackground();
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    await expect(domain.close()).resolves.toBeUndefined();
+  },
+);
+
+test("a burst that fills both rings many times over is answered in full", async () => {
+  const { service } = await start([worker("A")], files);
+  const texts = Array.from({ length: 50_000 }, (_, index) => String(index).padEnd(100));
+  expect((await Promise.all(texts.map((text) => service("A").echo(text)))).join()).toBe(texts.join());
+});
+
 test("a component that keeps crashing backs off, and still comes back", async () => {
   const { service, logs } = await start([worker("A")], files);
   for (let crash = 0; crash < 5; crash++) await rejection(service("A").exit());

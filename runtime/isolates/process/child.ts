@@ -83,6 +83,7 @@ class Keeper implements Watched {
 
   private control(): ThreadControl {
     const forward = async <Result>(action: (control: ThreadControl) => Promise<Result>): Promise<Result> => {
+      this.life.bell.ring();
       const result = await action(this.life.remote);
       this.relay.drain();
       this.reflect();
