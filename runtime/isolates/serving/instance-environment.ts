@@ -2,7 +2,7 @@ import { failure } from "../../errors/exceptions.js";
 import { GuestErrors } from "../../errors/guest-errors.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import type { Headers } from "../../wire/calls/interceptor.js";
-import type { Call, ChainPosition, Invocation } from "../../wire/calls/invocation.js";
+import { Invocation, type Call, type ChainPosition } from "../../wire/calls/invocation.js";
 import type { LogEntry } from "../../wire/calls/peer.js";
 import { Port } from "../../wire/calls/port.js";
 import { timedOut } from "../../wire/calls/route.js";
@@ -89,7 +89,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
   onBehalfOf(call: Call, task: () => void): void {
     const { stack } = this.executor.thread;
     const { top } = stack;
-    stack.top = call as Invocation;
+    if (call instanceof Invocation) stack.top = call;
     try {
       task();
     } finally {
