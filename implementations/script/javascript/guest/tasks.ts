@@ -1,4 +1,5 @@
 import type { GuestError } from "../../../../runtime/spi.js";
+import type { Host } from "../protocol.js";
 import { current, currentErrand, enter } from "./current-call.js";
 import { toError } from "./errors.js";
 import { host, Map, Number, Promise, TypeError, type Callable } from "./intrinsics.js";
@@ -10,14 +11,7 @@ interface Task {
   readonly run: (hasFailed: boolean, outcome: unknown) => void;
 }
 
-type Request = [
-  task: number,
-  target: number,
-  operation: string,
-  args: unknown[],
-  headers: unknown,
-  errand: number,
-];
+type Request = Parameters<Host["send"]>;
 
 /** The most that the host can be set to allow. It applies its own limits when the call leaves. */
 const MOST_NESTING = 1001;
