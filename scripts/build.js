@@ -36,7 +36,7 @@ function modulesNamedIn(file) {
 }
 
 const named = new Set(
-  ["package.json", "scripts/build.js", ...filesIn([...SOURCE_FOLDERS, "META-INF", "test"])].flatMap(
+  ["package.json", "scripts/build.js", ...filesIn([...SOURCE_FOLDERS, "META-INF", "test", "bench"])].flatMap(
     modulesNamedIn,
   ),
 );

@@ -15,7 +15,9 @@ const row = (Measure, value, unit, target) => ({
   Result: `${figure(value)}${unit}`,
   Target: target ? atMost(value, target, unit) : "",
 });
-const node = (...args) => execFileSync(process.execPath, args, { encoding: "utf8" });
+// Reading extra certificates slows the start of any Node, which would flatter a ratio to a bare one.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+const node = (...args) => execFileSync(process.execPath, args, { encoding: "utf8", env });
 
 async function idleShare() {
   const kinds = ["TypeScript worker", "JavaScript", "Python", "Ruby"];

@@ -22,7 +22,9 @@ const workerContenders = async () => ({
 });
 
 export async function worker() {
-  await race("TypeScript worker", await workerContenders(), heats([8, 5, 4, 5]));
+  await race("TypeScript worker", await workerContenders(), heats([8, 5, 4, 5]), {
+    chart: process.env.BENCH_CHART,
+  });
 }
 
 export async function javascript() {
@@ -46,6 +48,8 @@ export async function crowded() {
     "TypeScript worker, beside one spinning thread a core",
     await workerContenders(),
     heats([1, 1, 1, 1], RECORDS.slice(0, 1)),
+    // Turns must span many of the scheduler's slices.
+    { turnMs: 500 },
   );
   await Promise.all(hogs.map((hog) => hog.terminate()));
 }

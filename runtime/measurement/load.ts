@@ -82,9 +82,11 @@ async function fixedRate(
       inFlight.add(settled);
     }
   };
-  for (sendDue(); now() < until; sendDue()) {
+  sendDue();
+  while (now() < until) {
     const wait = Math.min(dueAt(sent), until) - now();
     await (wait > TIMER_RESOLUTION_MS ? delay(wait - TIMER_RESOLUTION_MS) : nextTurn());
+    sendDue();
   }
   await Promise.all(inFlight);
   return total - sent;

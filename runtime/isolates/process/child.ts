@@ -1,5 +1,5 @@
 // The main thread of a child process. It runs no user code, so it can always watch and report.
-import { expose, type Endpoint } from "comlink";
+import { expose } from "comlink";
 import { ComponentStatus } from "../../wire/calls/component-status.js";
 import { createChannel } from "../../wire/channel/channel.js";
 import { Doorbell } from "../../wire/channel/doorbell.js";
@@ -35,7 +35,7 @@ class Keeper implements Watched {
     const endpoint = Object.assign(this.controlMessages, {
       postMessage: (message: unknown) => send({ kind: "control", message }),
     });
-    expose(this.control(), endpoint as Endpoint);
+    expose(this.control(), endpoint);
   }
 
   /** The parent kills this process and starts the next. */

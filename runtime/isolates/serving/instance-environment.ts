@@ -11,6 +11,7 @@ import { now } from "../../wire/channel/clock.js";
 import type { Environment, Reference, Target } from "../runner.js";
 import type { Executor } from "./executor.js";
 import type { Interception } from "./interception.js";
+import type { LogAccount } from "./log-writer.js";
 import { Outbox } from "./outbox.js";
 import { propertiesOf } from "./properties.js";
 import { createReference, type Dialler } from "./references.js";
@@ -102,8 +103,8 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
   }
 
   write(stream: LogEntry["stream"], text: string): void {
-    const account = this.currentCall ?? this.executor.running.any ?? { loggedSize: 0 };
-    this.executor.log.write(stream, text, account);
+    const call: LogAccount | undefined = this.currentCall ?? this.executor.running.any;
+    this.executor.log.write(stream, text, call ?? { loggedSize: 0 });
   }
 
   checkDeadline(): void {

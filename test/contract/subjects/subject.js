@@ -78,7 +78,7 @@ export function loopInBuiltIn() {
 export function loopCatchingAll() {
   for (;;) {
     try {
-      for (;;);
+      for (;;) count();
     } catch {
       continue;
     }

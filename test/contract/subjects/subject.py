@@ -1,4 +1,4 @@
-# ruff: noqa: F821, E722
+# ruff: noqa: E722, C417
 import time
 
 calls = 0
