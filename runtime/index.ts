@@ -31,6 +31,7 @@ export {
   type ServiceOptions,
 } from "./api/decorators.js";
 export type { ElementNode } from "./databinding/databinding.js";
+export type { Decimal, Double, Int, Long } from "./api/numbers.js";
 export type { Source } from "./contribution/source.js";
 export type { ContributionOptions, DomainOptions } from "./domain/options.js";
 export { SCADomain, type AddedContribution } from "./domain/sca-domain.js";

@@ -12,6 +12,9 @@ export {
   type ScalarType,
   type XmlPlace,
 } from "./contracts/contract.js";
+export type { Descriptions, Schema, Wsdl } from "./contracts/descriptions.js";
+export { descriptionsOf } from "./contracts/load-descriptions.js";
+export type { WsdlBinding, WsdlBoundOperation, WsdlPort, WsdlService } from "./contracts/wsdl/endpoints.js";
 export { PathRefusal, type Contribution } from "./contribution/contribution.js";
 export type {
   DataBinding,

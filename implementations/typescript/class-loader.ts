@@ -5,10 +5,11 @@ import {
   type Contribution,
   type Location,
   type ResolveContext,
+  type ServiceInterface,
 } from "../../runtime/spi.js";
 import { explain, runConfined } from "./compiler/confined/pool.js";
 import { ContributionFiles } from "./compiler/files.js";
-import type { Bundle, ClassRequest, Job, ResultOf } from "./compiler/job.js";
+import type { Bundle, ClassRequest, ContractRequest, Job, ResultOf } from "./compiler/job.js";
 import type { Platform } from "./compiler/resolver.js";
 import { matchConstructor } from "./constructor-matching.js";
 import { Diagnostics, failed, type Outcome } from "./diagnostic.js";
@@ -55,6 +56,10 @@ export class ClassLoader {
     const { path, exportName, acceptsDefault } = request;
     const job = { kind: "introspect", ...request, levelsAbove: this.levelsAbove } as const;
     return this.run([path, exportName, acceptsDefault], job);
+  }
+
+  readInterface(request: ContractRequest): Promise<ServiceInterface | undefined> {
+    return this.run(["contract", request], { kind: "contract", ...request, levelsAbove: this.levelsAbove });
   }
 
   /** The model for one component: with its constructor's parameters matched to what the component is given. */

@@ -11,6 +11,7 @@ import {
 import { ClassLoader } from "./class-loader.js";
 import type { ClassRequest } from "./compiler/job.js";
 import { componentTypeOf } from "./component-type.js";
+import { nonOperations } from "./container/operations.js";
 import type { ClassModel } from "./model.js";
 import type { TypeScriptCode } from "./runner.js";
 
@@ -85,6 +86,15 @@ const typescript: ImplementationType = {
       tracksCalls: asksForCurrentCall(model),
       keepsRequests: model.scope === "REQUEST",
       byReference: model.byReference,
+      async inferContract() {
+        const request = { name: model.name, path, exportName: model.exportName, isInferred: true };
+        const contract = (await loader.readInterface(request))?.contract;
+        const taken = new Set(nonOperations(model));
+        const operations = contract?.operations.filter(
+          ({ name }) => !taken.has(name) && !name.startsWith("_"),
+        );
+        return contract && operations && { ...contract, operations };
+      },
       async compile(mode: IsolationMode, configuration = UNCONFIGURED): Promise<TypeScriptCode | undefined> {
         const configured = loader.configure(model, configuration);
         const bundle =

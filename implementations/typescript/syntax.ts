@@ -18,7 +18,7 @@ export function syntaxError(place: Place | undefined, text: string): Diagnostic 
 }
 
 /** Comments are kept only where they may hold one of these. */
-const TAGS = /@(Remotable|Conversational|EndsConversation|OneWay|Callback)\b/;
+const TAGS = /@(Remotable|Conversational|EndsConversation|OneWay|Callback|throws)\b/;
 
 /** Lets pass the mistakes that leave a usable tree, which the bundler then reports. */
 export function parseSource(path: string, text: string): Program | Diagnostic {

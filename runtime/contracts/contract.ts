@@ -50,6 +50,8 @@ export interface RecordType {
   readonly fields: readonly Field[];
   /** The type of any further field: an index signature, or an XSD wildcard. `Record<string, T>` has only this. */
   readonly rest?: DataType | undefined;
+  /** Whether it refuses fields that it does not name. Otherwise they pass unchecked, as they do in TypeScript. */
+  readonly isClosed?: boolean | undefined;
   /** The name of its XSD type, unless that is anonymous. */
   readonly xmlType?: QName | undefined;
   /** The key in `types` of the type that it extends. Its fields are already among `fields`. */

@@ -1,3 +1,4 @@
+import type { Contract } from "../contracts/contract.js";
 import type { Contribution } from "../contribution/contribution.js";
 import type { Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
@@ -26,6 +27,8 @@ export interface ResolveContext {
   locate(paths: readonly string[], from: Location): { readonly path: string } | "missing" | "refused";
   /** Decoded, with `\n` for line ends. Undefined after reporting why it cannot be read. */
   readText(path: string): string | undefined;
+  /** The root element. Undefined after reporting why it cannot be read. */
+  readXml(path: string): XmlElement | undefined;
 }
 
 /** How calls to a service behave, as far as the code says. The composite may add to it. */
@@ -120,6 +123,8 @@ export interface Implementation {
   readonly byReference?: "all" | readonly string[] | undefined;
   /** Whether only its engine can find its syntax errors, so that `pienza check` must start one. */
   readonly checksInEngine?: boolean | undefined;
+  /** What its code shows of its operations, for a binding on a service that declares no interface. */
+  inferContract?(): Promise<Contract | undefined>;
   /** Gives what the runner's `start` takes, fit for structured clone. Undefined after reporting problems. */
   compile(mode: IsolationMode, configuration?: Configuration): Promise<unknown>;
 }

@@ -2,6 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
+import interfaceStyle from "../../dist/implementations/typescript/contract/interface-style.js";
 import typescript from "../../dist/implementations/typescript/index.js";
 import { runner } from "../../dist/implementations/typescript/runner.js";
 import { Documents } from "../../dist/runtime/contribution/documents.js";
@@ -36,6 +37,7 @@ export function open(source, { isTrusted = true, limits = {} } = {}) {
     monitor,
     limits: access.limits,
     locate: (paths, from) => documents.locate(paths, "app.composite", from),
+    readXml: (path) => documents.readXml(path),
     readText(path) {
       reads.push(path);
       return documents.readText(path);
@@ -51,7 +53,12 @@ export function open(source, { isTrusted = true, limits = {} } = {}) {
       context,
     );
   const compile = async (mode = isTrusted ? "worker" : "sandbox") => (await resolve())?.compile(mode);
-  return { problems: monitor.problems, reads, resolve, compile };
+  const readInterface = (name) =>
+    interfaceStyle.resolve(
+      { attributes: new Map([["interface", name]]), location: { file: "app.composite", line: 9 } },
+      context,
+    );
+  return { problems: monitor.problems, reads, resolve, compile, readInterface };
 }
 
 /** Loads native code, and gives a function that calls it. */

@@ -1,3 +1,4 @@
+import type { ServiceInterface } from "../../../runtime/spi.js";
 import type { ClassModel } from "../model.js";
 import type { Platform } from "./resolver.js";
 
@@ -26,7 +27,21 @@ export interface BundleJob {
   readonly directory: string | undefined;
 }
 
-export type Job = IntrospectJob | BundleJob;
+export interface ContractRequest {
+  /** What the contract is called. */
+  readonly name: string;
+  readonly path: string;
+  readonly exportName: string;
+  /** Nobody declared it, so what cannot be known is no cause for a warning. */
+  readonly isInferred: boolean;
+}
+
+export interface ContractJob extends ContractRequest {
+  readonly kind: "contract";
+  readonly levelsAbove: number;
+}
+
+export type Job = IntrospectJob | BundleJob | ContractJob;
 
 export interface Bundle {
   /** A script whose completion value is a program factory. */
@@ -36,4 +51,8 @@ export interface Bundle {
   readonly sourceMap: string;
 }
 
-export type ResultOf<Given extends Job> = Given extends BundleJob ? Bundle : ClassModel;
+export type ResultOf<Given extends Job> = Given extends BundleJob
+  ? Bundle
+  : Given extends ContractJob
+    ? ServiceInterface
+    : ClassModel;

@@ -1,3 +1,4 @@
+import { readContract } from "../contract/read-contract.js";
 import type { Outcome } from "../diagnostic.js";
 import { introspect } from "../introspection/introspect.js";
 import { bundle } from "./bundle.js";
@@ -5,5 +6,6 @@ import type { Files } from "./files.js";
 import type { Job } from "./job.js";
 
 export function runJob(job: Job, files: Files): Promise<Outcome<unknown>> {
+  if (job.kind === "contract") return readContract(job, files);
   return job.kind === "bundle" ? bundle(job, files) : introspect(job, files);
 }

@@ -1,20 +1,24 @@
 import type { ClassModel } from "../model.js";
 import type { Injection } from "./injector.js";
 
+/** The members that the class keeps to itself or to its container. */
+export function nonOperations(model: ClassModel): string[] {
+  return [
+    "constructor",
+    ...model.hidden,
+    ...model.initMethods,
+    ...model.destroyMethods,
+    ...model.sites.filter(({ role }) => role !== undefined).map(({ member }) => member),
+  ];
+}
+
 /** The public methods. They are taken from the loaded class, whose base may have no source to read. */
 export function operationsOf(
   prototype: object,
   model: ClassModel,
   injections: readonly Injection[],
 ): Set<string> {
-  const taken = new Set([
-    "constructor",
-    ...model.hidden,
-    ...model.initMethods,
-    ...model.destroyMethods,
-    ...model.sites.filter(({ role }) => role !== undefined).map(({ member }) => member),
-    ...injections.map(({ member }) => member),
-  ]);
+  const taken = new Set([...nonOperations(model), ...injections.map(({ member }) => member)]);
   const operations = new Set<string>();
   const consider = (name: string, isMethod: boolean) => {
     if (isMethod && !taken.has(name) && !name.startsWith("_")) operations.add(name);

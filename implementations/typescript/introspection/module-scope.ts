@@ -14,7 +14,7 @@ export class ModuleScope {
 
   constructor(
     readonly path: string,
-    program: Program,
+    readonly program: Program,
   ) {
     for (const statement of program.body) this.read(statement);
   }

@@ -141,6 +141,7 @@ class Resolver {
       limits,
       locate: (paths, from) => documents.locate(paths, document, from),
       readText: (path) => documents.readText(path),
+      readXml: (path) => documents.readXml(path),
     };
   }
 

@@ -1,0 +1,41 @@
+import type { InterfaceStyle } from "../../../runtime/spi.js";
+import { ClassLoader } from "../class-loader.js";
+
+const EXTENSIONS = [".ts", ".d.ts", ".mts", ".js"];
+
+/** `interface.java interface="shop.Tax"` names the TypeScript interface `Tax` of shop/Tax.ts. */
+const typescriptStyle: InterfaceStyle = {
+  async resolve({ attributes, location }, context) {
+    const name = attributes.get("interface")?.trim();
+    if (!name) {
+      const remedy = 'Write, for example, interface="shop.Tax".';
+      context.monitor.error(
+        "AttributeMissing",
+        location,
+        "<interface.java> has no interface attribute.",
+        remedy,
+      );
+      return undefined;
+    }
+    const stem = name.replaceAll(".", "/");
+    const found = context.locate(
+      EXTENSIONS.map((extension) => stem + extension),
+      location,
+    );
+    if (found === "missing") {
+      const message = `Interface "${name}" was not found, so any operation may be called.`;
+      context.monitor.warning(
+        "InterfaceNotFound",
+        location,
+        message,
+        `Add ${stem}.ts, or remove the element.`,
+      );
+    }
+    // JavaScript has no types to read.
+    if (typeof found === "string" || found.path.endsWith(".js")) return { name };
+    const request = { name, path: found.path, exportName: name.split(".").at(-1) ?? name, isInferred: false };
+    return (await new ClassLoader(context, location).readInterface(request)) ?? { name };
+  },
+};
+
+export default typescriptStyle;

@@ -1,0 +1,45 @@
+import { noSuchOperation } from "../../isolates/serving/operations.js";
+import type { Completion, InterceptorFactory } from "../../wire/calls/interceptor.js";
+import type { Contract, Operation } from "../contract.js";
+import { Checker } from "./checker.js";
+import { argumentsCheck, resultCheck } from "./operation.js";
+
+export interface CheckSettings {
+  readonly contract: Contract;
+  /** Whether the component on this side takes Double and Decimal. */
+  readonly wantsExactValues: boolean;
+}
+
+interface OperationCheck {
+  readonly checkArguments: (args: unknown[]) => unknown[];
+  readonly completion: Completion;
+}
+
+/** Holds a service or a reference to its contract. */
+const createInterceptor: InterceptorFactory<CheckSettings> = (
+  { contract, wantsExactValues },
+  { component, side, limits },
+) => {
+  // What leaves is always marked: the far end's decoder drops the marks unless its engine wants them.
+  const leaving = new Checker(contract.types, true, limits);
+  const arriving = wantsExactValues ? leaving : new Checker(contract.types, false, limits);
+  const compile = (operation: Operation): OperationCheck => {
+    const label = `${contract.name}.${operation.name}`;
+    return {
+      checkArguments: argumentsCheck(operation, label, side === "service" ? arriving : leaving),
+      completion: { onValue: resultCheck(operation, label, side === "service" ? leaving : arriving) },
+    };
+  };
+  const checks = new Map(contract.operations.map((operation) => [operation.name, compile(operation)]));
+  return (call) => {
+    const check = checks.get(call.operation);
+    if (check === undefined)
+      throw noSuchOperation(side === "service" ? component : contract.name, call.operation, [
+        ...checks.keys(),
+      ]);
+    call.args = check.checkArguments(call.args);
+    return check.completion;
+  };
+};
+
+export default createInterceptor;

@@ -1,0 +1,52 @@
+import type { Operation } from "../contract.js";
+import type { Checker } from "./checker.js";
+import { UNFIT } from "./scalars.js";
+
+/** Each check gives what it was given, in its declared form, or throws BAD_VALUE. `label` is as in "Tax.rate". */
+export function argumentsCheck(
+  { parameters, rest }: Operation,
+  label: string,
+  checker: Checker,
+): (args: unknown[]) => unknown[] {
+  const checks = parameters.map((parameter) => checker.field(parameter));
+  const further = rest
+    ? checker.compile(rest.type)
+    : (value: unknown) => (value === undefined ? value : checker.unfit(value, undefined));
+  const required = parameters.findLastIndex(({ isOptional }) => !isOptional) + 1;
+  return (args) => {
+    if (args.length < required) {
+      const index = parameters.findIndex(({ isOptional }, at) => at >= args.length && !isOptional);
+      checker.unfit(undefined, parameters[index]?.type);
+      throw checker.refusal(`args[${index}]`, label);
+    }
+    checker.begin();
+    let result = args;
+    for (let index = 0; index < args.length; index++) {
+      const checked = (checks[index] ?? further)(args[index], 0);
+      if (Object.is(checked, args[index])) continue;
+      if (checked === UNFIT) throw checker.refusal(`args[${index}]`, label);
+      if (result === args) result = args.slice();
+      result[index] = checked;
+    }
+    // Left out, an argument takes the default of a Python or Ruby parameter.
+    let length = result.length;
+    while (length > required && result[length - 1] === undefined) length--;
+    return length < result.length ? result.slice(0, length) : result;
+  };
+}
+
+export function resultCheck(
+  { result }: Operation,
+  label: string,
+  checker: Checker,
+): (value: unknown) => unknown {
+  // Ruby returns its last expression whether or not that was meant.
+  if (result === undefined) return () => undefined;
+  const check = checker.field(result);
+  return (value) => {
+    checker.begin();
+    const checked = check(value, 0);
+    if (checked === UNFIT) throw checker.refusal("result", label);
+    return checked;
+  };
+}

@@ -1,0 +1,68 @@
+import type { InterfaceStyle } from "../../extensions/interface-style.js";
+import type { ResolveContext } from "../../extensions/implementation-type.js";
+import { didYouMean } from "../../monitor/suggest.js";
+import type { XmlElement } from "../../xml/element.js";
+import type { Contract } from "../contract.js";
+import { descriptionsOf } from "../load-descriptions.js";
+import { attribute, keyOf } from "../xml-names.js";
+
+const PORT_TYPE = /^([^#]*)#wsdl\.(?:interface|porttype)\(([^()]+)\)$/i;
+
+async function contractIn(
+  element: XmlElement,
+  attributeName: string,
+  context: ResolveContext,
+): Promise<Contract | undefined> {
+  const { monitor } = context;
+  const written = attribute(element, attributeName);
+  const [, namespace, name] = PORT_TYPE.exec(written ?? "") ?? [];
+  if (namespace === undefined || name === undefined) {
+    monitor.error(
+      written === undefined ? "AttributeMissing" : "InvalidWSDLInterfaceAttr",
+      element.location,
+      written === undefined
+        ? "<interface.wsdl> has no interface attribute."
+        : `"${written}" does not name a port type.`,
+      `Write ${attributeName}="namespace#wsdl.interface(PortType)".`,
+    );
+    return undefined;
+  }
+  const descriptions = await descriptionsOf(context);
+  const wsdls = descriptions.wsdlsFor(namespace, context.document);
+  if (wsdls === undefined) return undefined;
+  const portType = { namespace, name };
+  const holder = wsdls.find(({ portTypes }) => portTypes.some((each) => keyOf(each) === keyOf(portType)));
+  if (holder) return holder.contract(portType);
+  const names = wsdls.flatMap(({ portTypes }) => portTypes.map((each) => each.name));
+  const { wsdlNamespaces } = descriptions;
+  const [message, remedy] =
+    wsdls.length > 0
+      ? [`The WSDL for "${namespace}" has no port type "${name}".`, didYouMean(name, names)]
+      : [
+          `No WSDL file in the contribution has the target namespace "${namespace}".`,
+          wsdlNamespaces.length > 0
+            ? didYouMean(namespace, wsdlNamespaces)
+            : "Add the file: nothing is fetched.",
+        ];
+  monitor.error("WsdlInterfaceDoesNotMatch", element.location, message, remedy);
+  return undefined;
+}
+
+const oneWayOf = ({ operations }: Contract) =>
+  operations.filter(({ isOneWay }) => isOneWay).map(({ name }) => name);
+
+const wsdlStyle: InterfaceStyle = {
+  async resolve(element, context) {
+    const contract = await contractIn(element, "interface", context);
+    const hasCallback = element.attributes.has("callbackInterface");
+    const callback = hasCallback ? await contractIn(element, "callbackInterface", context) : undefined;
+    if (contract === undefined) return undefined;
+    return {
+      name: `${contract.namespace ?? ""}#wsdl.interface(${contract.name})`,
+      contract,
+      behaviour: { oneWay: oneWayOf(contract), callback: callback && { oneWay: oneWayOf(callback) } },
+    };
+  },
+};
+
+export default wsdlStyle;

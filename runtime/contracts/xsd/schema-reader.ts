@@ -1,0 +1,364 @@
+import { XSD } from "../../extensions/namespaces.js";
+import type { Reporter } from "../../monitor/monitor.js";
+import { didYouMean } from "../../monitor/suggest.js";
+import type { QName, XmlElement } from "../../xml/element.js";
+import { XML_NAMESPACE } from "../../xml/scope.js";
+import {
+  ANY,
+  nullable,
+  type DataType,
+  type Field,
+  type NamedTypes,
+  type RecordType,
+  type ResolvedType,
+} from "../contract.js";
+import { attribute, childrenNamed, invalid, isSet, keyOf, required } from "../xml-names.js";
+import { BUILT_IN_TYPES } from "./built-ins.js";
+import {
+  referenceIn,
+  type Declaration,
+  type Declarations,
+  type SchemaDocument,
+  type Space,
+} from "./declarations.js";
+import { restrict } from "./facets.js";
+
+const SOAP_ENCODING = "http://schemas.xmlsoap.org/soap/encoding/";
+const MAX_DEPTH = 200;
+/** Groups and base types are copied into those that use them, so a small schema can be vast. */
+const MAX_STEPS = 200_000;
+const TEXT: DataType = { kind: "string", xsd: "anySimpleType" };
+
+/** Sound XSD that has no counterpart in a contract. The type that holds it becomes `any`. */
+class Unsupported extends Error {
+  constructor(
+    readonly node: XmlElement,
+    construct: string,
+  ) {
+    super(construct);
+  }
+}
+
+interface Occurrence {
+  readonly isOptional: boolean;
+  readonly isRepeated: boolean;
+}
+
+interface Content {
+  readonly fields: Field[];
+  rest: DataType | undefined;
+}
+
+const ONCE: Occurrence = { isOptional: false, isRepeated: false };
+const PARTICLES = ["element", "any", "sequence", "choice", "all", "group"];
+
+function occurs(node: XmlElement, name: string): number {
+  const text = attribute(node, name) ?? "1";
+  if (/^\+?\d+$/.test(text)) return Number(text);
+  if (text === "unbounded" && name === "maxOccurs") return Infinity;
+  throw invalid(node, `${name} is "${text}".`, 'Write a whole number, or "unbounded" for maxOccurs.');
+}
+
+/** Turns declarations into a contract's types. It reads only those that are asked for, and what they use. */
+export class SchemaReader {
+  private readonly shapes = new Map<string, ResolvedType>();
+  private readonly definitions = new Map<string, Declaration>();
+  private readonly open = new Set<XmlElement>();
+  private steps = 0;
+
+  constructor(
+    private readonly declarations: Declarations,
+    private readonly monitor: Reporter,
+  ) {}
+
+  /** All the named types that were met. Ask last. */
+  finish(): NamedTypes {
+    for (const name of this.definitions.keys()) this.shapeOf({ kind: "named", name });
+    return Object.fromEntries(this.shapes);
+  }
+
+  /** `from` is the element that refers to it. */
+  type(name: QName, from: XmlElement): DataType {
+    if (name.namespace === XSD) {
+      const builtIn = BUILT_IN_TYPES.get(name.name);
+      if (builtIn) return builtIn;
+      throw invalid(
+        from,
+        `XSD has no type "${name.name}".`,
+        didYouMean(name.name, [...BUILT_IN_TYPES.keys()]),
+      );
+    }
+    if (name.namespace === SOAP_ENCODING)
+      return this.giveUp(new Unsupported(from, `SOAP encoding (${name.name})`));
+    return this.define(keyOf(name), this.declarations.find("type", name, from));
+  }
+
+  element(name: QName, from: XmlElement): Field {
+    const declaration = this.declarations.find("element", name, from);
+    const { node, schema } = declaration;
+    const [inline] = childrenNamed(node, "complexType", "simpleType");
+    const head = attribute(node, "substitutionGroup");
+    const type = inline
+      ? this.define(keyOf({ ...name, name: `<${name.name}>` }), { ...declaration, node: inline })
+      : head && !node.attributes.has("type")
+        ? this.entering(node, () => this.element(referenceIn(schema, node, head), node).type)
+        : this.typeIn(node, schema, "type", ANY);
+    return {
+      name: name.name,
+      type: isSet(node, "nillable") ? nullable(type) : type,
+      xml: { ...name, node: "element" },
+    };
+  }
+
+  shapeOf(type: DataType): ResolvedType {
+    if (type.kind !== "named") return type;
+    let shape = this.shapes.get(type.name);
+    if (shape === undefined) {
+      const { name, node, schema } = this.definitions.get(type.name) as Declaration;
+      shape = this.shapeOf(this.definition(node, schema, node.attributes.has("name") ? name : undefined));
+      this.shapes.set(type.name, shape);
+    }
+    return shape;
+  }
+
+  private define(name: string, declaration: Declaration): DataType {
+    if (!this.definitions.has(name)) this.definitions.set(name, declaration);
+    return { kind: "named", name };
+  }
+
+  private giveUp({ node, message }: Unsupported): DataType {
+    this.monitor.warning(
+      "UnsupportedSchemaConstruct",
+      node.location,
+      `${message} is not supported, so the type that has it takes any value.`,
+      "Describe it with plain elements and attributes to have it checked.",
+    );
+    return ANY;
+  }
+
+  private spend(steps: number, node: XmlElement): void {
+    this.steps += steps;
+    if (this.steps > MAX_STEPS || this.open.size > MAX_DEPTH)
+      throw invalid(
+        node,
+        "The schema is too large or too deep once its groups and bases are expanded.",
+        "Simplify it.",
+      );
+  }
+
+  private entering<Result>(node: XmlElement, read: () => Result): Result {
+    if (this.open.has(node))
+      throw invalid(
+        node,
+        `"${attribute(node, "name") ?? node.name}" is defined in terms of itself.`,
+        "Break the circle.",
+      );
+    this.spend(1 + node.children.length, node);
+    this.open.add(node);
+    try {
+      return read();
+    } finally {
+      this.open.delete(node);
+    }
+  }
+
+  private referred(space: Space, node: XmlElement, schema: SchemaDocument): Declaration {
+    return this.declarations.find(space, referenceIn(schema, node, required(node, "ref")), node);
+  }
+
+  /** The type that `node` names in an attribute or defines in a child. */
+  private typeIn(node: XmlElement, schema: SchemaDocument, name: string, otherwise?: DataType): DataType {
+    const [inline] = node.attributes.has(name) ? [] : childrenNamed(node, "complexType", "simpleType");
+    if (inline) {
+      // An anonymous type in a group may hold that group, so it is read later, under a name.
+      const { line = 0, column = 0 } = inline.location;
+      const isDeferred = [...this.open].some((outer) => outer.name === "group");
+      const key = {
+        namespace: schema.namespace,
+        name: `<${attribute(node, "name") ?? ""}>${schema.path}:${line}:${column}`,
+      };
+      return isDeferred
+        ? this.define(keyOf(key), { name: key, node: inline, schema })
+        : this.definition(inline, schema, undefined);
+    }
+    if (otherwise && !node.attributes.has(name)) return otherwise;
+    return this.type(referenceIn(schema, node, required(node, name)), node);
+  }
+
+  private definition(node: XmlElement, schema: SchemaDocument, name: QName | undefined): DataType {
+    try {
+      return this.entering(node, () =>
+        node.name === "simpleType" ? this.simple(node, schema) : this.complex(node, schema, name),
+      );
+    } catch (error) {
+      if (error instanceof Unsupported) return this.giveUp(error);
+      throw error;
+    }
+  }
+
+  private simple(node: XmlElement, schema: SchemaDocument): DataType {
+    const [way] = childrenNamed(node, "restriction", "list", "union");
+    if (way === undefined)
+      throw invalid(node, "The simple type is empty.", "Give it a restriction, a list or a union.");
+    if (way.name === "restriction") return restrict(this.shapeOf(this.typeIn(way, schema, "base")), way);
+    if (way.name === "list")
+      return { kind: "array", item: this.typeIn(way, schema, "itemType"), isTextList: true };
+    const names = attribute(way, "memberTypes")?.split(/\s+/).filter(Boolean) ?? [];
+    const options = [
+      ...names.map((written) => this.type(referenceIn(schema, way, written), way)),
+      ...childrenNamed(way, "simpleType").map((inline) => this.definition(inline, schema, undefined)),
+    ];
+    // Finds a union that holds itself.
+    for (const option of options) this.shapeOf(option);
+    return options.length > 1 ? { kind: "union", options } : (options[0] ?? TEXT);
+  }
+
+  private complex(node: XmlElement, schema: SchemaDocument, xmlType: QName | undefined): DataType {
+    const [wrapper] = childrenNamed(node, "simpleContent", "complexContent");
+    if (isSet(node, "mixed") || (wrapper && isSet(wrapper, "mixed")))
+      throw new Unsupported(node, 'Mixed content (mixed="true")');
+    const [derivation] = wrapper ? childrenNamed(wrapper, "extension", "restriction") : [];
+    const content: Content = { fields: [], rest: undefined };
+    const base =
+      derivation && this.type(referenceIn(schema, derivation, required(derivation, "base")), derivation);
+    if (derivation && base) {
+      const shape = this.shapeOf(base);
+      const isAnyType = /(^|:)anyType$/.test(required(derivation, "base"));
+      // The base's own warning names the construct.
+      if (shape.kind === "any" && !isAnyType) return ANY;
+      this.inherit(shape, derivation, wrapper?.name === "simpleContent", content);
+    }
+    const body = derivation ?? node;
+    for (const particle of childrenNamed(body, ...PARTICLES)) this.particle(particle, schema, ONCE, content);
+    this.attributes(body, schema, content);
+    const isExtension =
+      derivation?.name === "extension" && base?.kind === "named" && this.shapeOf(base).kind === "record";
+    return {
+      kind: "record",
+      fields: distinct(content.fields, node),
+      rest: content.rest,
+      // A value of a derived type has further fields.
+      isClosed: content.rest === undefined && !(xmlType && this.declarations.extended.has(keyOf(xmlType))),
+      xmlType,
+      base: isExtension ? base.name : undefined,
+    } satisfies RecordType;
+  }
+
+  private inherit(base: ResolvedType, derivation: XmlElement, isSimple: boolean, content: Content): void {
+    if (base.kind !== "record") {
+      if (isSimple)
+        content.fields.push({
+          name: "value",
+          type: base,
+          xml: { namespace: "", name: "value", node: "text" },
+        });
+      return;
+    }
+    this.spend(base.fields.length, derivation);
+    if (derivation.name === "extension") content.rest = base.rest;
+    for (const field of base.fields) {
+      // A restriction restates the elements that it keeps.
+      if (derivation.name === "extension" || field.xml?.node === "attribute") content.fields.push(field);
+      else if (field.xml?.node === "text")
+        content.fields.push({ ...field, type: restrict(this.shapeOf(field.type), derivation) });
+    }
+  }
+
+  private particle(node: XmlElement, schema: SchemaDocument, outer: Occurrence, content: Content): void {
+    const most = occurs(node, "maxOccurs");
+    if (most === 0) return;
+    const isOptional = outer.isOptional || occurs(node, "minOccurs") === 0;
+    const isRepeated = outer.isRepeated || most > 1;
+    if (node.name === "any") content.rest = ANY;
+    else if (node.name === "element") {
+      const field = this.localElement(node, schema);
+      content.fields.push({
+        ...field,
+        type: isRepeated ? { kind: "array", item: field.type } : field.type,
+        isOptional,
+      });
+    } else {
+      const group = node.name === "group" ? this.referred("group", node, schema) : { node, schema };
+      const parts = childrenNamed(group.node, ...PARTICLES);
+      // A record could not keep the order in which their elements alternate.
+      if (isRepeated && parts.length > 1)
+        throw new Unsupported(node, `A repeated <${node.name}> of several particles`);
+      const inner = { isOptional: isOptional || (node.name === "choice" && parts.length > 1), isRepeated };
+      this.entering(group.node, () => {
+        for (const part of parts) this.particle(part, group.schema, inner, content);
+      });
+    }
+  }
+
+  private localElement(node: XmlElement, schema: SchemaDocument): Field {
+    const ref = attribute(node, "ref");
+    if (ref) {
+      const name = referenceIn(schema, node, ref);
+      if (name.namespace === XSD) throw new Unsupported(node, "A schema embedded in a message");
+      if (this.declarations.substituted.has(keyOf(name)))
+        throw new Unsupported(node, `The substitution group of "${name.name}"`);
+      return this.element(name, node);
+    }
+    const type = this.typeIn(node, schema, "type", ANY);
+    const name = localName(node, schema);
+    return {
+      name: name.name,
+      type: isSet(node, "nillable") ? nullable(type) : type,
+      xml: { ...name, node: "element" },
+    };
+  }
+
+  private attributes(holder: XmlElement, schema: SchemaDocument, content: Content): void {
+    for (const node of childrenNamed(holder, "attribute", "attributeGroup", "anyAttribute")) {
+      if (node.name === "anyAttribute") content.rest = ANY;
+      else if (node.name === "attributeGroup") {
+        const group = this.referred("attributeGroup", node, schema);
+        this.entering(group.node, () => this.attributes(group.node, group.schema, content));
+      } else {
+        const ref = attribute(node, "ref");
+        const name = ref ? referenceIn(schema, node, ref) : localName(node, schema);
+        const declared =
+          ref && name.namespace !== XML_NAMESPACE
+            ? this.referred("attribute", node, schema)
+            : { node, schema };
+        const use = attribute(node, "use");
+        this.spend(content.fields.length >> 6, node);
+        const inherited = content.fields.findIndex(
+          ({ xml }) =>
+            xml?.node === "attribute" && xml.name === name.name && xml.namespace === name.namespace,
+        );
+        if (inherited >= 0) content.fields.splice(inherited, 1);
+        if (use === "prohibited") continue;
+        const type = this.typeIn(declared.node, declared.schema, "type", TEXT);
+        content.fields.push({
+          name: name.name,
+          type,
+          isOptional: use !== "required",
+          xml: { ...name, node: "attribute" },
+        });
+      }
+    }
+  }
+}
+
+function localName(node: XmlElement, schema: SchemaDocument): QName {
+  const form = attribute(node, "form") ?? attribute(schema.root, `${node.name}FormDefault`);
+  return { namespace: form === "qualified" ? schema.namespace : "", name: required(node, "name") };
+}
+
+/** Where an attribute or the text shares a name with another field, it gets a mark that no XML name can have. */
+function distinct(fields: readonly Field[], node: XmlElement): Field[] {
+  const counts = new Map<string, number>();
+  for (const { name } of fields) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const seen = new Set<string>();
+  return fields.map((field) => {
+    const mark =
+      counts.get(field.name) === 1
+        ? ""
+        : { element: "", attribute: "@", text: "#" }[field.xml?.node ?? "element"];
+    const name = mark + field.name;
+    if (seen.has(name)) throw new Unsupported(node, `A second declaration of "${field.name}" in one type`);
+    seen.add(name);
+    return { ...field, name };
+  });
+}
