@@ -32,6 +32,23 @@ export {
 } from "./api/decorators.js";
 export type { ElementNode } from "./databinding/databinding.js";
 export type { Decimal, Double, Int, Long } from "./api/numbers.js";
+export {
+  DataFactory,
+  DataList,
+  DataObject,
+  type ChangeSummary,
+  type DataObjectType,
+  type DataProperty,
+  type OldValue,
+} from "./api/data-objects.js";
+export {
+  XmlAttribute,
+  XmlElement,
+  XmlNamespace,
+  XmlRootElement,
+  XmlValue,
+  type XmlNameOptions,
+} from "./api/xml-mapping.js";
 export type { Source } from "./contribution/source.js";
 export type { ContributionOptions, DomainOptions } from "./domain/options.js";
 export { SCADomain, type AddedContribution } from "./domain/sca-domain.js";

@@ -27,6 +27,8 @@ export type {
   View,
   Views,
 } from "./databinding/databinding.js";
+export type { Objects, ObjectsFactory, Signatures } from "./databinding/objects/objects.js";
+export { NO_VIEWS, objectsScript, usesObjects } from "./databinding/objects/script.js";
 export { loadMapping, type Mapping } from "./databinding/load-mapping.js";
 export {
   ConversationEndedException,

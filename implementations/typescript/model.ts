@@ -127,10 +127,14 @@ export const ROLES: Readonly<Record<string, Role | undefined>> = {
 export const isConfigured = (role: Role | undefined): role is ConfiguredRole =>
   role === "reference" || role === "property";
 
+/** These go on the classes of messages, and are read with contracts. */
+export const XML_DECORATORS = ["XmlRootElement", "XmlNamespace", "XmlElement", "XmlAttribute", "XmlValue"];
+
 export const DECORATORS = [
   ...["Service", "Scope", "EagerInit", "Remotable", "Conversational", "ConversationAttributes"],
   ...["Constructor", "Init", "Destroy", "OneWay", "EndsConversation", "AllowsPassByReference"],
   "DataBinding",
+  ...XML_DECORATORS,
   ...Object.keys(ROLES),
 ];
 

@@ -4,12 +4,17 @@ import { Writable } from "node:stream";
 import { runInThisContext } from "node:vm";
 import {
   ConversationEndedException,
+  NO_VIEWS,
   noSuchOperation,
+  objectsScript,
   ServiceRuntimeException,
   ServiceUnavailableException,
+  usesObjects,
   type Call,
   type Environment,
   type Instance,
+  type Objects,
+  type ObjectsFactory,
 } from "../../runtime/spi.js";
 import type { Program, ProgramFactory, ProgramHost } from "../script/javascript/program.js";
 import { conversationEnded, stillConstructing } from "../script/javascript/program-failures.js";
@@ -30,10 +35,15 @@ const MAX_CAUSES = 16;
 export function startNative(code: NativeCode, environment: Environment): Instance {
   const script = runInThisContext(`(require, console) => ${code.source}`, { filename: code.file }) as Script;
   const factory = script(createRequire(code.requireFrom), consoleOf(code, environment));
-  return new NativeInstance(factory(hostOf(environment)), code);
+  return new NativeInstance(factory(hostOf(environment, objectsOf(code, environment))), code);
 }
 
-function hostOf(environment: Environment): ProgramHost {
+function objectsOf({ importsObjects }: Bundle, { views = NO_VIEWS }: Environment): Objects | undefined {
+  if (!importsObjects && !usesObjects(views)) return undefined;
+  return (runInThisContext(objectsScript(), { filename: "pienza:objects" }) as ObjectsFactory)(views);
+}
+
+function hostOf(environment: Environment, objects: Objects | undefined): ProgramHost {
   const { name, properties, references } = environment;
   return {
     name,
@@ -41,6 +51,7 @@ function hostOf(environment: Environment): ProgramHost {
     mayBeReentered: environment.mayBeReentered,
     properties,
     references,
+    objects,
     get currentCall() {
       return environment.currentCall;
     },

@@ -6,14 +6,14 @@
 
 type AnyClass = abstract new (...args: never[]) => unknown;
 
-type ClassMark = (type: AnyClass, context?: ClassDecoratorContext) => void;
+export type ClassMark = (type: AnyClass, context?: ClassDecoratorContext) => void;
 
 interface MethodMark {
   (prototype: object, key: string, descriptor: PropertyDescriptor): void;
   (method: unknown, context: { readonly kind: "method"; readonly static: false }): void;
 }
 
-interface MemberMark {
+export interface MemberMark {
   (prototype: object, key: string, descriptor?: PropertyDescriptor): void;
   (
     member: unknown,
@@ -62,7 +62,7 @@ type Bare<Mark> = Mark & (() => Mark);
 type SiteMark = MemberMark & ParameterMark;
 type Injection = SiteMark & ((nameOrOptions?: string | InjectionOptions) => SiteMark);
 
-function mark(...args: unknown[]): unknown {
+export function mark(...args: unknown[]): unknown {
   const isName = typeof args[0] === "string" || typeof args[0] === "symbol";
   return typeof args[0] === "function" || (args.length > 1 && !isName) ? undefined : () => undefined;
 }

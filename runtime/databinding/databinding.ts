@@ -1,4 +1,5 @@
 import type { Contract, DataType, NamedTypes } from "../contracts/contract.js";
+import type { Schema } from "../contracts/descriptions.js";
 import type { MessageLimits } from "../wire/codec/values.js";
 import type { QName } from "../xml/element.js";
 
@@ -46,6 +47,8 @@ export interface TransformContext {
   readonly wantsExactValues?: boolean | undefined;
   /** For a peer that will not read it back: JSON then takes dates, bytes and sets that no contract declares. */
   readonly allowsLoss?: boolean | undefined;
+  /** What the composite imports with <import.sdo>. */
+  readonly schema?: Schema | undefined;
 }
 
 /** Synchronous, and leaves its input unchanged. Throws BAD_VALUE or LIMIT_EXCEEDED. */
@@ -85,4 +88,6 @@ export interface Views {
   /** By name. The entry "" is for a call that names no service, or one that is not listed. */
   readonly services: Readonly<Record<string, View>>;
   readonly references: Readonly<Record<string, View>>;
+  /** What the composite imports with <import.sdo>. */
+  readonly schema?: Schema | undefined;
 }

@@ -1,10 +1,10 @@
-import { noSuchOperation, type Call, type Environment } from "../../../runtime/spi.js";
+import { NO_VIEWS, noSuchOperation, objectsScript, usesObjects, type Call, type Environment } from "../../../runtime/spi.js";
 import { Borrowed, type Bridge } from "./bridge.js";
 import { UNDEFINED, type ValueAddress } from "./engine/layout.js";
 import { GuestThrow, MOST_ARGUMENTS } from "./engine/machine.js";
 import type { ScriptCode } from "./index.js";
 import type { ProgramCode } from "./program.js";
-import type { ScriptKind, Wiring } from "./protocol.js";
+import { GLUE_FILE, type ScriptKind, type Wiring } from "./protocol.js";
 import { placeIn } from "./stacks.js";
 import { reportOf } from "./thrown.js";
 
@@ -44,6 +44,11 @@ function wiringOf({ name, limits, mayBeReentered, properties, references }: Envi
       conversations: reference.targets.map((target) => target.conversation),
     })),
   };
+}
+
+function installObjects(bridge: Bridge, { views = NO_VIEWS }: Environment): void {
+  const factory = bridge.machine.evaluate(objectsScript(), GLUE_FILE);
+  bridge.consume(factory, () => bridge.run("installObjects", new Borrowed(factory), views));
 }
 
 /** The first way of parsing that takes the script. If none does, the one that got furthest knows why. */
@@ -86,10 +91,15 @@ export function scriptLoader(code: ScriptCode): Loader {
     return 0;
   }
 
-  const start = (bridge: Bridge, operation: ValueAddress, args: unknown[]) =>
-    args.length <= MOST_ARGUMENTS
+  let hasObjects = false;
+
+  function start(bridge: Bridge, operation: ValueAddress, call: Call): ValueAddress {
+    const { args } = call;
+    if (hasObjects) return bridge.call("serve", call.service, call.operation, new Borrowed(operation), args);
+    return args.length <= MOST_ARGUMENTS
       ? bridge.apply(operation, args)
       : bridge.call("apply", new Borrowed(operation), args);
+  }
 
   return {
     check(bridge, environment) {
@@ -100,6 +110,8 @@ export function scriptLoader(code: ScriptCode): Loader {
       const dialect = dialectOf(source, code, bridge, environment);
       const plainKind = code.path.endsWith(".cjs") ? "commonjs" : "classic";
       const kind: ScriptKind = dialect === MODULE ? "module" : plainKind;
+      hasObjects = usesObjects(environment.views);
+      if (hasObjects) installObjects(bridge, environment);
       bridge.run("prepareScript", wiringOf(environment), kind);
       const completion = bridge.machine.evaluate(source, code.path, dialect);
       // A classic script's last expression is no part of loading it, even if it is a promise.
@@ -108,13 +120,13 @@ export function scriptLoader(code: ScriptCode): Loader {
     },
     invoke(bridge, environment, call) {
       const kept = operations.get(call.operation);
-      if (kept !== undefined) return start(bridge, kept, call.args);
+      if (kept !== undefined) return start(bridge, kept, call);
       const found = find(bridge, environment, call);
       if (found === 0) return 0;
       if (operations.size >= MOST_KEPT_OPERATIONS)
-        return bridge.consume(found, () => start(bridge, found, call.args));
+        return bridge.consume(found, () => start(bridge, found, call));
       operations.set(call.operation, found);
-      return start(bridge, found, call.args);
+      return start(bridge, found, call);
     },
     endRequest: () => 0,
     stop: () => 0,
@@ -123,7 +135,7 @@ export function scriptLoader(code: ScriptCode): Loader {
   };
 }
 
-export async function programLoader({ source, file, sourceMap }: ProgramCode): Promise<Loader> {
+export async function programLoader({ source, file, sourceMap, importsObjects }: ProgramCode): Promise<Loader> {
   const { mapStack, firstUserFrame } = await import("../../typescript/source-map.js");
   return {
     check({ machine }) {
@@ -131,6 +143,7 @@ export async function programLoader({ source, file, sourceMap }: ProgramCode): P
       return 0;
     },
     load(bridge, environment) {
+      if (importsObjects || usesObjects(environment.views)) installObjects(bridge, environment);
       const factory = bridge.machine.evaluate(source, file);
       return bridge.consume(factory, () =>
         bridge.call("loadProgram", wiringOf(environment), new Borrowed(factory)),

@@ -1,4 +1,4 @@
-import type { Headers } from "../../../runtime/spi.js";
+import type { Headers, Objects } from "../../../runtime/spi.js";
 
 /**
  * A program is bundled code that drives itself inside the sandbox: a TypeScript component.
@@ -11,6 +11,8 @@ export interface ProgramCode {
   /** The name that `source` has in stacks. */
   readonly file: string;
   readonly sourceMap: string;
+  /** Whether it needs `ProgramHost.objects` whatever its databindings are. */
+  readonly importsObjects?: boolean | undefined;
 }
 
 export type ProgramFactory = (host: ProgramHost) => Program;
@@ -39,6 +41,8 @@ export interface ProgramHost {
   readonly mayBeReentered: boolean;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly references: readonly ProgramReference[];
+  /** Present if it uses the `class` or `sdo` databinding, or DataObjects of its own. */
+  readonly objects?: Objects | undefined;
   /** The call on whose behalf code runs now, across awaits too. */
   readonly currentCall: ProgramCall | undefined;
   /** A genuine runtime failure, to be thrown. */

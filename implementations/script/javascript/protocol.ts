@@ -1,4 +1,5 @@
 /** What the host and the glue inside the guest ask of each other. */
+import type { Views } from "../../../runtime/spi.js";
 import type { ProgramTarget } from "./program.js";
 
 /** The name of the glue in stacks. */
@@ -56,6 +57,10 @@ export interface Host {
 
 /** Runs in the guest. */
 export interface Glue {
+  /** Comes first, if at all. `factory` is an `ObjectsFactory`. */
+  installObjects(factory: unknown, views: Views): void;
+  /** Applies an operation of a script that has objects installed. */
+  serve(service: string, name: string, operation: (...args: unknown[]) => unknown, args: unknown[]): unknown;
   prepareScript(wiring: Wiring, kind: ScriptKind): void;
   /** Takes the completion value of the script. */
   finishScript(completion: unknown): unknown;
@@ -98,6 +103,8 @@ export const HOST_FUNCTIONS = [
 ] as const satisfies (keyof Host)[];
 
 export const GLUE_FUNCTIONS = [
+  "installObjects",
+  "serve",
   "prepareScript",
   "finishScript",
   "operation",

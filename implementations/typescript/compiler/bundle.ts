@@ -6,7 +6,7 @@ import { OWN_SOURCE } from "../source-map.js";
 import { syntaxError } from "../syntax.js";
 import type { Files } from "./files.js";
 import type { Bundle, BundleJob } from "./job.js";
-import { PORTABLE_EXPORTS } from "./own-modules.js";
+import { OBJECT_IMPORT, PORTABLE_EXPORTS } from "./own-modules.js";
 import { META, sourcesPlugin, USER_SOURCE, type Complaint } from "./sources-plugin.js";
 
 let container: Promise<string> | undefined;
@@ -63,6 +63,7 @@ export async function bundle(job: BundleJob, files: Files): Promise<Outcome<Bund
   const sources = map.sources.map((source) => userPath(source) ?? OWN_SOURCE);
   return diagnostics.outcome({
     source: output(".js"),
+    importsObjects: output(".js").includes(OBJECT_IMPORT),
     file: `${job.path}.bundle`,
     sourceMap: JSON.stringify({ ...map, sources }),
   });

@@ -49,6 +49,8 @@ export interface Bundle {
   /** The name that `source` has in stacks. */
   readonly file: string;
   readonly sourceMap: string;
+  /** Whether it uses the DataObject library. */
+  readonly importsObjects: boolean;
 }
 
 export type ResultOf<Given extends Job> = Given extends BundleJob

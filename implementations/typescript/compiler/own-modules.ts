@@ -9,19 +9,28 @@ import type { Platform } from "./resolver.js";
 const quote = (value: unknown) => JSON.stringify(value);
 const own = createRequire(import.meta.url);
 
-export const PORTABLE_EXPORTS = [
+/** Left in a bundle only if it uses one of `OBJECT_EXPORTS`, so that others need not load their library. */
+export const OBJECT_IMPORT = "__pienza.objectExport(";
+
+const OBJECT_EXPORTS = ["DataFactory", "DataObject", "DataList"];
+const CONTAINER_EXPORTS = [
   ...DECORATORS,
   "ServiceRuntimeException",
   "ServiceUnavailableException",
   "ConversationEndedException",
 ];
 
+export const PORTABLE_EXPORTS = [...CONTAINER_EXPORTS, ...OBJECT_EXPORTS];
+
 export const entryModule = (specifier: string, exportName: string): string =>
   `import { ${quote(exportName)} as type } from ${quote(specifier)};\n__pienza.provide(type);`;
 
 /** Outside the sandbox, the rest of the running package loads if a component uses it. */
 export function apiModule(platform: Platform): string {
-  const portable = `export const { ${PORTABLE_EXPORTS.join(", ")} } = __pienza.api;`;
+  const portable = [
+    `export const { ${CONTAINER_EXPORTS.join(", ")} } = __pienza.api;`,
+    ...OBJECT_EXPORTS.map((name) => `export const ${name} = /* @__PURE__ */ ${OBJECT_IMPORT}${quote(name)});`),
+  ].join("\n");
   if (platform === "sandbox") return portable;
   const rest = Object.keys(own("pienza") as object).filter((name) => !PORTABLE_EXPORTS.includes(name));
   return [

@@ -12,6 +12,7 @@ import { StatelessScope } from "./scopes/stateless.js";
 import { END_CONVERSATION } from "./service-reference.js";
 import { injectorOf } from "./supplies.js";
 import { Surroundings } from "./surroundings.js";
+import { viewedHost } from "./viewed-host.js";
 
 const SCOPES: Readonly<
   Record<ScopeName, new (lifecycle: Lifecycle, host: ProgramHost, model: ClassModel) => ScopeContainer>
@@ -26,19 +27,31 @@ const SCOPES: Readonly<
 interface Linker {
   /** The exports of "pienza". */
   readonly api: object;
+  readonly objects: ProgramHost["objects"];
+  objectExport(name: string): unknown;
   provide(type: ComponentClass): void;
 }
 
+/** The call stays the same object, by which the host knows it across awaits. */
+const withArgs = (call: ProgramCall, args: unknown[]): ProgramCall => Object.assign(call, { args });
+
 export function createProgram(
-  host: ProgramHost,
+  plainHost: ProgramHost,
   model: ClassModel,
   runModules: (linker: Linker) => Promise<void>,
 ): Program {
+  const host = viewedHost(plainHost);
+  const { objects } = host;
   let operations = new Set<string>();
   let byService: ReadonlyMap<string, ReadonlySet<string>> | undefined;
   let scope: ScopeContainer | undefined;
 
-  function invoke(call: ProgramCall): unknown {
+  const invoke = objects
+    ? (call: ProgramCall) =>
+        objects.serve(call.service, call.operation, call.args, (args) => dispatch(withArgs(call, args)))
+    : dispatch;
+
+  function dispatch(call: ProgramCall): unknown {
     const offered = byService?.get(call.service) ?? operations;
     if (scope && offered.has(call.operation)) return scope.invoke(call);
     if (scope?.endConversation && call.operation === END_CONVERSATION) return scope.endConversation(call);
@@ -51,6 +64,8 @@ export function createProgram(
       const provided: ComponentClass[] = [];
       await runModules({
         api: { ...marks.decorators, ...host.exceptions },
+        objects,
+        objectExport: (name) => objects?.api[name],
         provide: (type) => provided.push(type),
       });
       const [type] = provided;

@@ -97,9 +97,10 @@ export class Surroundings {
         ...given,
         endsConversation: endingOperations.includes(operation),
       };
-      return copyValue(
-        await this.invoke({ service, operation, args: args.map(copyValue), headers: own, chain }),
-      );
+      const send = async (plain: unknown[]) =>
+        copyValue(await this.invoke({ service, operation, args: plain.map(copyValue), headers: own, chain }));
+      const { objects } = this.host;
+      return await (objects ? objects.callSelf(service, operation, args, send) : send(args));
     };
     const target: ProgramTarget = {
       name: this.host.name,

@@ -16,6 +16,7 @@ export interface Mark extends Lifetime {
   readonly types: ReadonlyMap<string, Value>;
   readonly required?: boolean | undefined;
   readonly many?: boolean | undefined;
+  readonly namespace?: string | undefined;
 }
 
 export const SCOPE_NAMES: readonly ScopeName[] = ["STATELESS", "COMPOSITE", "REQUEST", "CONVERSATION"];
@@ -27,6 +28,10 @@ const OPTIONS = new Map([
   ["Scope", ["name"]],
   ["Callback", ["name"]],
   ["DataBinding", ["name"]],
+  ["XmlRootElement", ["name", "namespace"]],
+  ["XmlNamespace", ["name"]],
+  ["XmlElement", ["name", "namespace"]],
+  ["XmlAttribute", ["name", "namespace"]],
   ["ConversationAttributes", ["maxAge", "maxIdleTime"]],
   ["Reference", INJECTION_OPTIONS],
   ["Property", INJECTION_OPTIONS],
@@ -86,11 +91,14 @@ function toMark(
   const takesMany = allowed.includes("names");
   const names: string[] = [];
   const types = new Map<string, Value>();
-  const settings: Record<string, boolean | number> = {};
+  const settings: Record<string, boolean | number | string> = {};
   const refuse = (fault: string, remedy: string) =>
     diagnostics.error("InvalidDecorator", place, `@${decorator} ${fault}.`, remedy);
   const takeConstant = (option: string, value: string | number | boolean): void => {
-    if (option.startsWith("name") || option === "interfaces") {
+    if (option === "namespace") {
+      if (typeof value === "string") settings[option] = value;
+      else refuse(`has the namespace ${String(value)}`, "Give it text.");
+    } else if (option.startsWith("name") || option === "interfaces") {
       if (typeof value === "string" && value !== "") names.push(value);
       else refuse(`has the name ${JSON.stringify(value)}`, "Give it text.");
     } else if (option.startsWith("max")) {

@@ -1,10 +1,10 @@
 import type { TransformerSpec } from "../../spi.js";
 
-const { href: module } = new URL("./transformers.js", import.meta.url);
+const STANDARD = new URL("./transformers.js", import.meta.url);
 
 const capitalized = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
 
-export function bothWays(one: string, other: string, weight: number): TransformerSpec[] {
+export function bothWays(one: string, other: string, weight: number, { href: module } = STANDARD): TransformerSpec[] {
   const edge = (from: string, to: string) => ({
     from,
     to,

@@ -3,6 +3,7 @@ import { console } from "./console.js";
 import { noteErrand, react, switchCall } from "./current-call.js";
 import { describe, toError } from "./errors.js";
 import { define, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
+import { installObjects, objects } from "./objects.js";
 import { endRequest, invokeProgram, loadProgram, stopProgram } from "./programs.js";
 import { finishScript, operation, operations, prepareScript } from "./scripts.js";
 import { structuredClone } from "./structured-clone.js";
@@ -46,6 +47,8 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
   };
   for (const [name, value] of Object.entries({ ...globals, ...timers })) define(global, name, value, false);
   const glue: Glue = {
+    installObjects,
+    serve: (service, name, callee, args) => objects?.serve(service, name, args, (own) => callee(...own)),
     prepareScript,
     finishScript: (completion) => finishScript(completion, lexicals),
     operation,

@@ -3,6 +3,7 @@ import type { Wiring } from "../protocol.js";
 import { current, enter, followCalls } from "./current-call.js";
 import { exceptions } from "./errors.js";
 import { host, Promise } from "./intrinsics.js";
+import { objects } from "./objects.js";
 import { send } from "./tasks.js";
 
 let program: Program;
@@ -24,6 +25,7 @@ function hostFor({ name, timeout, mayBeReentered, properties, references }: Wiri
     mayBeReentered,
     properties,
     exceptions,
+    objects,
     references: references.map(({ conversations, ...reference }) => ({
       ...reference,
       targets: reference.targets.map((targetName, index) => {

@@ -13,6 +13,7 @@ import {
   Symbol,
 } from "./intrinsics.js";
 import type { Callable } from "./intrinsics.js";
+import { objects } from "./objects.js";
 
 /** Names that JavaScript and common libraries probe any object for. None of them is a call. */
 const PROBES = new Set([...Object.getOwnPropertyNames(Object.prototype), "then", "toJSON"]);
@@ -30,14 +31,19 @@ const given = new Map<string, unknown>();
 let kind: ScriptKind = "classic";
 const commonjs = { exports: {} as unknown };
 
-function reference(name: string, target: number): object {
+function reference(referenceName: string, name: string, target: number): object {
+  const method = (key: string): Callable => {
+    const library = objects;
+    if (library === undefined) return (...args) => host.callSync(target, key, args);
+    return (...args) => library.call(referenceName, key, args, (plain) => host.callSync(target, key, plain));
+  };
   return new Proxy(
     { [Symbol.toStringTag]: `Service ${name}` },
     {
       get: (plain, key): unknown =>
         typeof key === "symbol" || PROBES.has(key)
           ? Reflect.get(plain, key)
-          : (...args: unknown[]) => host.callSync(target, key, args),
+          : method(key),
     },
   );
 }
@@ -45,10 +51,11 @@ function reference(name: string, target: number): object {
 export function prepareScript({ properties, references }: Wiring, scriptKind: ScriptKind): void {
   kind = scriptKind;
   if (kind === "commonjs") Object.assign(global, { module: commonjs, exports: commonjs.exports });
+  for (const [name, value] of Object.entries(objects?.api ?? {})) define(global, name, value);
   for (const [name, value] of properties) define(global, name, value);
   let target = 0;
   for (const { name, isMany, targets } of references) {
-    const proxies = targets.map((targetName) => reference(targetName, target++));
+    const proxies = targets.map((targetName) => reference(name, targetName, target++));
     define(global, name, isMany ? proxies : (proxies[0] ?? null));
   }
   for (const name of Object.getOwnPropertyNames(global)) given.set(name, global[name]);

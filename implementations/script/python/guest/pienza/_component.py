@@ -2,6 +2,7 @@
 
 import dis
 import functools
+import importlib
 import random
 from asyncio import Future
 from collections.abc import Awaitable, Callable
@@ -79,6 +80,8 @@ def _start(length: int, *, runs: bool) -> None:
     # Every instance starts from the same snapshot, the generator's state included.
     random.seed()
     _script.globals.update(properties)
+    if schema := views.get("schema"):
+        importlib.import_module("pienza._sdo_types").sources.append(schema["types"])
     _lenses.update({name: lens_for(view) for name, view in views["services"].items()})
     for name, is_many, targets in wiring:
         lens = lens_for(views["references"].get(name))

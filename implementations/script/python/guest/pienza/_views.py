@@ -21,7 +21,7 @@ class Lens(Protocol):
 
 
 # Each has a function `lens(view)`, and loads only if a script needs it.
-MODULES = {"element": "pienza._elements"}
+MODULES = {"element": "pienza._elements", "class": "pienza._instances", "sdo": "pienza._sdo_lens"}
 
 
 def lens_for(view: View | None) -> Lens | None:

@@ -1,0 +1,152 @@
+"""The `class` databinding: makes the script's own dataclasses, as its annotations declare."""
+
+import dataclasses
+import inspect
+import sys
+from collections import abc
+from collections.abc import Callable, Sequence
+from enum import Enum
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeAliasType, cast, get_args, get_origin, get_type_hints, is_typeddict
+
+from ._errors import ComponentError
+from ._script import MODULE_NAME
+from ._views import Lens, View
+
+type Record = dict[str, object]
+
+SEQUENCES = (list, abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable)
+MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+
+
+@cache
+def _hints(owner: Any) -> dict[str, Any]:
+    return get_type_hints(owner)
+
+
+@cache
+def _parameters(function: Callable[..., object]) -> tuple[list[object], object]:
+    """The annotations of the positional parameters, and that of `*rest`."""
+    hints = _hints(function)
+    parameters = inspect.signature(function).parameters.values()
+    named = [hints.get(p.name) for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    return named, next((hints.get(p.name) for p in parameters if p.kind is p.VAR_POSITIONAL), None)
+
+
+class _ClassLens:
+    """Dataclasses need no unmaking: they cross a wire as their fields."""
+
+    def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> object:
+        named, rest = _parameters(inspect.unwrap(operation))
+        made = [make(arg, named[i] if i < len(named) else rest, f"args[{i}]") for i, arg in enumerate(args)]
+        return operation(*made)
+
+    def call(self, reference: str, name: str, send: Callable[..., object], args: Sequence[object]) -> object:
+        """The reference's global is annotated with a class, usually a Protocol, that gives the result's type."""
+        module = sys.modules[MODULE_NAME]
+        try:
+            value = send(*args)
+        except ComponentError as error:
+            raise _fault(module, error) from error.__cause__
+        declared = get_type_hints(module).get(reference)
+        for interface in (declared, *get_args(declared)):
+            if inspect.isfunction(method := getattr(interface, name, None)):
+                return make(value, _hints(method).get("return"), "result")
+        return value
+
+
+def lens(view: View) -> Lens:
+    return _ClassLens()
+
+
+def _fault(module: object, error: ComponentError) -> ComponentError:
+    """An error named like one of the script's exception classes becomes an instance of it too."""
+    own = vars(module).get(error.name)
+    if not isinstance(own, type) or not issubclass(own, Exception) or isinstance(error, own):
+        return error
+    joined = _joined(own)
+    made = joined.__new__(joined, error.message)
+    hints = _hints(own)
+    vars(made).update({key: make(value, hints.get(key), key) for key, value in vars(error).items()})
+    return made
+
+
+@cache
+def _joined(own: type[Exception]) -> type[ComponentError]:
+    bases = (own,) if issubclass(own, ComponentError) else (own, ComponentError)
+    members = {"name": own.__name__, "__str__": ComponentError.__str__}
+    return cast("type[ComponentError]", type(own.__name__, bases, members))
+
+
+def make(value: Any, declared: Any, path: str) -> object:
+    if value is None or declared is None:
+        return value
+    if isinstance(declared, TypeAliasType):
+        return make(value, declared.__value__, path)
+    origin, parameters = get_origin(declared) or declared, get_args(declared)
+    if origin is UnionType:
+        return make(value, max(parameters, key=lambda option: _fit(value, option)), path)
+    if dataclasses.is_dataclass(origin):
+        return _instance(value, origin, path)
+    if isinstance(origin, type) and issubclass(origin, Enum):
+        return origin(value)
+    if isinstance(value, dict):
+        entries = cast("Record", value).items()
+        if is_typeddict(origin):
+            return {key: make(item, _hints(origin).get(key), f"{path}.{key}") for key, item in entries}
+        if origin in MAPPINGS and parameters:
+            return {key: make(item, parameters[-1], f"{path}.{key}") for key, item in entries}
+    elif isinstance(value, list) and parameters and origin in (*SEQUENCES, tuple, set, frozenset):
+        items = cast("list[object]", value)
+        is_fixed = origin is tuple and parameters[-1] is not ... and len(parameters) == len(items)
+        made = [make(item, parameters[i if is_fixed else 0], f"{path}[{i}]") for i, item in enumerate(items)]
+        return made if origin in SEQUENCES else origin(made)
+    return cast("object", value)
+
+
+def _is_required(field: dataclasses.Field[object]) -> bool:
+    return field.init and field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
+
+
+def _instance(value: object, own: Any, path: str) -> object:
+    if not isinstance(value, dict):
+        raise TypeError(f"{path} should be a record for {own.__name__}, and is a {type(value).__name__}.")
+    record, hints = cast("Record", value), _hints(own)
+    fields = {field.name: field for field in dataclasses.fields(own)}
+    if unknown := [key for key in record if key not in fields]:
+        raise TypeError(f'{path} has a field "{unknown[0]}" that {own.__name__} lacks. Add it to the class.')
+    given = {key: make(item, hints.get(key), f"{path}.{key}") for key, item in record.items()}
+    for name, field in fields.items():
+        if name not in given and _is_required(field):
+            if NoneType not in get_args(hints.get(name)):
+                raise TypeError(f"{path}.{name} is missing. Send it, or give it a default in {own.__name__}.")
+            given[name] = None
+    instance = own(**{key: item for key, item in given.items() if fields[key].init})
+    for key, item in given.items():
+        if not fields[key].init:
+            object.__setattr__(instance, key, item)
+    return instance
+
+
+def _fit(value: object, option: Any) -> int:
+    """How well a value suits one option of a union."""
+    origin = get_origin(option) or option
+    if not dataclasses.is_dataclass(origin):
+        if origin is Literal:
+            return 1 if value in get_args(option) else -1
+        if not isinstance(origin, type) or origin is NoneType:
+            return -2
+        if issubclass(origin, Enum):
+            return 0 if value in origin else -1
+        return 1 if issubclass(type(value), dict if is_typeddict(origin) else origin) else -1
+    if not isinstance(value, dict):
+        return -1
+    record, hints = cast("Record", value), _hints(origin)
+    literals = [key for key in record if get_origin(hints.get(key)) is Literal]
+    is_match = (
+        record.keys() <= hints.keys()
+        and all(record[key] in get_args(hints[key]) for key in literals)
+        and all(field.name in record for field in dataclasses.fields(origin) if _is_required(field))
+    )
+    return 2 if is_match else 0

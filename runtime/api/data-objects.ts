@@ -1,0 +1,7 @@
+import { TypeScope, type DataFactory as Factory } from "../databinding/sdo/factory.js";
+
+export { DataList, DataObject, type ChangeSummary, type OldValue } from "../databinding/sdo/data-object.js";
+export type { DataObjectType, DataProperty } from "../databinding/sdo/types.js";
+
+/** In a component it knows the types of <import.sdo> and of its `sdo` wires. Elsewhere it makes open objects. */
+export const DataFactory: Factory = new TypeScope([]);

@@ -1,0 +1,7 @@
+import type { DataBinding } from "../../spi.js";
+import { bothWays } from "../standard/edges.js";
+
+export default {
+  languages: ["TypeScript", "Python"],
+  transformers: bothWays("class", "value", 10, new URL("./transformers.js", import.meta.url)),
+} satisfies DataBinding;

@@ -1,0 +1,30 @@
+import { ANY, type Contract } from "../../contracts/contract.js";
+import { faultOf, operationIn, opposite, parameterAt, type Lens } from "../objects/lens.js";
+import { InstanceConverter, type UserClass } from "./instances.js";
+
+/** `own` is what the component's code declares, and so names its classes. `wire` may be another interface. */
+export function classLens(
+  own: Contract | undefined,
+  wire: Contract | undefined,
+  classes: ReadonlyMap<string, UserClass>,
+): Lens {
+  const converters = {
+    in: new InstanceConverter("in", own?.types ?? {}, wire?.types ?? {}, classes),
+    out: new InstanceConverter("out", own?.types ?? {}, wire?.types ?? {}, classes),
+  };
+  return (name, request) => {
+    const [declared, onWire] = [operationIn(own, name), operationIn(wire, name)];
+    const [there, back] = [converters[request], converters[opposite(request)]];
+    return {
+      args: (args) =>
+        args.map((arg, index) =>
+          there.converter(parameterAt(declared, index)?.type ?? ANY, parameterAt(onWire, index)?.type)(arg),
+        ),
+      result: back.converter(declared?.result?.type ?? ANY, onWire?.result?.type),
+      fault(error) {
+        const fault = faultOf(declared, error);
+        if (fault) back.fault(error, fault.type, faultOf(onWire, error)?.type);
+      },
+    };
+  };
+}

@@ -1,0 +1,48 @@
+// Evaluated inside a component, in any mode, only if it uses `class` or `sdo`.
+import type { Contract } from "../../contracts/contract.js";
+import type { UserClass } from "../class/instances.js";
+import { classLens } from "../class/lens.js";
+import type { View, Views } from "../databinding.js";
+import { DataList, DataObject } from "../sdo/data-object.js";
+import { TypeScope } from "../sdo/factory.js";
+import { sdoLens } from "../sdo/lens.js";
+import { through, type Direction, type Lens } from "./lens.js";
+import type { Objects, Signatures } from "./objects.js";
+
+const entry = <Value>(record: Readonly<Record<string, Value>>, key: string) =>
+  Object.hasOwn(record, key) ? record[key] : undefined;
+
+export function createObjects({ services, references, schema }: Views): Objects {
+  const views = [...Object.values(services), ...Object.values(references)];
+  const scope = new TypeScope([schema, ...views.map(({ contract }) => contract)].map((each) => each?.types ?? {}));
+  const classes = new Map<string, UserClass>();
+  const lenses = new Map<View, Lens | undefined>();
+  let signatures: Signatures = { service: undefined, references: {} };
+
+  function lensOf(view: View | undefined, own: Contract | undefined): Lens | undefined {
+    if (view === undefined || lenses.has(view)) return view && lenses.get(view);
+    const { databinding, contract } = view;
+    if (databinding === "sdo") lenses.set(view, sdoLens(contract, scope));
+    else lenses.set(view, databinding === "class" ? classLens(own, contract, classes) : undefined);
+    return lenses.get(view);
+  }
+
+  const onService =
+    (request: Direction): Objects["serve"] =>
+    (service, operation, args, action) => {
+      const lens = lensOf(entry(services, service) ?? entry(services, ""), signatures.service);
+      return lens ? through(lens(operation, request), args, action) : action(args);
+    };
+
+  return {
+    api: { DataFactory: scope, DataObject, DataList },
+    provideSignatures: (given) => void (signatures = given),
+    provideClass: (origin, type) => void classes.set(origin, type),
+    serve: onService("in"),
+    callSelf: onService("out"),
+    call(reference, operation, args, action) {
+      const lens = lensOf(entry(references, reference), entry(signatures.references, reference));
+      return lens ? through(lens(operation, "out"), args, action) : action(args);
+    },
+  };
+}

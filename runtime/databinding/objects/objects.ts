@@ -1,0 +1,26 @@
+import type { Contract } from "../../contracts/contract.js";
+import type { UserClass } from "../class/instances.js";
+import type { Views } from "../databinding.js";
+
+type Action = (args: unknown[]) => unknown;
+
+/** What a class's own signatures declare, with each record's `origin`. */
+export interface Signatures {
+  readonly service: Contract | undefined;
+  readonly references: Readonly<Record<string, Contract | undefined>>;
+}
+
+/** The `class` and `sdo` databindings of one JavaScript or TypeScript component. It lives beside the user's code. */
+export interface Objects {
+  /** The exports of "pienza" that it holds. A script has them as globals. */
+  readonly api: Readonly<Record<string, unknown>>;
+  provideSignatures(signatures: Signatures): void;
+  provideClass(origin: string, type: UserClass): void;
+  /** Each gives `action` the arguments as its side takes them, and converts the outcome, which may be a promise. */
+  serve(service: string, operation: string, args: unknown[], action: Action): unknown;
+  call(reference: string, operation: string, args: unknown[], action: Action): unknown;
+  /** The calling side of a call on one of the component's own services. */
+  callSelf(service: string, operation: string, args: unknown[], action: Action): unknown;
+}
+
+export type ObjectsFactory = (views: Views) => Objects;
