@@ -6,6 +6,7 @@ import {
   type Location,
   type ResolveContext,
   type ServiceInterface,
+  type Signatures,
 } from "../../runtime/spi.js";
 import { explain, runConfined } from "./compiler/confined/pool.js";
 import { ContributionFiles } from "./compiler/files.js";
@@ -62,18 +63,39 @@ export class ClassLoader {
     return this.run(["contract", request], { kind: "contract", ...request, levelsAbove: this.levelsAbove });
   }
 
+  referenceContracts(
+    path: string,
+    { sites, construction }: ClassModel,
+  ): Promise<Signatures["references"] | undefined> {
+    const references = [...sites, ...construction.parameters]
+      .filter(({ role }) => role === undefined || role === "reference" || role === "callback")
+      .map(({ name, place }) => ({ name, place }));
+    return this.run(["signatures", references], {
+      kind: "signatures",
+      path,
+      references,
+      levelsAbove: this.levelsAbove,
+    });
+  }
+
   /** The model for one component: with its constructor's parameters matched to what the component is given. */
   configure(model: ClassModel, configuration: Configuration): ClassModel | undefined {
     const diagnostics = new Diagnostics();
     return this.report(diagnostics.outcome(matchConstructor(model, configuration, diagnostics)));
   }
 
-  bundle(path: string, model: ClassModel, platform: Platform): Promise<Bundle | undefined> {
+  bundle(
+    path: string,
+    model: ClassModel,
+    platform: Platform,
+    signatures?: Signatures,
+  ): Promise<Bundle | undefined> {
     const { isTrusted, directory } = this.context.contribution;
-    return this.run([path, model.exportName, platform, model.construction], {
+    return this.run([path, model.exportName, platform, model.construction, signatures !== undefined], {
       kind: "bundle",
       path,
       model,
+      signatures,
       platform,
       isTrusted,
       directory: platform === "node" ? directory : undefined,

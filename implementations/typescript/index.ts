@@ -6,6 +6,7 @@ import {
   type ImplementationType,
   type IsolationMode,
   type ResolveContext,
+  type Signatures,
   type XmlElement,
 } from "../../runtime/spi.js";
 import { ClassLoader } from "./class-loader.js";
@@ -76,6 +77,17 @@ const typescript: ImplementationType = {
     const model = request && (await loader.introspect(request));
     if (request === undefined || model === undefined) return undefined;
     const { path } = request;
+    const inferContract = async () => {
+      const request = { name: model.name, path, exportName: model.exportName, isInferred: true };
+      const contract = (await loader.readInterface(request))?.contract;
+      const taken = new Set(nonOperations(model));
+      const operations = contract?.operations.filter(({ name }) => !taken.has(name) && !name.startsWith("_"));
+      return contract && operations && { ...contract, operations };
+    };
+    const signatures = async (): Promise<Signatures> => ({
+      service: await inferContract(),
+      references: (await loader.referenceContracts(path, model)) ?? {},
+    });
     return {
       language: "TypeScript",
       modes: ["worker", "sandbox", "inline"],
@@ -86,19 +98,14 @@ const typescript: ImplementationType = {
       tracksCalls: asksForCurrentCall(model),
       keepsRequests: model.scope === "REQUEST",
       byReference: model.byReference,
-      async inferContract() {
-        const request = { name: model.name, path, exportName: model.exportName, isInferred: true };
-        const contract = (await loader.readInterface(request))?.contract;
-        const taken = new Set(nonOperations(model));
-        const operations = contract?.operations.filter(
-          ({ name }) => !taken.has(name) && !name.startsWith("_"),
-        );
-        return contract && operations && { ...contract, operations };
-      },
+      inferContract,
+      signatures,
       async compile(mode: IsolationMode, configuration = UNCONFIGURED): Promise<TypeScriptCode | undefined> {
         const configured = loader.configure(model, configuration);
+        const classes = configuration.databindings?.includes("class") ? await signatures() : undefined;
         const bundle =
-          configured && (await loader.bundle(path, configured, mode === "sandbox" ? "sandbox" : "node"));
+          configured &&
+          (await loader.bundle(path, configured, mode === "sandbox" ? "sandbox" : "node", classes));
         if (bundle === undefined) return undefined;
         if (mode === "sandbox") return { kind: "program", ...bundle };
         return {

@@ -56,6 +56,10 @@ export interface RecordType {
   readonly xmlType?: QName | undefined;
   /** The key in `types` of the type that it extends. Its fields are already among `fields`. */
   readonly base?: string | undefined;
+  /** The class that declares it, as "path#Name". */
+  readonly origin?: string | undefined;
+  /** Its element as a whole argument, result or fault, unless that has a place of its own. */
+  readonly element?: QName | undefined;
 }
 
 export type DataType =

@@ -3,9 +3,10 @@ import { setField } from "../wire/codec/values.js";
 import type { MessagePart, Transform } from "./databinding.js";
 
 const OF_EVERY_ERROR = new Set(["name", "message", "stack", "cause", "component"]);
+const hasOwnFields = (databinding: string) => databinding === "value" || databinding === "class";
 
 /**
- * As a value, a fault's record is the error's own fields. In any other databinding it is one document,
+ * As a value or an instance, a fault's record is the error's own fields. In any other databinding it is one document,
  * the error's `detail`. The error changes in place, since its identity says where it came from.
  */
 export function convertFault(
@@ -19,7 +20,7 @@ export function convertFault(
   const type = resolveType(part.type, part.types);
   let given = fields.detail;
   let taken = ["detail"];
-  if (type.kind === "record" && from === "value") {
+  if (type.kind === "record" && hasOwnFields(from)) {
     const own = type.rest ? Object.keys(error).filter((key) => !OF_EVERY_ERROR.has(key)) : [];
     taken = [...type.fields.map(({ name }) => name), ...own];
     given = Object.fromEntries(taken.map((key) => [key, fields[key]]));
@@ -27,7 +28,7 @@ export function convertFault(
   if (given === undefined) return error;
   const converted = transform(given);
   for (const key of taken) if (!OF_EVERY_ERROR.has(key)) Reflect.deleteProperty(error, key);
-  const entries = type.kind === "record" && to === "value" ? (converted as object) : { detail: converted };
+  const entries = type.kind === "record" && hasOwnFields(to) ? (converted as object) : { detail: converted };
   for (const [key, value] of Object.entries(entries)) {
     if (!OF_EVERY_ERROR.has(key) || (key === "message" && typeof value === "string"))
       setField(fields, key, value);

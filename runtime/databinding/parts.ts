@@ -1,5 +1,20 @@
-import { ANY, type Contract, type Fault, type Field, type Operation } from "../contracts/contract.js";
+import {
+  ANY,
+  resolveType,
+  type Contract,
+  type DataType,
+  type Fault,
+  type Field,
+  type Operation,
+} from "../contracts/contract.js";
 import type { MessagePart } from "./databinding.js";
+
+/** The element that a class names for itself. */
+function rootOf(declared: DataType, contract: Contract | undefined): MessagePart["element"] | undefined {
+  const type = resolveType(declared, contract?.types ?? {});
+  if (type.kind === "nullable") return rootOf(type.type, contract);
+  return type.kind === "record" ? type.element : undefined;
+}
 
 function partOf(
   contract: Contract | undefined,
@@ -7,7 +22,8 @@ function partOf(
   name: string,
   path: string,
 ): MessagePart {
-  const { namespace = "", name: local = field?.name ?? name } = field?.xml ?? {};
+  const { namespace = "", name: local = field?.name ?? name } =
+    field?.xml ?? rootOf(field?.type ?? ANY, contract) ?? {};
   return {
     type: field?.type ?? ANY,
     types: contract?.types ?? {},
@@ -29,5 +45,10 @@ export function resultPart(contract: Contract | undefined, name: string): Messag
 }
 
 export function faultPart(contract: Contract | undefined, { name, type, element }: Fault): MessagePart {
-  return { type, types: contract?.types ?? {}, element: element ?? { namespace: "", name }, path: name };
+  return {
+    type,
+    types: contract?.types ?? {},
+    element: element ?? rootOf(type, contract) ?? { namespace: "", name },
+    path: name,
+  };
 }

@@ -1,4 +1,5 @@
 import type { Contract } from "../contracts/contract.js";
+import type { Signatures } from "../databinding/objects/objects.js";
 import type { Contribution } from "../contribution/contribution.js";
 import type { Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
@@ -91,6 +92,8 @@ export interface ComponentType {
 
 /** The references and properties that the side file declares or the component configures. */
 export interface Configuration {
+  /** Those that its services and references use. */
+  readonly databindings?: readonly string[] | undefined;
   readonly references: readonly (ConfiguredMember & Pick<DeclaredReference, "interfaceName">)[];
   readonly properties: readonly (ConfiguredMember & Pick<DeclaredProperty, "type">)[];
 }
@@ -125,6 +128,8 @@ export interface Implementation {
   readonly checksInEngine?: boolean | undefined;
   /** What its code shows of its operations, for a binding on a service that declares no interface. */
   inferContract?(): Promise<Contract | undefined>;
+  /** The same, with its references. They place its classes in XML where a `class` end declares no interface. */
+  signatures?(): Promise<Signatures>;
   /** Gives what the runner's `start` takes, fit for structured clone. Undefined after reporting problems. */
   compile(mode: IsolationMode, configuration?: Configuration): Promise<unknown>;
 }

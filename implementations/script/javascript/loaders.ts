@@ -1,4 +1,11 @@
-import { NO_VIEWS, noSuchOperation, objectsScript, usesObjects, type Call, type Environment } from "../../../runtime/spi.js";
+import {
+  NO_VIEWS,
+  noSuchOperation,
+  objectsScript,
+  usesObjects,
+  type Call,
+  type Environment,
+} from "../../../runtime/spi.js";
 import { Borrowed, type Bridge } from "./bridge.js";
 import { UNDEFINED, type ValueAddress } from "./engine/layout.js";
 import { GuestThrow, MOST_ARGUMENTS } from "./engine/machine.js";
@@ -135,7 +142,12 @@ export function scriptLoader(code: ScriptCode): Loader {
   };
 }
 
-export async function programLoader({ source, file, sourceMap, importsObjects }: ProgramCode): Promise<Loader> {
+export async function programLoader({
+  source,
+  file,
+  sourceMap,
+  importsObjects,
+}: ProgramCode): Promise<Loader> {
   const { mapStack, firstUserFrame } = await import("../../typescript/source-map.js");
   return {
     check({ machine }) {

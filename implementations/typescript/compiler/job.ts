@@ -1,5 +1,5 @@
-import type { ServiceInterface } from "../../../runtime/spi.js";
-import type { ClassModel } from "../model.js";
+import type { ServiceInterface, Signatures } from "../../../runtime/spi.js";
+import type { ClassModel, Place } from "../model.js";
 import type { Platform } from "./resolver.js";
 
 export interface ClassRequest {
@@ -21,6 +21,8 @@ export interface BundleJob {
   readonly path: string;
   readonly levelsAbove: number;
   readonly model: ClassModel;
+  /** Present if it uses the `class` databinding. */
+  readonly signatures?: Signatures | undefined;
   readonly platform: Platform;
   readonly isTrusted: boolean;
   /** The root on disk, for code that may know it. */
@@ -41,7 +43,15 @@ export interface ContractJob extends ContractRequest {
   readonly levelsAbove: number;
 }
 
-export type Job = IntrospectJob | BundleJob | ContractJob;
+export interface SignaturesJob {
+  readonly kind: "signatures";
+  readonly path: string;
+  readonly levelsAbove: number;
+  /** Each with the place of the member or parameter that takes it. */
+  readonly references: readonly { readonly name: string; readonly place: Place }[];
+}
+
+export type Job = IntrospectJob | BundleJob | ContractJob | SignaturesJob;
 
 export interface Bundle {
   /** A script whose completion value is a program factory. */
@@ -57,4 +67,6 @@ export type ResultOf<Given extends Job> = Given extends BundleJob
   ? Bundle
   : Given extends ContractJob
     ? ServiceInterface
-    : ClassModel;
+    : Given extends SignaturesJob
+      ? Signatures["references"]
+      : ClassModel;

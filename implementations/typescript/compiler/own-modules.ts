@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { posix, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import type { Signatures } from "../../../runtime/spi.js";
 import { DECORATORS } from "../model.js";
 import type { Platform } from "./resolver.js";
 
@@ -22,14 +23,39 @@ const CONTAINER_EXPORTS = [
 
 export const PORTABLE_EXPORTS = [...CONTAINER_EXPORTS, ...OBJECT_EXPORTS];
 
-export const entryModule = (specifier: string, exportName: string): string =>
-  `import { ${quote(exportName)} as type } from ${quote(specifier)};\n__pienza.provide(type);`;
+/** The names of the classes that signatures mention, by file. */
+export function classesIn(signatures: Signatures | undefined): Map<string, Set<string>> {
+  const classes = new Map<string, Set<string>>();
+  for (const contract of [signatures?.service, ...Object.values(signatures?.references ?? {})]) {
+    for (const type of Object.values(contract?.types ?? {})) {
+      const [, path, name] = /^(.*)#(.*)$/s.exec((type.kind === "record" && type.origin) || "") ?? [];
+      if (path && name) classes.set(path, (classes.get(path) ?? new Set<string>()).add(name));
+    }
+  }
+  return classes;
+}
+
+/** Ends a file, so that it hands over a class whether it exports it or not. */
+export const classProvision = (path: string, name: string): string =>
+  `;__pienza.objects?.provideClass(${quote(`${path}#${name}`)}, ${name});`;
+
+/** It also loads the files of classes that the component imports only as types. */
+export function entryModule(path: string, exportName: string, signatures: Signatures | undefined): string {
+  return [
+    `import { ${quote(exportName)} as type } from ${quote(path)};`,
+    ...[...classesIn(signatures).keys()].map((file) => `import ${quote(file)};`),
+    signatures ? `__pienza.objects?.provideSignatures(JSON.parse(${quote(quote(signatures))}));` : "",
+    "__pienza.provide(type);",
+  ].join("\n");
+}
 
 /** Outside the sandbox, the rest of the running package loads if a component uses it. */
 export function apiModule(platform: Platform): string {
   const portable = [
     `export const { ${CONTAINER_EXPORTS.join(", ")} } = __pienza.api;`,
-    ...OBJECT_EXPORTS.map((name) => `export const ${name} = /* @__PURE__ */ ${OBJECT_IMPORT}${quote(name)});`),
+    ...OBJECT_EXPORTS.map(
+      (name) => `export const ${name} = /* @__PURE__ */ ${OBJECT_IMPORT}${quote(name)});`,
+    ),
   ].join("\n");
   if (platform === "sandbox") return portable;
   const rest = Object.keys(own("pienza") as object).filter((name) => !PORTABLE_EXPORTS.includes(name));

@@ -6,7 +6,14 @@ import { isCode, isInPackage, isTypeScript, parseSource, placeOf } from "../synt
 import { computedImports, hidePatterns, mayComputeImports } from "./computed-imports.js";
 import type { Files } from "./files.js";
 import type { BundleJob } from "./job.js";
-import { apiModule, entryModule, metaModule, nativeModule } from "./own-modules.js";
+import {
+  apiModule,
+  classesIn,
+  classProvision,
+  entryModule,
+  metaModule,
+  nativeModule,
+} from "./own-modules.js";
 import { Resolver } from "./resolver.js";
 import { withoutTypeArguments } from "./type-arguments.js";
 
@@ -37,6 +44,7 @@ export function sourcesPlugin(job: BundleJob, files: Files, diagnostics: Diagnos
 
 class Sources {
   private readonly resolver: Resolver;
+  private readonly classes: ReturnType<typeof classesIn>;
 
   constructor(
     private readonly job: BundleJob,
@@ -44,6 +52,7 @@ class Sources {
     private readonly diagnostics: Diagnostics,
   ) {
     this.resolver = new Resolver(files, job.platform, job.levelsAbove);
+    this.classes = classesIn(job.signatures);
   }
 
   serve(build: PluginBuild): void {
@@ -59,9 +68,10 @@ class Sources {
   private async resolve(request: OnResolveArgs): Promise<OnResolveResult> {
     const { path, importer, kind, namespace } = request;
     const { job } = this;
-    if (kind === "entry-point") return ownModule("entry", entryModule("class", job.model.exportName));
+    if (kind === "entry-point")
+      return ownModule("entry", entryModule(job.path, job.model.exportName, job.signatures));
     if (namespace === OWN) {
-      return importer === "entry" ? { path: job.path, namespace: USER } : { path, external: true };
+      return importer === "entry" ? { path, namespace: USER } : { path, external: true };
     }
     if (path === "pienza") return ownModule("api", apiModule(job.platform));
     if (path === META_SPECIFIER) return ownModule(`meta/${importer}`, metaModule(importer, job.directory));
@@ -122,6 +132,7 @@ class Sources {
     if (/import\s*\.\s*meta|__dirname|__filename/.test(text)) {
       lines.push(`;import ${META} from "${META_SPECIFIER}";`);
     }
+    for (const name of this.classes.get(path) ?? []) lines.push(classProvision(path, name));
     // esbuild would read the file that such a comment names, and heeds only the last one.
     if (text.includes("sourceMappingURL")) lines.push("//# sourceMappingURL=none:");
     return { contents: lines.join("\n"), loader: isTypeScript(path) ? "ts" : "js" };

@@ -10,7 +10,9 @@ export function viewedHost(host: ProgramHost): ProgramHost {
       name: target.name,
       conversation: target.conversation,
       call: async (operation, args, headers) =>
-        await objects.call(reference.name, operation, args, (plain) => target.call(operation, plain, headers)),
+        await objects.call(reference.name, operation, args, (plain) =>
+          target.call(operation, plain, headers),
+        ),
     })),
   }));
   // Inherited rather than copied, since `currentCall` is a getter.

@@ -2,6 +2,7 @@ import type { Node } from "@babel/types";
 import type { DataType, Field, RecordType } from "../../../runtime/spi.js";
 import type { Evaluator, Value } from "../introspection/evaluator.js";
 import { nameOf } from "../syntax.js";
+import type { ClassRecords } from "./class-records.js";
 import { merge, RESHAPERS, unionOf } from "./combine.js";
 import { argumentsIn, bare, basesOf, publicMembersOf, slotOf, type Site, type Slot } from "./syntax.js";
 import type { Declared, Meaning, TypeNames } from "./type-names.js";
@@ -30,6 +31,7 @@ const OWN_TYPES = new Map<string | undefined, DataType>([
   ["Long", { kind: "long" }],
   ["Double", { kind: "double" }],
   ["Decimal", { kind: "decimal" }],
+  ["DataObject", ANY],
 ]);
 
 const isAbsence = (node: Node) => /^TS(Undefined|Void)Keyword$/.test(bare(node).type);
@@ -48,6 +50,7 @@ export class DataTypes {
     private readonly evaluator: Evaluator,
     private readonly names: TypeNames,
     private readonly table: TypeTable,
+    private readonly classes: ClassRecords,
     /** Hears of each type that is taken as `any` because it cannot be known. */
     private readonly onUnknown: (node: Node, site: Site) => void,
   ) {}
@@ -274,7 +277,8 @@ export class DataTypes {
       else if (type?.kind === "named") base ??= type.name;
       records.push(...(inherited ?? [{ kind: "record", fields: [], rest: ANY }]));
     }
-    return { ...merge([...records, await this.record(publicMembersOf(node), site)]), base };
+    const record = { ...merge([...records, await this.record(publicMembersOf(node), site)]), base };
+    return node.type === "ClassDeclaration" ? this.classes.describe(record, node, scope) : record;
   }
 
   /** Methods are left out, as they are when an object crosses a wire. */

@@ -70,7 +70,7 @@ export class OperationReader {
     await this.readMembers(publicMembersOf(node), site);
   }
 
-  private async readType(written: Node, site: Site): Promise<void> {
+  async readType(written: Node, site: Site): Promise<void> {
     const node = bare(written);
     if (node.type === "TSTypeLiteral") await this.readMembers(node.members, site);
     else if (node.type === "TSIntersectionType")
@@ -190,9 +190,9 @@ export class OperationReader {
     const shape = (await this.table.shapeOf(this.types.declared(error, []))) ?? ANY;
     if (shape.kind !== "record") return shape;
     return {
-      kind: "record",
+      ...shape,
+      base: undefined,
       fields: shape.fields.filter(({ name }) => !OF_EVERY_ERROR.includes(name)),
-      rest: shape.rest,
     };
   }
 }

@@ -7,6 +7,7 @@ import { Diagnostics, failed, type Outcome } from "../diagnostic.js";
 import { ContractReader } from "../introspection/contracts.js";
 import { Evaluator } from "../introspection/evaluator.js";
 import { nameOf, placeOf } from "../syntax.js";
+import { ClassRecords } from "./class-records.js";
 import { DataTypes } from "./data-types.js";
 import { OperationReader } from "./operations.js";
 import type { Site } from "./syntax.js";
@@ -59,7 +60,13 @@ async function read(job: ContractJob, files: Files): Promise<Outcome<ServiceInte
 
   const doubts = new Map<Node, Site>();
   const table = new TypeTable();
-  const types = new DataTypes(evaluator, names, table, (node, site) => doubts.set(node, site));
+  const types = new DataTypes(
+    evaluator,
+    names,
+    table,
+    new ClassRecords(evaluator, diagnostics),
+    (node, site) => doubts.set(node, site),
+  );
   const reader = new OperationReader(evaluator, names, table, types);
   await reader.read(declared);
   const contract: Contract = {

@@ -24,7 +24,10 @@ export const parameterAt = (operation: Operation | undefined, index: number) =>
   operation?.parameters[index] ?? operation?.rest;
 
 /** The declared fault that an error is. A class that sets no name goes by its own, or by a base's. */
-export function faultOf(operation: Operation | undefined, error: Fields): Operation["faults"][number] | undefined {
+export function faultOf(
+  operation: Operation | undefined,
+  error: Fields,
+): Operation["faults"][number] | undefined {
   const names = [error.name, error.constructor.name];
   return operation?.faults.find(({ name }) => names.includes(name));
 }
@@ -43,5 +46,7 @@ export function through(lens: OperationLens, args: unknown[], action: (args: unk
     fail(error);
   }
   const isPending = typeof (outcome as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
-  return isPending ? Promise.resolve(outcome).then((value) => lens.result(value), fail) : lens.result(outcome);
+  return isPending
+    ? Promise.resolve(outcome).then((value) => lens.result(value), fail)
+    : lens.result(outcome);
 }

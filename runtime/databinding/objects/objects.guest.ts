@@ -14,7 +14,9 @@ const entry = <Value>(record: Readonly<Record<string, Value>>, key: string) =>
 
 export function createObjects({ services, references, schema }: Views): Objects {
   const views = [...Object.values(services), ...Object.values(references)];
-  const scope = new TypeScope([schema, ...views.map(({ contract }) => contract)].map((each) => each?.types ?? {}));
+  const scope = new TypeScope(
+    [schema, ...views.map(({ contract }) => contract)].map((each) => each?.types ?? {}),
+  );
   const classes = new Map<string, UserClass>();
   const lenses = new Map<View, Lens | undefined>();
   let signatures: Signatures = { service: undefined, references: {} };

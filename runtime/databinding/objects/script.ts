@@ -13,5 +13,8 @@ export function objectsScript(): string {
 
 export function usesObjects(views: Views | undefined): boolean {
   const all = [...Object.values(views?.services ?? {}), ...Object.values(views?.references ?? {})];
-  return views?.schema !== undefined || all.some(({ databinding }) => databinding === "class" || databinding === "sdo");
+  return (
+    views?.schema !== undefined ||
+    all.some(({ databinding }) => databinding === "class" || databinding === "sdo")
+  );
 }

@@ -14,7 +14,8 @@ export function sdoLens(contract: Contract | undefined, scope: TypeScope): Lens 
     const slot = new Slot("", type, false, types);
     if (direction === "out") {
       const needsLabel = slot.isUntyped && slot.item.kind === "any";
-      return (value) => label((needsLabel && value instanceof DataObject && value[CONTENT].shape.key) || "", toPlain(value));
+      return (value) =>
+        label((needsLabel && value instanceof DataObject && value[CONTENT].shape.key) || "", toPlain(value));
     }
     return (message) => {
       const [key, value] = unlabel(message);

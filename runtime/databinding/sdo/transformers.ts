@@ -35,8 +35,13 @@ export const sdoToXml = writing(mapping.valueToXml);
 export const elementToSdo: Transformer<ElementNode | undefined> = (part, context) => {
   const { types = {}, elements = [] } = (isUntyped(part) && context.schema) || {};
   return (tree) => {
-    const root = elements.find(({ xml }) => xml?.name === tree?.name && xml?.namespace === (tree?.namespace ?? ""));
-    const value = mapping.elementToValue(root ? { ...part, type: root.type, types } : part, context)(tree as ElementNode);
+    const root = elements.find(
+      ({ xml }) => xml?.name === tree?.name && xml?.namespace === (tree?.namespace ?? ""),
+    );
+    const value = mapping.elementToValue(
+      root ? { ...part, type: root.type, types } : part,
+      context,
+    )(tree as ElementNode);
     const type = root?.type.kind === "nullable" ? root.type.type : root?.type;
     return label(type?.kind === "named" && value !== null ? type.name : "", value);
   };

@@ -4,7 +4,12 @@ const STANDARD = new URL("./transformers.js", import.meta.url);
 
 const capitalized = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
 
-export function bothWays(one: string, other: string, weight: number, { href: module } = STANDARD): TransformerSpec[] {
+export function bothWays(
+  one: string,
+  other: string,
+  weight: number,
+  { href: module } = STANDARD,
+): TransformerSpec[] {
   const edge = (from: string, to: string) => ({
     from,
     to,

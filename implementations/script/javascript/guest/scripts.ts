@@ -41,9 +41,7 @@ function reference(referenceName: string, name: string, target: number): object 
     { [Symbol.toStringTag]: `Service ${name}` },
     {
       get: (plain, key): unknown =>
-        typeof key === "symbol" || PROBES.has(key)
-          ? Reflect.get(plain, key)
-          : method(key),
+        typeof key === "symbol" || PROBES.has(key) ? Reflect.get(plain, key) : method(key),
     },
   );
 }

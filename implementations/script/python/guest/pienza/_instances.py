@@ -5,7 +5,7 @@ import inspect
 import sys
 from collections import abc
 from collections.abc import Callable, Sequence
-from enum import Enum
+from enum import EnumType
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeAliasType, cast, get_args, get_origin, get_type_hints, is_typeddict
@@ -17,6 +17,11 @@ from ._views import Lens, View
 type Record = dict[str, object]
 
 SEQUENCES = (list, abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable)
+OTHER_COLLECTIONS: dict[object, Callable[[list[object]], object]] = {
+    tuple: tuple,
+    set: set,
+    frozenset: frozenset,
+}
 MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
 
 
@@ -26,7 +31,7 @@ def _hints(owner: Any) -> dict[str, Any]:
 
 
 @cache
-def _parameters(function: Callable[..., object]) -> tuple[list[object], object]:
+def _parameters(function: Callable[..., object]) -> tuple[list[Any], object]:
     """The annotations of the positional parameters, and that of `*rest`."""
     hints = _hints(function)
     parameters = inspect.signature(function).parameters.values()
@@ -89,7 +94,7 @@ def make(value: Any, declared: Any, path: str) -> object:
         return make(value, max(parameters, key=lambda option: _fit(value, option)), path)
     if dataclasses.is_dataclass(origin):
         return _instance(value, origin, path)
-    if isinstance(origin, type) and issubclass(origin, Enum):
+    if _is_enum(origin):
         return origin(value)
     if isinstance(value, dict):
         entries = cast("Record", value).items()
@@ -97,16 +102,22 @@ def make(value: Any, declared: Any, path: str) -> object:
             return {key: make(item, _hints(origin).get(key), f"{path}.{key}") for key, item in entries}
         if origin in MAPPINGS and parameters:
             return {key: make(item, parameters[-1], f"{path}.{key}") for key, item in entries}
-    elif isinstance(value, list) and parameters and origin in (*SEQUENCES, tuple, set, frozenset):
+    elif isinstance(value, list) and parameters and origin in (*SEQUENCES, *OTHER_COLLECTIONS):
         items = cast("list[object]", value)
-        is_fixed = origin is tuple and parameters[-1] is not ... and len(parameters) == len(items)
+        is_fixed = len(parameters) > 1 and parameters[-1] is not ... and len(parameters) == len(items)
         made = [make(item, parameters[i if is_fixed else 0], f"{path}[{i}]") for i, item in enumerate(items)]
-        return made if origin in SEQUENCES else origin(made)
+        return OTHER_COLLECTIONS.get(origin, list)(made)
     return cast("object", value)
 
 
+def _is_enum(declared: object) -> bool:
+    return isinstance(declared, EnumType)
+
+
 def _is_required(field: dataclasses.Field[object]) -> bool:
-    return field.init and field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
+    return (
+        field.init and field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
+    )
 
 
 def _instance(value: object, own: Any, path: str) -> object:
@@ -135,11 +146,12 @@ def _fit(value: object, option: Any) -> int:
     if not dataclasses.is_dataclass(origin):
         if origin is Literal:
             return 1 if value in get_args(option) else -1
-        if not isinstance(origin, type) or origin is NoneType:
-            return -2
-        if issubclass(origin, Enum):
+        if _is_enum(origin):
             return 0 if value in origin else -1
-        return 1 if issubclass(type(value), dict if is_typeddict(origin) else origin) else -1
+        kind: object = dict if is_typeddict(origin) else origin
+        if not isinstance(kind, type) or kind is NoneType:
+            return -2
+        return 1 if issubclass(type(value), kind) else -1
     if not isinstance(value, dict):
         return -1
     record, hints = cast("Record", value), _hints(origin)

@@ -168,7 +168,7 @@ def load(record: dict[str, Any], declared: Type) -> Node:
     for name, given in record.items():
         slot = declared.properties.get(name, declared.rest)
         is_list = type(given) is list and slot.takes_list
-        items: list[Any] = given if is_list else [given]
+        items: list[Any] = items_of(record[name]) if is_list else [record[name]]
         loaded = [load(item, slot.type or OPEN) if is_record(item) else item for item in items]
         node.hold(name, loaded if is_list else loaded[0])
     return node
@@ -185,7 +185,9 @@ def copy_of(node: Node) -> Node:
 def to_plain(wrapped: object) -> Any:
     value = unwrap(wrapped)
     if isinstance(value, Node):
-        lists: dict[str, object] = {n: [] for n, p in value.type.properties.items() if p.is_many and p.is_required}
+        lists: dict[str, object] = {
+            n: [] for n, p in value.type.properties.items() if p.is_many and p.is_required
+        }
         value = value.values | {name: empty for name, empty in lists.items() if name not in value.values}
     if isinstance(value, dict):
         return {key: to_plain(item) for key, item in cast("dict[object, object]", value).items()}
@@ -226,13 +228,19 @@ def _step(node: Node, match: re.Match[str]) -> Place | None:
         return Place(node, name, int(position) - 1)
     if key:
         items = enumerate(items_of(Place(node, name).value()))
-        found = (i for i, item in items if isinstance(item, Node) and _matches(Place(item, key).value(), literal))
+        found = (
+            i for i, item in items if isinstance(item, Node) and _matches(Place(item, key).value(), literal)
+        )
         return Place(node, name, next(found, -1))
     if name in (".", ".."):
         owner = node if name == "." else node.container
         return owner and Place(owner)
     stem, _, index = name.rpartition(".")
-    return Place(node, stem, int(index)) if stem and index.isdecimal() and not node.has(name) else Place(node, name)
+    return (
+        Place(node, stem, int(index))
+        if stem and index.isdecimal() and not node.has(name)
+        else Place(node, name)
+    )
 
 
 def follow(start: Node, path: str) -> Place | None:
@@ -243,7 +251,9 @@ def follow(start: Node, path: str) -> Place | None:
     place: Place | None = Place([*start.lineage()][-1] if at else start)
     while at < len(path) or not path:
         if (match := STEP.match(path, at)) is None:
-            raise ValueError(f""""{path}" is not a path. Write a/b, items[1], items.0, items[sku='x'] or "..".""")
+            raise ValueError(
+                f""""{path}" is not a path. Write a/b, items[1], items.0, items[sku='x'] or ".."."""
+            )
         owner = place.value() if place else None
         if isinstance(owner, list):
             raise TypeError(f'"{path}" passes through a list. Choose an item, as in items[1].')

@@ -61,7 +61,9 @@ class _SdoLens:
             return back(action(*converted), self._part(operation.get("result")))
         except Exception as error:
             if "detail" in (own := vars(error)):
-                fault = next((f for f in operation.get("faults", []) if f["name"] == type(error).__name__), None)
+                fault = next(
+                    (f for f in operation.get("faults", []) if f["name"] == type(error).__name__), None
+                )
                 own["detail"] = back(own["detail"], self._part(fault)) if fault else to_plain(own["detail"])
             raise
 

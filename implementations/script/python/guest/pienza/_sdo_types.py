@@ -89,7 +89,9 @@ def type_for(model: Model, types: Model) -> Type | None:
 @cache
 def find_type(name: str) -> Type:
     # An earlier source hides a later one's type of the same name.
-    known = {key: found for types in reversed(sources) for key in types if (found := type_for(types[key], types))}
+    known = {
+        key: found for types in reversed(sources) for key in types if (found := type_for(types[key], types))
+    }
     matches = [name] if name in known else [key for key in known if key.rpartition("}")[2] == name]
     if len(matches) > 1:
         raise KeyError(f'"{name}" could be {" or ".join(matches)}. Name one in full.')

@@ -21,6 +21,10 @@ def create(declared: str | Type | None = None, /, **values: object) -> DataObjec
     return show(node)
 
 
+def _is_list(value: object) -> bool:
+    return isinstance(value, list)
+
+
 def show(value: object) -> Any:
     return (value.face or DataObject(value)) if isinstance(value, Node) else value
 
@@ -75,7 +79,7 @@ class DataObject(Face):
         if name is None or position is not None:
             return show(value)
         slot = node.slot(name)
-        is_list = slot.takes_list if type(value) is list else slot.is_many and name not in node.values
+        is_list = slot.takes_list if _is_list(value) else slot.is_many and name not in node.values
         return DataList(node, name) if is_list else show(value)
 
     def set(self, path: str, value: object) -> None:
@@ -224,7 +228,7 @@ class OldValue(NamedTuple):
 
 
 def _copied(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value.copy() if type(value) is list else value for name, value in values.items()}
+    return {name: value.copy() if _is_list(value) else value for name, value in values.items()}
 
 
 def _snapshot(nodes: Iterable[Node]) -> Snapshot:
@@ -249,7 +253,11 @@ class ChangeSummary:
 
     def get_changed_data_objects(self) -> list[DataObject]:
         nodes = dict.fromkeys([*self._before, *(self._root.graph() if self.is_logging else self._after)])
-        return [one for one in map(show, nodes) if self.is_created(one) or self.is_deleted(one) or self.is_modified(one)]
+        return [
+            one
+            for one in map(show, nodes)
+            if self.is_created(one) or self.is_deleted(one) or self.is_modified(one)
+        ]
 
     def is_created(self, one: DataObject) -> bool:
         return unwrap(one) not in self._before and self._now(unwrap(one)) is not None
@@ -266,7 +274,7 @@ class ChangeSummary:
         old, now = self._before[node][0], self._now(node) or {}
         # Tuples compare by identity first, so an untouched NaN is no change.
         names = [name for name in old | now if (name in old, old.get(name)) != (name in now, now.get(name))]
-        shown = {name: [*map(show, value)] if type(value) is list else show(value) for name, value in old.items()}
+        shown = {name: [*map(show, value)] if _is_list(value) else show(value) for name, value in old.items()}
         return [OldValue(name, shown.get(name), name in old) for name in names]
 
     def get_old_container(self, one: DataObject) -> DataObject | None:
