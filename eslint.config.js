@@ -22,7 +22,7 @@ export default defineConfig(
   },
   // Tests need no annotations, so the rules that read types have nothing to go on.
   {
-    files: ["**/*.test.ts", "**/*.fixture.ts", "test/**/*.ts"],
+    files: ["**/*.test.ts", "**/*.interop.ts", "**/*.fixture.ts", "test/**/*.ts"],
     extends: [tseslint.configs.disableTypeChecked],
   },
   {
@@ -33,5 +33,13 @@ export default defineConfig(
     files: ["implementations/**/*.ts"],
     ignores: ["**/*.test.ts"],
     rules: forbidImports("/runtime/(?!spi\\.js$)", "Extensions use spi.ts alone."),
+  },
+  {
+    files: ["runtime/{bindings,hosts}/*/**/*.ts"],
+    ignores: ["**/*.{test,interop,fixture}.ts"],
+    rules: forbidImports(
+      "/implementations/|^(\\.\\./){2,}(api|assembly|cli|contracts|contribution|databinding|domain|errors|extensions|isolates|limits|measurement|monitor|wire|xml)/",
+      "Extensions use spi.ts alone.",
+    ),
   },
 );

@@ -55,6 +55,16 @@ export type {
 } from "./extensions/binding-type.js";
 export type { Host, HostType } from "./extensions/host.js";
 export type {
+  Authenticate,
+  HttpExchange,
+  HttpHandler,
+  HttpHost,
+  HttpMount,
+  HttpOptions,
+  HttpRefusal,
+  HttpRoute,
+} from "./extensions/http-host.js";
+export type {
   Behaviour,
   ComponentType,
   Configuration,

@@ -20,7 +20,9 @@ const filesIn = (folders) =>
     .filter((entry) => entry.isFile())
     .map((entry) => slashed(join(entry.parentPath, entry.name)));
 
-const shipped = filesIn(SOURCE_FOLDERS).filter((file) => !/\.(test|fixture|d)\.ts$|\.(md|pyc)$/.test(file));
+const shipped = filesIn(SOURCE_FOLDERS).filter(
+  (file) => !/\.(test|interop|fixture|d)\.ts$|\.(md|pyc)$/.test(file),
+);
 const isGuest = (file) => file.endsWith(".guest.ts");
 const isCode = (file) => file.endsWith(".ts");
 

@@ -27,7 +27,7 @@ export async function run(source: string, flags: SourceFlags): Promise<number> {
   const signalled = firstSignal();
   await using domain = await startDomain(source, flags);
   if (domain === undefined) return FAILURE;
-  print("ready");
+  print(domain.url === undefined ? "ready" : `ready ${domain.url}`);
   await signalled;
   warn("stopping; signal again to stop at once");
   return SUCCESS;

@@ -1,5 +1,6 @@
 import type { Source } from "../contribution/source.js";
 import { failure } from "../errors/exceptions.js";
+import type { HttpHandler, HttpHost } from "../extensions/http-host.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import type { Destination } from "../isolates/deployment.js";
 import { Fleet } from "../isolates/fleet.js";
@@ -7,6 +8,7 @@ import { resolveLimits } from "../limits/limits.js";
 import { didYouMean } from "../monitor/suggest.js";
 import { deploy, type DeployContext, type Surroundings } from "./deploy.js";
 import { deployHostService } from "./host-services.js";
+import { httpHandler } from "./http-handler.js";
 import { logSink } from "./log.js";
 import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
 import type { RunningContribution } from "./running-contribution.js";
@@ -91,6 +93,14 @@ export class SCADomain implements AsyncDisposable {
     return this.main.extensions.registry;
   }
 
+  /** Where its HTTP services are, with no slash at the end. Undefined if no port is open. */
+  get url(): string | undefined {
+    return this.httpHost()?.url;
+  }
+
+  /** Serves its HTTP services from a server of your own: node:http, Express or Fastify. See the option `port: false`. */
+  readonly handler: HttpHandler = httpHandler(() => this.httpHost());
+
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
   getService<Operations = DynamicService>(name: string): ServiceProxy<Operations> {
     return this.main.getService(name) as ServiceProxy<Operations>;
@@ -141,6 +151,10 @@ export class SCADomain implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  private httpHost(): HttpHost | undefined {
+    return this.registry.runningHost("http") as HttpHost | undefined;
   }
 
   private refuseIfClosed(): void {

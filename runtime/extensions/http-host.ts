@@ -1,0 +1,98 @@
+// What bindings see of the host named "http". Types alone: the host itself loads on first use.
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import type { ServerOptions } from "node:https";
+import type { InvokeOptions } from "./binding-type.js";
+import type { Host } from "./host.js";
+
+/** Gives who the request is from, as plain data, or a promise of it. Anything falsy refuses the request. */
+export type Authenticate = (request: IncomingMessage) => unknown;
+
+export interface HttpOptions {
+  /** Default 8080. 0 picks a free one. `false` opens none, and leaves the serving to `domain.handler`. */
+  readonly port?: number | false | undefined;
+  /** The address to listen on. Default 127.0.0.1. */
+  readonly host?: string | undefined;
+  /** A prefix for every route, such as "/api". */
+  readonly basePath?: string | undefined;
+  /** Serves HTTPS. These are the options of `https.createServer`. */
+  readonly tls?: ServerOptions | undefined;
+  /** Serves HTTPS with these PEM files. */
+  readonly tlsCert?: string | undefined;
+  readonly tlsKey?: string | undefined;
+  /** Other origins whose pages may call, such as "https://shop.example", or "*". */
+  readonly allowOrigins?: readonly string[] | undefined;
+  /** Names other than localhost that a request over loopback may be addressed to, or "*". */
+  readonly allowHosts?: readonly string[] | undefined;
+  /** Guards what requires the intent `authentication`. Text is the path of a module that exports it as its default. */
+  readonly authenticate?: Authenticate | string | undefined;
+  /** Requests in progress, past which the answer is 503. Default 10,000. */
+  readonly maxRequests?: number | undefined;
+}
+
+/** A listener for `node:http`, a middleware for Express, and a route handler for Fastify. */
+export type HttpHandler = (request: object, response: object, next?: () => void) => void;
+
+export interface HttpHost extends Host {
+  /** With no slash at the end. Undefined until a port is open. */
+  readonly url: string | undefined;
+  readonly handler: HttpHandler;
+  /** Opens the port if need be. Rejects if the path is taken, or if the route is guarded and nothing authenticates. */
+  mount(route: HttpRoute): Promise<HttpMount>;
+}
+
+export interface HttpRoute {
+  /** Starts with a slash, and is not percent-encoded. */
+  readonly path: string;
+  /** A port that the composite names. The option `port` overrules it. */
+  readonly port?: number | undefined;
+  /** Whether it also takes the paths below its own that no other route has. */
+  readonly takesPathsBelow?: boolean | undefined;
+  /** Whether `authenticate` must accept each request first. */
+  readonly isGuarded?: boolean | undefined;
+  /** Whether it only gives out files, so that a page of any origin may link to it. */
+  readonly isStatic?: boolean | undefined;
+  /** The request is in progress until this settles, which may be after the reply. What it throws goes to `refuse`. */
+  handle(exchange: HttpExchange): Promise<void> | void;
+  /** Replies with the protocol's own error. Default: the message, as plain text. */
+  refuse?(exchange: HttpExchange, refusal: HttpRefusal): void;
+}
+
+/** It serves as a binding's `Listener`. */
+export interface HttpMount {
+  /** Answers new requests with 503, and resolves when those in progress are over. */
+  drain(): Promise<void>;
+  close(): void;
+}
+
+/** Its message is fit for a client to read. */
+export interface HttpRefusal {
+  readonly status: number;
+  readonly message: string;
+}
+
+/** One request, whose Host and Origin have passed, and its response. */
+export interface HttpExchange {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly method: string;
+  /** What follows the route's path, decoded: empty, or starting with a slash. */
+  readonly rest: string;
+  /** As it was sent, without the question mark. */
+  readonly query: string;
+  /** In lower case and without parameters. Empty if there is none. */
+  readonly mediaType: string;
+  /** The route's absolute URL as the client knows it, with any prefix. It is the client's text: escape it. */
+  readonly url: string;
+  /** For `Invoker.invoke`. Holds the subject, once the request is authenticated. */
+  readonly invokeOptions: InvokeOptions | undefined;
+  /** For a route that guards only some of its requests. Rejects with 401. */
+  authenticate(): Promise<void>;
+  /** Call it before acting on a GET, which browsers send for other sites with no Origin. Throws 403. */
+  requireAllowedPage(): void;
+  /**
+   * The body, by its byte-order mark, else its declared charset, else an XML declaration, else as UTF-8.
+   * Rejects with 400, 408, 413, 415 or 503. It also works after a body parser.
+   */
+  readText(): Promise<string>;
+  reply(status: number, headers?: OutgoingHttpHeaders, body?: string | Uint8Array): void;
+}
