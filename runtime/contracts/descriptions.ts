@@ -12,7 +12,7 @@ import {
 import { Definitions } from "./wsdl/definitions.js";
 import { readBinding, readService, type WsdlBinding, type WsdlService } from "./wsdl/endpoints.js";
 import { readPortType } from "./wsdl/port-type.js";
-import { DescriptionFault, keyOf } from "./xml-names.js";
+import { attribute, DescriptionFault, keyOf, WSDL } from "./xml-names.js";
 import { Declarations, isSchema } from "./xsd/declarations.js";
 import { SchemaReader } from "./xsd/schema-reader.js";
 
@@ -77,6 +77,22 @@ export class Descriptions {
       this.wsdl(path),
     );
     return wsdls?.every((wsdl) => wsdl !== undefined) ? wsdls : undefined;
+  }
+
+  /** The paths that an import or include leads to: the file at its location, or else those for its namespace. */
+  linked(link: XmlElement, from: string): string[] | undefined {
+    return this.reporting(() => {
+      const file = this.files.at(
+        attribute(link, "schemaLocation") ?? attribute(link, "location"),
+        link,
+        from,
+      );
+      const namespace = attribute(link, "namespace");
+      if (file || namespace === undefined) return file ? [file.path] : [];
+      return (link.namespace === WSDL ? [".wsdl", ".xsd"] : [".xsd"])
+        .flatMap((extension) => this.files.withNamespace(namespace, extension, from))
+        .map(({ path }) => path);
+    });
   }
 
   /** `path` is that of an XSD or a WSDL file. */

@@ -14,6 +14,8 @@ import { XmlReader } from "./xml-reader.js";
 import { XmlWriter } from "./xml-writer.js";
 import type { MessageLimits } from "../../wire/codec/values.js";
 
+export { escapeName, unescapeName } from "./names.js";
+
 function writerTo<Document>(
   Target: new (limits: MessageLimits) => Sink & { finish(): Document },
 ): Transformer<unknown, Document> {
