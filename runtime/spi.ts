@@ -103,3 +103,4 @@ export { serviceProxy } from "./wire/calls/service-proxy.js";
 export { badValue, messageTooDeep, messageTooLarge, pathStep } from "./wire/codec/refusal.js";
 export { Decimal, Double, PreciseDate, setField, type MessageLimits } from "./wire/codec/values.js";
 export type { QName, XmlElement } from "./xml/element.js";
+export { continueTrace, traceHeaders } from "./telemetry/propagation.js";

@@ -14,6 +14,7 @@ import type { Fleet } from "../isolates/fleet.js";
 import { deployOnHost } from "../isolates/host-component.js";
 import type { Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
+import { outsideTraces } from "../telemetry/propagation.js";
 import { Exit } from "./exit.js";
 import { callbackInvoker, serviceInvoker, type OpenEntrance } from "./invokers.js";
 
@@ -162,7 +163,7 @@ export class Bindings {
   ): Promise<Started | undefined> {
     try {
       if (!this.assembly.isTrusted) throw new Error("An untrusted contribution opens no binding");
-      const started = await start();
+      const started = await outsideTraces(start);
       if (started === undefined) throw new Error(`It does not work on a ${bound.side}`);
       return started;
     } catch (error) {

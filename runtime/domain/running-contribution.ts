@@ -6,11 +6,12 @@ import type { Extensions } from "../extensions/extensions.js";
 import type { Deployment, Destination } from "../isolates/deployment.js";
 import type { HostThread } from "../isolates/host-thread.js";
 import type { Limits } from "../limits/limits.js";
+import { openWire } from "../telemetry/traced-wire.js";
 import type { ChainPosition, Invocation } from "../wire/calls/invocation.js";
 import { Port } from "../wire/calls/port.js";
 import { serviceProxy } from "../wire/calls/service-proxy.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
-import { Wire, type Caller } from "../wire/calls/wire.js";
+import type { Caller, Wire } from "../wire/calls/wire.js";
 
 const DRAIN_POLL_MS = 2;
 
@@ -118,7 +119,8 @@ export class RunningContribution implements Caller {
 
   private wireTo({ route, service = "" }: Destination, source: string, caller: Caller, key: string): Wire {
     const spec = { target: route, service, stats: new WireStats().buffer };
-    const wire = this.wires.get(key)?.wire ?? new Wire(this.host.server.board, spec, caller, true);
+    const { board, tracer } = this.host.server;
+    const wire = this.wires.get(key)?.wire ?? openWire(board, spec, caller, true, { tracer, source });
     this.wires.set(key, { source, wire });
     return wire;
   }

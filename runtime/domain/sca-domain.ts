@@ -6,6 +6,7 @@ import type { Destination } from "../isolates/deployment.js";
 import { Fleet } from "../isolates/fleet.js";
 import { resolveLimits } from "../limits/limits.js";
 import { didYouMean } from "../monitor/suggest.js";
+import { startMetrics, startTracing } from "../telemetry/start.js";
 import { deploy, type DeployContext, type Surroundings } from "./deploy.js";
 import { deployHostService } from "./host-services.js";
 import { httpHandler } from "./http-handler.js";
@@ -57,6 +58,7 @@ export class SCADomain implements AsyncDisposable {
   private lastId = 0;
   private readonly arriving = new Set<Promise<unknown>>();
   private closing: Promise<void> | undefined;
+  private readonly endMetrics = startMetrics(() => this.stats());
 
   private constructor(
     private readonly main: RunningContribution,
@@ -70,6 +72,7 @@ export class SCADomain implements AsyncDisposable {
     const limits = resolveLimits(options.limits);
     const fleet = new Fleet(logSink(options.onLog));
     try {
+      await startTracing(fleet);
       const services = new Map<string, Destination>();
       for (const [name, service] of Object.entries(options.services ?? {})) {
         services.set(name, await deployHostService(fleet, name, service, limits));
@@ -169,5 +172,6 @@ export class SCADomain implements AsyncDisposable {
     await Promise.all(all().map((contribution) => contribution.drain()));
     await Promise.all([...this.added.keys()].map((contribution) => contribution.stop()));
     await this.main.stop();
+    this.endMetrics?.();
   }
 }

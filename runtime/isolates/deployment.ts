@@ -170,6 +170,7 @@ export class Deployment {
         exchange: target.exchange,
       };
     };
+    const { spanCollector } = this.fleet;
     const listeners = this.requestKeepers.filter(
       (keeper) => keeper === component || component.references.length > 0,
     );
@@ -184,7 +185,11 @@ export class Deployment {
       code: component.code,
       wantsExactValues: implementation.wantsExactValues ?? false,
       tracksCalls:
-        (implementation.tracksCalls ?? false) || (this.options.tracksCalls ?? false) || listeners.length > 0,
+        (implementation.tracksCalls ?? false) ||
+        (this.options.tracksCalls ?? false) ||
+        listeners.length > 0 ||
+        spanCollector !== undefined,
+      spanCollector: spanCollector && { target: spanCollector, service: "", stats: new WireStats().buffer },
       keepsRequests: implementation.keepsRequests,
       byReference: implementation.byReference,
       requestListeners: listeners.map(({ uri }) => wire({ component: uri, service: "", isExternal: false })),

@@ -1,5 +1,6 @@
 import { clearTimeout, setTimeout } from "node:timers";
 import type { LogEntry } from "../wire/calls/peer.js";
+import type { RouteSpec } from "../wire/calls/route.js";
 import { HostThread } from "./host-thread.js";
 import { Isolate } from "./isolate.js";
 import { SANDBOX_THREAD, type ThreadProfile } from "./launcher.js";
@@ -14,6 +15,8 @@ const SPARE_LIFETIME_MS = 30_000;
 export class Fleet {
   readonly host: HostThread;
   readonly links = new Links();
+  /** Where workers report their spans, if calls are traced. */
+  spanCollector: RouteSpec | undefined;
   private readonly watchdog = new Watchdog();
   /** How many deployments hold each. */
   private readonly holders = new Map<Isolate, number>();

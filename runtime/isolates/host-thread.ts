@@ -55,6 +55,7 @@ export class HostThread implements Site {
   }
 
   close(): void {
+    this.server.tracer?.close();
     this.server.board.stop();
     this.server.stack.tracker.disable();
   }

@@ -35,6 +35,8 @@ export interface ComponentSpec {
   readonly byReference?: "all" | readonly string[] | undefined;
   /** Wires to the components that must hear when an outside call to this one has been answered. */
   readonly requestListeners?: readonly WireSpec[] | undefined;
+  /** Present if its calls are traced. */
+  readonly spanCollector?: WireSpec | undefined;
   /** Its code is to be checked, not loaded. */
   readonly isCheckOnly: boolean;
   readonly reentry: Reentry;

@@ -31,6 +31,7 @@ export function swapBuffers(spec: ComponentSpec, childThread: number, swap: Swap
       wires: swapWires(reference.wires, `of ${reference.name}`),
     })),
     requestListeners: swapWires(spec.requestListeners ?? [], "to a listener"),
+    spanCollector: spec.spanCollector && swapWires([spec.spanCollector], "to the collector")[0],
   };
 }
 

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { ErrorRecord } from "../../errors/error-record.js";
+import type { HostTracer } from "../../telemetry/traced-wire.js";
 import type { LogEntry } from "../../wire/calls/peer.js";
 import { Switchboard, type Chores } from "../../wire/calls/switchboard.js";
 import { now } from "../../wire/channel/clock.js";
@@ -30,6 +31,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
   readonly scheduler: Scheduler;
   readonly log: (entry: LogEntry) => void;
   readonly slots = new Map<number, Slot>();
+  tracer: HostTracer | undefined;
   private readonly status: ThreadStatus;
   private noticesRead = 0;
 

@@ -1,12 +1,14 @@
 import { failure } from "../../errors/exceptions.js";
 import { GuestErrors } from "../../errors/guest-errors.js";
 import type { ComponentLimits } from "../../limits/limits.js";
+import { openWire } from "../../telemetry/traced-wire.js";
+import { WorkerTracer } from "../../telemetry/worker-tracer.js";
 import type { Headers } from "../../wire/calls/interceptor.js";
 import { Invocation, type Call, type ChainPosition } from "../../wire/calls/invocation.js";
 import type { LogEntry } from "../../wire/calls/peer.js";
 import { Port } from "../../wire/calls/port.js";
 import { timedOut } from "../../wire/calls/route.js";
-import { Wire, type Caller, type WireSpec } from "../../wire/calls/wire.js";
+import type { Caller, WireSpec } from "../../wire/calls/wire.js";
 import { now } from "../../wire/channel/clock.js";
 import type { Environment, Reference, Target } from "../runner.js";
 import type { Executor } from "./executor.js";
@@ -58,15 +60,21 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
     this.errors = new GuestErrors(spec.name, spec.isTrusted);
     this.outbox = new Outbox(spec.name, spec.limits);
     this.conversationPrefix = spec.isTrusted ? "" : `${spec.id}:`;
-    const open = (wire: WireSpec) =>
+    const tracer =
+      thread.tracer ?? (spec.spanCollector && new WorkerTracer(thread.board, spec.spanCollector, this));
+    const open = (wire: WireSpec, source: string) =>
       new Port(
-        new Wire(thread.board, wire, this, !executor.isSandboxed),
+        openWire(thread.board, wire, this, !executor.isSandboxed, { tracer, source }),
         this,
         wire.exchange,
         interception.outgoing.get(wire),
       );
     this.references = spec.references.map((reference) =>
-      createReference(reference, reference.wires.map(open), this),
+      createReference(
+        reference,
+        reference.wires.map((wire) => open(wire, `${spec.name}/${reference.name}`)),
+        this,
+      ),
     );
   }
 

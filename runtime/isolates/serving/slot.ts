@@ -237,7 +237,9 @@ export class Slot extends Executor implements Waiter {
       const { runner } = (await import(this.spec.runner)) as { runner: Runner };
       const interception = await loadInterception(this.spec, (text) => this.log.notice(text));
       const environment = (this.environment = new InstanceEnvironment(this, interception));
-      this.invoke = interception.incoming.length === 0 ? invoke : interceptedInvoke(interception.incoming);
+      const serve = interception.incoming.length === 0 ? invoke : interceptedInvoke(interception.incoming);
+      const { tracer } = this.thread;
+      this.invoke = tracer ? (instance, call) => tracer.within(call, () => serve(instance, call)) : serve;
       const instance = await runner.start(this.spec.code, environment);
       if (this.isRemoved) {
         instance.dispose?.();

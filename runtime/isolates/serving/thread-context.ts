@@ -1,3 +1,4 @@
+import type { HostTracer } from "../../telemetry/traced-wire.js";
 import type { LogEntry } from "../../wire/calls/peer.js";
 import type { Switchboard } from "../../wire/calls/switchboard.js";
 import type { CallStack } from "./call-stack.js";
@@ -9,4 +10,6 @@ export interface ThreadContext {
   readonly stack: CallStack;
   readonly scheduler: Scheduler;
   readonly log: (entry: LogEntry) => void;
+  /** Only on the host's thread, and only if calls are traced. */
+  readonly tracer?: HostTracer | undefined;
 }
