@@ -132,6 +132,13 @@ describe("XSD", () => {
     expect(typeT(body)).toMatchObject({ type, problems: [] });
   });
 
+  test("a type of its own that lacks its prefix is found, with a warning", () => {
+    expect(typeT(complex('<all><element name="next" type="T"/></all>'))).toMatchObject({
+      type: { fields: [{ type: { name: "{urn:shop}T" } }] },
+      problems: [{ severity: "warning", messageId: "SchemaPrefixMissing" }],
+    });
+  });
+
   test("a file with no namespace takes that of its includer", () => {
     const included = `<x:schema xmlns:x="http://www.w3.org/2001/XMLSchema"><x:simpleType name="T"><x:restriction base="U"/></x:simpleType>
       <x:simpleType name="U"><x:restriction base="x:long"/></x:simpleType></x:schema>`;

@@ -76,6 +76,10 @@ export class Declarations {
     return [...this.entries.values()].filter(({ node }) => SPACES.get(node.name) === space);
   }
 
+  has(space: Space, name: QName): boolean {
+    return this.entries.has(space + keyOf(name));
+  }
+
   find(space: Space, name: QName, from: XmlElement): Declaration {
     const found = this.entries.get(space + keyOf(name));
     if (found) return found;

@@ -166,6 +166,17 @@ export class SchemaReader {
     return this.declarations.find(space, referenceIn(schema, node, required(node, "ref")), node);
   }
 
+  /** Files in use often leave the prefix off a type of their own, so that is only a warning. */
+  private typeNamed(written: string, node: XmlElement, schema: SchemaDocument): DataType {
+    const name = referenceIn(schema, node, written);
+    const own = { namespace: schema.namespace, name: written };
+    const exists = name.namespace === XSD ? BUILT_IN_TYPES.has(name.name) : this.declarations.has("type", name);
+    if (exists || !this.declarations.has("type", own)) return this.type(name, node);
+    const message = `"${written}" lacks a prefix, and is taken as the type in "${own.namespace}".`;
+    this.monitor.warning("SchemaPrefixMissing", node.location, message, "Add the prefix.");
+    return this.type(own, node);
+  }
+
   /** The type that `node` names in an attribute or defines in a child. */
   private typeIn(node: XmlElement, schema: SchemaDocument, name: string, otherwise?: DataType): DataType {
     const [inline] = node.attributes.has(name) ? [] : childrenNamed(node, "complexType", "simpleType");
@@ -182,7 +193,7 @@ export class SchemaReader {
         : this.definition(inline, schema, undefined);
     }
     if (otherwise && !node.attributes.has(name)) return otherwise;
-    return this.type(referenceIn(schema, node, required(node, name)), node);
+    return this.typeNamed(required(node, name), node, schema);
   }
 
   private definition(node: XmlElement, schema: SchemaDocument, name: QName | undefined): DataType {
@@ -205,7 +216,7 @@ export class SchemaReader {
       return { kind: "array", item: this.typeIn(way, schema, "itemType"), isTextList: true };
     const names = attribute(way, "memberTypes")?.split(/\s+/).filter(Boolean) ?? [];
     const options = [
-      ...names.map((written) => this.type(referenceIn(schema, way, written), way)),
+      ...names.map((written) => this.typeNamed(written, way, schema)),
       ...childrenNamed(way, "simpleType").map((inline) => this.definition(inline, schema, undefined)),
     ];
     // Finds a union that holds itself.
@@ -220,7 +231,7 @@ export class SchemaReader {
     const [derivation] = wrapper ? childrenNamed(wrapper, "extension", "restriction") : [];
     const content: Content = { fields: [], rest: undefined };
     const base =
-      derivation && this.type(referenceIn(schema, derivation, required(derivation, "base")), derivation);
+      derivation && this.typeNamed(required(derivation, "base"), derivation, schema);
     if (derivation && base) {
       const shape = this.shapeOf(base);
       const isAnyType = /(^|:)anyType$/.test(required(derivation, "base"));
