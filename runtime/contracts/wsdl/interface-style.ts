@@ -33,18 +33,19 @@ async function contractIn(
   const portType = { namespace, name };
   const holder = wsdls.find(({ portTypes }) => portTypes.some((each) => keyOf(each) === keyOf(portType)));
   if (holder) return holder.contract(portType);
-  const names = wsdls.flatMap(({ portTypes }) => portTypes.map((each) => each.name));
-  const { wsdlNamespaces } = descriptions;
-  const [message, remedy] =
-    wsdls.length > 0
-      ? [`The WSDL for "${namespace}" has no port type "${name}".`, didYouMean(name, names)]
-      : [
-          `No WSDL file in the contribution has the target namespace "${namespace}".`,
-          wsdlNamespaces.length > 0
-            ? didYouMean(namespace, wsdlNamespaces)
-            : "Add the file: nothing is fetched.",
-        ];
-  monitor.error("WsdlInterfaceDoesNotMatch", element.location, message, remedy);
+  if (wsdls.length > 0) {
+    const names = wsdls.flatMap(({ portTypes }) => portTypes.map((each) => each.name));
+    const message = `The WSDL for "${namespace}" has no port type "${name}".`;
+    monitor.error("WsdlInterfaceDoesNotMatch", element.location, message, didYouMean(name, names));
+  } else {
+    const known = descriptions.wsdlNamespaces;
+    monitor.warning(
+      "InterfaceNotFound",
+      element.location,
+      `No WSDL file in the contribution has the target namespace "${namespace}", so any operation may be called.`,
+      known.length > 0 ? didYouMean(namespace, known) : "Add the file: nothing is fetched.",
+    );
+  }
   return undefined;
 }
 

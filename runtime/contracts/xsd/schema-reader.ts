@@ -170,7 +170,8 @@ export class SchemaReader {
   private typeNamed(written: string, node: XmlElement, schema: SchemaDocument): DataType {
     const name = referenceIn(schema, node, written);
     const own = { namespace: schema.namespace, name: written };
-    const exists = name.namespace === XSD ? BUILT_IN_TYPES.has(name.name) : this.declarations.has("type", name);
+    const exists =
+      name.namespace === XSD ? BUILT_IN_TYPES.has(name.name) : this.declarations.has("type", name);
     if (exists || !this.declarations.has("type", own)) return this.type(name, node);
     const message = `"${written}" lacks a prefix, and is taken as the type in "${own.namespace}".`;
     this.monitor.warning("SchemaPrefixMissing", node.location, message, "Add the prefix.");
@@ -230,8 +231,7 @@ export class SchemaReader {
       throw new Unsupported(node, 'Mixed content (mixed="true")');
     const [derivation] = wrapper ? childrenNamed(wrapper, "extension", "restriction") : [];
     const content: Content = { fields: [], rest: undefined };
-    const base =
-      derivation && this.typeNamed(required(derivation, "base"), derivation, schema);
+    const base = derivation && this.typeNamed(required(derivation, "base"), derivation, schema);
     if (derivation && base) {
       const shape = this.shapeOf(base);
       const isAnyType = /(^|:)anyType$/.test(required(derivation, "base"));
