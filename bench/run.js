@@ -15,6 +15,7 @@ const SUITES = {
   manners: "footprint",
   growth: "footprint",
   density: "footprint",
+  check: "check",
 };
 
 const names = process.argv.slice(2);

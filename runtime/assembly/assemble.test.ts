@@ -1,5 +1,3 @@
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { composite, source } from "../../test/support/domain.js";
 import { MiB } from "../limits/limits.js";
@@ -62,11 +60,11 @@ describe("reading", () => {
     ["UnexpectedBindingElement", component("A", "<binding.ws/>")],
     ["UnexpectedInterfaceElement", component("A", "<interface.java/>")],
     ["UnexpectedImplementationElement", "<implementation.java/>"],
-    ["UnsupportedFeature", '<include name="Other"/>'],
-    ["UnsupportedFeature", '<service name="S" promote="A"/>' + component("A")],
-    ["UnsupportedFeature", component("A", '<service name="S" requires="confidentiality"/>')],
-    ["UnsupportedFeature", component("A", '<property name="p" source="$q"/>')],
-    ["UnsupportedFeature", component("A", '<property name="p"><address/></property>')],
+    ["CompositeNotFound", '<include name="Other"/>'],
+    ["PromotedServiceNotFound", '<service name="S" promote="B"/>' + component("A")],
+    ["PolicyRelatedException", component("A", '<service name="S" requires="confidentiality"/>')],
+    ["PropertySourceNotFound", component("A", '<property name="p" source="$q"/>')],
+    ["ContributionReadException", component("A", '<property name="p" source="$q/["/>')],
     [
       "warning InterfaceNotFound",
       component("A", '<service name="S"><interface.java interface="a.B"/></service>'),
@@ -109,16 +107,6 @@ describe("reading", () => {
     ];
     const { ids, assembly } = await build(children, { isXmlOnly: true });
     expect([ids, assembly.uris]).toEqual([["warning UnsupportedExtension"], ["A", "B"]]);
-  });
-
-  test.skipIf(!process.env.SCA_CORPUS)("every one of Tuscany's composites is read or refused", async () => {
-    const corpus = process.env.SCA_CORPUS;
-    const files = readdirSync(corpus, { recursive: true }).filter((file) => file.endsWith(".composite"));
-    expect(files.length).toBeGreaterThan(0);
-    for (const file of files) {
-      const { assembly, ids } = await assembled(join(corpus, file), { isXmlOnly: true });
-      expect(assembly !== undefined || ids.includes("ContributionReadException"), file).toBe(true);
-    }
   });
 });
 

@@ -1,11 +1,15 @@
 import { Documents } from "../contribution/documents.js";
 import { openSource, type OpenedSource, type Source } from "../contribution/source.js";
+import { Allowance, AllowanceSpent } from "./allowance.js";
 import type { Assembly } from "./assembly.js";
 import { build } from "./build/build.js";
-import type { AssembleOptions } from "./context.js";
-import { readComposite } from "./read/composite.js";
-import { findDeployables } from "./read/deployables.js";
-import { resolveComponents } from "./resolve/resolve.js";
+import type { AssembleOptions, Context } from "./context.js";
+import { Library } from "./library.js";
+import type { CompositeModel } from "./model.js";
+import { CompositeFinder } from "./resolve/composite-finder.js";
+import { CompositeLoader } from "./resolve/composites.js";
+import { findDeployables } from "./resolve/deployables.js";
+import { Resolver } from "./resolve/resolve.js";
 
 export type { AssembleOptions };
 
@@ -16,13 +20,37 @@ export async function assemble(source: Source, options: AssembleOptions): Promis
 }
 
 export async function assembleOpened(
-  { contribution, composite, name }: OpenedSource,
+  opened: OpenedSource,
   options: AssembleOptions,
 ): Promise<Assembly | undefined> {
-  const context = { ...options, documents: new Documents(contribution, options.limits, options.monitor) };
-  const paths = composite === undefined ? findDeployables({ file: name }, context) : [composite];
-  const composites = paths.flatMap((path) => readComposite(path, context) ?? []);
-  if (composites.length === 0) return undefined;
-  const wires = composites.flatMap((each) => each.wires);
-  return build(await resolveComponents(composites, context), wires, context);
+  const { limits, monitor, isTrusted } = options;
+  const documents = new Documents(opened.contribution, limits, monitor);
+  try {
+    return await runPhases(opened, { ...options, documents, allowance: new Allowance(isTrusted) });
+  } catch (error) {
+    if (!(error instanceof AllowanceSpent)) throw error;
+    const remedy = "Simplify them: this is all that an untrusted contribution may take.";
+    monitor.error("CompositeTooLarge", error.location, error.message, remedy);
+    return undefined;
+  }
+}
+
+async function runPhases(
+  { contribution, composite: path, name }: OpenedSource,
+  context: Context,
+): Promise<Assembly | undefined> {
+  const library = await Library.open(context);
+  const finder = new CompositeFinder(context);
+  const loader = new CompositeLoader(finder, context);
+  const files =
+    path === undefined ? findDeployables(library, { file: name }, finder, context) : [{ library, path }];
+  const composites = new Set<CompositeModel>();
+  for (const file of files ?? []) {
+    const composite = await loader.load(file);
+    if (composite) composites.add(composite);
+  }
+  if (composites.size === 0 && files?.length !== 0) return undefined;
+  const assembly = await build(await new Resolver(loader, context).resolve([...composites]), context);
+  const isExporter = context.isTrusted && library.manifest.exports.length > 0;
+  return { ...assembly, exporter: isExporter ? contribution : undefined };
 }

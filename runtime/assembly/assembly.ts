@@ -1,5 +1,6 @@
 import type { Contract } from "../contracts/contract.js";
 import type { Views } from "../databinding/databinding.js";
+import type { Contribution } from "../contribution/contribution.js";
 import type { Binding, BoundEndpoint } from "../extensions/binding-type.js";
 import type { Implementation, IsolationMode } from "../extensions/implementation-type.js";
 import type { ComponentLimits } from "../limits/limits.js";
@@ -76,7 +77,9 @@ export interface Assembly {
   readonly uris: readonly string[];
   readonly components: readonly BuiltComponent[];
   readonly serviceBindings?: readonly ServiceBinding[] | undefined;
-  /** Looks up "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
+  /** Present if it is trusted, and exports something for other contributions to import. */
+  readonly exporter?: Contribution | undefined;
+  /** Looks up "Component", "Component/Service", a service of the composite, or "Outer/Inner". Throws NO_SUCH_SERVICE. */
   findService(name: string): Endpoint;
   /** Turns a path that a guest reports into one for a problem. */
   display(path: string): string;

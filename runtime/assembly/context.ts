@@ -1,9 +1,10 @@
+import type { Contribution } from "../contribution/contribution.js";
 import type { Documents } from "../contribution/documents.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import type { Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
-import type { Named } from "./model.js";
+import type { Allowance } from "./allowance.js";
 
 export interface AssembleOptions {
   readonly root: string | undefined;
@@ -11,6 +12,8 @@ export interface AssembleOptions {
   readonly limits: Limits;
   /** Names outside the contribution that its references may target: "Name" or "Component/Service". */
   readonly externals: readonly string[];
+  /** The contributions that it may import from, if it is trusted: each is the `exporter` of an assembly. */
+  readonly exporters?: readonly Contribution[] | undefined;
   readonly registry: ExtensionPointRegistry;
   readonly monitor: Reporter;
   /** Judges the XML alone: asks for no class, script or extension, and builds no component. */
@@ -20,12 +23,13 @@ export interface AssembleOptions {
 /** What every phase works with. */
 export interface Context extends AssembleOptions {
   readonly documents: Documents;
+  readonly allowance: Allowance;
 }
 
-/** Reports sound XML that this runtime cannot act on. It is an error unless only the XML is being judged. */
-export function reportUnsupported(
+/** Reports what stops a start, though it is no fault of the XML in hand. It is an error unless only that is being judged. */
+export function reportUnmet(
   { monitor, isXmlOnly }: Context,
-  messageId: "UnsupportedExtension" | "UnsupportedFeature",
+  messageId: string,
   location: Location,
   message: string,
   remedy: string,
@@ -33,12 +37,21 @@ export function reportUnsupported(
   monitor[isXmlOnly ? "warning" : "error"](messageId, location, message, remedy);
 }
 
-export function byName<Item extends Pick<Named, "name">>(items: readonly Item[]): Map<string, Item> {
+export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  if (lists.get(key)?.push(item) === undefined) lists.set(key, [item]);
+}
+
+export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
+  if (!cache.has(key)) cache.set(key, make());
+  return cache.get(key) as Value;
+}
+
+export function byName<Item extends { readonly name: string }>(items: readonly Item[]): Map<string, Item> {
   return new Map(items.map((item) => [item.name, item]));
 }
 
 /** Keeps the first item of each name. */
-export function withoutRepeats<Item extends Pick<Named, "name">>(
+export function withoutRepeats<Item extends { readonly name: string }>(
   items: readonly (Item | undefined)[],
   onRepeat: (repeat: Item, first: Item) => void,
 ): Item[] {

@@ -1,3 +1,5 @@
+import type { Location } from "../monitor/problem.js";
+
 export interface SimpleType {
   /** What a valid text looks like, for messages. */
   readonly expected: string;
@@ -91,3 +93,25 @@ export const SIMPLE_TYPES: ReadonlyMap<string, SimpleType> = new Map([
   }),
   ...TOKENS.split(" ").map((name) => [name, TOKEN] as const),
 ]);
+
+/** Its message follows the name of a property. */
+export class InvalidValue extends Error {
+  constructor(
+    fault: string,
+    readonly remedy: string,
+    readonly location?: Location,
+  ) {
+    super(fault);
+  }
+}
+
+/** Throws InvalidValue. */
+export function parseSimple(text: string, type: SimpleType, name: string, location?: Location): unknown {
+  const value = type.parse(text);
+  if (value !== undefined) return value;
+  throw new InvalidValue(
+    `is "${text.trim()}", which is not a valid ${name}`,
+    `Write ${type.expected}.`,
+    location,
+  );
+}

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Limits } from "../limits/limits.js";
-import type { Reporter } from "../monitor/monitor.js";
-import type { Location } from "../monitor/problem.js";
+import { ProblemLog, type Reporter } from "../monitor/monitor.js";
+import type { Location, Problem } from "../monitor/problem.js";
 import type { XmlElement } from "../xml/element.js";
 import { NodeBudget } from "../xml/node-budget.js";
 import { readXml, XmlError } from "../xml/read.js";
@@ -13,10 +13,18 @@ export type Located = { readonly path: string } | "missing" | "refused";
 
 /** XML is read on the host's thread, so an untrusted contribution has one small allowance for all its files. */
 const UNTRUSTED_NODES = 50_000;
+const UNTRUSTED_BYTES = 2 * 2 ** 20;
+
+/** An eighth of `xmlSize`, unless the host has set that low already. */
+export const untrustedXmlSize = ({ xmlSize }: Limits): number =>
+  Math.min(xmlSize, Math.max(UNTRUSTED_BYTES, Math.floor(xmlSize / 8)));
 
 /** Finds and reads a contribution's files, and turns whatever goes wrong into problems. */
 export class Documents {
   private readonly texts = new Map<string, string | undefined>();
+  private readonly roots = new Map<string, XmlElement | undefined>();
+  private readonly lengths = new Map<string, number>();
+  private readonly heldBack = new Map<string, readonly Problem[]>();
   private readonly sharedNodes = new NodeBudget(
     UNTRUSTED_NODES,
     "Use fewer: this is all that an untrusted contribution may have.",
@@ -26,7 +34,7 @@ export class Documents {
   constructor(
     readonly contribution: Contribution,
     private readonly limits: Limits,
-    private readonly monitor: Reporter,
+    private monitor: Reporter,
   ) {}
 
   /** The first of `paths` that exists, against the root and then beside `document`. */
@@ -57,12 +65,35 @@ export class Documents {
   /** Undefined after reporting why it cannot be read. */
   readXml(path: string): XmlElement | undefined {
     const { limits, contribution } = this;
-    if (contribution.isTrusted)
-      return this.read(path, limits.xmlSize, (text, file) => readXml(text, file, limits));
-    return this.read(path, Math.max(limits.xmlSize - this.xmlLength, 0), (text, file) => {
+    const isTrusted = contribution.isTrusted;
+    const maxSize = isTrusted ? limits.xmlSize : Math.max(untrustedXmlSize(limits) - this.xmlLength, 0);
+    for (const problem of this.heldBack.get(path) ?? []) this.monitor.problem(problem);
+    if (this.roots.has(path)) return this.roots.get(path);
+    const root = this.read(path, maxSize, (text, file) => {
       this.xmlLength += text.length;
-      return readXml(text, file, limits, this.sharedNodes);
+      this.lengths.set(path, text.length);
+      return readXml(text, file, limits, isTrusted ? undefined : this.sharedNodes);
     });
+    this.roots.set(path, root);
+    return root;
+  }
+
+  /** Like `readXml`, for a search. Why a file cannot be read is reported only if it is asked for later. */
+  peekXml(path: string): XmlElement | undefined {
+    if (this.roots.has(path)) return this.roots.get(path);
+    const { monitor } = this;
+    const faults = (this.monitor = new ProblemLog());
+    try {
+      return this.readXml(path);
+    } finally {
+      this.monitor = monitor;
+      this.heldBack.set(path, faults.problems);
+    }
+  }
+
+  /** The characters in an XML file that has been read. */
+  lengthOf(path: string): number {
+    return this.lengths.get(path) ?? 0;
   }
 
   private read<Result>(

@@ -1,6 +1,7 @@
 import { assembleOpened } from "../assembly/assemble.js";
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
 import { Bindings } from "../bindings/bindings.js";
+import type { Contribution } from "../contribution/contribution.js";
 import { openSource, type Source } from "../contribution/source.js";
 import { Extensions } from "../extensions/extensions.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
@@ -25,6 +26,8 @@ export interface DeployContext {
   readonly registry: ExtensionPointRegistry | undefined;
   readonly limits: Limits;
   readonly surroundings: Surroundings;
+  /** The running contributions that export something. */
+  readonly exporters?: readonly Contribution[] | undefined;
 }
 
 /** Reads, builds and starts a contribution. Rejects with INVALID_ASSEMBLY, having freed all that it took. */
@@ -33,7 +36,7 @@ export async function deploy(
   options: ContributionOptions,
   context: DeployContext,
 ): Promise<RunningContribution> {
-  const { fleet, limits, surroundings } = context;
+  const { fleet, limits, surroundings, exporters } = context;
   const trusted = isTrusted(options);
   for (const grant of options.grants ?? []) surroundings.find(grant);
   const externals = options.grants ?? (trusted ? surroundings.names : []);
@@ -60,7 +63,9 @@ export async function deploy(
   let running: RunningContribution | undefined;
   try {
     const isActive = opened !== undefined && (await extensions.start());
-    const assembly = isActive ? await assembleOpened(opened, { ...access, externals, registry }) : undefined;
+    const assembly = isActive
+      ? await assembleOpened(opened, { ...access, externals, registry, exporters })
+      : undefined;
     if (assembly === undefined) throw invalidAssembly(monitor.problems, errors());
     if (!mayContinue()) throw invalidAssembly(monitor.problems, blockers());
 

@@ -116,12 +116,17 @@ export class SCADomain implements AsyncDisposable {
     const { process = this.options.process, monitor = this.options.monitor } = options;
     const limits = resolveLimits(options.limits, this.context.limits);
     const id = ++this.lastId;
-    const arrival = deploy(source, { ...options, process, monitor }, { ...this.context, limits }).then(
-      (running) => {
-        this.added.set(running, id);
-        return running;
-      },
+    const exporters = [this.main, ...this.added.keys()].flatMap(
+      ({ deployment }) => deployment.assembly.exporter ?? [],
     );
+    const arrival = deploy(
+      source,
+      { ...options, process, monitor },
+      { ...this.context, limits, exporters },
+    ).then((running) => {
+      this.added.set(running, id);
+      return running;
+    });
     this.arriving.add(arrival);
     const running = await arrival.finally(() => this.arriving.delete(arrival));
     this.refuseIfClosed();

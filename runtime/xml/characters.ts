@@ -2,6 +2,7 @@ import { XmlFault } from "./fault.js";
 
 const PREDEFINED = new Map(Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" }));
 const REFERENCE = /&(?:(#?\w{1,40});)?/g;
+const NOT_PREDEFINED = /&(?!(?:lt|gt|amp|quot|apos);)(?:(#?\w{1,40});)?/g;
 // eslint-disable-next-line no-control-regex -- these are what XML forbids
 const FORBIDDEN = /[\0-\x08\x0B\x0C\x0E-\x1F\uFFFE\uFFFF\p{Cs}]/u;
 
@@ -27,7 +28,7 @@ export function checkCharacters(text: string): void {
 /** `offset` is where `text` starts in its document. */
 export function checkReferences(text: string, offset: number): void {
   if (!text.includes("&")) return;
-  for (const { 1: name, index } of text.matchAll(REFERENCE)) {
+  for (const { 1: name, index } of text.matchAll(NOT_PREDEFINED)) {
     if (name === undefined)
       throw new XmlFault(offset + index, 'This "&" starts no entity.', 'Write "&amp;", or use CDATA.');
     if (referent(name) === undefined) {

@@ -1,79 +1,132 @@
 import { failure } from "../../errors/exceptions.js";
-import type { Assembly, BuiltComponent, Endpoint } from "../assembly.js";
-import type { Context } from "../context.js";
-import type { WireModel } from "../model.js";
-import { callExtension, type ResolvedComponent } from "../resolve/resolve.js";
+import type { Configuration } from "../../extensions/implementation-type.js";
+import type { Assembly, BuiltComponent, Endpoint, WiredReference } from "../assembly.js";
+import { append, byName, type Context } from "../context.js";
+import { configureProperties, type Properties } from "../properties/configure.js";
+import { overrideProperty } from "../resolve/component-type.js";
+import { callExtension } from "../resolve/extensions.js";
+import { allOf, type Level, type ResolvedComponent } from "../resolve/resolve.js";
 import { ServiceDirectory } from "./directory.js";
+import { endpointOf, Endpoints } from "./endpoints.js";
 import { IsolationPlanner } from "./isolation.js";
-import { configureProperties } from "./properties.js";
-import { wire } from "./wiring.js";
+import { wire, type Connection } from "./wiring.js";
 
-type Unwired = Omit<BuiltComponent, "references">;
+type Compiled = Omit<BuiltComponent, "references" | keyof Properties>;
 
-/** Wires, configures and compiles. A component that cannot be built is left out, and so are the wires to it. */
-export async function build(
-  components: readonly ResolvedComponent[],
-  wires: readonly WireModel[],
-  context: Context,
-): Promise<Assembly> {
-  const directory = new ServiceDirectory(components, context);
-  const references = wire(components, wires, directory, context);
+/** Flattens, wires, configures and compiles. A component that cannot be built is left out, and so are the wires to it. */
+export async function build(top: Level, context: Context): Promise<Assembly> {
+  const all = [...allOf(top)];
+  const leaves = all.filter(({ inner }) => inner === undefined);
+  const directory = new ServiceDirectory(top, context);
+  const endpoints = new Endpoints(context);
+  const references = new Map<ResolvedComponent, WiredReference[]>();
+  for (const leaf of leaves) await endpoints.admit(leaf);
+  for (const exposure of directory.exposures()) await endpoints.expose(exposure);
+  const wiring = wire(top, directory, context);
+  for (const [owner, connections] of wiring) {
+    for (const connection of connections)
+      append(references, owner, await endpoints.connect(owner, connection));
+  }
+  endpoints.reportUnmet();
+  const properties = await configureProperties(top, context);
+
   const planner = new IsolationPlanner(context);
-  const built = new Map<string, Unwired>();
+  const built = new Map<string, BuiltComponent>();
   const causes = new Map<string, string>();
-  for (const component of components) {
-    const outcome = await buildComponent(component, planner, context);
-    if (typeof outcome === "string") causes.set(component.name, outcome);
-    else built.set(outcome.uri, outcome);
+  for (const leaf of leaves) {
+    const outcome = await compile(leaf, configurationOf(leaf, wiring.get(leaf) ?? []), planner, context);
+    const wires = {
+      references: endpoints.withCallback(leaf, references.get(leaf) ?? []),
+      interceptors: endpoints.interceptorsOf(leaf),
+    };
+    if (typeof outcome === "string") causes.set(leaf.uri, outcome);
+    else built.set(leaf.uri, { ...outcome, ...(properties.get(leaf) as Properties), ...wires });
   }
   const isPresent = ({ component, isExternal }: Endpoint) => isExternal || built.has(component);
+  const { contribution } = context.documents;
   return {
     isTrusted: context.isTrusted,
-    uris: components.map(({ name }) => name),
+    uris: all.map(({ uri }) => uri),
     components: [...built.values()].map((component) => ({
       ...component,
-      references: (references.get(component.uri) ?? []).map((reference) => ({
-        ...reference,
-        targets: reference.targets.filter(isPresent),
-      })),
+      references: component.references.map((each) => ({ ...each, targets: each.targets.filter(isPresent) })),
     })),
-    findService: serviceFinder(directory, causes),
-    display: context.documents.contribution.display.bind(context.documents.contribution),
+    serviceBindings: endpoints.serviceBindings.filter(({ endpoint }) => isPresent(endpoint)),
+    findService: serviceFinder(directory, causes, context),
+    display: contribution.display.bind(contribution),
+  };
+}
+
+function configurationOf(
+  { type, references, properties }: ResolvedComponent,
+  connections: readonly Connection[],
+): Configuration {
+  const sideReferences = byName(type.sideFile?.references ?? []);
+  const sideProperties = byName(type.sideFile?.properties ?? []);
+  const written = byName(references);
+  const isConfigured = ({ name, destinations }: Connection) =>
+    sideReferences.has(name) || written.has(name) || destinations.length > 0;
+  const merged = new Map(sideProperties);
+  for (const own of properties) merged.set(own.name, overrideProperty(merged.get(own.name), own));
+  return {
+    references: connections.filter(isConfigured).map(({ name, isMany, traits }) => {
+      return {
+        name,
+        isMany,
+        interfaceName: traits.interfaceNames[0],
+        isInSideFile: sideReferences.has(name),
+      };
+    }),
+    properties: [...merged.values()].map(({ name, isMany, type: declared }) => {
+      return {
+        name,
+        isMany,
+        type: declared?.kind === "simple" ? declared.name : undefined,
+        isInSideFile: sideProperties.has(name),
+      };
+    }),
   };
 }
 
 /** The component, or why it is left out. */
-async function buildComponent(
+async function compile(
   component: ResolvedComponent,
+  configuration: Configuration,
   planner: IsolationPlanner,
   context: Context,
-): Promise<Unwired | string> {
-  const { name: uri, location, implementation: element, code: implementation } = component;
-  const properties = configureProperties(component, context);
+): Promise<Compiled | string> {
+  const { uri, location, implementation: element, code: implementation } = component;
   const confinement = planner.plan(component);
   if (!element || !implementation || !confinement) return "its implementation could not be loaded";
   const { isolation, limits, isValid } = confinement;
   const refused = "its isolation settings were refused";
   if (!context.isTrusted && isolation.mode !== "sandbox") return refused;
   // Compiled even if refused, so that one check finds every problem.
-  const code = await callExtension(element, context, () => implementation.compile(isolation.mode));
+  const code = await callExtension(element, context, () =>
+    implementation.compile(isolation.mode, configuration),
+  );
   if (code === undefined) return "its code did not compile";
-  return isValid ? { uri, location, implementation, code, isolation, limits, ...properties } : refused;
+  return isValid ? { uri, location, implementation, code, isolation, limits } : refused;
 }
 
 function serviceFinder(
   directory: ServiceDirectory,
   causes: ReadonlyMap<string, string>,
+  { allowance }: Context,
 ): Assembly["findService"] {
+  // From here on, only the host asks.
+  allowance.lift();
   return (name) => {
-    const found = directory.find(name);
+    const found = directory.findForHost(name);
     if ("reason" in found) throw failure("NO_SUCH_SERVICE", `${found.reason} ${found.remedy}`);
-    const cause = found.isExternal ? undefined : causes.get(found.component);
-    if (cause === undefined) return found;
+    if ("isExternal" in found) return found;
+    const component = found.leaf.uri;
+    const cause = causes.get(component);
+    if (cause === undefined) return endpointOf(found);
     throw failure(
       "NO_SUCH_SERVICE",
-      `Component "${found.component}" is not running: ${cause}, and the problem was tolerated. Run "pienza check" to see it.`,
-      { component: found.component },
+      `Component "${component}" is not running: ${cause}, and the problem was tolerated. Run "pienza check" to see it.`,
+      { component },
     );
   };
 }

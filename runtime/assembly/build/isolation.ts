@@ -23,18 +23,18 @@ export class IsolationPlanner {
 
   /** Undefined for a component that has no code, though what it asks for is checked all the same. */
   plan(component: ResolvedComponent): Confinement | undefined {
-    const { code, isolate: own, composite } = component;
+    const { code, isolate: own, defaults } = component;
     const faultsBefore = this.faults;
     if (!this.context.isTrusted) {
-      for (const isolate of [composite.isolate, own]) if (isolate) this.checkRequests(isolate);
+      for (const isolate of [defaults, own]) if (isolate) this.checkRequests(isolate);
     }
     if (code === undefined) return undefined;
     const mode = this.modeOf(component, code);
     const isolation = this.isolationOf(component, mode);
-    const timeout = own?.timeout ?? composite.isolate?.timeout ?? this.context.limits.timeout;
+    const timeout = own?.timeout ?? defaults?.timeout ?? this.context.limits.timeout;
     const limits = { ...this.context.limits, timeout, memory: this.memoryOf(component, code, mode) };
     const isSound = () =>
-      this.faults === faultsBefore && own?.isValid !== false && composite.isolate?.isValid !== false;
+      this.faults === faultsBefore && own?.isValid !== false && defaults?.isValid !== false;
     if (isSound()) this.joinGroup(component, isolation);
     return { isolation, limits, isValid: isSound() };
   }
@@ -72,12 +72,12 @@ export class IsolationPlanner {
   }
 
   private modeOf(
-    { name, location, isolate, composite }: ResolvedComponent,
+    { uri: name, location, isolate, defaults }: ResolvedComponent,
     code: Implementation,
   ): IsolationMode {
     const { isTrusted, monitor } = this.context;
     const demanded = isTrusted ? isolate?.mode : "sandbox";
-    const wanted = demanded ?? composite.isolate?.mode ?? code.modes[0];
+    const wanted = demanded ?? defaults?.mode ?? code.modes[0];
     if (code.modes.includes(wanted)) return wanted;
     const message = `Component "${name}" is in ${code.language}, which cannot run in mode "${wanted}".`;
     const remedy = `Choose its mode from: ${code.modes.join(", ")}.`;
@@ -89,8 +89,10 @@ export class IsolationPlanner {
     return code.modes[0];
   }
 
-  private isolationOf({ name, isolate: own, composite }: ResolvedComponent, mode: IsolationMode): Isolation {
-    const inherited = composite.isolate;
+  private isolationOf(
+    { uri: name, isolate: own, defaults: inherited }: ResolvedComponent,
+    mode: IsolationMode,
+  ): Isolation {
     if (mode !== "inline") {
       return {
         mode,
@@ -121,7 +123,7 @@ export class IsolationPlanner {
   private memoryOf(component: ResolvedComponent, code: Implementation, mode: IsolationMode): number {
     const { isTrusted, limits } = this.context;
     const { standard, least } = mode === "sandbox" ? code.sandboxMemory : WORKER_HEAP;
-    const asker = [component.isolate, component.composite.isolate].find((each) => each?.memory !== undefined);
+    const asker = [component.isolate, component.defaults].find((each) => each?.memory !== undefined);
     const { location } = asker ?? component;
     const memory = asker?.memory ?? limits.memory ?? standard;
     if (!isTrusted && limits.memory === undefined)
@@ -130,14 +132,14 @@ export class IsolationPlanner {
       this.refuse(
         "MemoryTooSmall",
         location,
-        `Component "${component.name}" has ${SIZE.format(memory)} of memory, and a ${code.language} ${mode} needs at least ${SIZE.format(least)}.`,
+        `Component "${component.uri}" has ${SIZE.format(memory)} of memory, and a ${code.language} ${mode} needs at least ${SIZE.format(least)}.`,
         asker ? "Raise memory here." : "Raise the host's limits.memory (--memory on the command line).",
       );
     }
     return memory;
   }
 
-  private joinGroup({ name, location, isolate }: ResolvedComponent, isolation: Isolation): void {
+  private joinGroup({ uri: name, location, isolate }: ResolvedComponent, isolation: Isolation): void {
     const { group } = isolation;
     if (group === undefined) return;
     const first = this.groups.get(group) ?? { name, isolation };

@@ -1,171 +1,246 @@
-import { rationedSuggestions } from "../../monitor/suggest.js";
-import type { Endpoint, WiredReference } from "../assembly.js";
-import { byName, type Context } from "../context.js";
-import type { Multiplicity, ReferenceModel, Target, WireModel } from "../model.js";
+import type { Location } from "../../monitor/problem.js";
+import type { Endpoint } from "../assembly.js";
+import { append, reportUnmet, type Context } from "../context.js";
+import type { BindingModel, Multiplicity, Target } from "../model.js";
 import { isScaBinding } from "../read/contracts.js";
-import type { ResolvedComponent } from "../resolve/resolve.js";
-import type { ServiceDirectory } from "./directory.js";
+import { isKnown, type Level, type ResolvedComponent } from "../resolve/resolve.js";
+import { combine, weightOf, type Traits } from "../traits.js";
+import type { Address, ServiceDirectory, ServiceEnd } from "./directory.js";
+import { allowsMany, allowsNone, draftOf, Drafts, type Draft } from "./drafts.js";
 
-/** A reference while its targets are being gathered. */
-interface Draft extends Omit<ReferenceModel, "targets" | "interface"> {
-  /** What the code expects, however the component narrows it. */
+/** Where one wire goes. A binding has a `uri` if it leads to a service of the assembly. */
+export type Destination = ServiceEnd | Endpoint | { readonly binding: BindingModel; readonly uri?: string };
+
+/** A reference of a component with code, once all that promotes it has had its say. */
+export interface Connection {
+  readonly name: string;
+  readonly location: Location;
   readonly isMany: boolean;
-  targets: (Target & { readonly isFromWire?: boolean })[];
+  readonly traits: Traits;
+  readonly destinations: readonly Destination[];
 }
 
-const allowsMany = (multiplicity: Multiplicity | undefined) => multiplicity?.endsWith("n") ?? false;
-const allowsNone = (multiplicity: Multiplicity | undefined) => multiplicity?.startsWith("0") ?? false;
+/** What a reference hands to those that it promotes. */
+interface Feed {
+  /** The outermost reference, which is the one to correct. */
+  readonly subject: string;
+  readonly location: Location;
+  readonly multiplicity: Multiplicity | undefined;
+  readonly traits: Traits;
+  readonly destinations: readonly Destination[];
+  /** Whether a lack of targets has been reported, or is no fault. */
+  readonly isExcused: boolean;
+  /** Finds targets in the outermost level that autowires it. */
+  readonly autowire: ((traits: Traits) => Iterable<ServiceEnd>) | undefined;
+}
 
-/** The references of each component, by its name. */
+/** The references of each component with code. */
 export function wire(
-  components: readonly ResolvedComponent[],
-  wires: readonly WireModel[],
+  top: Level,
   directory: ServiceDirectory,
   context: Context,
-): Map<string, WiredReference[]> {
-  const drafts = new Map(
-    components.map((component) => [component.name, draftReferences(component, context)]),
-  );
-  addWires(wires, components, drafts, context);
-  return new Map(
-    components.map((component) => [
-      component.name,
-      [...(drafts.get(component.name)?.values() ?? [])].map((draft) =>
-        connect(draft, component, directory, context),
-      ),
-    ]),
-  );
+): Map<ResolvedComponent, Connection[]> {
+  const wiring = new Wiring(context);
+  wiring.wireLevel(top, directory, undefined);
+  return wiring.connections;
 }
 
-function draftReferences(
-  { name, location, type, references }: ResolvedComponent,
-  { monitor }: Context,
-): Map<string, Draft> {
-  const draft = (reference: ReferenceModel): Draft => ({
-    ...reference,
-    targets: [...reference.targets],
-    isMany: allowsMany(reference.multiplicity),
-  });
-  const drafts = byName([...type.references.values()].map((declared) => draft({ ...declared, location })));
-  const suggest = rationedSuggestions(() => [...type.references.keys()]);
-  for (const own of references) {
-    const declared = drafts.get(own.name);
-    if (declared === undefined) {
-      const message = `The implementation of "${name}" has no reference "${own.name}".`;
-      if (type.isOpen) drafts.set(own.name, draft(own));
-      else monitor.error("ReferenceNotFound", own.location, message, suggest(own.name));
-      continue;
+function withoutTwins(destinations: readonly Destination[]): Destination[] {
+  const keyOf = (each: Destination) =>
+    "leaf" in each
+      ? `${each.leaf.uri}//${each.service}`
+      : "service" in each
+        ? `/${each.component}/${each.service}`
+        : each;
+  return [...new Map(destinations.map((each) => [keyOf(each), each])).values()];
+}
+
+class Wiring {
+  readonly connections = new Map<ResolvedComponent, Connection[]>();
+
+  constructor(private readonly context: Context) {}
+
+  /** `outer` has what the component around this level gives to each of the composite's references. */
+  wireLevel(level: Level, directory: ServiceDirectory, outer: ReadonlyMap<string, Feed> | undefined): void {
+    const { monitor, isXmlOnly } = this.context;
+    const drafts = new Drafts(level, this.context);
+    const promotions = new Map<Draft, Feed[]>();
+    for (const reference of level.composites.flatMap(({ references }) => references)) {
+      const { name, location, promotes = [] } = reference;
+      const feed =
+        outer?.get(name) ??
+        this.feedOf(draftOf(reference), `Reference "${name}" of the composite`, directory);
+      // Judged alone, the composite may be one that another nests and wires.
+      const isExcused = feed.isExcused || (outer === undefined && isXmlOnly === true);
+      for (const written of promotes.length > 0 ? promotes : [""]) {
+        const draft = drafts.find({ name: written, location });
+        const message = `Reference "${name}" promotes ${written ? `"${written}", which is not a reference` : "nothing"}.`;
+        if (draft) append(promotions, draft, { ...feed, isExcused });
+        else if (!drafts.mayHide(written))
+          monitor.error("PromotedReferenceNotFound", location, message, drafts.remedyFor(written));
+      }
     }
-    const { multiplicity: inherited = "1..1" } = declared;
-    const { multiplicity = inherited } = own;
-    const widensUp = allowsMany(multiplicity) && !allowsMany(inherited);
-    const widens = widensUp || (allowsNone(multiplicity) && !allowsNone(inherited));
-    if (widens) {
-      monitor[widensUp ? "error" : "warning"](
-        "ReferenceIncompatibleMultiplicity",
-        own.location,
-        `Reference "${own.name}" is ${inherited} in the implementation of "${name}", and cannot widen to ${multiplicity}.`,
-        "Remove the multiplicity here, or change the implementation's.",
-      );
+    for (const component of level.components) {
+      const feeds = new Map<string, Feed>();
+      for (const draft of drafts.of(component)) {
+        const own = this.feedOf(
+          draft,
+          `Reference "${draft.name}" of "${component.uri}"`,
+          directory,
+          component,
+        );
+        const feed = this.join(draft, own, promotions.get(draft) ?? []);
+        if (component.inner) feeds.set(draft.name, feed);
+        else append(this.connections, component, this.connect(draft, feed, component));
+      }
+      const inner = directory.inner(component);
+      if (component.inner && inner) this.wireLevel(component.inner, inner, feeds);
     }
-    drafts.set(own.name, {
-      ...declared,
-      location: own.location,
-      multiplicity: widens ? inherited : multiplicity,
-      bindings: own.bindings.length > 0 ? own.bindings : declared.bindings,
-      targets: own.targets.length > 0 ? [...own.targets] : declared.targets,
-    });
   }
-  return drafts;
-}
 
-function addWires(
-  wires: readonly WireModel[],
-  components: readonly ResolvedComponent[],
-  drafts: ReadonlyMap<string, Map<string, Draft>>,
-  { monitor }: Context,
-): void {
-  const owners = byName(components);
-  const suggest = rationedSuggestions(() =>
-    [...drafts].flatMap(([owner, references]) => [...references.keys()].map((name) => `${owner}/${name}`)),
-  );
-  const wired = new Set<Draft>();
-  const replaced = new Set<Draft>();
-  // Replacing wires go first, so that their order in the file does not matter.
-  for (const { source, target, replaces } of wires.toSorted(
-    (a, b) => Number(b.replaces) - Number(a.replaces),
-  )) {
-    const { location } = target;
-    const [owner = "", given, excess] = source.split("/", 3);
-    const references = excess === undefined ? drafts.get(owner) : undefined;
-    const name = given ?? (references?.size === 1 ? [...references.keys()][0] : undefined);
-    if (name && references?.has(name) === false && owners.get(owner)?.type.isOpen)
-      references.set(name, {
-        name,
-        location,
-        multiplicity: undefined,
-        isMany: false,
-        bindings: [],
-        targets: [],
-      });
-    const draft = name === undefined ? undefined : references?.get(name);
-    if (draft === undefined) {
-      const remedy = `Write it as "Component/reference". ${suggest(source)}`;
-      monitor.error(
-        "WireSourceNotFound",
-        location,
-        `The wire's source "${source}" is not a reference.`,
-        remedy,
-      );
-      continue;
-    }
-    const isInherited = !wired.has(draft) && draft.targets[0]?.location.file !== draft.location.file;
-    if (isInherited || (replaces && !replaced.has(draft))) draft.targets = [];
-    wired.add(draft);
-    if (replaces) replaced.add(draft);
-    if (replaces || !replaced.has(draft)) draft.targets.push({ ...target, isFromWire: true });
+  private feedOf(
+    draft: Draft,
+    subject: string,
+    directory: ServiceDirectory,
+    owner?: ResolvedComponent,
+  ): Feed {
+    const { location, multiplicity, traits, targets, bindings } = draft;
+    const remote = bindings.filter(({ element }) => !isScaBinding(element));
+    const destinations =
+      targets.length > 0
+        ? targets.flatMap((target) => this.reach(target, draft, subject, directory, owner) ?? [])
+        : remote.map((binding) => ({ binding }));
+    const guess = draft.name.replace(/^./, (first) => first.toUpperCase());
+    const autowire =
+      owner && (draft.autowire ?? owner.autowire)
+        ? ({ interfaceNames }: Traits) =>
+            directory.matching(interfaceNames.length > 0 ? interfaceNames : [guess], owner)
+        : undefined;
+    const isExcused = targets.length > 0 || draft.isWiredByImpl === true;
+    return { subject, location, multiplicity, traits, destinations, isExcused, autowire };
   }
-}
 
-function connect(
-  draft: Draft,
-  owner: ResolvedComponent,
-  directory: ServiceDirectory,
-  { monitor }: Context,
-): WiredReference {
-  const { name, location, multiplicity, isMany } = draft;
-  const subject = `Reference "${name}" of "${owner.name}"`;
-  const endpoints = new Map<string, Endpoint>();
-  for (const target of draft.targets) {
-    const found = directory.find(target.name);
+  private reach(
+    target: Target,
+    { bindings }: Draft,
+    subject: string,
+    directory: ServiceDirectory,
+    owner: ResolvedComponent | undefined,
+  ): Destination | undefined {
+    const { monitor, allowance } = this.context;
+    allowance.spend(1 + bindings.length, target.location);
+    let found = directory.find(target.name);
+    // A nested composite's reference may name a default target among its own components.
+    const inner = owner && target.location.file !== owner.location.file ? directory.inner(owner) : undefined;
+    if ("reason" in found && inner) found = inner.find(target.name);
     if ("reason" in found) {
       const id = target.isFromWire ? "WireTargetNotFound" : "ComponentReferenceTargetNotFound";
       monitor.error(id, target.location, `${subject} cannot reach its target. ${found.reason}`, found.remedy);
-    } else {
-      endpoints.set(`${found.component}/${found.service}`, found);
+      return undefined;
     }
-  }
-  // Without the implementation, only a multiplicity that is written down can be held against it.
-  const isKnown = owner.code !== undefined || multiplicity !== undefined;
-  if (
-    isKnown &&
-    draft.targets.length === 0 &&
-    !allowsNone(multiplicity) &&
-    draft.bindings.every(isScaBinding)
-  ) {
-    const remedy = `Write <reference name="${name}" target="..."/> in the component, or make the reference optional.`;
-    monitor.error("ReferenceWithoutTargets", location, `${subject} has no target.`, remedy);
-  }
-  const targets = [...endpoints.values()];
-  if (allowsMany(multiplicity)) return { name, isMany, targets };
-  if (isKnown && targets.length > 1) {
-    const remedy = 'Keep one target, or declare the reference with multiplicity="1..n".';
-    monitor.error(
-      "TooManyReferenceTargets",
-      location,
-      `${subject} takes one target, and has ${targets.length}.`,
-      remedy,
+    if (bindings.length === 0 || bindings.some(({ element }) => isScaBinding(element))) return found;
+    for (const { binding: theirs, uri } of "leaf" in found ? found.addresses : []) {
+      const ours = bindings.find(({ element }) => element.name === theirs.element.name);
+      if (ours) return addressed(ours, { binding: theirs, uri });
+    }
+    const message = `${subject} has no binding in common with "${target.name}", so it is wired directly.`;
+    monitor.warning(
+      "NoMatchingBinding",
+      target.location,
+      message,
+      "Give both the same binding, or remove this one's.",
     );
+    return found;
   }
-  return { name, isMany, targets: targets.slice(0, 1) };
+
+  /** Outer targets replace a single-valued reference's own, and add to a many-valued one's. */
+  private join(draft: Draft, own: Feed, promotions: readonly Feed[]): Feed {
+    const { monitor, allowance } = this.context;
+    const [outermost = own] = promotions;
+    const multiplicity = own.multiplicity ?? outermost.multiplicity;
+    for (const { destinations, traits } of [own, ...promotions])
+      allowance.spend(destinations.length + weightOf(traits), own.location);
+    const outer = promotions.flatMap(({ destinations }) => destinations);
+    const isKept = draft.isNonOverridable === true && own.destinations.length > 0;
+    const adds = allowsMany(multiplicity) || outer.length === 0;
+    const destinations = withoutTwins(
+      adds ? [...own.destinations, ...outer] : isKept ? own.destinations : outer,
+    );
+    const { subject, location } = outer.length > 0 || own.destinations.length === 0 ? outermost : own;
+    for (const narrower of promotions) {
+      const count = narrower.destinations.length;
+      if (
+        count > 1 &&
+        allowsMany(multiplicity) &&
+        narrower.multiplicity &&
+        !allowsMany(narrower.multiplicity)
+      )
+        monitor.error(...tooMany(narrower, count));
+    }
+    return {
+      subject,
+      location,
+      multiplicity,
+      destinations,
+      traits: promotions.reduce((traits, each) => combine(traits, each.traits), own.traits),
+      isExcused: own.isExcused || promotions.some(({ isExcused }) => isExcused),
+      autowire: outermost.autowire ?? own.autowire,
+    };
+  }
+
+  private connect(draft: Draft, feed: Feed, owner: ResolvedComponent): Connection {
+    const { context } = this;
+    const { subject, location, multiplicity, traits, isExcused } = feed;
+    const destinations = [...feed.destinations];
+    const autowire = destinations.length === 0 && !isExcused ? feed.autowire : undefined;
+    for (const end of autowire?.(traits) ?? []) {
+      destinations.push(end);
+      if (!allowsMany(multiplicity)) break;
+    }
+    // Without the implementation, only a multiplicity that is written down can be held against it.
+    const isJudged = isKnown(owner) || multiplicity !== undefined;
+    if (isJudged && destinations.length === 0 && !isExcused && !allowsNone(multiplicity)) {
+      if (autowire) {
+        const message = `${subject} is autowired, and no other component offers ${traits.interfaceNames[0] ?? "a service of its name"}.`;
+        reportUnmet(
+          context,
+          "NoComponentReferenceTarget",
+          location,
+          message,
+          "Add one, or give the reference a target.",
+        );
+      } else {
+        const remedy = 'Give it target="...", a wire or a binding, or make the reference optional.';
+        context.monitor.error("ReferenceWithoutTargets", location, `${subject} has no target.`, remedy);
+      }
+    }
+    if (!allowsMany(multiplicity)) {
+      // Several bindings with no target are ways to one service.
+      const count = destinations.filter((each) => !("binding" in each) || "uri" in each).length;
+      if (isJudged && count > 1) context.monitor.error(...tooMany(feed, count));
+      destinations.splice(1);
+    }
+    const isMany = allowsMany(
+      draft.declared ?? (owner.type.references.has(draft.name) ? undefined : multiplicity),
+    );
+    return { name: draft.name, location: draft.location, isMany, traits, destinations };
+  }
+}
+
+function tooMany({ subject, location }: Feed, count: number) {
+  const remedy = 'Keep one target, or declare the reference with multiplicity="1..n".';
+  return [
+    "TooManyReferenceTargets",
+    location,
+    `${subject} takes one target, and has ${count}.`,
+    remedy,
+  ] as const;
+}
+
+/** A reference's binding, pointed at a service's: it takes that one's `uri`, written or not. */
+function addressed(ours: BindingModel, { binding: theirs, uri }: Address): Destination {
+  const attributes = new Map([...ours.element.attributes].filter(([name]) => name !== "uri"));
+  const written = theirs.element.attributes.get("uri");
+  if (written !== undefined) attributes.set("uri", written);
+  return { binding: { ...ours, element: { ...ours.element, attributes } }, uri };
 }

@@ -59,3 +59,13 @@ export function readIsolate(elements: readonly XmlElement[], context: Context): 
   };
   return { ...settings, location, isValid };
 }
+
+/** Each setting that `first` leaves out comes from `second`. */
+export function layerIsolate(
+  first: IsolateModel | undefined,
+  second: IsolateModel | undefined,
+): IsolateModel | undefined {
+  if (first === undefined || second === undefined) return first ?? second;
+  const given = Object.entries(first).filter(([, value]) => value !== undefined);
+  return { ...second, ...Object.fromEntries(given), isValid: first.isValid && second.isValid };
+}

@@ -1,9 +1,11 @@
 import type { XmlElement } from "../../xml/element.js";
 import { withoutRepeats, type Context } from "../context.js";
+import type { Library } from "../library.js";
 import type { Members, Named } from "../model.js";
 import { readReference, readService } from "./contracts.js";
+import { openFile, type FileContext } from "./file.js";
 import { readProperty } from "./property.js";
-import { checkAttributes, childrenOf, readRoot } from "./vocabulary.js";
+import { checkAttributes, childrenOf } from "./vocabulary.js";
 
 export const MEMBER_KINDS = ["service", "reference", "property"] as const;
 
@@ -11,7 +13,7 @@ export const MEMBER_KINDS = ["service", "reference", "property"] as const;
 export function readMembers(
   children: Record<(typeof MEMBER_KINDS)[number], XmlElement[]>,
   owner: "Component" | "Implementation",
-  context: Context,
+  context: FileContext,
 ): Members {
   const onRepeat = (kind: string, severity: "error" | "warning") => (repeat: Named, first: Named) =>
     context.monitor[severity](
@@ -20,13 +22,15 @@ export function readMembers(
       `${kind} "${repeat.name}" is already given on line ${first.location.line ?? 1}, so this one is ignored.`,
       "Remove or rename one.",
     );
+  const isPromotion = owner === "Implementation" && context.rootElement.name === "composite";
   return {
+    origin: context.origin,
     services: withoutRepeats(
-      children.service.map((element) => readService(element, context)),
+      children.service.map((element) => readService(element, isPromotion, context)),
       onRepeat("Service", "warning"),
     ),
     references: withoutRepeats(
-      children.reference.map((element) => readReference(element, context)),
+      children.reference.map((element) => readReference(element, isPromotion, context)),
       onRepeat("Reference", owner === "Component" ? "error" : "warning"),
     ),
     properties: withoutRepeats(
@@ -37,9 +41,9 @@ export function readMembers(
 }
 
 /** Reads a `.componentType` file. Undefined after reporting why it cannot be read. */
-export function readSideFile(path: string, context: Context): Members | undefined {
-  const root = readRoot(path, "componentType", context);
-  if (root === undefined) return undefined;
-  checkAttributes(root, [], context);
-  return readMembers(childrenOf(root, MEMBER_KINDS, context), "Implementation", context);
+export function readSideFile(library: Library, path: string, context: Context): Members | undefined {
+  const file = openFile(library, path, "componentType", context);
+  if (file === undefined) return undefined;
+  checkAttributes(file.rootElement, ["constrainingType"], file);
+  return readMembers(childrenOf(file.rootElement, MEMBER_KINDS, file), "Implementation", file);
 }

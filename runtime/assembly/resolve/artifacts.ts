@@ -1,61 +1,82 @@
-import { isSca } from "../../extensions/namespaces.js";
+import { isSca, SCA_1_0 } from "../../extensions/namespaces.js";
 import { tagOf, type XmlElement } from "../../xml/element.js";
-import { reportUnsupported, type Context } from "../context.js";
-import type { Members } from "../model.js";
+import { reportUnmet, type Context } from "../context.js";
+import type { Contract, Members, Origin, PropertyModel } from "../model.js";
 import { isScaBinding } from "../read/contracts.js";
-import {
-  checkAttributes,
-  childrenOf,
-  inNamespace,
-  reportFeature,
-  requiredAttribute,
-} from "../read/vocabulary.js";
+import { POLICY_ATTRIBUTES, POLICY_KINDS } from "../read/policies.js";
+import { UNUSABLE, valueOfElements } from "../read/property.js";
+import { checkAttributes, childrenOf, requiredAttribute } from "../read/vocabulary.js";
+import { combine } from "../traits.js";
+import { callExtension, libraryFor, reportUnhandled, resolveContext } from "./extensions.js";
 
 const INTERFACE_EXTENSIONS = [".ts", ".d.ts", ".mts", ".js"];
 
-/** Looks up the interfaces, bindings and files that the members of `document` name. */
-export function resolveArtifacts(members: Members, document: string, context: Context): void {
-  for (const contract of [...members.services, ...members.references]) {
-    if (contract.interface) resolveInterface(contract.interface, document, context);
-    for (const binding of contract.bindings) resolveBinding(binding, context);
-  }
-  for (const { value, location } of members.properties) {
-    if (value?.kind === "file" && context.documents.locate([value.path], document, location) !== "refused")
-      reportFeature(context, location, "Taking a property from a file is", "Write the value in the element.");
-  }
+/** Looks up the interfaces, bindings and files that the members name. */
+export async function resolveArtifacts<Owner extends Members>(
+  owner: Owner,
+  context: Context,
+): Promise<Owner> {
+  const { origin } = owner;
+  const resolveAll = async <Each extends Contract>(contracts: readonly Each[]) => {
+    const resolved = [];
+    for (const contract of contracts) resolved.push(await resolveContract(contract, origin, context));
+    return resolved;
+  };
+  return {
+    ...owner,
+    services: await resolveAll(owner.services),
+    references: await resolveAll(owner.references),
+    properties: owner.properties.map((property) => withFile(property, origin, context)),
+  };
 }
 
-export function reportUnhandled(element: XmlElement, remedy: string, context: Context): void {
-  const message = `No extension handles ${tagOf(element)}${inNamespace(element)}.`;
-  reportUnsupported(context, "UnsupportedExtension", element.location, message, remedy);
-}
-
-function resolveInterface(element: XmlElement, document: string, context: Context): void {
-  if (element.name !== "interface.java" || !isSca(element.namespace)) {
-    reportUnhandled(element, "Use <interface.java>, or leave the interface out.", context);
-    return;
-  }
-  checkAttributes(element, ["interface", "remotable"], context);
-  childrenOf(element, [], context);
-  const name = requiredAttribute(element, "interface", context);
-  if (name === undefined || context.isXmlOnly) return;
-  const stem = name.replaceAll(".", "/");
-  const paths = INTERFACE_EXTENSIONS.map((extension) => stem + extension);
-  if (context.documents.locate(paths, document, element.location) === "missing") {
-    context.monitor.warning(
-      "InterfaceNotFound",
+async function resolveContract<Each extends Contract>(
+  contract: Each,
+  origin: Origin,
+  context: Context,
+): Promise<Each> {
+  const { interface: element, bindings, traits } = contract;
+  for (const binding of [...bindings.map((each) => each.element), ...traits.callbackBindings])
+    checkBinding(binding, context);
+  if (element === undefined) return contract;
+  const styles = context.registry.interfaceStyles;
+  const lookup = () => resolveContext(origin, context, libraryFor(element, origin));
+  if (element.name === "interface.java" && isSca(element.namespace)) {
+    checkAttributes(element, ["interface", "callbackInterface", "remotable", ...POLICY_ATTRIBUTES], context);
+    childrenOf(element, POLICY_KINDS, context);
+    const name = requiredAttribute(element, "interface", context);
+    if (name === undefined || context.isXmlOnly) return contract;
+    const stem = name.replaceAll(".", "/");
+    const found = lookup().locate(
+      INTERFACE_EXTENSIONS.map((extension) => stem + extension),
       element.location,
-      `Interface "${name}" was not found, so any operation may be called.`,
-      `Add ${stem}.ts, or remove the element.`,
     );
+    if (found === "missing") {
+      const message = `Interface "${name}" was not found, so any operation may be called.`;
+      context.monitor.warning(
+        "InterfaceNotFound",
+        element.location,
+        message,
+        `Add ${stem}.ts, or remove the element.`,
+      );
+    }
+    if (typeof found === "string") return contract;
+  } else if (!styles.has(element)) {
+    reportUnhandled(element, [{ namespace: SCA_1_0, name: "interface.java" }, ...styles.elements], context);
   }
+  if (context.isXmlOnly || !styles.has(element)) return contract;
+  const found = await callExtension(element, context, async () =>
+    (await styles.use(element, element.location, context.monitor))?.resolve(element, lookup()),
+  );
+  if (found === undefined) return contract;
+  const added = { interface: found, interfaceNames: [found.name], behaviour: found.behaviour ?? {} };
+  return { ...contract, traits: combine(traits, added) };
 }
 
-function resolveBinding(element: XmlElement, context: Context): void {
+function checkBinding(element: XmlElement, context: Context): void {
+  const { bindingTypes } = context.registry;
   if (isScaBinding(element)) return;
-  if (context.isTrusted) {
-    reportUnhandled(element, "Remove it, and wire the components with target.", context);
-  } else {
+  if (!context.isTrusted) {
     const message = `An untrusted contribution cannot use a binding, such as ${tagOf(element)}.`;
     context.monitor.error(
       "BindingNotAllowed",
@@ -63,5 +84,31 @@ function resolveBinding(element: XmlElement, context: Context): void {
       message,
       "Remove it, and call a granted service.",
     );
+  } else if (!bindingTypes.has(element)) {
+    reportUnhandled(
+      element,
+      [{ namespace: SCA_1_0, name: "binding.sca" }, ...bindingTypes.elements],
+      context,
+    );
   }
+}
+
+function withFile(
+  property: PropertyModel,
+  { library, path, isOasis }: Origin,
+  context: Context,
+): PropertyModel {
+  const { file, location, name } = property;
+  if (file === undefined) return property;
+  for (const { documents } of library.sourcesOf("resource", file)) {
+    const found = documents.locate([file], path, location);
+    if (found === "missing") continue;
+    const root = found === "refused" ? undefined : documents.readXml(found.path);
+    if (root === undefined) return { ...property, value: UNUSABLE };
+    const isList = root.name === "values" && (isOasis || isSca(root.namespace));
+    return { ...property, value: valueOfElements(isList ? root.children : [root]) };
+  }
+  const message = `The file "${file}" of property "${name}" was not found.`;
+  reportUnmet(context, "PropertyFileNotFound", location, message, "Add it, or correct its path.");
+  return { ...property, value: UNUSABLE };
 }

@@ -1,13 +1,19 @@
-import type { ComponentType } from "../../extensions/implementation-type.js";
+import type { Behaviour, ComponentType } from "../../extensions/implementation-type.js";
 import type { Location } from "../../monitor/problem.js";
 import { byName } from "../context.js";
-import type { Members, PropertyModel, ReferenceModel } from "../model.js";
+import type { Contract, Members, PropertyModel, ReferenceModel } from "../model.js";
+import { combine, NO_TRAITS } from "../traits.js";
 
-/** What an implementation offers and needs: its code's declarations, under those of its side file. */
+/** What an implementation offers and needs: its code's declarations under those of its side file, or a composite's own. */
 export interface ResolvedType {
-  readonly services: ReadonlySet<string>;
+  readonly services: ReadonlyMap<string, Contract>;
   readonly references: ReadonlyMap<string, ReferenceModel>;
   readonly properties: ReadonlyMap<string, PropertyModel>;
+  /** Of all its services. */
+  readonly behaviour: Behaviour | undefined;
+  /** Of the service that it does not declare. */
+  readonly interfaceNames?: readonly string[] | undefined;
+  readonly sideFile?: Members | undefined;
   /** Whether a component may add members of its own. */
   readonly isOpen: boolean;
   /** Whether a service of any name reaches it, unless its component names some. */
@@ -16,12 +22,24 @@ export interface ResolvedType {
 
 /** Stands in for an implementation that is not at hand, so that its component can still be checked. */
 export const UNKNOWN_TYPE: ResolvedType = {
-  services: new Set(),
+  services: new Map(),
   references: new Map(),
   properties: new Map(),
+  behaviour: undefined,
   isOpen: true,
   hasDynamicService: true,
 };
+
+export function compositeType({ services, references, properties }: Members): ResolvedType {
+  return {
+    services: byName(services),
+    references: byName(references),
+    properties: byName(properties),
+    behaviour: undefined,
+    isOpen: false,
+    hasDynamicService: false,
+  };
+}
 
 /** `fallback` is the place of whatever the code declares without giving one. */
 export function mergeType(
@@ -29,30 +47,57 @@ export function mergeType(
   sideFile: Members | undefined,
   fallback: Location,
 ): ResolvedType {
-  const references = byName<ReferenceModel>(
-    code.references.map(({ name, multiplicity, location = fallback }) => {
-      return { name, multiplicity, location, targets: [], bindings: [], interface: undefined };
+  const traits = (behaviour: Behaviour = {}, interfaceNames: readonly string[] = []) =>
+    combine(NO_TRAITS, { behaviour, interfaceNames });
+  const services = byName<Contract>(
+    code.services.map(({ name, behaviour, interfaceNames, location = fallback }) => {
+      return { name, location, bindings: [], traits: traits(behaviour, interfaceNames) };
     }),
   );
-  for (const reference of sideFile?.references ?? []) {
-    const { multiplicity = references.get(reference.name)?.multiplicity } = reference;
-    references.set(reference.name, { ...reference, multiplicity });
-  }
+  const references = byName<ReferenceModel>(
+    code.references.map(({ name, multiplicity, behaviour, interfaceName, location = fallback }) => {
+      const interfaceNames = interfaceName === undefined ? [] : [interfaceName];
+      return {
+        name,
+        multiplicity,
+        location,
+        targets: [],
+        bindings: [],
+        traits: traits(behaviour, interfaceNames),
+      };
+    }),
+  );
   const properties = byName<PropertyModel>(
     code.properties.map(({ name, type, isMany, mustSupply, location = fallback }) => {
-      return { name, type, isMany, mustSupply, location, value: undefined };
+      const simple = type === undefined ? undefined : ({ kind: "simple", name: type } as const);
+      return { name, type: simple, isMany, mustSupply, location, value: undefined };
     }),
   );
+  for (const service of sideFile?.services ?? [])
+    services.set(service.name, overrideContract(services.get(service.name), service));
+  for (const reference of sideFile?.references ?? []) {
+    const declared = references.get(reference.name);
+    const { multiplicity = declared?.multiplicity } = reference;
+    references.set(reference.name, { ...overrideContract(declared, reference), multiplicity });
+  }
   for (const property of sideFile?.properties ?? [])
     properties.set(property.name, overrideProperty(properties.get(property.name), property));
-  const sideServices = sideFile?.services ?? [];
   return {
-    services: new Set([...code.services, ...sideServices].map(({ name }) => name)),
+    services,
     references,
     properties,
+    behaviour: code.behaviour,
+    interfaceNames: code.interfaceNames,
+    sideFile,
     isOpen: code.isOpen,
-    hasDynamicService: sideServices.length === 0 && (code.isOpen || code.services.length === 0),
+    hasDynamicService: !sideFile?.services.length && (code.isOpen || code.services.length === 0),
   };
+}
+
+export function overrideContract<Own extends Contract>(inherited: Contract | undefined, own: Own): Own {
+  if (inherited === undefined) return own;
+  const { bindings } = own.bindings.length > 0 ? own : inherited;
+  return { ...own, bindings, traits: combine(inherited.traits, own.traits) };
 }
 
 export function overrideProperty(inherited: PropertyModel | undefined, own: PropertyModel): PropertyModel {
