@@ -27,7 +27,7 @@ function toDouble(value: unknown): number | undefined {
   return DOUBLE.test(value.trim()) ? Number(value) : NOT_FINITE.get(value.trim());
 }
 
-function toText(value: unknown): string | undefined {
+export function toText(value: unknown): string | undefined {
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
   const isSimple = ["string", "number", "bigint", "boolean"].includes(typeof value);
   return isSimple ? String(value) : undefined;

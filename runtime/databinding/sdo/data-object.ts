@@ -6,7 +6,10 @@ import { follow, valueAt, type Place } from "./path.js";
 import { OPEN, type DataObjectType } from "./types.js";
 
 export function faceOf(node: Node): DataObject {
-  return (node.face ??= new DataObject(node)) as DataObject;
+  if (node.face instanceof DataObject) return node.face;
+  const face = new DataObject(node);
+  node.face = face;
+  return face;
 }
 
 /** A Date is copied, as a change to it in place could not be undone. */

@@ -48,7 +48,10 @@ export class Node {
   }
 
   set(name: string, given: unknown): void {
-    if (given === undefined) return this.unset(name);
+    if (given === undefined) {
+      this.unset(name);
+      return;
+    }
     const moved: Moves = new Map();
     const value = this.prepare(name, given, moved, this);
     this.unset(name);

@@ -1,3 +1,4 @@
+import { toText } from "./conversions.js";
 import { Node } from "./node.js";
 
 /** Where a path ends: at an object, at one of its properties, or at one item of that. */
@@ -21,9 +22,7 @@ const has = (node: Node, name: string) => node.values.has(name) || node.shape.de
 function matcher(literal: string, path: string): (value: unknown) => boolean {
   if (/^['"]/.test(literal)) {
     const text = literal.slice(1, -1);
-    return (value) =>
-      (value instanceof Date ? value.toISOString() : typeof value !== "object" && String(value as string)) ===
-        text && value !== undefined;
+    return (value) => toText(value) === text;
   }
   if (literal === "true" || literal === "false")
     return (value) => value === (literal === "true") || value === literal;
