@@ -1,4 +1,5 @@
 // What the XML says, and no more: anything that it leaves out is undefined, to be inherited later.
+import type { Schema } from "../contracts/descriptions.js";
 import type { DeclaredReference, IsolationMode } from "../extensions/implementation-type.js";
 import type { Location } from "../monitor/problem.js";
 import type { QName, XmlElement } from "../xml/element.js";
@@ -119,6 +120,9 @@ export interface WireModel {
 export interface CompositeModel extends Members {
   readonly components: readonly ComponentModel[];
   readonly wires: readonly WireModel[];
+  readonly sdoImports: readonly XmlElement[];
+  /** What they name, with the imports of all that it includes, once it is loaded. */
+  readonly schema?: Schema | undefined;
   readonly includes: readonly XmlElement[];
   /** Defaults for its components. */
   readonly isolate: IsolateModel | undefined;

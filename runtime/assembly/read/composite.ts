@@ -24,7 +24,7 @@ export function readComposite(library: Library, path: string, outer: Context): C
   }
   const children = childrenOf(
     root,
-    ["component", "wire", "include", ...SHARED_KINDS, ...SHARE_KINDS],
+    ["component", "wire", "include", "import.sdo", ...SHARED_KINDS, ...SHARE_KINDS],
     context,
   );
   for (const element of SHARE_KINDS.flatMap((kind) => children[kind])) {
@@ -39,6 +39,7 @@ export function readComposite(library: Library, path: string, outer: Context): C
     components: children.component.flatMap((element) => readComponent(element, context) ?? []),
     wires: children.wire.flatMap((element) => readWire(element, context) ?? []),
     includes: children.include,
+    sdoImports: children["import.sdo"],
     size: library.documents.lengthOf(path),
   };
 }

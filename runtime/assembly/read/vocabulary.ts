@@ -18,6 +18,7 @@ function kindOf({ namespace, name }: XmlElement): string | undefined {
   const [family = ""] = name.split(".", 1);
   if (MISPLACED.has(family) && family !== name) return family;
   if (name === "operation" && namespace === PIENZA) return name;
+  if (name === "import.sdo") return name;
   if (name === "isolate") return namespace === PIENZA ? name : undefined;
   return isSca(namespace) ? name : undefined;
 }

@@ -11,6 +11,7 @@ import { layerIsolate } from "../read/isolate.js";
 import { union } from "../traits.js";
 import { resolveArtifacts } from "./artifacts.js";
 import type { CompositeFile, CompositeFinder } from "./composite-finder.js";
+import { importSchemas, joinSchemas } from "./imported-schemas.js";
 
 /** Trusted composites, written out in full, may come to this many times `xmlSize`. */
 const EXPANSION = 4;
@@ -98,7 +99,11 @@ export class CompositeLoader {
         const components = [];
         for (const component of composite.components)
           components.push(await resolveArtifacts(component, context));
-        return { ...(await resolveArtifacts(composite, context)), components };
+        return {
+          ...(await resolveArtifacts(composite, context)),
+          components,
+          schema: await importSchemas(composite, context),
+        };
       },
     );
   }
@@ -132,6 +137,7 @@ export class CompositeLoader {
       references: members("Reference", (part) => part.references),
       properties: members("Property", (part) => part.properties),
       components: parts.flatMap(inherit),
+      schema: joinSchemas(parts.map((part) => part.schema)),
       wires: parts.flatMap((part) => part.wires),
       size: parts.reduce((sum, part) => sum + part.size, 0),
     };

@@ -8,10 +8,12 @@ import sys
 import time
 
 # Compiling a module takes far longer than restoring it, so the common ones go into the snapshot.
+# Ours all must, as their files are gone once it is restored.
 PRELOADED = """
     base64 bisect collections copy csv dataclasses datetime decimal enum fractions functools hashlib heapq
     hmac itertools json logging math pathlib random re sqlite3 statistics string tempfile textwrap typing uuid
     zlib _strptime encodings.ascii encodings.idna encodings.latin_1 encodings.utf_16 pienza._component
+    pienza._elements pienza._instances pienza._sdo_lens
 """
 
 # The sealed imports are what stops these. Hiding them only turns a crash into an ImportError.

@@ -20,7 +20,7 @@ class Lens(Protocol):
         ...
 
 
-# Each has a function `lens(view)`, and loads only if a script needs it.
+# Each has a function `lens(view)`.
 MODULES = {"element": "pienza._elements", "class": "pienza._instances", "sdo": "pienza._sdo_lens"}
 
 
