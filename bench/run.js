@@ -9,6 +9,7 @@ const SUITES = {
   python: "rivals",
   crowded: "rivals",
   payloads: "payloads",
+  databinding: "databinding",
   modes: "wires",
   pairs: "wires",
   threads: "wires",

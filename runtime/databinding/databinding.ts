@@ -27,6 +27,8 @@ export interface TransformerSpec {
   readonly module: string;
   /** Default: "default". */
   readonly export?: string | undefined;
+  /** Whether it knows Double, Decimal and PreciseDate. If not, it is given a copy with numbers, digits and Dates. */
+  readonly takesExactValues?: boolean | undefined;
 }
 
 /** One argument, result or fault of an operation. */

@@ -1,190 +1,49 @@
-// The interceptor that converts a call's arguments, result and declared faults. It runs on a component's thread.
-import { resolveType, type Contract } from "../contracts/contract.js";
-import { failure, isFailure, messageOf } from "../errors/exceptions.js";
-import type { Completion, Interceptor, InterceptorContext } from "../wire/calls/interceptor.js";
-import type { MessageLimits } from "../wire/codec/values.js";
-import type { MessagePart, Transform, Transformer, TransformerSpec } from "./databinding.js";
-import { convertFault } from "./faults.js";
-import type { Chain } from "./graph.js";
-import { argumentPart, faultPart, operationOf, resultPart } from "./parts.js";
+// The interceptor of a wire whose ends differ. It runs on a component's thread.
+import {
+  complete,
+  intercept,
+  loadInterceptors,
+  type Completion,
+  type Interceptor,
+  type InterceptorContext,
+  type InterceptorSpec,
+} from "../wire/calls/interceptor.js";
+import { createConverter, type Conversion } from "./converter.js";
 
-/** One end of a wire. */
-export interface End {
-  readonly databinding: string;
-  readonly contract: Contract | undefined;
-}
+/** A check of a contract stands wherever the message is a value. */
+export type Stage = Conversion | InterceptorSpec;
 
-export interface Mediation {
-  readonly caller: End;
-  readonly callee: End;
-  readonly request: Chain;
-  readonly response: Chain;
-}
+/** By service, with "" for any other. */
+export type MediatorSettings = Readonly<Record<string, readonly Stage[]>>;
 
-export interface MediatorSettings {
-  /** By service, with "" for any other. Null where there is nothing to convert. */
-  readonly mediations: Readonly<Record<string, Mediation | null>>;
-  /** Whether the component on this thread takes Double, Decimal and PreciseDate. */
-  readonly wantsExactValues: boolean;
-}
-
-/** The caller chooses operations' names and numbers of arguments, so only so many are remembered. */
-const MAX_REMEMBERED = 256;
-
-interface Hop extends TransformerSpec {
-  readonly transformer: Transformer<unknown>;
-}
-
-async function loadHop(spec: TransformerSpec): Promise<Hop> {
-  const name = spec.export ?? "default";
-  const transformer = ((await import(spec.module)) as Record<string, unknown>)[name];
-  if (typeof transformer === "function") return { ...spec, transformer: transformer as Transformer<unknown> };
-  throw new TypeError(
-    `The module of the transformer from ${spec.from} to ${spec.to} exports no function "${name}".`,
-  );
-}
-
-/** One direction of a wire. */
-class Passage {
-  constructor(
-    private readonly hops: readonly Hop[],
-    readonly source: End,
-    readonly target: End,
-    private readonly limits: MessageLimits,
-    private readonly wantsExactValues: boolean,
-  ) {}
-
-  /** Two contracts may name their XML differently, so each end's own holds on its side of `value`. */
-  compile(partIn: (contract: Contract | undefined) => MessagePart): Transform {
-    const { hops, limits } = this;
-    const middle = hops.findIndex(({ to }) => to === "value");
-    const steps = hops.map((hop, index) => {
-      const part = partIn((index <= middle ? this.source : this.target).contract);
-      const wantsExactValues = this.wantsExactValues && index === hops.length - 1;
-      return guarded(hop, part, hop.transformer(part, { limits, wantsExactValues }));
-    });
-    // No document at all is how a component says null, whatever its databinding. It is checked as a value.
-    const { type, types, path } = partIn(this.source.contract);
-    const takesNull = ["any", "null", "nullable"].includes(resolveType(type, types).kind);
-    const isValue = this.source.databinding === "value";
-    return (message) => {
-      if (message === undefined || (message === null && !isValue)) {
-        if (takesNull) return message;
-        throw failure("BAD_VALUE", `${path} is missing, but the contract calls for it.`, { path });
-      }
-      for (const step of steps) message = step(message);
-      return message;
-    };
-  }
-}
-
-/** An extension's own error would look like the component's. */
-function guarded({ from, to }: Hop, { path }: MessagePart, transform: Transform): Transform {
-  return (message) => {
-    try {
-      return transform(message);
-    } catch (error) {
-      if (isFailure(error)) throw error;
-      throw failure("BAD_VALUE", `${path} cannot be turned from ${from} into ${to}: ${messageOf(error)}`, {
-        path,
-      });
-    }
-  };
-}
-
-class OperationMediator implements Completion {
-  private readonly parameters: Transform[] = [];
-  private result: Transform | undefined;
-
-  constructor(
-    private readonly name: string,
-    private readonly request: Passage,
-    private readonly response: Passage,
-  ) {}
-
-  args(args: readonly unknown[]): unknown[] {
-    return args.map((arg, index) => (this.parameters[index] ?? this.parameter(index))(arg));
-  }
-
-  onValue(value: unknown): unknown {
-    return (this.result ??= this.compileResult())(value);
-  }
-
-  onError(error: unknown): unknown {
-    const { response, name } = this;
-    if (!(error instanceof Error) || isFailure(error)) return error;
-    const names = [error.name, error.constructor.name];
-    const faultIn = (contract: Contract | undefined) =>
-      operationOf(contract, name)?.faults.find((fault) => names.includes(fault.name));
-    const partIn = (preferred: Contract | undefined) => {
-      const contract = [preferred, response.source.contract, response.target.contract].find(faultIn);
-      const fault = faultIn(contract);
-      return fault && faultPart(contract, fault);
-    };
-    const part = partIn(response.source.contract);
-    if (part === undefined) return error;
-    const transform = response.compile((contract) => partIn(contract) ?? part);
-    return convertFault(error, part, response.source.databinding, response.target.databinding, transform);
-  }
-
-  private parameter(index: number): Transform {
-    const { request, name } = this;
-    const convert = request.compile((contract) => argumentPart(contract, name, index));
-    const isOptional = operationOf(request.source.contract, name)?.parameters[index]?.isOptional;
-    const transform: Transform = isOptional
-      ? (arg) => (arg === undefined || arg === null ? arg : convert(arg))
-      : convert;
-    if (index < MAX_REMEMBERED) this.parameters[index] = transform;
-    return transform;
-  }
-
-  private compileResult(): Transform {
-    const { response, name } = this;
-    const operation = operationOf(response.source.contract, name);
-    if (operation && (!operation.result || operation.isOneWay)) return () => undefined;
-    const convert = response.compile((contract) => resultPart(contract, name));
-    // A one-way call ends with no result, and so may one whose result is optional.
-    return (value) =>
-      value === undefined || (value === null && operation?.result?.isOptional) ? value : convert(value);
-  }
-}
-
-async function interceptorFor(
-  { caller, callee, request, response }: Mediation,
-  wantsExactValues: boolean,
-  { side, limits }: InterceptorContext,
-): Promise<Interceptor> {
-  // What goes onto the wire is exact, since the wire gives each reader what it can take.
-  const passage = async (chain: Chain, source: End, target: End, isOutward: boolean) =>
-    new Passage(await Promise.all(chain.map(loadHop)), source, target, limits, isOutward || wantsExactValues);
-  const there = await passage(request, caller, callee, side === "reference");
-  const back = await passage(response, callee, caller, side === "service");
-  const operations = new Map<string, OperationMediator>();
+function inTurn(interceptors: readonly Interceptor[]): Interceptor {
+  if (interceptors.length <= 1) return interceptors[0] ?? (() => undefined);
   return (call) => {
-    let mediator = operations.get(call.operation);
-    if (mediator === undefined) {
-      mediator = new OperationMediator(call.operation, there, back);
-      if (operations.size < MAX_REMEMBERED && call.operation.length < MAX_REMEMBERED) {
-        operations.set(call.operation, mediator);
-      }
-    }
-    call.args = mediator.args(call.args);
-    return mediator;
+    const completions: Completion[] = [];
+    intercept(interceptors, call, completions);
+    const finish = (hasFailed: boolean, given: unknown) => {
+      const completed = complete(completions, hasFailed, given);
+      if (completed.hasFailed) throw completed.outcome;
+      return completed.outcome;
+    };
+    return { onValue: (value) => finish(false, value), onError: (error) => finish(true, error) };
   };
 }
 
 export default async function mediate(
-  { mediations, wantsExactValues }: MediatorSettings,
+  settings: MediatorSettings,
   context: InterceptorContext,
 ): Promise<Interceptor> {
-  const byService = new Map<string, Interceptor | null>();
-  for (const [service, mediation] of Object.entries(mediations)) {
-    byService.set(service, mediation && (await interceptorFor(mediation, wantsExactValues, context)));
+  const load = async (stage: Stage) =>
+    "module" in stage ? loadInterceptors([stage], context) : [await createConverter(stage, context.limits)];
+  const byService = new Map<string, Interceptor>();
+  for (const [service, stages] of Object.entries(settings)) {
+    byService.set(service, inTurn((await Promise.all(stages.map(load))).flat()));
   }
   const isService = context.side === "service";
   return (call) => {
-    // The header says that the caller's thread has seen to it.
+    // The header says that the arguments are in the service's own form already.
     if (isService && call.headers?.databinding !== undefined) return undefined;
-    return byService.get(byService.has(call.service) ? call.service : "")?.(call);
+    return (byService.get(call.service) ?? byService.get(""))?.(call);
   };
 }

@@ -14,6 +14,7 @@ export function bothWays(
     from,
     to,
     weight,
+    takesExactValues: true,
     module,
     export: `${from}To${capitalized(to)}`,
   });

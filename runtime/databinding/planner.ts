@@ -1,0 +1,141 @@
+import type { Contract } from "../contracts/contract.js";
+import type { ExtensionPoint } from "../extensions/point.js";
+import type { Reporter } from "../monitor/monitor.js";
+import type { Location } from "../monitor/problem.js";
+import { didYouMean } from "../monitor/suggest.js";
+import type { InterceptorSpec } from "../wire/calls/interceptor.js";
+import type { Conversion, End } from "./converter.js";
+import type { DataBinding, TransformerSpec } from "./databinding.js";
+import { TransformerGraph, type Chain } from "./graph.js";
+import type { Stage } from "./mediator.js";
+
+export const VALUE = "value";
+
+/** A service or reference, as the planner sees it. */
+export interface PlannedEnd extends End {
+  /** Such as `reference "Cart/tax"`. */
+  readonly label: string;
+  /** Where its databinding was chosen. */
+  readonly location: Location;
+}
+
+/** Gives the interceptor that holds values to a contract. */
+export type CheckMaker = (contract: Contract) => InterceptorSpec;
+
+export interface Plan {
+  /** The databindings that a request passes through. */
+  readonly chain: readonly string[];
+  readonly stages: readonly Stage[];
+}
+
+function isSound(edge: Partial<TransformerSpec> | undefined): boolean {
+  const isNamed = [edge?.from, edge?.to, edge?.module].every((text) => typeof text === "string");
+  return isNamed && Number.isFinite(edge?.weight) && Number(edge?.weight) > 0;
+}
+
+/** Chooses each wire's chain, once. */
+export class Planner {
+  private readonly graph: TransformerGraph;
+
+  private constructor(
+    private readonly known: ReadonlyMap<string, DataBinding>,
+    private readonly monitor: Reporter,
+  ) {
+    this.graph = new TransformerGraph([...known.values()].flatMap(({ transformers }) => transformers));
+  }
+
+  /** Loads every databinding, since any of them may hold the cheapest edge. */
+  static async load(
+    point: ExtensionPoint<DataBinding, string>,
+    from: Location,
+    monitor: Reporter,
+  ): Promise<Planner> {
+    const known = new Map<string, DataBinding>([[VALUE, { transformers: [] }]]);
+    for (const name of point.elements) {
+      const databinding = await point.use(name, from, monitor);
+      if (databinding === undefined) continue;
+      if (Array.isArray(databinding.transformers) && databinding.transformers.every(isSound)) {
+        known.set(name, databinding);
+      } else {
+        const remedy = "Give each a from, a to, a weight above zero, and its module's URL as a string.";
+        monitor.error(
+          "ExtensionLoadFailed",
+          from,
+          `The databinding "${name}" has faulty transformers.`,
+          remedy,
+        );
+      }
+    }
+    return new Planner(known, monitor);
+  }
+
+  /** False after reporting that a component of this language cannot have the databinding. */
+  accepts(
+    { databinding, location }: Pick<PlannedEnd, "databinding" | "location">,
+    language: string,
+  ): boolean {
+    const found = this.known.get(databinding);
+    if (found === undefined) {
+      const remedy = didYouMean(databinding, [...this.known.keys()]);
+      this.monitor.error("UnknownDataBinding", location, `There is no databinding "${databinding}".`, remedy);
+      return false;
+    }
+    if (found.languages?.includes(language) !== false) return true;
+    const message = `The databinding "${databinding}" is not available in ${language}.`;
+    const remedy = `Choose another, or write the component in ${found.languages.join(" or ")}.`;
+    this.monitor.error("UnsupportedDataBinding", location, message, remedy);
+    return false;
+  }
+
+  /**
+   * Undefined after reporting that there is no path. `exact` says what may be given exact values. A
+   * `value` end checks its own contract; the others' are checked wherever the chain has a value.
+   */
+  plan(
+    caller: PlannedEnd,
+    callee: PlannedEnd,
+    settings: Pick<Conversion, "isRequestExact" | "isResponseExact" | "schema">,
+    check: CheckMaker,
+  ): Plan | undefined {
+    const request = this.path(caller, callee);
+    const response = request && this.path(callee, caller);
+    if (!request || !response) return undefined;
+    const chain = [caller.databinding, ...request.map(({ to }) => to)];
+    const from = { databinding: caller.databinding, contract: caller.contract ?? callee.contract };
+    const to = { databinding: callee.databinding, contract: callee.contract ?? caller.contract };
+    const contracts = new Set(
+      [caller, callee].flatMap(({ databinding, contract }) =>
+        databinding === VALUE || !contract || contract.isInferred ? [] : [contract],
+      ),
+    );
+    const convert = (one: End, other: End, exactness = {}): Conversion[] => {
+      const there = this.graph.cheapest(one.databinding, other.databinding) ?? [];
+      const back = this.graph.cheapest(other.databinding, one.databinding) ?? [];
+      const ends = { caller: one, callee: other, request: there, response: back };
+      return there.length === 0 ? [] : [{ ...ends, ...settings, ...exactness }];
+    };
+    // Objects are made from values unread, so even between equal ends a contract must be checked.
+    const isMadeOfValues =
+      request.length === 0 && this.known.get(caller.databinding)?.languages !== undefined;
+    const hasValue = chain.includes(VALUE) && response.some((edge) => [edge.from, edge.to].includes(VALUE));
+    if (contracts.size === 0 || !(hasValue || isMadeOfValues)) return { chain, stages: convert(from, to) };
+    const stages = [
+      ...convert(from, { ...from, databinding: VALUE }, { isRequestExact: true }),
+      ...[...contracts].map(check),
+      ...convert({ ...to, databinding: VALUE }, to, { isResponseExact: true }),
+    ];
+    return { chain, stages };
+  }
+
+  private path(source: PlannedEnd, target: PlannedEnd): Chain | undefined {
+    const chain = this.graph.cheapest(source.databinding, target.databinding);
+    if (chain !== undefined) return chain;
+    this.monitor.error(
+      "NoTransformationPath",
+      (source.databinding === VALUE ? target : source).location,
+      `No chain of transformers leads from "${source.databinding}", at ${source.label}, to "${target.databinding}", at ${target.label}.`,
+      "Choose another databinding for one of them, or add a transformer.",
+    );
+    return undefined;
+  }
+}
