@@ -1,3 +1,4 @@
+import type { Contract } from "../contracts/contract.js";
 import type { Behaviour } from "../extensions/implementation-type.js";
 import type { ServiceInterface } from "../extensions/interface-style.js";
 import type { Location } from "../monitor/problem.js";
@@ -14,6 +15,14 @@ export interface Demand extends QName {
   readonly operation?: string | undefined;
 }
 
+/** The contract of one service or reference element. */
+export interface DeclaredContract {
+  readonly contract: Contract;
+  readonly name: string;
+  readonly location: Location;
+  readonly isPromotion: boolean;
+}
+
 /** What adds up along a service or reference, from the code through each promotion. */
 export interface Traits {
   readonly behaviour: Behaviour;
@@ -22,6 +31,8 @@ export interface Traits {
   readonly callbackBindings: readonly XmlElement[];
   readonly interfaceNames: readonly string[];
   readonly interface: ServiceInterface | undefined;
+  /** Innermost first. */
+  readonly contracts: readonly DeclaredContract[];
 }
 
 export const NO_TRAITS: Traits = {
@@ -31,6 +42,7 @@ export const NO_TRAITS: Traits = {
   callbackBindings: [],
   interfaceNames: [],
   interface: undefined,
+  contracts: [],
 };
 
 export function union<Item>(first: readonly Item[] = [], second: readonly Item[] = []): readonly Item[] {
@@ -59,6 +71,7 @@ export function combine(inner: Traits, outer: Partial<Traits>): Traits {
     callbackBindings: outer.callbackBindings?.length ? outer.callbackBindings : inner.callbackBindings,
     interfaceNames: union(outer.interfaceNames, inner.interfaceNames),
     interface: outer.interface ?? inner.interface,
+    contracts: union(inner.contracts, outer.contracts),
   };
 }
 

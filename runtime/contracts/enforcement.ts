@@ -3,28 +3,19 @@ import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
 import type { InterceptorSpec } from "../wire/calls/interceptor.js";
 import type { CheckSettings } from "./checks/interceptor.js";
-import { findIncompatibility } from "./compatibility.js";
-import { ANY, type Contract } from "./contract.js";
+import { findIncompatibility, type Incompatibility } from "./compatibility.js";
+import type { Contract } from "./contract.js";
 
 const MODULE = new URL("./checks/interceptor.js", import.meta.url).href;
 
-/** Holds calls to a contract's operations and types. */
-export function contractCheck(contract: Contract, wantsExactValues: boolean | undefined): InterceptorSpec {
-  const settings: CheckSettings = { contract, wantsExactValues: wantsExactValues ?? false };
+/** Holds calls to a contract's operations and types. With a `label`, only those whose `contract` header has it. */
+export function contractCheck(
+  contract: Contract,
+  wantsExactValues: boolean | undefined,
+  label?: string,
+): InterceptorSpec {
+  const settings: CheckSettings = { contract, wantsExactValues: wantsExactValues ?? false, label };
   return { module: MODULE, settings };
-}
-
-/** Holds calls to a contract's operations alone, for an end whose messages are not plain values. */
-export function operationsCheck({ name, operations }: Contract): InterceptorSpec {
-  const anything = { name: "value", type: ANY, isOptional: true };
-  const untyped = operations.map((operation) => ({
-    ...operation,
-    parameters: operation.parameters.map(() => anything),
-    rest: operation.rest && anything,
-    result: operation.result && anything,
-    faults: [],
-  }));
-  return contractCheck({ name, operations: untyped, types: {} }, false);
 }
 
 export interface Joint {
@@ -34,6 +25,9 @@ export interface Joint {
   readonly subject: string;
 }
 
+/** Many wires join the same two contracts. */
+const verdicts = new WeakMap<Contract, WeakMap<Contract, Incompatibility | undefined>>();
+
 /** Reports an error if a holder of `source` cannot call `target`. A dynamic end fits anything. */
 export function requireCompatible(
   source: Contract | undefined,
@@ -41,6 +35,9 @@ export function requireCompatible(
   { messageId, location, subject }: Joint,
   monitor: Reporter,
 ): void {
-  const found = source && target && findIncompatibility(source, target);
+  if (source === undefined || target === undefined) return;
+  const known = verdicts.get(source) ?? new WeakMap<Contract, Incompatibility | undefined>();
+  if (!known.has(target)) verdicts.set(source, known.set(target, findIncompatibility(source, target)));
+  const found = known.get(target);
   if (found) monitor.error(messageId, location, `${subject}: ${found.reason}.`, found.remedy);
 }

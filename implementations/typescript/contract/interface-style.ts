@@ -31,8 +31,9 @@ const typescriptStyle: InterfaceStyle = {
         `Add ${stem}.ts, or remove the element.`,
       );
     }
+    if (typeof found === "string") return undefined;
     // JavaScript has no types to read.
-    if (typeof found === "string" || found.path.endsWith(".js")) return { name };
+    if (found.path.endsWith(".js")) return { name };
     const request = { name, path: found.path, exportName: name.split(".").at(-1) ?? name, isInferred: false };
     return (await new ClassLoader(context, location).readInterface(request)) ?? { name };
   },

@@ -1,7 +1,7 @@
 import { didYouMean, rationedSuggestions } from "../../monitor/suggest.js";
 import type { Endpoint } from "../assembly.js";
 import { append, type Context } from "../context.js";
-import type { BindingModel, Contract } from "../model.js";
+import type { BindingModel, Contract, Target } from "../model.js";
 import { isScaBinding } from "../read/contracts.js";
 import type { Level, ResolvedComponent } from "../resolve/resolve.js";
 import { combine, NO_TRAITS, weightOf, type Traits } from "../traits.js";
@@ -29,6 +29,8 @@ export interface ServiceEnd {
   readonly traits: Traits;
   /** Those of the outermost service that has any. */
   readonly addresses: readonly Address[];
+  /** What named it, if a reference or a wire did. */
+  readonly target?: Target;
 }
 
 /** A service where it is declared, with the bindings that open there. */

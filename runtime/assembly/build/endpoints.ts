@@ -11,6 +11,7 @@ import { isConversational } from "../read/policies.js";
 import { callExtension, resolveContext } from "../resolve/extensions.js";
 import type { ResolvedComponent } from "../resolve/resolve.js";
 import { combine, combineBehaviour, union, weightOf, type Demand, type Traits } from "../traits.js";
+import { describedInterface, promotionHeaders, TypedEnds } from "./contracts.js";
 import type { Exposure, ServiceEnd } from "./directory.js";
 import type { Connection, Destination } from "./wiring.js";
 
@@ -40,13 +41,24 @@ function local(
   exchange: Exchange | undefined,
   traits?: Traits,
 ): Endpoint {
-  const contract = traits?.interface?.contract;
+  const contract = traits?.contracts.at(-1)?.contract;
+  const headers = traits && promotionHeaders(traits);
+  if (headers) exchange = { ...exchange, headers };
   return {
     component,
     service,
     isExternal: false,
     ...(exchange && { exchange }),
     ...(contract && { contract }),
+  };
+}
+
+function checked(endpoint: Endpoint, checks: readonly InterceptorSpec[]): Endpoint {
+  if (checks.length === 0) return endpoint;
+  const { exchange } = endpoint;
+  return {
+    ...endpoint,
+    exchange: { ...exchange, interceptors: [...checks, ...(exchange?.interceptors ?? [])] },
   };
 }
 
@@ -58,6 +70,7 @@ export const endpointOf = ({ leaf, service, traits }: ServiceEnd): Endpoint =>
 export class Endpoints {
   readonly serviceBindings: ServiceBinding[] = [];
   private readonly policies: Policies;
+  private readonly typed: TypedEnds;
   /** By component, and then by service. The one under "" is for all. */
   private readonly guards = new Map<ResolvedComponent, Map<string, Guard>>();
   private readonly clients = new Map<ResolvedComponent, Endpoint[]>();
@@ -66,6 +79,7 @@ export class Endpoints {
 
   constructor(private readonly context: Context) {
     this.policies = new Policies(context);
+    this.typed = new TypedEnds(context);
   }
 
   /** Call it for each component before anything else. */
@@ -78,11 +92,13 @@ export class Endpoints {
 
   async expose({ name, end, addresses }: Exposure): Promise<void> {
     const { leaf, traits } = end;
+    this.typed.expose(end);
     if (traits.behaviour.callback) cached(this.clients, leaf, () => []);
     const guard = this.guardOf(leaf, end.isDynamic ? "" : end.service);
     this.wait(await this.policies.apply(traits.demands, guard), guard.subject);
     for (const { binding, uri } of addresses) {
-      const resolved = await this.bind(binding, { side: "service", name, uri }, traits, guard);
+      const described = { ...traits, interface: await describedInterface(end) };
+      const resolved = await this.bind(binding, { side: "service", name, uri }, described, guard);
       if (resolved) this.serviceBindings.push({ ...resolved, endpoint: endpointOf(end) });
     }
   }
@@ -90,11 +106,12 @@ export class Endpoints {
   async connect(owner: ResolvedComponent, connection: Connection): Promise<WiredReference> {
     const { name, isMany, destinations } = connection;
     const traits = combine(connection.traits, { demands: owner.demands });
+    this.typed.connect(connection);
     const targets = [];
     for (const destination of destinations) {
       this.context.allowance.spend(weightOf(traits), connection.location);
       const endpoint = await this.endpointFor(destination, owner, { ...connection, traits });
-      if (endpoint) targets.push(endpoint);
+      if (endpoint) targets.push(checked(endpoint, this.typed.wire(owner, connection, destination)));
     }
     if (traits.callbackDemands.length > 0)
       await this.require(traits.callbackDemands, this.guardOf(owner, name));
@@ -131,6 +148,7 @@ export class Endpoints {
     const specs = [...(this.guards.get(leaf) ?? [])].flatMap(([service, { interceptors }]) =>
       interceptors.map((spec) => (service === "" ? spec : { ...spec, service })),
     );
+    specs.push(...this.typed.serviceChecks(leaf));
     return specs.length > 0 ? specs : undefined;
   }
 

@@ -138,6 +138,7 @@ class Wiring {
       monitor.error(id, target.location, `${subject} cannot reach its target. ${found.reason}`, found.remedy);
       return undefined;
     }
+    if ("leaf" in found) found = { ...found, target };
     if (bindings.length === 0 || bindings.some(({ element }) => isScaBinding(element))) return found;
     for (const { binding: theirs, uri } of "leaf" in found ? found.addresses : []) {
       const ours = bindings.find(({ element }) => element.name === theirs.element.name);

@@ -9,7 +9,7 @@ import { checkAttributes, childrenOf, requiredAttribute } from "../read/vocabula
 import { combine } from "../traits.js";
 import { callExtension, libraryFor, reportUnhandled, resolveContext } from "./extensions.js";
 
-const INTERFACE_EXTENSIONS = [".ts", ".d.ts", ".mts", ".js"];
+const STANDARD_STYLES = ["interface.java", "interface.wsdl"];
 
 /** Looks up the interfaces, bindings and files that the members name. */
 export async function resolveArtifacts<Owner extends Members>(
@@ -40,36 +40,31 @@ async function resolveContract<Each extends Contract>(
     checkBinding(binding, context);
   if (element === undefined) return contract;
   const styles = context.registry.interfaceStyles;
-  const lookup = () => resolveContext(origin, context, libraryFor(element, origin));
-  if (element.name === "interface.java" && isSca(element.namespace)) {
+  if (!styles.has(element)) {
+    reportUnhandled(element, styles.elements, context);
+    return contract;
+  }
+  if (isSca(element.namespace) && STANDARD_STYLES.includes(element.name)) {
     checkAttributes(element, ["interface", "callbackInterface", "remotable", ...POLICY_ATTRIBUTES], context);
     childrenOf(element, POLICY_KINDS, context);
-    const name = requiredAttribute(element, "interface", context);
-    if (name === undefined || context.isXmlOnly) return contract;
-    const stem = name.replaceAll(".", "/");
-    const found = lookup().locate(
-      INTERFACE_EXTENSIONS.map((extension) => stem + extension),
-      element.location,
-    );
-    if (found === "missing") {
-      const message = `Interface "${name}" was not found, so any operation may be called.`;
-      context.monitor.warning(
-        "InterfaceNotFound",
-        element.location,
-        message,
-        `Add ${stem}.ts, or remove the element.`,
-      );
-    }
-    if (typeof found === "string") return contract;
-  } else if (!styles.has(element)) {
-    reportUnhandled(element, [{ namespace: SCA_1_0, name: "interface.java" }, ...styles.elements], context);
+    if (requiredAttribute(element, "interface", context) === undefined) return contract;
   }
-  if (context.isXmlOnly || !styles.has(element)) return contract;
+  // WSDL is XML too.
+  if (context.isXmlOnly && element.name !== "interface.wsdl") return contract;
+  const lookup = resolveContext(origin, context, libraryFor(element, origin));
   const found = await callExtension(element, context, async () =>
-    (await styles.use(element, element.location, context.monitor))?.resolve(element, lookup()),
+    (await styles.use(element, element.location, context.monitor))?.resolve(element, lookup),
   );
   if (found === undefined) return contract;
-  const added = { interface: found, interfaceNames: [found.name], behaviour: found.behaviour ?? {} };
+  const { name, location, promotes } = contract;
+  const added = {
+    interface: found,
+    interfaceNames: [found.name],
+    behaviour: found.behaviour ?? {},
+    contracts: found.contract
+      ? [{ contract: found.contract, name, location, isPromotion: promotes !== undefined }]
+      : [],
+  };
   return { ...contract, traits: combine(traits, added) };
 }
 

@@ -8,6 +8,8 @@ export interface CheckSettings {
   readonly contract: Contract;
   /** Whether the component on this side takes Double and Decimal. */
   readonly wantsExactValues: boolean;
+  /** If present, it checks only the calls whose `contract` header is this. */
+  readonly label?: string | undefined;
 }
 
 interface OperationCheck {
@@ -17,7 +19,7 @@ interface OperationCheck {
 
 /** Holds a service or a reference to its contract. */
 const createInterceptor: InterceptorFactory<CheckSettings> = (
-  { contract, wantsExactValues },
+  { contract, wantsExactValues, label: wanted },
   { component, side, limits },
 ) => {
   // What leaves is always marked: the far end's decoder drops the marks unless its engine wants them.
@@ -32,6 +34,7 @@ const createInterceptor: InterceptorFactory<CheckSettings> = (
   };
   const checks = new Map(contract.operations.map((operation) => [operation.name, compile(operation)]));
   return (call) => {
+    if (wanted !== undefined && call.headers?.contract !== wanted) return undefined;
     const check = checks.get(call.operation);
     if (check === undefined)
       throw noSuchOperation(side === "service" ? component : contract.name, call.operation, [
