@@ -92,7 +92,7 @@ export class DataTypes {
 
   /** The site within a declaration, whose type parameters stand for `args`, or else for their defaults or constraints. */
   async bind(declaration: Node, args: readonly DataType[], outer: Site): Promise<Site> {
-    const list = "typeParameters" in declaration ? declaration.typeParameters : undefined;
+    const list = (declaration as { typeParameters?: Node | null }).typeParameters;
     const bound = new Map(outer.bound);
     const site = { scope: outer.scope, bound };
     for (const [index, parameter] of (list?.type === "TSTypeParameterDeclaration"
