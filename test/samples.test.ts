@@ -33,3 +33,15 @@ test("the shop carries on when one tenant loops and another eats memory", async 
     "initech: 27.00",
   ]);
 });
+
+test("one order passes through four databindings", async () => {
+  expect(await run("orders")).toEqual([
+    "Intake saw an instance of Order: true, with 5 pieces",
+    "Legacy saw XML text, with <id>007</id>",
+    "Pricing saw a dict, and priced 2 lines",
+    "Review saw a DataObject, changed 1 line and undid that",
+    "Order 007:",
+    "2 pecorino 37.00",
+    "3 pici 9.30",
+  ]);
+});

@@ -38,6 +38,8 @@ export interface Endpoint {
   readonly service: string;
   readonly isExternal: boolean;
   readonly exchange?: Exchange | undefined;
+  /** The databindings that a request passes through. Absent if both ends see values. */
+  readonly chain?: readonly string[] | undefined;
   /** What the service offers. Absent if it is dynamic. */
   readonly contract?: Contract | undefined;
   /** Present if the wire leaves by a binding. It `isExternal`, and `component` only labels it in errors and statistics. */

@@ -33,6 +33,7 @@ export interface Traits {
   readonly interface: ServiceInterface | undefined;
   /** Innermost first. */
   readonly contracts: readonly DeclaredContract[];
+  readonly databinding?: { readonly name: string; readonly location: Location } | undefined;
 }
 
 export const NO_TRAITS: Traits = {
@@ -72,6 +73,7 @@ export function combine(inner: Traits, outer: Partial<Traits>): Traits {
     interfaceNames: union(outer.interfaceNames, inner.interfaceNames),
     interface: outer.interface ?? inner.interface,
     contracts: union(inner.contracts, outer.contracts),
+    databinding: outer.databinding ?? inner.databinding,
   };
 }
 

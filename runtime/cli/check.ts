@@ -2,6 +2,7 @@ import type { Contribution } from "../contribution/contribution.js";
 import { decodeText } from "../contribution/text.js";
 import { check as findProblems, type CheckReport } from "../domain/check.js";
 import { formatExcerpt } from "../monitor/excerpt.js";
+import { printable } from "../monitor/printable.js";
 import { formatProblem, type Problem } from "../monitor/problem.js";
 import { toOptions, type CheckFlags } from "./flags.js";
 import { FAILURE, print, SUCCESS } from "./terminal.js";
@@ -14,18 +15,22 @@ export async function check(source: string, flags: CheckFlags): Promise<number> 
   });
   const errors = report.problems.filter(({ severity }) => severity === "error");
   const tolerated = errors.filter(({ messageId }) => flags.tolerate?.includes(messageId)).length;
-  if (flags.json) printJson(report);
+  const wires = flags.wires ? report.wires : undefined;
+  for (const { source, target, chain } of flags.json ? [] : (wires ?? [])) {
+    print(printable(`${source} -> ${target}: ${chain.join(" -> ")}`));
+  }
+  if (flags.json) printJson(report, wires);
   else printText(report, errors.length, tolerated);
   return errors.length > tolerated ? FAILURE : SUCCESS;
 }
 
-function printJson({ problems, uris }: CheckReport): void {
+function printJson({ problems, uris }: CheckReport, wires: CheckReport["wires"] | undefined): void {
   const placed = problems.map((problem) => ({
     ...problem,
     line: problem.line ?? null,
     column: problem.column ?? null,
   }));
-  print(JSON.stringify({ problems: placed, components: uris.map((uri) => ({ uri })) }, undefined, 2));
+  print(JSON.stringify({ problems: placed, components: uris.map((uri) => ({ uri })), wires }, undefined, 2));
 }
 
 const count = (number: number, noun: string) => `${number} ${noun}${number === 1 ? "" : "s"}`;

@@ -13,6 +13,7 @@ export interface SourceFlags {
 export interface CheckFlags extends SourceFlags {
   readonly json?: boolean;
   readonly xmlOnly?: boolean;
+  readonly wires?: boolean;
   readonly services?: readonly string[];
 }
 

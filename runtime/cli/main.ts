@@ -67,6 +67,7 @@ command(
 
 command("check", "report every problem, running none of the code", "shop --json")
   .option("--json", "print problems and components as JSON")
+  .option("--wires", "show each wire, with the databindings that its calls pass through")
   .option("--xml-only", "judge the XML alone; ask for no class, script or extension")
   .option("--services <names>", "services that the host will provide, as A,B", commaList)
   .action(async (source: string, flags: CheckFlags) =>

@@ -18,6 +18,11 @@ export function contractCheck(
   return { module: MODULE, settings };
 }
 
+export const isCheck = ({ module }: InterceptorSpec): boolean => module === MODULE;
+
+export const isPromotionCheck = (spec: InterceptorSpec): boolean =>
+  isCheck(spec) && (spec.settings as CheckSettings).label !== undefined;
+
 export interface Joint {
   readonly messageId: string;
   readonly location: Location;

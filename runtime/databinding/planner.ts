@@ -17,6 +17,8 @@ export interface PlannedEnd extends End {
   readonly label: string;
   /** Where its databinding was chosen. */
   readonly location: Location;
+  /** The contract of the composite's service through which it is reached. */
+  readonly promoted?: Contract | undefined;
 }
 
 /** Gives the interceptor that holds values to a contract. */
@@ -27,6 +29,13 @@ export interface Plan {
   readonly chain: readonly string[];
   readonly stages: readonly Stage[];
 }
+
+const isDeclared = (contract: Contract | undefined): contract is Contract =>
+  contract !== undefined && !contract.isInferred;
+
+/** An end's own contract, unless only the other end declares one. */
+export const prevailing = (own: Contract | undefined, other: Contract | undefined): Contract | undefined =>
+  [own, other].find(isDeclared) ?? own ?? other;
 
 function isSound(edge: Partial<TransformerSpec> | undefined): boolean {
   const isNamed = [edge?.from, edge?.to, edge?.module].every((text) => typeof text === "string");
@@ -101,12 +110,12 @@ export class Planner {
     const response = request && this.path(callee, caller);
     if (!request || !response) return undefined;
     const chain = [caller.databinding, ...request.map(({ to }) => to)];
-    const from = { databinding: caller.databinding, contract: caller.contract ?? callee.contract };
-    const to = { databinding: callee.databinding, contract: callee.contract ?? caller.contract };
+    const from = { databinding: caller.databinding, contract: prevailing(caller.contract, callee.contract) };
+    const to = { databinding: callee.databinding, contract: prevailing(callee.contract, caller.contract) };
     const contracts = new Set(
-      [caller, callee].flatMap(({ databinding, contract }) =>
-        databinding === VALUE || !contract || contract.isInferred ? [] : [contract],
-      ),
+      [caller, callee]
+        .flatMap(({ databinding, promoted, contract }) => (databinding === VALUE ? [] : [promoted, contract]))
+        .filter(isDeclared),
     );
     const convert = (one: End, other: End, exactness = {}): Conversion[] => {
       const there = this.graph.cheapest(one.databinding, other.databinding) ?? [];

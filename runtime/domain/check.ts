@@ -29,6 +29,8 @@ export interface CheckReport {
   readonly problems: readonly Problem[];
   /** Every component that is declared, faulty or not. */
   readonly uris: readonly string[];
+  /** `chain` has the databindings that a request passes through. */
+  readonly wires: readonly { source: string; target: string; chain: readonly string[] }[];
   /** Undefined if the source could not be opened. */
   readonly contribution: Contribution | undefined;
 }
@@ -72,8 +74,19 @@ export async function check(source: Source, options: CheckOptions = {}): Promise
   return {
     problems: monitor.problems.toSorted(byPlace),
     uris: assembly?.uris ?? [],
+    wires: assembly?.components.flatMap(wiresOf) ?? [],
     contribution: opened?.contribution,
   };
+}
+
+function wiresOf({ uri, references }: BuiltComponent): CheckReport["wires"] {
+  return references.flatMap(({ name, targets }) =>
+    targets.map(({ component, service, chain = ["value"] }) => ({
+      source: `${uri}/${name}`,
+      target: service === "" ? component : `${component}/${service}`,
+      chain,
+    })),
+  );
 }
 
 function byPlace(a: Problem, b: Problem): number {

@@ -8,6 +8,7 @@ import { callExtension } from "../resolve/extensions.js";
 import { allOf, type Level, type ResolvedComponent } from "../resolve/resolve.js";
 import { ServiceDirectory } from "./directory.js";
 import { endpointOf, Endpoints } from "./endpoints.js";
+import { Ends } from "./ends.js";
 import { IsolationPlanner } from "./isolation.js";
 import { wire, type Connection } from "./wiring.js";
 
@@ -21,11 +22,17 @@ export async function build(top: Level, context: Context): Promise<Assembly> {
   const endpoints = new Endpoints(context);
   const references = new Map<ResolvedComponent, WiredReference[]>();
   for (const leaf of leaves) await endpoints.admit(leaf);
-  for (const exposure of directory.exposures()) await endpoints.expose(exposure);
+  const ends = new Ends(top);
+  for (const exposure of directory.exposures()) {
+    ends.addService(exposure.end);
+    await endpoints.expose(exposure);
+  }
   const wiring = wire(top, directory, context);
   for (const [owner, connections] of wiring) {
-    for (const connection of connections)
+    for (const connection of connections) {
+      ends.addReference(owner.uri, connection.name, connection.traits);
       append(references, owner, await endpoints.connect(owner, connection));
+    }
   }
   endpoints.reportUnmet();
   const properties = await configureProperties(top, context);
@@ -34,7 +41,9 @@ export async function build(top: Level, context: Context): Promise<Assembly> {
   const built = new Map<string, BuiltComponent>();
   const causes = new Map<string, string>();
   for (const leaf of leaves) {
-    const outcome = await compile(leaf, configurationOf(leaf, wiring.get(leaf) ?? []), planner, context);
+    const databindings = ends.choicesOf(leaf).map(({ name }) => name);
+    const configuration = { ...configurationOf(leaf, wiring.get(leaf) ?? []), databindings };
+    const outcome = await compile(leaf, configuration, planner, context);
     const wires = {
       references: endpoints.withCallback(leaf, references.get(leaf) ?? []),
       interceptors: endpoints.interceptorsOf(leaf),
@@ -43,14 +52,18 @@ export async function build(top: Level, context: Context): Promise<Assembly> {
     else built.set(leaf.uri, { ...outcome, ...(properties.get(leaf) as Properties), ...wires });
   }
   const isPresent = ({ component, isExternal }: Endpoint) => isExternal || built.has(component);
+  const components = [...built.values()].map((component) => ({
+    ...component,
+    references: component.references.map((each) => ({ ...each, targets: each.targets.filter(isPresent) })),
+  }));
+  const choice = leaves.flatMap((leaf) => ends.choicesOf(leaf)).find(({ name }) => name !== "value");
   const { contribution } = context.documents;
   return {
     isTrusted: context.isTrusted,
     uris: all.map(({ uri }) => uri),
-    components: [...built.values()].map((component) => ({
-      ...component,
-      references: component.references.map((each) => ({ ...each, targets: each.targets.filter(isPresent) })),
-    })),
+    components: choice
+      ? await (await import("./mediation.js")).mediate(components, ends, choice.location, context)
+      : components,
     serviceBindings: endpoints.serviceBindings.filter(({ endpoint }) => isPresent(endpoint)),
     findService: serviceFinder(directory, causes, context),
     display: contribution.display.bind(contribution),

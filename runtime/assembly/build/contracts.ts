@@ -9,7 +9,7 @@ import type { ServiceEnd } from "./directory.js";
 import type { Connection, Destination } from "./wiring.js";
 
 /** What the component with the code declares, before anything promotes it. */
-function ownContract({ contracts }: Traits): Contract | undefined {
+export function ownContract({ contracts }: Traits): Contract | undefined {
   const promoted = contracts.findIndex(({ isPromotion }) => isPromotion);
   return contracts[(promoted < 0 ? contracts.length : promoted) - 1]?.contract;
 }

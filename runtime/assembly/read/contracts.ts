@@ -1,4 +1,4 @@
-import { isSca } from "../../extensions/namespaces.js";
+import { isSca, PIENZA } from "../../extensions/namespaces.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { BindingModel, Contract, Multiplicity, ReferenceModel, Target } from "../model.js";
 import { combine, NO_TRAITS, type Traits } from "../traits.js";
@@ -75,7 +75,7 @@ function readContract(
 ): Contract | undefined {
   checkAttributes(
     element,
-    ["name", ...attributes, ...POLICY_ATTRIBUTES, ...(isPromotion ? ["promote"] : [])],
+    ["name", "p:databinding", ...attributes, ...POLICY_ATTRIBUTES, ...(isPromotion ? ["promote"] : [])],
     context,
   );
   const children = childrenOf(element, ["interface", "binding", "callback", ...POLICY_KINDS], context);
@@ -85,7 +85,11 @@ function readContract(
   const interfaceElement = atMostOne(children.interface, context);
   const callback = atMostOne(children.callback, context);
   const local = bindings.filter((binding) => isScaBinding(binding.element));
+  const databinding = element.attributes.get(`{${PIENZA}}databinding`)?.trim();
   const parts: Partial<Traits>[] = [
+    databinding === undefined
+      ? NO_TRAITS
+      : { databinding: { name: databinding, location: element.location } },
     { demands: [...readDemands(element, context), ...local.flatMap(({ demands }) => demands)] },
     { behaviour: readOperations(children.operation, context) },
     interfaceElement ? readInterface(interfaceElement, context) : NO_TRAITS,

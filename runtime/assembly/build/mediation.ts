@@ -1,0 +1,196 @@
+import type { Contract } from "../../contracts/contract.js";
+import { contractCheck, isCheck, isPromotionCheck } from "../../contracts/enforcement.js";
+import type { View, Views } from "../../databinding/databinding.js";
+import type { MediatorSettings, Stage } from "../../databinding/mediator.js";
+import { Planner, prevailing, VALUE, type Plan, type PlannedEnd } from "../../databinding/planner.js";
+import type { Location } from "../../monitor/problem.js";
+import type { InterceptorSpec } from "../../wire/calls/interceptor.js";
+import type { BuiltComponent, Endpoint, WiredReference } from "../assembly.js";
+import type { Context } from "../context.js";
+import type { ComponentEnds, DeclaredEnd, Ends } from "./ends.js";
+
+const MEDIATOR = new URL("../../databinding/mediator.js", import.meta.url).href;
+
+const mediator = (settings: MediatorSettings): InterceptorSpec => ({ module: MEDIATOR, settings });
+const check = (contract: Contract) => contractCheck(contract, true);
+const valueEnd = (label: string, location: Location): PlannedEnd => ({
+  databinding: VALUE,
+  contract: undefined,
+  label,
+  location,
+});
+
+/** One component, with the databinding of each of its ends settled. */
+interface Party {
+  readonly component: BuiltComponent;
+  /** With "" for any that is not declared. A reference that takes callbacks is a service too. */
+  readonly services: ReadonlyMap<string, PlannedEnd>;
+  readonly references: ReadonlyMap<string, PlannedEnd>;
+  readonly schema: ComponentEnds["schema"];
+}
+
+function partyOf(component: BuiltComponent, ends: ComponentEnds, planner: Planner): Party {
+  const { uri, location, implementation } = component;
+  const marks = implementation.componentType.databindings ?? [];
+  const markOn = (reference?: string) => marks.findLast((mark) => mark.reference === reference);
+  const verdicts = new Map<object, boolean>();
+  const settle = (label: string, contract: Contract | undefined, choice = markOn()): PlannedEnd => {
+    if (choice === undefined) return { ...valueEnd(label, location), contract };
+    const end = { label, contract, databinding: choice.name, location: choice.location };
+    if (!verdicts.has(choice)) verdicts.set(choice, planner.accepts(end, implementation.language));
+    return verdicts.get(choice) ? end : valueEnd(label, location);
+  };
+  const service = (end: DeclaredEnd | undefined) =>
+    settle(`service "${end ? `${uri}/${end.name}` : uri}"`, end?.contract, end?.databinding);
+  const declared = [...ends.services.values()];
+  const only = declared.length === 1 ? declared[0] : undefined;
+  const services = new Map([
+    ["", service(only)],
+    ...declared.map((end) => [end.name, service(end)] as const),
+  ]);
+  const references = new Map<string, PlannedEnd>();
+  for (const { name, isCallback, targets } of component.references) {
+    const end = isCallback ? undefined : ends.references.get(name);
+    const choice = end?.databinding ?? markOn(name) ?? (isCallback ? only?.databinding : undefined);
+    const label = `reference "${uri}/${name}"`;
+    references.set(name, settle(label, end?.contract, choice));
+    if (targets.some(({ exchange }) => exchange?.callbackAddress !== undefined) && !services.has(name)) {
+      services.set(name, settle(label, undefined, choice));
+    }
+  }
+  return { component, services, references, schema: ends.schema };
+}
+
+class Mediation {
+  /** Asking a class what its methods take is costly, so it is done only for the wires that need it. */
+  private readonly inferred = new Map<Party, Promise<Contract | undefined> | undefined>();
+
+  constructor(
+    private readonly parties: ReadonlyMap<string, Party>,
+    private readonly planner: Planner,
+  ) {}
+
+  async apply(party: Party): Promise<BuiltComponent> {
+    const { component, schema } = party;
+    const views = { services: {} as Record<string, View>, references: {} as Record<string, View>, schema };
+    const references: WiredReference[] = [];
+    for (const reference of component.references) {
+      const caller = await this.callerAt(party, reference.name);
+      const targets = [];
+      let { contract } = caller;
+      for (const target of reference.targets) {
+        const callee = await this.calleeAt(target, caller, reference.isCallback === true);
+        contract = prevailing(contract, callee.contract);
+        targets.push(this.wire(party, caller, callee, target));
+      }
+      if (caller.databinding !== VALUE)
+        views.references[reference.name] = { databinding: caller.databinding, contract };
+      references.push({ ...reference, targets });
+    }
+    const incoming = await this.incoming(party, views.services);
+    const hasViews =
+      schema !== undefined || Object.keys({ ...views.services, ...views.references }).length > 0;
+    return {
+      ...component,
+      references,
+      interceptors: incoming,
+      views: hasViews ? (views satisfies Views) : undefined,
+    };
+  }
+
+  /** Calls that come as values, from the host, a binding or another contribution, are converted on arrival. */
+  private async incoming(party: Party, views: Record<string, View>): Promise<BuiltComponent["interceptors"]> {
+    const { component, services, schema } = party;
+    if ([...services.values()].every(({ databinding }) => databinding === VALUE))
+      return component.interceptors;
+    const isRequestExact = component.implementation.wantsExactValues === true;
+    const settings: Record<string, readonly Stage[]> = {};
+    for (const [name, declared] of services) {
+      const callee = declared.databinding === VALUE ? declared : await this.described(party, declared);
+      const host = valueEnd("the host", callee.location);
+      const plan = this.planner.plan(host, callee, { isRequestExact, isResponseExact: true, schema }, check);
+      const promotions =
+        callee.databinding === VALUE ? [] : (component.interceptors ?? []).filter(isPromotionCheck);
+      settings[name] = [...promotions, ...(plan?.stages ?? [])];
+      views[name] = { databinding: callee.databinding, contract: callee.contract };
+    }
+    const seesValues = (name = "") => (services.get(name) ?? services.get(""))?.databinding === VALUE;
+    const others = component.interceptors?.filter((spec) => !isCheck(spec) || seesValues(spec.service)) ?? [];
+    return [...others, mediator(settings)];
+  }
+
+  /** The types in a class's source describe its messages only if it sees them as objects. */
+  private async described(party: Party, end: PlannedEnd): Promise<PlannedEnd> {
+    if (end.contract || (end.databinding !== VALUE && end.databinding !== "class")) return end;
+    if (!this.inferred.has(party)) this.inferred.set(party, party.component.implementation.inferContract?.());
+    return { ...end, contract: await this.inferred.get(party) };
+  }
+
+  private async callerAt(party: Party, name: string): Promise<PlannedEnd> {
+    const end = party.references.get(name) as PlannedEnd;
+    if (end.contract || end.databinding !== "class") return end;
+    const { references = {} } = (await party.component.implementation.signatures?.()) ?? {};
+    return { ...end, contract: Object.hasOwn(references, name) ? references[name] : undefined };
+  }
+
+  private async calleeAt(target: Endpoint, caller: PlannedEnd, isCallback: boolean): Promise<PlannedEnd> {
+    const party = target.isExternal ? undefined : this.parties.get(target.component);
+    const end = party?.services.get(target.service) ?? (isCallback ? undefined : party?.services.get(""));
+    if (!party || !end) return valueEnd(`"${target.component}"`, caller.location);
+    const isPlain = end.databinding === VALUE && caller.databinding === VALUE;
+    if (isPlain) return end;
+    const isDeclared = caller.contract !== undefined && !caller.contract.isInferred;
+    return { ...(isDeclared ? end : await this.described(party, end)), promoted: target.contract };
+  }
+
+  private wire(
+    { component, schema }: Party,
+    caller: PlannedEnd,
+    callee: PlannedEnd,
+    target: Endpoint,
+  ): Endpoint {
+    if (caller.databinding === VALUE && callee.databinding === VALUE) return target;
+    const isResponseExact = component.implementation.wantsExactValues === true;
+    const settings = {
+      isRequestExact: true,
+      isResponseExact,
+      schema: schema ?? this.parties.get(target.component)?.schema,
+    };
+    const { chain, stages }: Plan = this.planner.plan(caller, callee, settings, check) ?? {
+      chain: [],
+      stages: [],
+    };
+    // An inline caller's thread is the host's, so the work is left to the callee if that can do it as well.
+    const isInline = component.isolation.mode === "inline" && caller.databinding === VALUE;
+    if (isInline && prevailing(callee.contract, caller.contract) === callee.contract)
+      return { ...target, chain };
+    const { exchange } = target;
+    const others =
+      exchange?.interceptors?.filter((spec) => !isCheck(spec) || caller.databinding === VALUE) ?? [];
+    const { databinding } = callee;
+    return {
+      ...target,
+      chain,
+      exchange: {
+        ...exchange,
+        headers: databinding === VALUE ? exchange?.headers : { ...exchange?.headers, databinding },
+        interceptors: stages.length === 0 ? others : [...others, mediator({ "": stages })],
+      },
+    };
+  }
+}
+
+/** Gives each wire whose ends differ the interceptor that converts. */
+export async function mediate(
+  components: readonly BuiltComponent[],
+  ends: Ends,
+  from: Location,
+  { registry, monitor }: Context,
+): Promise<BuiltComponent[]> {
+  const planner = await Planner.load(registry.databindings, from, monitor);
+  const parties = new Map(components.map((each) => [each.uri, partyOf(each, ends.of(each.uri), planner)]));
+  const mediation = new Mediation(parties, planner);
+  const mediated = [];
+  for (const party of parties.values()) mediated.push(await mediation.apply(party));
+  return mediated;
+}
