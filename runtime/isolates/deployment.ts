@@ -1,20 +1,19 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
 import type { ErrorRecord } from "../errors/error-record.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
 import type { Exchange } from "../wire/calls/exchange.js";
 import type { RouteSpec } from "../wire/calls/route.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
-import type { Fleet } from "./fleet.js";
+import type { Fleet, Placed } from "./fleet.js";
 import type { Site } from "./host-thread.js";
 import type { Isolate } from "./isolate.js";
-import { analyseCalls, place, type CallGraph, type PlacementOptions } from "./placement.js";
+import { analyseCalls, place, type CallGraph, type Group, type PlacementOptions } from "./placement.js";
 import type { ComponentSpec } from "./protocol.js";
+import { isSameComponent } from "./sameness.js";
 
 /** A running component that wires can lead to. */
-export interface Destination {
-  readonly route: RouteSpec;
-  /** One for each of the route's replicas. */
-  readonly sites: readonly Site[];
+export interface Destination extends Placed {
   /** The service that a wire reaches, where the name that led here settles it. */
   readonly service?: string | undefined;
   readonly exchange?: Exchange | undefined;
@@ -50,31 +49,50 @@ export class Deployment {
   private readonly isolates: Isolate[] = [];
   private readonly graph: CallGraph;
   private readonly requestKeepers: readonly BuiltComponent[];
+  private readonly threadsOf = new Map<string, readonly Isolate[]>();
+  /** Components that run under another version of this deployment, which starts and stops them. */
+  private borrowed = new Set<string>();
+  private readonly failed = new Set<string>();
 
+  /** With `previous`, unchanged components keep running where they are. It goes on serving until `takeOver`. */
   constructor(
     private readonly fleet: Fleet,
     readonly assembly: Assembly,
     private readonly options: DeploymentOptions,
+    previous?: Deployment,
   ) {
     this.requestKeepers = assembly.components.filter(({ implementation }) => implementation.keepsRequests);
-    const sitesOf = new Map<BuiltComponent, readonly Site[]>();
-    const sharingStack = new Set<BuiltComponent>();
-    for (const { profile, members, pool } of place(assembly.components, options)) {
-      const threads = members.reduce((most, { isolation }) => Math.max(most, isolation.workers), 1);
-      const isolates = Array.from({ length: threads }, (_, index) =>
-        fleet.acquire(profile, pool && `${pool} ${index}`),
-      );
-      this.isolates.push(...isolates);
-      for (const member of members) {
-        sitesOf.set(member, isolates.slice(0, member.isolation.workers));
-        if (profile.holdsSandboxes && (members.length > 1 || pool !== undefined)) sharingStack.add(member);
-      }
-    }
-    for (const component of assembly.components) {
-      const sites = sitesOf.get(component) ?? [fleet.host];
-      this.destinations.set(component.uri, destination(fleet, component.uri, component.limits, sites));
-    }
+    const groups = place(assembly.components, options);
+    const sharingStack = new Set(
+      groups.flatMap(({ profile, members, pool }) =>
+        profile.holdsSandboxes && (members.length > 1 || pool !== undefined) ? members : [],
+      ),
+    );
     this.graph = analyseCalls(assembly.components, (component) => sharingStack.has(component));
+    if (previous) this.borrowed = this.unchangedSince(previous);
+    for (const group of groups) this.acquireThreads(group, previous);
+    for (const { uri, limits, isolation } of assembly.components) {
+      const sites = this.threadsOf.get(uri)?.slice(0, isolation.workers) ?? [fleet.host];
+      const kept = this.borrowed.has(uri) ? previous?.destinationOf(uri) : undefined;
+      this.destinations.set(uri, kept ?? destination(fleet, uri, limits, sites));
+    }
+    for (const spec of previous?.specs ?? []) if (this.borrowed.has(spec.name)) this.specs.push(spec);
+  }
+
+  /** The components that it starts itself. */
+  get ownUris(): string[] {
+    return this.own(this.assembly.components).map(({ uri }) => uri);
+  }
+
+  /** Sends every later call to this version. Resolves when `previous` has answered its last, and is ready to stop. */
+  takeOver(previous: Deployment): Promise<void> {
+    const replacements = this.ownUris.flatMap((uri) => {
+      const from = previous.destinations.get(uri);
+      return from ? [{ from, to: this.destinationOf(uri) }] : [];
+    });
+    previous.borrowed = this.borrowed;
+    this.borrowed = new Set();
+    return this.fleet.redirect(replacements);
   }
 
   find(endpoint: Endpoint): Destination {
@@ -87,12 +105,14 @@ export class Deployment {
   /** Call `stop` afterwards, even if there are failures. No code loads unless `mayLoad` agrees. */
   async start(onFailure?: (failure: StartFailure) => void, mayLoad = () => true): Promise<StartFailure[]> {
     this.distribute();
-    const { order, reentry } = this.graph;
+    const { reentry } = this.graph;
+    const order = this.own(this.graph.order);
     const failures = new Map<BuiltComponent, StartFailure>();
     const attempt = async (components: readonly BuiltComponent[], step: "start" | "load") => {
       const unfailed = components.filter((component) => !failures.has(component));
       for (const failure of await this.onEach(unfailed, (site, id) => site[step](id))) {
         failures.set(failure.component, failure);
+        this.failed.add(failure.component.uri);
         onFailure?.(failure);
       }
     };
@@ -119,18 +139,63 @@ export class Deployment {
   /** Callers stop before their targets, so that their clean-up can still make calls. */
   async stop(): Promise<void> {
     const stopped = new Map<string, Promise<unknown>[]>(this.assembly.components.map(({ uri }) => [uri, []]));
-    const removals = this.graph.order.toReversed().map((component) => {
-      const { route, sites } = this.destinationOf(component.uri);
-      const removal = Promise.all(stopped.get(component.uri) ?? []).then(() =>
-        Promise.all(sites.map((site) => site.remove(route.id))),
-      );
-      for (const target of component.references.flatMap(({ targets }) => targets)) {
-        if (!target.isExternal) stopped.get(target.component)?.push(removal);
-      }
-      return removal;
-    });
+    const removals = this.own(this.graph.order)
+      .toReversed()
+      .map((component) => {
+        const { route, sites } = this.destinationOf(component.uri);
+        const removal = Promise.all(stopped.get(component.uri) ?? []).then(() =>
+          Promise.all(sites.map((site) => site.remove(route.id))),
+        );
+        for (const target of component.references.flatMap(({ targets }) => targets)) {
+          if (!target.isExternal) stopped.get(target.component)?.push(removal);
+        }
+        return removal;
+      });
     await Promise.all(removals);
     await Promise.all(this.isolates.map((isolate) => this.fleet.release(isolate)));
+  }
+
+  private own(components: readonly BuiltComponent[]): BuiltComponent[] {
+    return components.filter(({ uri }) => !this.borrowed.has(uri));
+  }
+
+  private unchangedSince(previous: Deployment): Set<string> {
+    const setting = ({ options, requestKeepers }: Deployment) =>
+      JSON.stringify([options.tracksCalls, requestKeepers.map(({ uri }) => uri)]);
+    const earlier = new Map(
+      setting(this) === setting(previous) ? previous.assembly.components.map((each) => [each.uri, each]) : [],
+    );
+    // A binding's way out closes with the version that opened it.
+    const leavesByBinding = ({ references }: BuiltComponent) =>
+      references.some(({ isCallback, targets }) =>
+        targets.some(({ binding, isExternal }) => binding !== undefined || (isCallback && isExternal)),
+      );
+    const isUnchanged = (component: BuiltComponent) => {
+      const before = earlier.get(component.uri);
+      if (before === undefined || previous.failed.has(component.uri) || leavesByBinding(component))
+        return false;
+      return (
+        this.graph.reentry.get(component) === previous.graph.reentry.get(before) &&
+        isSameComponent(component, before)
+      );
+    };
+    return new Set(this.assembly.components.filter(isUnchanged).map(({ uri }) => uri));
+  }
+
+  /** A group stays on its threads if any member stays, and they still suit it. */
+  private acquireThreads({ profile, members, pool }: Group, previous: Deployment | undefined): void {
+    const count = members.reduce((most, { isolation }) => Math.max(most, isolation.workers), 1);
+    const staying = members.find(({ uri }) => this.borrowed.has(uri));
+    const held = (staying && previous?.threadsOf.get(staying.uri)) ?? [];
+    const suits = held.length === count && isDeepStrictEqual(held[0]?.profile, profile);
+    const isolates = suits
+      ? held.map((isolate) => this.fleet.share(isolate))
+      : Array.from({ length: count }, (_, index) => this.fleet.acquire(profile, pool && `${pool} ${index}`));
+    this.isolates.push(...isolates);
+    for (const { uri } of members) {
+      this.threadsOf.set(uri, isolates);
+      if (!suits) this.borrowed.delete(uri);
+    }
   }
 
   private destinationOf(uri: string): Destination {
@@ -141,7 +206,7 @@ export class Deployment {
 
   private distribute(): void {
     const bySite = new Map<Site, ComponentSpec[]>();
-    for (const component of this.assembly.components) {
+    for (const component of this.own(this.assembly.components)) {
       const { route, sites } = this.destinationOf(component.uri);
       route.replicas.forEach(({ status }, index) => {
         const site = sites[index] as Site;

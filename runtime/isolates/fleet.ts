@@ -1,7 +1,7 @@
 import { clearTimeout, setTimeout } from "node:timers";
 import type { LogEntry } from "../wire/calls/peer.js";
 import type { RouteSpec } from "../wire/calls/route.js";
-import { HostThread } from "./host-thread.js";
+import { HostThread, type Site } from "./host-thread.js";
 import { Isolate } from "./isolate.js";
 import { SANDBOX_THREAD, type ThreadProfile } from "./launcher.js";
 import { Links } from "./links.js";
@@ -10,6 +10,13 @@ import { ThreadLauncher } from "./thread-launcher.js";
 import { Watchdog } from "./watchdog.js";
 
 const SPARE_LIFETIME_MS = 30_000;
+
+/** A running component. */
+export interface Placed {
+  readonly route: RouteSpec;
+  /** One for each of the route's replicas. */
+  readonly sites: readonly Site[];
+}
 
 /** All the threads of one domain. */
 export class Fleet {
@@ -37,15 +44,37 @@ export class Fleet {
   /** Gives a thread that has run no user code, or the one that those who named `pool` share. */
   acquire(profile: ThreadProfile, pool?: string): Isolate {
     const pooled = pool === undefined ? undefined : this.pools.get(pool);
-    if (pooled) {
-      this.holders.set(pooled, (this.holders.get(pooled) ?? 0) + 1);
-      return pooled;
-    }
+    if (pooled) return this.share(pooled);
     const isolate =
       (profile.holdsSandboxes && !profile.isInChildProcess ? this.takeSpare() : undefined) ??
       this.create(profile);
     if (pool !== undefined) this.pools.set(pool, isolate);
     return isolate;
+  }
+
+  /** Holds a thread that another deployment holds too. */
+  share(isolate: Isolate): Isolate {
+    this.holders.set(isolate, (this.holders.get(isolate) ?? 0) + 1);
+    return isolate;
+  }
+
+  /** Sends all later calls for each `from` to its `to`, at once. Resolves when every earlier one has been answered. */
+  async redirect(replacements: readonly { readonly from: Placed; readonly to: Placed }[]): Promise<void> {
+    const callers: Site[] = [];
+    for (const site of [...this.holders.keys(), this.host]) {
+      const neighbours = this.links.neighboursOf(site);
+      const reachable = replacements.filter(({ from }) =>
+        from.sites.some((old) => old === site || neighbours.has(old)),
+      );
+      if (reachable.length === 0) continue;
+      for (const { to } of reachable) for (const far of to.sites) this.links.connect(site, far);
+      site.post({
+        kind: "redirect",
+        redirects: reachable.map(({ from, to }) => ({ from: from.route.id, to: to.route })),
+      });
+      callers.push(site);
+    }
+    await Promise.all(callers.map((site) => site.leaveReplaced()));
   }
 
   async release(isolate: Isolate): Promise<void> {

@@ -50,6 +50,10 @@ export class HostThread implements Site {
     return this.server.load(id);
   }
 
+  leaveReplaced(): Promise<void> {
+    return this.server.leaveReplaced();
+  }
+
   remove(id: number): Promise<void> {
     return this.server.remove(id);
   }

@@ -4,6 +4,7 @@ import { failure } from "../errors/exceptions.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
 import type { LogEntry } from "../wire/calls/peer.js";
 import { timedOut } from "../wire/calls/route.js";
+import { Redirects } from "../wire/calls/routes.js";
 import type { Outage } from "../wire/calls/switchboard.js";
 import { now } from "../wire/channel/clock.js";
 import type { Doorbell } from "../wire/channel/doorbell.js";
@@ -26,6 +27,7 @@ export class Isolate implements Site {
   readonly residents = new Map<number, Resident>();
   life: Incarnation;
   private readonly leaving = new Set<number>();
+  private readonly redirects = new Redirects();
   private readonly backOff = new BackOff();
   private relaunch: NodeJS.Timeout | undefined;
   private isClosed = false;
@@ -50,6 +52,7 @@ export class Isolate implements Site {
   }
 
   post(notice: Notice): void {
+    if (notice.kind === "redirect") for (const redirect of notice.redirects) this.redirects.add(redirect);
     this.life.post(notice);
   }
 
@@ -75,6 +78,10 @@ export class Isolate implements Site {
     return error;
   }
 
+  async leaveReplaced(): Promise<void> {
+    if (!this.isClosed) await this.life.control((control) => control.leaveReplaced());
+  }
+
   async remove(id: number): Promise<void> {
     const resident = this.residents.get(id);
     if (resident === undefined || this.isClosed) return;
@@ -94,6 +101,7 @@ export class Isolate implements Site {
     const delay = this.backOff.next(blamed.some(({ status }) => status.hasServed));
 
     this.life = new Incarnation(this.thread, this.profile.holdsSandboxes);
+    this.life.post({ kind: "redirect", redirects: this.redirects.all });
     this.post({ kind: "add", components: staying.map(({ spec }) => spec) });
     const outage: Outage = {
       code: death.code === "MEMORY_LIMIT" ? death.code : "CRASHED",

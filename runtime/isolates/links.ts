@@ -24,6 +24,10 @@ export class Links {
     open(first, second, NO_OUTAGE);
   }
 
+  neighboursOf(thread: Linkable): ReadonlySet<Linkable> {
+    return this.of(thread);
+  }
+
   /** Gives every neighbour a new channel to a thread that has been replaced. */
   renew(replaced: Linkable, outage: Outage): void {
     for (const neighbour of this.hostLast(replaced)) open(replaced, neighbour, outage);

@@ -3,6 +3,7 @@ import type { Views } from "../databinding/databinding.js";
 import type { ErrorRecord } from "../errors/error-record.js";
 import type { ComponentLimits } from "../limits/limits.js";
 import type { ServiceInterceptorSpec } from "../wire/calls/interceptor.js";
+import type { Redirect } from "../wire/calls/routes.js";
 import type { Outage } from "../wire/calls/switchboard.js";
 import type { WireSpec } from "../wire/calls/wire.js";
 import type { ChannelEnd } from "../wire/channel/channel.js";
@@ -59,6 +60,7 @@ export type Notice =
       readonly end: ChannelEnd | undefined;
       readonly outage: Outage;
     }
+  | { readonly kind: "redirect"; readonly redirects: readonly Redirect[] }
   | { readonly kind: "add"; readonly components: readonly ComponentSpec[] };
 
 export interface ThreadInit {
@@ -78,6 +80,8 @@ export interface ThreadControl {
   start(id: number): Promise<ErrorRecord | undefined>;
   /** Runs its top-level code. Resolves to the error, if there is one. */
   load(id: number): Promise<ErrorRecord | undefined>;
+  /** Resolves when the thread has read its redirects, and has had every reply from the components that they replace. */
+  leaveReplaced(): Promise<void>;
   /** Lets its calls finish, runs its clean-up, and frees it. */
   remove(id: number): Promise<void>;
 }

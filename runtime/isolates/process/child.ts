@@ -8,7 +8,7 @@ import type { Death, ThreadProfile } from "../launcher.js";
 import type { ComponentSpec, ThreadControl } from "../protocol.js";
 import { ThreadLauncher } from "../thread-launcher.js";
 import { Watchdog, type Watched } from "../watchdog.js";
-import type { Snapshots, ToChild, ToParent } from "./messages.js";
+import type { RelayedNotice, Snapshots, ToChild, ToParent } from "./messages.js";
 import { Mirror, MIRROR_MS, swapBuffers } from "./mirror.js";
 import { Relay } from "./relay.js";
 
@@ -50,7 +50,7 @@ class Keeper implements Watched {
     else if (message.kind === "mirror") this.mirror.apply(message.snapshots);
     else if (message.kind === "control")
       this.controlMessages.dispatchEvent(new MessageEvent("message", { data: message.message }));
-    else if (message.kind === "add") this.add(message.components, message.snapshots);
+    else if (message.kind === "notice") this.post(message.notice, message.snapshots);
     else {
       const { thread, link, outage } = message;
       const ends = link === undefined ? undefined : createChannel(this.bell, this.life.bell);
@@ -59,19 +59,18 @@ class Keeper implements Watched {
     }
   }
 
-  private add(specs: readonly ComponentSpec[], snapshots: Snapshots): void {
+  private post(bare: RelayedNotice, snapshots: Snapshots): void {
     const initial = new Map(snapshots);
-    const components = specs.map((spec) =>
-      swapBuffers(spec, this.life.init.thread, (key, _, isChilds) => {
-        const cells = initial.get(key) ?? [];
-        const buffer = new SharedArrayBuffer(cells.length * 8);
-        new Float64Array(buffer).set(cells);
-        return this.mirror.track(key, buffer, isChilds);
-      }),
-    );
-    for (const spec of components)
+    const notice = swapBuffers(bare, this.life.init.thread, (key, _, isChilds) => {
+      const cells = initial.get(key) ?? [];
+      const buffer = new SharedArrayBuffer(cells.length * 8);
+      new Float64Array(buffer).set(cells);
+      return this.mirror.track(key, buffer, isChilds);
+    });
+    for (const spec of notice.kind === "add" ? notice.components : []) {
       this.residents.set(spec.id, { spec, status: new ComponentStatus(spec.status) });
-    this.life.post({ kind: "add", components });
+    }
+    this.life.post(notice);
   }
 
   private reflect(): void {
@@ -93,6 +92,7 @@ class Keeper implements Watched {
       warm: (runners) => forward((control) => control.warm(runners)),
       start: (id) => forward((control) => control.start(id)),
       load: (id) => forward((control) => control.load(id)),
+      leaveReplaced: () => forward((control) => control.leaveReplaced()),
       remove: async (id) => {
         await forward((control) => control.remove(id));
         this.residents.delete(id);

@@ -1,11 +1,13 @@
 import type { Outage } from "../../wire/calls/switchboard.js";
 import type { Death, ThreadProfile } from "../launcher.js";
-import type { ComponentSpec } from "../protocol.js";
+import type { Notice } from "../protocol.js";
 
 /** The content of shared buffers, by a name that both processes give them. */
 export type Snapshots = readonly (readonly [key: string, cells: Float64Array])[];
 
 export type Frames = readonly (readonly [link: number, frame: Uint8Array])[];
+
+export type RelayedNotice = Exclude<Notice, { kind: "link" }>;
 
 type Common =
   | { readonly kind: "frames"; readonly frames: Frames }
@@ -21,7 +23,7 @@ export type ToChild =
       readonly link: number | undefined;
       readonly outage: Outage;
     }
-  | { readonly kind: "add"; readonly components: readonly ComponentSpec[]; readonly snapshots: Snapshots };
+  | { readonly kind: "notice"; readonly notice: RelayedNotice; readonly snapshots: Snapshots };
 
 export type ToParent =
   | Common

@@ -1,37 +1,54 @@
+import type { RouteSpec } from "../../wire/calls/route.js";
 import type { WireSpec } from "../../wire/calls/wire.js";
 import type { ComponentSpec } from "../protocol.js";
-import type { Snapshots } from "./messages.js";
+import type { RelayedNotice, Snapshots } from "./messages.js";
 
 export const MIRROR_MS = 50;
 
 /** `isChilds` tells which process writes the buffer. */
 type Swap = (key: string, buffer: SharedArrayBuffer, isChilds: boolean) => SharedArrayBuffer;
 
-/** Gives the spec with each of its shared buffers swapped. A key starts with its component's id. */
-export function swapBuffers(spec: ComponentSpec, childThread: number, swap: Swap): ComponentSpec {
-  const status = (id: number, thread: number, buffer: SharedArrayBuffer) =>
-    swap(`${id} on ${thread}`, buffer, thread === childThread);
+const swapStatus = (
+  id: number,
+  { thread, status }: RouteSpec["replicas"][number],
+  childThread: number,
+  swap: Swap,
+) => swap(`${id} on ${thread}`, status, thread === childThread);
+
+function swapRoute(route: RouteSpec, childThread: number, swap: Swap): RouteSpec {
+  const replicas = route.replicas.map((replica) => ({
+    ...replica,
+    status: swapStatus(route.id, replica, childThread, swap),
+  }));
+  return { ...route, replicas };
+}
+
+function swapComponent(spec: ComponentSpec, childThread: number, swap: Swap): ComponentSpec {
   const swapWires = (wires: readonly WireSpec[], owner: string) =>
-    wires.map(({ target, stats, ...wire }, index) => ({
+    wires.map((wire, index) => ({
       ...wire,
-      stats: swap(`${spec.id} wire ${index} ${owner}`, stats, true),
-      target: {
-        ...target,
-        replicas: target.replicas.map(({ thread, status: buffer }) => ({
-          thread,
-          status: status(target.id, thread, buffer),
-        })),
-      },
+      stats: swap(`${spec.id} wire ${index} of ${owner}`, wire.stats, true),
+      target: swapRoute(wire.target, childThread, swap),
     }));
   return {
     ...spec,
-    status: status(spec.id, childThread, spec.status),
+    status: swapStatus(spec.id, { thread: childThread, status: spec.status }, childThread, swap),
     references: spec.references.map((reference) => ({
       ...reference,
-      wires: swapWires(reference.wires, `of ${reference.name}`),
+      wires: swapWires(reference.wires, `reference ${reference.name}`),
     })),
-    requestListeners: swapWires(spec.requestListeners ?? [], "to a listener"),
-    spanCollector: spec.spanCollector && swapWires([spec.spanCollector], "to the collector")[0],
+    requestListeners: swapWires(spec.requestListeners ?? [], "requests"),
+    spanCollector: spec.spanCollector && swapWires([spec.spanCollector], "spans")[0],
+  };
+}
+
+/** Gives the notice with each of its shared buffers swapped. A key starts with its component's id. */
+export function swapBuffers(notice: RelayedNotice, childThread: number, swap: Swap): RelayedNotice {
+  if (notice.kind === "add")
+    return { ...notice, components: notice.components.map((spec) => swapComponent(spec, childThread, swap)) };
+  return {
+    ...notice,
+    redirects: notice.redirects.map(({ from, to }) => ({ from, to: swapRoute(to, childThread, swap) })),
   };
 }
 

@@ -106,14 +106,12 @@ class Bridge {
         this.send({ kind: "link", thread, link: next?.link, outage });
       } else if (notice) {
         const snapshots: [string, Float64Array][] = [];
-        const components = notice.components.map((spec) =>
-          swapBuffers(spec, this.init.thread, (key, buffer, isChilds) => {
-            this.mirror.track(key, buffer, !isChilds);
-            snapshots.push([key, new Float64Array(buffer).slice()]);
-            return undefined as never;
-          }),
-        );
-        this.send({ kind: "add", components, snapshots });
+        const bare = swapBuffers(notice, this.init.thread, (key, buffer, isChilds) => {
+          this.mirror.track(key, buffer, !isChilds);
+          snapshots.push([key, new Float64Array(buffer).slice()]);
+          return undefined as never;
+        });
+        this.send({ kind: "notice", notice: bare, snapshots });
       }
     }
     return this.noticesRead !== before;

@@ -48,6 +48,10 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
       this.board.link(notice.thread, notice.end, notice.outage);
       return;
     }
+    if (notice.kind === "redirect") {
+      for (const redirect of notice.redirects) this.board.routes.redirect(redirect);
+      return;
+    }
     for (const spec of notice.components) {
       const slot = new Slot(spec, this);
       this.slots.set(spec.id, slot);
@@ -68,6 +72,11 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
 
   async load(id: number): Promise<ErrorRecord | undefined> {
     return this.slot(id)?.load();
+  }
+
+  async leaveReplaced(): Promise<void> {
+    this.readNotices();
+    while (this.board.routes.awaitsReplaced) await delay(DRAIN_POLL_MS);
   }
 
   async remove(id: number): Promise<void> {

@@ -22,26 +22,38 @@ export interface Replica {
 
 /** One thread's way to one component. */
 export class Route {
-  readonly id: number;
+  id: number;
   readonly name: string;
-  readonly limits: ComponentLimits;
+  limits: ComponentLimits;
   inFlight = 0;
-  private readonly replicas: readonly Replica[];
-  private readonly fixed: Replica | undefined;
+  private replicas: readonly Replica[] = [];
+  private fixed: Replica | undefined = undefined;
 
-  constructor(spec: RouteSpec, fromThread: number) {
+  constructor(
+    spec: RouteSpec,
+    private readonly fromThread: number,
+  ) {
     this.id = spec.id;
     this.name = spec.name;
     this.limits = spec.limits;
-    this.replicas = spec.replicas.map(({ thread, status }) => ({
+    this.leadTo(spec);
+  }
+
+  /** Sends later calls to `spec`. Gives the replicas that it led to before. */
+  leadTo({ id, limits, replicas }: RouteSpec): readonly Replica[] {
+    const before = this.replicas;
+    this.id = id;
+    this.limits = limits;
+    this.replicas = replicas.map(({ thread, status }) => ({
       thread,
       status: new ComponentStatus(status),
       inFlight: 0,
     }));
     this.fixed =
-      this.replicas.length === 1
+      replicas.length === 1
         ? this.replicas[0]
-        : this.replicas.find(({ thread }) => thread === fromThread);
+        : this.replicas.find(({ thread }) => thread === this.fromThread);
+    return before;
   }
 
   /** The replica on this thread if there is one, else the least busy of those that are up. */

@@ -7,7 +7,8 @@ import { Pump, type PumpSource } from "../channel/pump.js";
 import type { Callee } from "./invocation.js";
 import type { OutgoingCall } from "./outgoing-call.js";
 import { Peer, type LogEntry, type PeerOwner } from "./peer.js";
-import { HOST_THREAD, Route, timedOut, type RouteSpec } from "./route.js";
+import { HOST_THREAD, timedOut } from "./route.js";
+import { Routes } from "./routes.js";
 
 export const SWEEP_MS = 50;
 /** One busy peer must not keep the others, or the event loop, waiting. */
@@ -37,11 +38,7 @@ export class Switchboard implements PumpSource, PeerOwner {
   readonly pump: Pump;
   readonly callees = new Map<number, Callee>();
   readonly peers = new Map<number, Peer>();
-  /** Shared by the wires to one component, and gone with the last of them. */
-  private readonly routes = new Map<number, WeakRef<Route>>();
-  private readonly unusedRoutes = new FinalizationRegistry<number>((id) => {
-    if (this.routes.get(id)?.deref() === undefined) this.routes.delete(id);
-  });
+  readonly routes: Routes;
   private peerList: readonly Peer[] = [];
   private sweeper: NodeJS.Timeout | undefined;
   private hasJustAnswered = false;
@@ -53,6 +50,7 @@ export class Switchboard implements PumpSource, PeerOwner {
     bell: Doorbell,
     private readonly chores: Chores,
   ) {
+    this.routes = new Routes(thread);
     this.pump = new Pump(bell, this, thread === HOST_THREAD);
   }
 
@@ -62,16 +60,6 @@ export class Switchboard implements PumpSource, PeerOwner {
 
   onLog(entry: LogEntry): void {
     this.chores.onLog(entry);
-  }
-
-  route(spec: RouteSpec): Route {
-    let route = this.routes.get(spec.id)?.deref();
-    if (route === undefined) {
-      route = new Route(spec, this.thread);
-      this.routes.set(spec.id, new WeakRef(route));
-      this.unusedRoutes.register(route, spec.id);
-    }
-    return route;
   }
 
   /** Replaces the channel to `thread`, or drops it. Calls on the old one fail and are not sent again. */

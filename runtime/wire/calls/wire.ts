@@ -48,7 +48,7 @@ export class Wire implements CallOrigin {
     private readonly caller: Caller,
     private readonly sharesEventLoop: boolean,
   ) {
-    this.route = board.route(spec.target);
+    this.route = board.routes.to(spec.target);
     this.service = spec.service;
     this.stats = new WireStats(spec.stats);
     this.wantsExactValues = caller.wantsExactValues;
