@@ -86,12 +86,12 @@ export class Bindings {
   }
 
   /** Opens every way in, for as long as `mayContinue` agrees. */
-  async serve(open: OpenEntrance, mayContinue: () => boolean): Promise<void> {
+  async serve(open: OpenEntrance, mayContinue: () => boolean, isUpdate = false): Promise<void> {
     for (const resolved of this.assembly.serviceBindings ?? []) {
       if (!mayContinue()) return;
       const wire = this.callbackWires.get(resolved);
       const exit = wire && this.exits.get(wire)?.exit;
-      const context = this.context.registry.contextFor(nameOf(resolved));
+      const context = { ...this.context.registry.contextFor(nameOf(resolved)), isUpdate };
       const starting = this.attempt(resolved, () =>
         resolved.binding.serve?.(serviceInvoker(resolved, exit, open), context),
       );

@@ -17,6 +17,10 @@ export interface CheckFlags extends SourceFlags {
   readonly services?: readonly string[];
 }
 
+export interface RunFlags extends SourceFlags {
+  readonly watch?: boolean;
+}
+
 export interface BenchFlags extends SourceFlags {
   readonly duration: number;
   readonly warmup: number;

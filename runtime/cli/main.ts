@@ -8,6 +8,7 @@ import {
   commaList,
   type BenchFlags,
   type CheckFlags,
+  type RunFlags,
   type SourceFlags,
 } from "./flags.js";
 import { exit, FAILURE, SUCCESS, USAGE } from "./terminal.js";
@@ -57,13 +58,11 @@ addBenchFlags(
   exit(await (await import("./bench.js")).bench(source, { component, operation, args }, flags)),
 );
 
-command(
-  "run",
-  "serve until a signal, then let calls finish and stop",
-  "shop.zip --untrusted --timeout 2s",
-).action(async (source: string, flags: SourceFlags) =>
-  exit(await (await import("./run.js")).run(source, flags)),
-);
+command("run", "serve until a signal, then let calls finish and stop", "shop.zip --untrusted --timeout 2s")
+  .option("--watch", "swap components as their files change")
+  .action(async (source: string, flags: RunFlags) =>
+    exit(await (await import("./run.js")).run(source, flags)),
+  );
 
 command("check", "report every problem, running none of the code", "shop --json")
   .option("--json", "print problems and components as JSON")

@@ -1,4 +1,5 @@
-import type { SourceFlags } from "./flags.js";
+import type { RunFlags } from "./flags.js";
+import { reloadOnChange } from "./reload.js";
 import { startDomain } from "./start.js";
 import { FAILURE, print, SUCCESS, warn } from "./terminal.js";
 
@@ -23,12 +24,14 @@ function firstSignal(): Promise<void> {
   });
 }
 
-export async function run(source: string, flags: SourceFlags): Promise<number> {
+export async function run(source: string, flags: RunFlags): Promise<number> {
   const signalled = firstSignal();
   await using domain = await startDomain(source, flags);
   if (domain === undefined) return FAILURE;
+  const watcher = flags.watch ? reloadOnChange(domain, source, flags) : undefined;
   print(domain.url === undefined ? "ready" : `ready ${domain.url}`);
   await signalled;
+  watcher?.[Symbol.dispose]();
   warn("stopping; signal again to stop at once");
   return SUCCESS;
 }

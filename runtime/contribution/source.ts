@@ -25,6 +25,7 @@ export interface OpenedSource {
 
 export const MANIFESTS = ["META-INF/sca-contribution.xml", "META-INF/sca-contribution-generated.xml"];
 
+const ARCHIVE = /\.(zip|jar)$/i;
 const KINDS = "a composite file, a folder, a zip or a jar";
 
 /** Undefined after reporting why it cannot be opened. Throws a TypeError for what is no source at all. */
@@ -73,7 +74,7 @@ async function openPath(
   if (stats.isDirectory()) return { contribution: new FolderContribution(path, options) };
   if (!stats.isFile())
     throw new PathRefusal("This is not a regular file.", "FileNotReadable", `Name ${KINDS}.`);
-  if (/\.(zip|jar)$/i.test(path)) return { contribution: await openArchive(path, `${name}!/`, options) };
+  if (ARCHIVE.test(path)) return { contribution: await openArchive(path, `${name}!/`, options) };
   const root = rootOf(path, options);
   return {
     contribution: new FolderContribution(root, options),
@@ -81,7 +82,13 @@ async function openPath(
   };
 }
 
-function rootOf(composite: string, { root, isTrusted }: SourceOptions): string {
+/** The folder, or the archive, that holds all of a source's files. */
+export function extentOf(source: string, options: Pick<SourceOptions, "root" | "isTrusted">): string {
+  const path = resolve(source);
+  return statsOf(path)?.isFile() && !ARCHIVE.test(path) ? rootOf(path, options) : path;
+}
+
+function rootOf(composite: string, { root, isTrusted }: Pick<SourceOptions, "root" | "isTrusted">): string {
   const folder = dirname(composite);
   // A manifest further up may be the host's own, or that of a folder of tenants.
   if (root === undefined) return (isTrusted ? declaredRoot(folder) : undefined) ?? folder;

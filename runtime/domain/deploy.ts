@@ -2,16 +2,17 @@ import { assembleOpened } from "../assembly/assemble.js";
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
 import { Bindings } from "../bindings/bindings.js";
 import type { Contribution } from "../contribution/contribution.js";
-import { openSource, type Source } from "../contribution/source.js";
+import { openSource, type OpenedSource, type Source } from "../contribution/source.js";
 import { Extensions } from "../extensions/extensions.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import { Deployment, type Destination } from "../isolates/deployment.js";
 import type { Fleet } from "../isolates/fleet.js";
 import type { Limits } from "../limits/limits.js";
 import { ProblemLog } from "../monitor/monitor.js";
+import type { Problem } from "../monitor/problem.js";
 import { extensionOptions, isTrusted, type ContributionOptions } from "./options.js";
 import { invalidAssembly, reportStartFailure } from "./problems.js";
-import { RunningContribution } from "./running-contribution.js";
+import { RunningContribution, type Version } from "./running-contribution.js";
 
 /** The services outside a contribution that the host could lend it. */
 export interface Surroundings {
@@ -36,20 +37,13 @@ export async function deploy(
   options: ContributionOptions,
   context: DeployContext,
 ): Promise<RunningContribution> {
-  const { fleet, limits, surroundings, exporters } = context;
-  const trusted = isTrusted(options);
+  const { fleet, limits, surroundings } = context;
   for (const grant of options.grants ?? []) surroundings.find(grant);
-  const externals = options.grants ?? (trusted ? surroundings.names : []);
-
-  const monitor = new ProblemLog(options.monitor);
-  const errors = () => monitor.problems.filter(({ severity }) => severity === "error");
-  const blockers = () => errors().filter(({ messageId }) => !options.tolerate?.includes(messageId));
-  const mayContinue = () => blockers().length === 0;
-  const access = { root: options.root, isTrusted: trusted, limits, monitor };
-  const opened = await openSource(source, access);
+  const attempt = new Attempt(options, context);
+  const opened = await attempt.open(source);
   const extensions = new Extensions(
     {
-      isTrusted: trusted,
+      isTrusted: isTrusted(options),
       limits,
       parent: context.registry,
       contribution: opened?.contribution,
@@ -57,34 +51,131 @@ export async function deploy(
       optionsFor: (declared) => extensionOptions(options, context.registry ? [] : declared),
       log: (component, text) => fleet.host.server.log({ component, stream: "stderr", text }),
     },
-    monitor,
+    attempt.monitor,
   );
-  const { registry } = extensions;
   let running: RunningContribution | undefined;
   try {
     const isActive = opened !== undefined && (await extensions.start());
-    const assembly = isActive
-      ? await assembleOpened(opened, { ...access, externals, registry, exporters })
-      : undefined;
-    if (assembly === undefined) throw invalidAssembly(monitor.problems, errors());
-    if (!mayContinue()) throw invalidAssembly(monitor.problems, blockers());
-
-    const bindings = new Bindings(assembly, { fleet, registry, limits, monitor });
-    const deployment = new Deployment(fleet, bindings.assembly, {
-      pool: options.pool,
-      isInChildProcess: options.process,
-      tracksCalls: maySetContext(assembly),
-      external: (endpoint) => bindings.find(endpoint) ?? surroundings.find(nameOf(endpoint)),
-    });
-    running = new RunningContribution(deployment, limits, fleet.host, bindings, extensions);
-    await bindings.connect(running.openEntrance);
-    await deployment.start((failure) => reportStartFailure(failure, assembly, monitor), mayContinue);
-    await bindings.serve(running.openEntrance, mayContinue);
-    if (!mayContinue()) throw invalidAssembly(monitor.problems, blockers());
+    const version = await attempt.build(isActive ? opened : undefined, extensions.registry);
+    running = new RunningContribution(version, limits, fleet.host, extensions);
+    await attempt.start(version, running);
+    await attempt.serve(version, running);
     return running;
   } catch (error) {
     await (running ?? extensions).stop();
     throw error;
+  }
+}
+
+/**
+ * Starts the components that have changed beside those running, and then turns every wire to them.
+ * Rejects with INVALID_ASSEMBLY, leaving the old version serving. Gives the uris of those that it started.
+ */
+export async function redeploy(
+  running: RunningContribution,
+  source: Source,
+  options: ContributionOptions,
+  context: DeployContext,
+): Promise<string[]> {
+  const attempt = new Attempt(options, context);
+  const { version: old } = running;
+  const version = await attempt.build(
+    await attempt.open(source),
+    running.extensions.registry,
+    old.deployment,
+  );
+  const retire = async ({ bindings, deployment }: Version) => {
+    await bindings.stopListening();
+    await deployment.stop();
+    await bindings.disconnect();
+  };
+  try {
+    await attempt.start(version, running);
+    await attempt.serve(version, running);
+  } catch (error) {
+    await retire(version);
+    throw error;
+  }
+  const started = version.deployment.ownUris;
+  running.version = version;
+  await Promise.all([version.deployment.takeOver(old.deployment), old.bindings.stopListening()]);
+  await retire(old);
+  return started;
+}
+
+/** One try at bringing up a version of a contribution. Each step throws INVALID_ASSEMBLY if errors bar the next. */
+class Attempt {
+  readonly monitor: ProblemLog;
+  private readonly access;
+
+  constructor(
+    private readonly options: ContributionOptions,
+    private readonly context: DeployContext,
+  ) {
+    this.monitor = new ProblemLog(options.monitor);
+    this.access = {
+      root: options.root,
+      isTrusted: isTrusted(options),
+      limits: context.limits,
+      monitor: this.monitor,
+    };
+  }
+
+  open(source: Source): Promise<OpenedSource | undefined> {
+    return openSource(source, this.access);
+  }
+
+  async build(
+    opened: OpenedSource | undefined,
+    registry: ExtensionPointRegistry,
+    previous?: Deployment,
+  ): Promise<Version> {
+    const { options, monitor, access } = this;
+    const { fleet, limits, surroundings, exporters } = this.context;
+    const externals = options.grants ?? (access.isTrusted ? surroundings.names : []);
+    const assembly = opened && (await assembleOpened(opened, { ...access, externals, registry, exporters }));
+    if (assembly === undefined) throw invalidAssembly(monitor.problems, this.errors());
+    this.refuseIfBlocked();
+    const bindings = new Bindings(assembly, { fleet, registry, limits, monitor });
+    const settings = {
+      pool: options.pool,
+      isInChildProcess: options.process,
+      tracksCalls: maySetContext(assembly),
+      external: (endpoint: Endpoint) => bindings.find(endpoint) ?? surroundings.find(nameOf(endpoint)),
+    };
+    return { bindings, deployment: new Deployment(fleet, bindings.assembly, settings, previous) };
+  }
+
+  async start({ bindings, deployment }: Version, running: RunningContribution): Promise<void> {
+    await bindings.connect(running.entrancesTo(deployment));
+    await deployment.start(
+      (failure) => reportStartFailure(failure, deployment.assembly, this.monitor),
+      this.mayContinue,
+    );
+    this.refuseIfBlocked();
+  }
+
+  async serve({ bindings, deployment }: Version, running: RunningContribution): Promise<void> {
+    await bindings.serve(
+      running.entrancesTo(deployment),
+      this.mayContinue,
+      running.deployment !== deployment,
+    );
+    this.refuseIfBlocked();
+  }
+
+  private errors(): Problem[] {
+    return this.monitor.problems.filter(({ severity }) => severity === "error");
+  }
+
+  private blockers(): Problem[] {
+    return this.errors().filter(({ messageId }) => !this.options.tolerate?.includes(messageId));
+  }
+
+  private readonly mayContinue = () => this.blockers().length === 0;
+
+  private refuseIfBlocked(): void {
+    if (!this.mayContinue()) throw invalidAssembly(this.monitor.problems, this.blockers());
   }
 }
 

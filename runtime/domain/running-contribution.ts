@@ -1,6 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Bindings } from "../bindings/bindings.js";
-import type { OpenEntrance } from "../bindings/invokers.js";
+import type { Entrance, OpenEntrance } from "../bindings/invokers.js";
 import { failure } from "../errors/exceptions.js";
 import type { Extensions } from "../extensions/extensions.js";
 import type { Deployment, Destination } from "../isolates/deployment.js";
@@ -17,21 +17,39 @@ const DRAIN_POLL_MS = 2;
 
 const closed = () => failure("CLOSED", "The domain has been closed, or the contribution removed.");
 
+/** What one reading of a contribution has running. */
+export interface Version {
+  readonly deployment: Deployment;
+  readonly bindings: Bindings;
+}
+
 /** A deployed contribution, and the host's wires into it. */
 export class RunningContribution implements Caller {
   readonly wantsExactValues = false;
   readonly wires = new Map<string, { readonly source: string; readonly wire: Wire }>();
   private readonly proxies = new Map<string, object>();
   private state: "open" | "draining" | "closed" = "open";
+  private updating: Promise<unknown> = Promise.resolve();
   private stopping: Promise<void> | undefined;
 
   constructor(
-    readonly deployment: Deployment,
+    public version: Version,
     readonly limits: Limits,
     private readonly host: HostThread,
-    private readonly bindings: Bindings,
     readonly extensions: Extensions,
   ) {}
+
+  get deployment(): Deployment {
+    return this.version.deployment;
+  }
+
+  /** Updates run one at a time, and a stop waits for them. */
+  update<Result>(action: () => Promise<Result>): Promise<Result> {
+    if (this.state !== "open") return Promise.reject(closed());
+    const updated = this.updating.then(action);
+    this.updating = updated.catch(() => undefined);
+    return updated;
+  }
 
   find(name: string): Destination {
     return this.deployment.find(this.deployment.assembly.findService(name));
@@ -42,8 +60,17 @@ export class RunningContribution implements Caller {
     let proxy = this.proxies.get(name);
     if (proxy === undefined) {
       const destination = this.find(name);
-      const port = this.open(destination);
-      proxy = serviceProxy(name, (operation, args) => port.call(operation, args));
+      let { version } = this;
+      let port = this.open(destination);
+      // The name may mean another component now, or have another contract.
+      const reopen = async (operation: string, args: unknown[]) => {
+        port = this.open(this.find(name));
+        version = this.version;
+        return port.call(operation, args);
+      };
+      proxy = serviceProxy(name, (operation, args) =>
+        version === this.version ? port.call(operation, args) : reopen(operation, args),
+      );
       if (destination.exchange?.conversation === undefined) this.proxies.set(name, proxy);
     }
     return proxy;
@@ -64,7 +91,11 @@ export class RunningContribution implements Caller {
    * A way in for a binding. It stays open while the binding drains, and takes nothing from the call
    * that happens to be current: a socket's events inherit the context of whoever opened it.
    */
-  readonly openEntrance: OpenEntrance = (endpoint, source) => {
+  entrancesTo(deployment: Deployment): OpenEntrance {
+    return (endpoint, source) => this.openEntrance(deployment.find(endpoint), source);
+  }
+
+  private openEntrance(destination: Destination, source: string): Entrance {
     let current: Invocation | undefined;
     const caller = {
       limits: this.limits,
@@ -74,14 +105,14 @@ export class RunningContribution implements Caller {
         return this.host.server.stack.positionAfter(current, 0);
       },
     };
-    const wire = this.wireTo(this.deployment.find(endpoint), source, caller, `entrance ${this.wires.size}`);
+    const wire = this.wireTo(destination, source, caller, `entrance ${this.wires.size}`);
     return (operation, args, headers, parent) =>
       new Promise((resolve, reject) => {
         current = parent;
         wire.send(operation, args, resolve, reject, headers);
         current = undefined;
       });
-  };
+  }
 
   nextPosition(): ChainPosition {
     const { stack } = this.host.server;
@@ -105,7 +136,8 @@ export class RunningContribution implements Caller {
 
   /** Closes its services' bindings, and waits for the calls in flight from outside, each of which has a deadline. */
   async drain(): Promise<void> {
-    await this.bindings.stopListening();
+    await this.updating;
+    await this.version.bindings.stopListening();
     while ([...this.wires.values()].some(({ wire }) => wire.inFlight > 0)) await delay(DRAIN_POLL_MS);
   }
 
@@ -113,7 +145,7 @@ export class RunningContribution implements Caller {
     await this.drain();
     await this.deployment.stop();
     this.state = "closed";
-    await this.bindings.disconnect();
+    await this.version.bindings.disconnect();
     await this.extensions.stop();
   }
 

@@ -7,7 +7,7 @@ import { Fleet } from "../isolates/fleet.js";
 import { resolveLimits } from "../limits/limits.js";
 import { didYouMean } from "../monitor/suggest.js";
 import { startMetrics, startTracing } from "../telemetry/start.js";
-import { deploy, type DeployContext, type Surroundings } from "./deploy.js";
+import { deploy, redeploy, type DeployContext, type Surroundings } from "./deploy.js";
 import { deployHostService } from "./host-services.js";
 import { httpHandler } from "./http-handler.js";
 import { logSink } from "./log.js";
@@ -22,27 +22,47 @@ export interface AddedContribution extends AsyncDisposable {
   readonly id: number;
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
   getService<Operations = DynamicService>(name: string): ServiceProxy<Operations>;
+  /** As the domain's `update`. Trust, grants and limits stay as they are. */
+  update(source?: Source): Promise<string[]>;
   /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees its threads and memory. */
   remove(): Promise<void>;
 }
 
 function surroundings(services: ReadonlyMap<string, Destination>, main?: RunningContribution): Surroundings {
-  const components = main?.deployment.assembly.uris ?? [];
-  const names = [...components, ...services.keys()];
+  const components = () => main?.deployment.assembly.uris ?? [];
   return {
-    names,
+    get names() {
+      return [...components(), ...services.keys()];
+    },
     find(name) {
       const [first = ""] = name.split("/");
-      const service = components.includes(first) ? undefined : services.get(first);
+      const service = components().includes(first) ? undefined : services.get(first);
       const found = service ?? main?.find(name);
       if (found === undefined)
         throw failure(
           "NO_SUCH_SERVICE",
-          `There is no service "${name}" to grant. ${didYouMean(name, names)}`,
+          `There is no service "${name}" to grant. ${didYouMean(name, this.names)}`,
         );
       return found;
     },
   };
+}
+
+type Updater = (source?: Source) => Promise<string[]>;
+
+function updater(
+  running: RunningContribution,
+  first: Source,
+  options: ContributionOptions,
+  context: DeployContext,
+): Updater {
+  let current = first;
+  return (source) =>
+    running.update(async () => {
+      const started = await redeploy(running, source ?? current, options, context);
+      current = source ?? current;
+      return started;
+    });
 }
 
 /** The raw counts behind `stats()`, which can be subtracted. For our own commands. */
@@ -64,6 +84,7 @@ export class SCADomain implements AsyncDisposable {
     private readonly main: RunningContribution,
     private readonly context: DeployContext,
     private readonly options: DomainOptions,
+    private readonly updateMain: Updater,
   ) {}
 
   /** Starts every component. Rejects with INVALID_ASSEMBLY, leaving no thread behind. */
@@ -84,6 +105,7 @@ export class SCADomain implements AsyncDisposable {
         main,
         { ...context, registry, surroundings: surroundings(services, main) },
         options,
+        updater(main, source, options, context),
       );
     } catch (error) {
       await fleet.close();
@@ -119,11 +141,11 @@ export class SCADomain implements AsyncDisposable {
     const exporters = [this.main, ...this.added.keys()].flatMap(
       ({ deployment }) => deployment.assembly.exporter ?? [],
     );
-    const arrival = deploy(
-      source,
+    const settings = [
       { ...options, process, monitor },
       { ...this.context, limits, exporters },
-    ).then((running) => {
+    ] as const;
+    const arrival = deploy(source, ...settings).then((running) => {
       this.added.set(running, id);
       return running;
     });
@@ -135,9 +157,18 @@ export class SCADomain implements AsyncDisposable {
     return {
       id,
       getService: (name) => running.getService(name) as never,
+      update: updater(running, source, ...settings),
       remove,
       [Symbol.asyncDispose]: remove,
     };
+  }
+
+  /**
+   * Reads the source again, or a new one, and swaps the components that have changed, losing no call.
+   * Gives their names. Rejects with INVALID_ASSEMBLY, leaving the old version serving.
+   */
+  update(source?: Source): Promise<string[]> {
+    return this.updateMain(source);
   }
 
   /** Totals since the start. They are always kept, and reading them disturbs no thread. */

@@ -43,6 +43,8 @@ export interface Binding {
 }
 
 export interface StartContext {
+  /** In an update, the binding's old listener is still open while the new one starts, and drains afterwards. */
+  readonly isUpdate?: boolean | undefined;
   readonly options: ExtensionOptions;
   readonly limits: Limits;
   /** Gives hosts, databindings and utilities. */

@@ -1,0 +1,117 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { folder } from "../../runtime/contribution/files.fixture.js";
+import { ROOT } from "../support/child.js";
+import { component, rejection, source, start } from "../support/domain.js";
+
+const FRONT =
+  "let calls = 0;\nfunction ask() { return [++calls, back.version()]; }\nfunction stick() { Array.prototype.indexOf.call({ length: 2 ** 53 - 1 }, 1); }";
+const back = (version) =>
+  `export class Back { async version() { await new Promise((resolve) => setTimeout(resolve, 1)); return ${version}; } }`;
+const components = (front = undefined, isolate = undefined) => [
+  component("Front", "front.js", { references: { back: "Back" }, isolate: front }),
+  component("Back", "back.ts", { isolate }),
+];
+const files = (version) => ({ "front.js": FRONT, "back.ts": back(version) });
+
+/** Keeps calls in flight until `stop`, which gives all the replies and rejects if any call failed. */
+function keepCalling(call) {
+  const replies = [];
+  let isBusy = true;
+  const callers = Promise.all(
+    Array.from({ length: 8 }, async () => {
+      while (isBusy) replies.push(await call());
+    }),
+  );
+  return () => ((isBusy = false), callers.then(() => replies));
+}
+
+test.each([
+  ["a worker", undefined, undefined],
+  ["an inline component", undefined, { mode: "inline" }],
+  ["two workers", undefined, { workers: 2 }],
+  ["a sandbox of the caller's group", { group: "both" }, { group: "both", mode: "sandbox" }],
+  ["a process, called from a process", { process: true }, { process: true }],
+])("%s is swapped under load, with no call lost and its caller's state kept", async (_, front, isolate) => {
+  const { domain, service } = await start(components(front, isolate), files(0));
+  const [caller, direct] = [service("Front"), service("Back")];
+  const [stopAsking, stopDirect] = [keepCalling(() => caller.ask()), keepCalling(() => direct.version())];
+  for (const version of [1, 2, 3]) {
+    expect(await domain.update(source(components(front, isolate), files(version)))).toEqual(["Back"]);
+    expect(await direct.version()).toBe(version);
+  }
+  const [replies] = await Promise.all([stopAsking(), stopDirect()]);
+  expect(await caller.ask()).toEqual([replies.length + 1, 3]);
+  expect(await domain.update()).toEqual([]);
+});
+
+test("a caller that restarts, and a tenant that holds a grant, reach the new version", async () => {
+  const front = { timeout: "1s" };
+  const { domain, service } = await start(components(front), files(0));
+  const tenant = await domain.addContribution(source(components().slice(0, 1), files(0)), {
+    trust: "untrusted",
+    grants: ["Back"],
+  });
+  for (const version of [1, 2]) await domain.update(source(components(front), files(version)));
+  await rejection(service("Front").stick());
+  expect(await service("Front").ask()).toEqual([1, 2]);
+  expect(await tenant.getService("Front").ask()).toEqual([1, 2]);
+});
+
+test("a broken update is refused, and the old version serves on", async () => {
+  const { domain } = await start(components(), files(0));
+  const tenant = await domain.addContribution(source(components(), files(1)), { trust: "untrusted" });
+  const front = tenant.getService("Front");
+  const stop = keepCalling(() => front.ask());
+  for (const broken of [
+    { "back.ts": "export class {" },
+    { "front.js": "throw new Error('at load');" },
+    { "test.composite": "<composite" },
+  ]) {
+    expect((await rejection(tenant.update(source(components(), { ...files(2), ...broken })))).code).toBe(
+      "INVALID_ASSEMBLY",
+    );
+  }
+  expect(
+    await rejection(tenant.update(source(components(undefined, { mode: "worker" }), files(2)))),
+  ).toMatchObject({ code: "INVALID_ASSEMBLY" });
+  const { length } = await stop();
+  expect(await front.ask()).toEqual([length + 1, 1]);
+});
+
+test("an update adds and removes components", async () => {
+  const { domain, service } = await start(components(), files(0));
+  const front = service("Front");
+  expect(
+    await domain.update(source([component("Back", "back.ts"), component("Extra", "back.ts")], files(0))),
+  ).toEqual(["Extra"]);
+  expect(await service("Extra").version()).toBe(0);
+  expect((await rejection(front.ask())).code).toBe("NO_SUCH_SERVICE");
+  await domain.close();
+  expect((await rejection(domain.update())).code).toBe("CLOSED");
+});
+
+test("pienza run --watch reloads a saved file, and survives a broken one", async () => {
+  const cwd = folder(source([component("A", "lib/a.js")], { "lib/a.js": "console.log('first');" }).files);
+  const child = spawn(
+    process.execPath,
+    [join(ROOT, "dist/runtime/cli/main.js"), "run", "test.composite", "--watch"],
+    { cwd },
+  );
+  onTestFinished(() => void child.kill("SIGKILL"));
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
+  const sees = (text) => expect.poll(() => output, { timeout: 30_000 }).toContain(text);
+  await sees("ready");
+  writeFileSync(join(cwd, "lib/a.js"), "\nlet = = ;");
+  await sees("still serving");
+  expect(output).toContain("a.js:2");
+  writeFileSync(join(cwd, "lib/a.js"), "console.log('second');");
+  await sees("reloaded: A");
+  expect(output).toContain("[A] second");
+  child.kill("SIGTERM");
+  expect((await once(child, "close"))[0]).toBe(0);
+});
