@@ -158,9 +158,9 @@ export class Codec {
   }
 }
 
-function valueOf(record: Fields, { name, type, isOptional }: Field): unknown {
+function valueOf(record: Fields, { name, isOptional }: Field): unknown {
   if (Object.hasOwn(record, name)) return record[name];
-  return isOptional || type.kind === "any" ? undefined : null;
+  return isOptional ? undefined : null;
 }
 
 /** SOAP's own attributes may stand on any child of the Body or the Header, and are no data. */
