@@ -72,9 +72,13 @@ class Wiring {
         this.feedOf(draftOf(reference), `Reference "${name}" of the composite`, directory);
       // Judged alone, the composite may be one that another nests and wires.
       const isExcused = feed.isExcused || (outer === undefined && isXmlOnly === true);
-      for (const written of promotes.length > 0 ? promotes : [""]) {
+      if (promotes.length === 0) {
+        const message = `Reference "${name}" promotes nothing, so it has no effect.`;
+        monitor.warning("PromotedReferenceNotFound", location, message, 'Add promote="Component/reference".');
+      }
+      for (const written of promotes) {
         const draft = drafts.find({ name: written, location });
-        const message = `Reference "${name}" promotes ${written ? `"${written}", which is not a reference` : "nothing"}.`;
+        const message = `Reference "${name}" promotes "${written}", which is not a reference.`;
         if (draft) append(promotions, draft, { ...feed, isExcused });
         else if (!drafts.mayHide(written))
           monitor.error("PromotedReferenceNotFound", location, message, drafts.remedyFor(written));
@@ -135,7 +139,11 @@ class Wiring {
     if ("reason" in found && inner) found = inner.find(target.name);
     if ("reason" in found) {
       const id = target.isFromWire ? "WireTargetNotFound" : "ComponentReferenceTargetNotFound";
-      monitor.error(id, target.location, `${subject} cannot reach its target. ${found.reason}`, found.remedy);
+      const message = `${subject} cannot reach its target. ${found.reason}`;
+      // An address is a binding's to follow, and a composite's own target may lie in one that nests it.
+      if (owner === undefined || target.name.includes(":"))
+        reportUnmet(this.context, id, target.location, message, found.remedy);
+      else monitor.error(id, target.location, message, found.remedy);
       return undefined;
     }
     if ("leaf" in found) found = { ...found, target };

@@ -68,7 +68,7 @@ export class Policies {
         this.report({ intent: demand, demand }, guard.subject);
     }
     for (const demand of demands.filter(({ kind }) => kind === "intent")) {
-      const intents = new Map([[keyOf(demand), demand as QName]]);
+      const intents = new Map<string, QName>([[keyOf(demand), demand]]);
       for (const intent of intents.values()) {
         if (isConversational(intent) || (await this.applyIntent(intent, demand, guard))) continue;
         const parts = this.definitionsFor(intent, demand)

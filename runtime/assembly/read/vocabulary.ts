@@ -68,7 +68,7 @@ export function inNamespace({ namespace }: XmlElement): string {
 
 /** Reports each attribute that is not among `known`. Pienza's own are written "p:name" there. */
 export function checkAttributes(element: XmlElement, known: readonly string[], context: Context): void {
-  for (const [key, value] of element.attributes) {
+  for (const key of element.attributes.keys()) {
     const [, namespace, name = key] = /^\{(.*)\}(.*)$/.exec(key) ?? [];
     // SCA leaves room for other vocabularies' attributes, such as xsi:schemaLocation.
     if (namespace !== undefined && namespace !== PIENZA && canonicalNamespace(namespace) !== SCA_1_0)

@@ -89,7 +89,7 @@ export class CompositeFinder {
     if (namesake) {
       const remedy = `Write it with a prefix that stands for "${namesake.namespace}", the targetNamespace of ${namesake.path}.`;
       context.monitor.error(messageId, element.location, message, remedy);
-    } else if (from.library.imports("namespace", namespace ?? "")) {
+    } else if (element.attributes.has("uri") || from.library.imports("namespace", namespace ?? "")) {
       reportUnmet(context, messageId, element.location, message, "Add the contribution that exports it.");
     } else {
       context.monitor.error(messageId, element.location, message, index.suggest(name));
