@@ -6,7 +6,9 @@ export type Labelled = readonly [type: string, value: unknown];
 function labelOf(message: unknown): Labelled | undefined {
   if (typeof message !== "object" || message === null || !Object.hasOwn(message, LABEL)) return undefined;
   const label = (message as Record<string, unknown>)[LABEL];
-  return Array.isArray(label) && typeof label[0] === "string" ? [label[0], label[1]] : undefined;
+  return Array.isArray(label) && label.length === 2 && typeof label[0] === "string"
+    ? [label[0], label[1]]
+    : undefined;
 }
 
 /** `type` is empty for none. A value that only looks labelled gets an empty label, and so arrives unchanged. */

@@ -5,7 +5,7 @@ import inspect
 import sys
 from collections import abc
 from collections.abc import Callable, Sequence
-from enum import EnumType
+from enum import Enum, EnumType
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeAliasType, cast, get_args, get_origin, get_type_hints, is_typeddict
@@ -40,18 +40,20 @@ def _parameters(function: Callable[..., object]) -> tuple[list[Any], object]:
 
 
 class _ClassLens:
-    """Dataclasses need no unmaking: they cross a wire as their fields."""
-
     def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> object:
         named, rest = _parameters(inspect.unwrap(operation))
         made = [make(arg, named[i] if i < len(named) else rest, f"args[{i}]") for i, arg in enumerate(args)]
-        return operation(*made)
+        try:
+            return _unmake(operation(*made), {})
+        except Exception as error:
+            vars(error).update(_unmake(vars(error), {}))
+            raise
 
     def call(self, reference: str, name: str, send: Callable[..., object], args: Sequence[object]) -> object:
         """The reference's global is annotated with a class, usually a Protocol, that gives the result's type."""
         module = sys.modules[MODULE_NAME]
         try:
-            value = send(*args)
+            value = send(*_unmake(args, {}))
         except ComponentError as error:
             raise _fault(module, error) from error.__cause__
         declared = get_type_hints(module).get(reference)
@@ -63,6 +65,30 @@ class _ClassLens:
 
 def lens(view: View) -> Lens:
     return _ClassLens()
+
+
+def _unmake(value: object, copies: dict[int, Any]) -> Any:
+    """Puts values in place of enums. Cycles are kept, for the wire to refuse."""
+    identity = id(value)
+    if isinstance(value, Enum):
+        return value.value
+    if identity in copies:
+        return copies[identity]
+    if isinstance(value, list | tuple):
+        items = copies[identity] = cast("list[object]", [])
+        items += [_unmake(item, copies) for item in cast("list[object]", value)]
+        return items
+    if isinstance(value, set | frozenset):
+        return {item.value if isinstance(item, Enum) else item for item in cast("set[object]", value)}
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        entries: Record = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    elif isinstance(value, dict):
+        entries = cast("Record", value)
+    else:
+        return value
+    record = copies[identity] = cast("Record", {})
+    record.update({key: _unmake(item, copies) for key, item in entries.items()})
+    return record
 
 
 def _fault(module: object, error: ComponentError) -> ComponentError:

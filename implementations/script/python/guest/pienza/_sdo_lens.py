@@ -15,7 +15,11 @@ type Convert = Callable[[Any, Property], object]
 
 
 def _is_labelled(message: Any) -> bool:
-    return is_record(message) and LABEL in message
+    match message.get(LABEL) if is_record(message) else None:
+        case [str(), _]:
+            return True
+        case _:
+            return False
 
 
 def _make(message: Any, part: Property) -> object:
