@@ -1,0 +1,5 @@
+/* global letter */
+
+export function greet(name) {
+  return letter.render({ name });
+}
