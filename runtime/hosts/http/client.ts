@@ -1,6 +1,13 @@
 import http, { type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
 import https from "node:https";
-import { failure, isFailure, messageOf, type Limits, type ServiceRuntimeException } from "../../spi.js";
+import {
+  failure,
+  isFailure,
+  messageOf,
+  traceHeaders,
+  type Limits,
+  type ServiceRuntimeException,
+} from "../../spi.js";
 import { decodeBody, mediaTypeOf } from "./charset.js";
 
 /** Under the five seconds after which many servers hang up. A call that lost that race could not be retried. */
@@ -34,7 +41,12 @@ export class HttpClient {
   async post(headers: OutgoingHttpHeaders, body: string, signal: AbortSignal): Promise<HttpReply> {
     try {
       const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        const options = { method: "POST", agent: this.agent, headers, signal };
+        const options = {
+          method: "POST",
+          agent: this.agent,
+          headers: { ...headers, ...traceHeaders() },
+          signal,
+        };
         this.transport.request(this.url, options, resolve).on("error", reject).end(body);
       });
       const type = response.headers["content-type"];

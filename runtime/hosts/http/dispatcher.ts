@@ -1,4 +1,10 @@
-import type { Authenticate, HttpRefusal, HttpRoute, StartContext } from "../../spi.js";
+import {
+  continueTrace,
+  type Authenticate,
+  type HttpRefusal,
+  type HttpRoute,
+  type StartContext,
+} from "../../spi.js";
 import type { Arrival } from "./arrival.js";
 import { BodyReader, patienceOf } from "./body.js";
 import { Exchange, type Guards } from "./exchange.js";
@@ -40,7 +46,7 @@ export class Dispatcher {
       if (exchange.method === "OPTIONS") answerPreflight(exchange);
       else {
         if (route.isGuarded) await exchange.authenticate();
-        await route.handle(exchange);
+        await continueTrace(request.headers, () => route.handle(exchange));
       }
     } catch (error) {
       this.refuse(exchange, route, error);
