@@ -7,6 +7,7 @@ import type { ComponentLimits } from "../limits/limits.js";
 import type { Location } from "../monitor/problem.js";
 import type { Exchange } from "../wire/calls/exchange.js";
 import type { ServiceInterceptorSpec } from "../wire/calls/interceptor.js";
+import type { Level, ResolvedComponent } from "./resolve/resolve.js";
 
 export interface Isolation {
   readonly mode: IsolationMode;
@@ -78,6 +79,11 @@ export interface Assembly {
   /** Every component that was declared, whether or not it could be built. */
   readonly uris: readonly string[];
   readonly components: readonly BuiltComponent[];
+  /** The composites as they nest, and the wires of every component in them, built or not. For diagrams. */
+  readonly structure: {
+    readonly top: Level;
+    readonly references: ReadonlyMap<ResolvedComponent, readonly WiredReference[]>;
+  };
   readonly serviceBindings?: readonly ServiceBinding[] | undefined;
   /** Present if it is trusted, and exports something for other contributions to import. */
   readonly exporter?: Contribution | undefined;

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { addExtensionFlags } from "./extension-flags.js";
 import {
   addBenchFlags,
@@ -11,6 +11,7 @@ import {
   type RunFlags,
   type SourceFlags,
 } from "./flags.js";
+import type { GraphFlags } from "./graph.js";
 import { exit, FAILURE, SUCCESS, USAGE } from "./terminal.js";
 
 const { version } = createRequire(import.meta.url)("pienza/package.json") as { version: string };
@@ -71,6 +72,17 @@ command("check", "report every problem, running none of the code", "shop --json"
   .option("--services <names>", "services that the host will provide, as A,B", commaList)
   .action(async (source: string, flags: CheckFlags) =>
     exit(await (await import("./check.js")).check(source, flags)),
+  );
+
+command("graph", "draw the composite, running none of the code", "shop --out shop.svg")
+  .option("--out <file>", "write to this file, not to standard output")
+  .addOption(
+    new Option("--format <format>", "default: mermaid for a .mmd file, else svg").choices(["svg", "mermaid"]),
+  )
+  .option("--xml-only", "draw from the XML alone; ask for no class, script or extension")
+  .option("--services <names>", "services that the host will provide, as A,B", commaList)
+  .action(async (source: string, flags: GraphFlags) =>
+    exit(await (await import("./graph.js")).graph(source, flags)),
   );
 
 addExtensionFlags(program.commands);

@@ -22,6 +22,8 @@ export interface CheckOptions extends Pick<ContributionOptions, "root" | "trust"
   readonly externals?: readonly string[] | undefined;
   /** Judges the XML alone, and asks for no class, script or extension. */
   readonly isXmlOnly?: boolean | undefined;
+  /** Starts no engine, and so misses the syntax errors that only an engine finds. */
+  readonly skipsEngines?: boolean | undefined;
 }
 
 export interface CheckReport {
@@ -33,6 +35,7 @@ export interface CheckReport {
   readonly wires: readonly { source: string; target: string; chain: readonly string[] }[];
   /** Undefined if the source could not be opened. */
   readonly contribution: Contribution | undefined;
+  readonly assembly: Assembly | undefined;
 }
 
 /** Finds every problem that can be found without running the user's code. */
@@ -67,7 +70,7 @@ export async function check(source: Source, options: CheckOptions = {}): Promise
     await extensions?.start();
     const registry = extensions?.registry ?? new ExtensionPointRegistry();
     assembly = opened && (await assembleOpened(opened, { ...assembleOptions, registry }));
-    if (assembly) await checkInEngines(assembly, monitor);
+    if (assembly && !options.skipsEngines) await checkInEngines(assembly, monitor);
   } finally {
     await extensions?.stop();
   }
@@ -76,6 +79,7 @@ export async function check(source: Source, options: CheckOptions = {}): Promise
     uris: assembly?.uris ?? [],
     wires: assembly?.components.flatMap(wiresOf) ?? [],
     contribution: opened?.contribution,
+    assembly,
   };
 }
 

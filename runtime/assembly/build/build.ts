@@ -64,6 +64,7 @@ export async function build(top: Level, context: Context): Promise<Assembly> {
     components: choice
       ? await (await import("./mediation.js")).mediate(components, ends, choice.location, context)
       : components,
+    structure: { top, references },
     serviceBindings: endpoints.serviceBindings.filter(({ endpoint }) => isPresent(endpoint)),
     findService: serviceFinder(directory, causes, context),
     display: contribution.display.bind(contribution),
