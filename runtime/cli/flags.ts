@@ -19,6 +19,8 @@ export interface CheckFlags extends SourceFlags {
 
 export interface RunFlags extends SourceFlags {
   readonly watch?: boolean;
+  readonly console?: boolean;
+  readonly consolePort?: number;
 }
 
 export interface BenchFlags extends SourceFlags {
@@ -35,6 +37,12 @@ export interface BenchFlags extends SourceFlags {
 /** For a flag that takes "A,B", and may be repeated. */
 export function commaList(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...(text.match(/[^,\s]+/g) ?? [])];
+}
+
+export function portNumber(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535)
+    throw new InvalidArgumentError("Write a port, from 0 to 65535.");
+  return Number(text);
 }
 
 const amountOf = (quantity: Quantity) => (text: string) => {

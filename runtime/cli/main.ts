@@ -6,6 +6,7 @@ import {
   addBenchFlags,
   addSourceFlags,
   commaList,
+  portNumber,
   type BenchFlags,
   type CheckFlags,
   type RunFlags,
@@ -61,6 +62,12 @@ addBenchFlags(
 
 command("run", "serve until a signal, then let calls finish and stop", "shop.zip --untrusted --timeout 2s")
   .option("--watch", "swap components as their files change")
+  .option("--console", "serve a page, on loopback only, that shows it run and calls its operations")
+  .addOption(
+    new Option("--console-port <port>", "the console's port (default: a free one)")
+      .argParser(portNumber)
+      .implies({ console: true }),
+  )
   .action(async (source: string, flags: RunFlags) =>
     exit(await (await import("./run.js")).run(source, flags)),
   );

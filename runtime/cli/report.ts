@@ -34,8 +34,8 @@ function describe(error: unknown): string[] {
   return [`${error.name}: ${error.message}`, ...fields, ...usersStack(error)];
 }
 
-/** Prints an error and its causes, with the user's stack and never ours. */
-export function reportError(error: unknown): void {
+/** An error and its causes, with the user's stack and never ours. */
+export function describeError(error: unknown): string {
   const thrower =
     error instanceof Error && !isFailure(error) && "component" in error ? error.component : undefined;
   const parts = [
@@ -48,5 +48,9 @@ export function reportError(error: unknown): void {
     cause = cause.cause;
     parts.push(describe(cause).join("\n"));
   }
-  warn(printable(`pienza: ${parts.join("\nCaused by ")}`));
+  return printable(parts.join("\nCaused by "));
+}
+
+export function reportError(error: unknown): void {
+  warn(`pienza: ${describeError(error)}`);
 }

@@ -26,8 +26,11 @@ function firstSignal(): Promise<void> {
 
 export async function run(source: string, flags: RunFlags): Promise<number> {
   const signalled = firstSignal();
-  await using domain = await startDomain(source, flags);
+  const webConsole = flags.console ? new (await import("./console.js")).WebConsole() : undefined;
+  await using domain = await startDomain(source, flags, webConsole?.onLog);
   if (domain === undefined) return FAILURE;
+  using page = await webConsole?.open(domain, flags.consolePort);
+  if (page) print(`console ${page.url}`);
   const watcher = flags.watch ? reloadOnChange(domain, source, flags) : undefined;
   print(domain.url === undefined ? "ready" : `ready ${domain.url}`);
   await signalled;

@@ -1,3 +1,4 @@
+import type { DomainOptions } from "../domain/options.js";
 import { SCADomain } from "../domain/sca-domain.js";
 import { isFailure } from "../errors/exceptions.js";
 import { formatProblem, type Problem } from "../monitor/problem.js";
@@ -5,10 +6,14 @@ import { toOptions, type SourceFlags } from "./flags.js";
 import { warn } from "./terminal.js";
 
 /** Prints each problem as it is found. Undefined if they stopped the start. */
-export async function startDomain(source: string, flags: SourceFlags): Promise<SCADomain | undefined> {
+export async function startDomain(
+  source: string,
+  flags: SourceFlags,
+  onLog?: DomainOptions["onLog"],
+): Promise<SCADomain | undefined> {
   const monitor = { problem: (problem: Problem) => warn(formatProblem(problem)) };
   try {
-    return await SCADomain.newInstance(source, { ...toOptions(flags), monitor });
+    return await SCADomain.newInstance(source, { ...toOptions(flags), monitor, onLog });
   } catch (error) {
     if (isFailure(error) && error.code === "INVALID_ASSEMBLY") return undefined;
     throw error;

@@ -4,7 +4,7 @@ import type { LogEntry } from "../wire/calls/peer.js";
 // A guest's escape sequences must not drive the operator's terminal.
 const CONTROL = /(?!\t)\p{Cc}/gu;
 
-function printLog({ component, text }: LogEntry): void {
+export function printLog({ component, text }: LogEntry): void {
   const line = `[${component}] ${text}`.replace(CONTROL, (character) =>
     JSON.stringify(character).slice(1, -1).replace(CONTROL, "?"),
   );

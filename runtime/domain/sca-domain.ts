@@ -1,3 +1,4 @@
+import type { Assembly } from "../assembly/assembly.js";
 import type { Source } from "../contribution/source.js";
 import { failure } from "../errors/exceptions.js";
 import type { HttpHandler, HttpHost } from "../extensions/http-host.js";
@@ -67,11 +68,14 @@ function updater(
 
 /** The raw counts behind `stats()`, which can be subtracted. For our own commands. */
 export let wireCountsOf: (domain: SCADomain) => CountedWire[];
+/** What runs now. An update replaces it. For our own commands. */
+export let assemblyOf: (domain: SCADomain) => Assembly;
 
 /** A running application. */
 export class SCADomain implements AsyncDisposable {
   static {
     wireCountsOf = (domain) => countWires(domain.main);
+    assemblyOf = (domain) => domain.main.deployment.assembly;
   }
 
   private readonly added = new Map<RunningContribution, number>();
