@@ -60,7 +60,12 @@ class Passage {
   /** Two contracts may name their XML differently, so each end's own holds on its side of `value`. */
   compile(partIn: (contract: Contract | undefined) => MessagePart): Transform {
     const { hops, context } = this;
-    const middle = hops.findIndex(({ to }) => to === "value");
+    const valueAt = hops.findIndex(({ to }) => to === "value");
+    // With no value on the way, a TypeScript interface knows nothing of the XML that a WSDL describes.
+    const isSourceXml =
+      this.source.contract?.namespace !== undefined && this.target.contract?.namespace === undefined;
+    const hasValue = valueAt >= 0 || this.source.databinding === "value";
+    const middle = !hasValue && isSourceXml ? hops.length : valueAt;
     const steps = hops.map((hop, index) => {
       const part = partIn((index <= middle ? this.source : this.target).contract);
       const wantsExactValues = context.wantsExactValues === true && index === hops.length - 1;

@@ -165,3 +165,20 @@ test("a Ruby script cannot choose it", async () => {
   const error = await rejection(start([bound("A", "a.rb", "sdo")], { "a.rb": "def a; end" }));
   expect(error.message).toMatch(/sdo.*Ruby|Ruby.*sdo/);
 });
+
+test("reads a WSDL service's XML by its schema, though the reference has a TypeScript interface", async () => {
+  const caller = `<component name="Caller"><implementation.script script="caller.js"/>
+    <reference name="orders" target="Orders" p:databinding="sdo"><interface.java interface="Orders"/></reference>
+  </component>`;
+  const { service } = await start([caller, bound("Orders", "echo.js", "xml", { wsdl: ORDERS })], {
+    ...files,
+    "Orders.ts": `import type { Int } from "pienza";
+      interface Order { "order-id": string; item: { sku: string; count: Int }[] }
+      export interface Orders { change(order: Order): Order }`,
+    "echo.js": "function change(xml) { return xml; }",
+    "caller.js": `function run() {
+      return orders.change({ "order-id": "007", item: [{ sku: "x", count: 2 }] }).get("item[sku='x']/../order-id");
+    }`,
+  });
+  expect(await service("Caller").run()).toBe("007");
+});
