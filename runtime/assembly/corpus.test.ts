@@ -8,10 +8,13 @@ const corpus = process.env.SCA_CORPUS;
 /** These need the extensions for WSDL, web services and Spring. */
 const OF_EXTENSIONS = /\/(interfacewsdl|wsxml|spring)\//;
 
-/** Files that are wrong on purpose, with the one error that each is there to show. */
+/** Files that are wrong, in themselves or in their WSDL, with the one error of each. */
 const FAULTY = {
   "recursive/.*Demo[12]Composite": "CompositeAlreadyIncluded",
   "validation/.*/UnresolvedComponentImplementation/": "UnresolvedComponentImplementation",
+  "(exceptions-simple-ws|promotion-interface-missmatch)/.*/example\\.|/MissingImportedXSD/":
+    "SchemaComponentNotFound",
+  "wsdlgen/.*/helloworld\\.": "InvalidSchema",
   "/nonuniquename": "DuplicateComponentName",
   "/(referencename_2|nonuniquereference_outer)": "DuplicateComponentReferenceName",
   "/reference_multiplicity_moretargets": "TooManyReferenceTargets",

@@ -41,7 +41,16 @@ export function checkReferences(text: string, offset: number): void {
   }
 }
 
-/** One pass, so that `&amp;lt;` gives `&lt;`. */
+/** Decodes once, so that `&amp;lt;` gives `&lt;`. */
 export function decodeReferences(text: string): string {
+  if (!text.includes("&")) return text;
+  // Splitting is several times faster than a callback for each match, and CDATA arrives as a run of these.
+  return text
+    .split("&amp;")
+    .map((piece) => (piece.includes("&") ? decodeEach(piece) : piece))
+    .join("&");
+}
+
+function decodeEach(text: string): string {
   return text.replace(REFERENCE, (written, name: string | undefined) => referent(name ?? "") ?? written);
 }
