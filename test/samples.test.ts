@@ -45,3 +45,11 @@ test("one order passes through four databindings", async () => {
     "3 pici 9.30",
   ]);
 });
+
+test("the bank reports through a nested composite, and calls its customer back", async () => {
+  expect(await run("bigbank")).toEqual([
+    "Before: 1200 EUR in cash, 200 EUR in shares",
+    "Alert: only 300 EUR left",
+    "After: 300 EUR in cash, 200 EUR in shares",
+  ]);
+});
