@@ -78,7 +78,9 @@ const typescript: ImplementationType = {
     if (request === undefined || model === undefined) return undefined;
     const { path } = request;
     const inferContract = async () => {
-      const request = { name: model.name, path, exportName: model.exportName, isInferred: true };
+      // With its package, if it has one, which gives a web service its namespace.
+      const name = element.attributes.get("class")?.trim() ?? model.name;
+      const request = { name, path, exportName: model.exportName, isInferred: true };
       const contract = (await loader.readInterface(request))?.contract;
       const taken = new Set(nonOperations(model));
       const operations = contract?.operations.filter(({ name }) => !taken.has(name) && !name.startsWith("_"));

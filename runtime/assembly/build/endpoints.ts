@@ -8,7 +8,7 @@ import type { BindingModel } from "../model.js";
 import { keyOf, keysMetBy } from "../policy/definitions.js";
 import { Guard, Policies, type Need, type Subject } from "../policy/policies.js";
 import { isConversational } from "../read/policies.js";
-import { callExtension, resolveContext } from "../resolve/extensions.js";
+import { callExtension, libraryForBinding, resolveContext } from "../resolve/extensions.js";
 import type { ResolvedComponent } from "../resolve/resolve.js";
 import { combine, combineBehaviour, union, weightOf, type Demand, type Traits } from "../traits.js";
 import { describedInterface, promotionHeaders, TypedEnds } from "./contracts.js";
@@ -226,9 +226,10 @@ export class Endpoints {
       callbackBindings: traits.callbackBindings,
     };
     const mayLoad = context.isTrusted && !context.isXmlOnly && registry.bindingTypes.has(element);
+    const library = libraryForBinding(element, traits.interface?.contract?.namespace, origin);
     const resolve = async () =>
       (await registry.bindingTypes.use(element, element.location, monitor))?.resolve(element, {
-        ...resolveContext(origin, context),
+        ...resolveContext(origin, context, library),
         endpoint: bound,
         options: registry.options,
       });

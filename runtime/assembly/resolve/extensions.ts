@@ -58,6 +58,17 @@ export function libraryFor({ attributes }: XmlElement, { library }: Origin): Lib
   return sources.find((source) => source !== library) ?? library;
 }
 
+/** The contribution that has a binding's WSDL, by its `wsdlElement` or else by the namespace of its port type. */
+export function libraryForBinding(
+  { attributes }: XmlElement,
+  portTypeNamespace: string | undefined,
+  { library }: Origin,
+): Library {
+  const namespace = attributes.get("wsdlElement")?.trim().replace(/#.*/s, "") ?? portTypeNamespace;
+  const sources = namespace === undefined ? [] : library.sourcesOf("namespace", namespace);
+  return sources.find((source) => source !== library) ?? library;
+}
+
 export function resolveContext(
   origin: Pick<Origin, "library" | "path">,
   { monitor, limits }: Context,
