@@ -80,7 +80,7 @@ export class Codec {
   }
 
   writeResponse({ name, isResultSpread }: PortOperation, response: Message, result: unknown): Contents {
-    const key = response.type.rest ? "return" : response.type.fields[0]?.name;
+    const key = response.type.fields[0]?.name;
     const record = key === undefined || result === undefined ? {} : { [key]: result };
     return this.write(response, isResultSpread ? result : record, `${name}Response`);
   }

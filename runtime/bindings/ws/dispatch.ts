@@ -11,11 +11,16 @@ function leadOf({ request: { wrapper, type, headers } }: PortOperation): QName |
   );
 }
 
+/** Leaves out private names, those that every object has, and the runtime's own calls. */
+const isPublic = (name: string) => /^[\p{L}$]/u.test(name) && !(name in Object.prototype);
+
 /** The Body says which operation is meant. The action decides only between bare ones that look alike. */
 export function chooseOperation(port: Port, [first]: readonly ElementNode[], action: string): PortOperation {
   const { operations } = port;
-  if (operations === undefined && first)
-    return untypedOperation(port, unescapeName(first.name), first.namespace);
+  if (operations === undefined && first) {
+    const name = unescapeName(first.name);
+    if (isPublic(name)) return untypedOperation(port, { name, namespace: first.namespace }, "service");
+  }
   const alike = (operations ?? []).filter((operation) => {
     const lead = leadOf(operation);
     return lead && first ? fits(first, lead) : lead === first;

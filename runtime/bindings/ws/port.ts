@@ -1,6 +1,7 @@
 // How each operation's messages look in XML: as a WSDL says, or else by Tuscany's defaults.
 import {
   resolveType,
+  type BoundEndpoint,
   type Contract,
   type DataType,
   type Fault,
@@ -48,6 +49,7 @@ export interface Port extends QName {
 
 const ANY: DataType = { kind: "any" };
 const UNTYPED: RecordType = { kind: "record", fields: [], rest: ANY };
+const UNTYPED_RESULT: Field = { name: "return", type: ANY, isOptional: true };
 /** WSDL's usual stand-in, for an interface that has no package. */
 const NO_PACKAGE = "http://tempuri.org/";
 
@@ -157,18 +159,20 @@ export function portOf(
   return { ...own, types, operations, oneWay };
 }
 
-/** An operation of a port that has no contract. Its messages take any fields. */
-export function untypedOperation({ oneWay }: Port, name: string, namespace: string): PortOperation {
-  const wrapping = (wrapper: string) => ({
-    wrapper: { namespace, name: wrapper },
-    type: UNTYPED,
-    headers: [],
-  });
+/** An operation of a port that has no contract. What arrives on `side` may have any fields. */
+export function untypedOperation(
+  { oneWay }: Port,
+  { name, namespace }: QName,
+  side: BoundEndpoint["side"],
+): PortOperation {
+  const wrapper = (suffix: string) => ({ namespace, name: escapeName(name) + suffix });
+  const open = (suffix: string): Message => ({ wrapper: wrapper(suffix), type: UNTYPED, headers: [] });
+  const response = side === "service" ? message(wrapper("Response"), [UNTYPED_RESULT]) : open("Response");
   return {
     name,
     action: "",
-    request: wrapping(escapeName(name)),
-    response: oneWay.includes(name) ? undefined : wrapping(`${escapeName(name)}Response`),
+    request: open(""),
+    response: oneWay.includes(name) ? undefined : response,
     faults: [],
     hasRest: false,
     isResultSpread: false,

@@ -70,7 +70,9 @@ export class SoapReference implements Connection {
 
   private operationNamed(name: string): PortOperation {
     const { port, operations } = this;
-    const operation = operations ? operations.get(name) : untypedOperation(port, name, "");
+    const operation = operations
+      ? operations.get(name)
+      : untypedOperation(port, { name, namespace: "" }, "reference");
     if (operation) return operation;
     throw noSuchOperation(port.name, name, [...(operations?.keys() ?? [])]);
   }

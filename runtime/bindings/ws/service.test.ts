@@ -88,8 +88,10 @@ describe("calls", () => {
   test("with no contract, children are the arguments in order", async () => {
     const { text } = await post(at("untyped"), envelope("<m:price><sku>007</sku><count>4</count></m:price>"));
     expect(text).toMatch(/<m:priceResponse xmlns:m="http:\/\/acme.com\/"><return xsi:type="xs:int">10</);
-    const unknown = await post(at("untyped"), envelope("<m:constructor/>"));
-    expect(unknown.text).toMatch(/soap:Client.*no operation "constructor"/);
+    for (const name of ["constructor", "_listOperations", "prise"])
+      expect((await post(at("untyped"), envelope(`<m:${name}/>`))).text).toMatch(
+        /soap:Client.*no operation/i,
+      );
   });
 
   test("a guarded service refuses with a fault", async () => {

@@ -79,6 +79,13 @@ export async function readSettings(element: XmlElement, context: BindingContext)
       `A ${wanted.kind} of a WSDL has its own address, so it cannot go with an EndpointReference.`,
       'Write wsdlElement="namespace#wsdl.binding(B)", or remove the EndpointReference.',
     );
+  if (endpoint.behaviour.callback)
+    context.monitor.warning(
+      "UnsupportedFeature",
+      element.location,
+      `<binding.ws> carries no callbacks, so those of "${endpoint.name}" will not arrive.`,
+      "Give the client a service of its own, and call that through a reference.",
+    );
   const intents = endpoint.intents.filter(({ name }) => SOAP_INTENT.test(name));
   const allowed = versionsFor(intents);
   const own = endpoint.interface?.contract;
