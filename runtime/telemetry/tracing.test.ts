@@ -1,4 +1,4 @@
-import { context, propagation, SpanStatusCode, trace } from "@opentelemetry/api";
+import { context, propagation, SpanKind, SpanStatusCode, trace } from "@opentelemetry/api";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
 import { beforeEach, expect, test, vi } from "vitest";
 import { component, rejection, start } from "../../test/support/domain.js";
@@ -132,4 +132,33 @@ test("a call whose caller's thread died is ended, so that its children keep a pa
   release();
   await domain.close();
   expect(await lineages(4)).toContain("Quitter.go > Js.go > Store.go");
+});
+
+test("a trace crosses HTTP, in and out", async () => {
+  const served = `<component name="End"><implementation.script script="end.js"/>
+    <service name="End"><binding.ws uri="/end"/></service></component>`;
+  // The span that is active at the start must not adopt the server's requests.
+  const server = await underSpan("start", () => start([served], FILES, { port: 0 }));
+  const client = `<component name="Js"><implementation.script script="relay.js"/>
+    <reference name="next"><binding.ws uri="${server.domain.url}/end"/></reference></component>`;
+  const { service } = await start([client], FILES);
+  await underSpan("request", () => service("Js").go(1));
+  expect(await lineages(5)).toContain("request > Js.go > binding.ws of Js/next.go > End.go");
+  const [inward, outward] = exporter.getFinishedSpans().filter(({ kind }) => kind !== SpanKind.INTERNAL);
+  expect([inward.kind, outward.kind]).toEqual([SpanKind.SERVER, SpanKind.CLIENT]);
+  expect(inward.parentSpanContext).toMatchObject({ spanId: outward.spanContext().spanId, isRemote: true });
+
+  const body =
+    '<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body><go/></s:Body></s:Envelope>';
+  const post = (headers) =>
+    fetch(`${server.domain.url}/end`, {
+      method: "POST",
+      body,
+      headers: { "content-type": "text/xml", ...headers },
+    });
+  exporter.reset();
+  await post({ traceparent: `00-${"ab".repeat(16)}-${"cd".repeat(8)}-01` });
+  await post({ traceparent: "garbled" });
+  const parents = exporter.getFinishedSpans().map(({ parentSpanContext }) => parentSpanContext);
+  expect(parents).toMatchObject([{ traceId: "ab".repeat(16), spanId: "cd".repeat(8) }, undefined]);
 });
