@@ -1,4 +1,6 @@
 import { deepStrictEqual } from "node:assert";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { XMLBuilder, XMLParser } from "fast-xml-parser";
 import { loadMapping } from "pienza/spi";
 import * as sdo from "../../dist/runtime/databinding/sdo/transformers.js";
@@ -21,6 +23,7 @@ const PART = {
 };
 const CONTEXT = { limits: { messageSize: 32 * 2 ** 20, messageNesting: 200 } };
 const LINE_SIZE = 135;
+const TRANSFORMER = /^(value|xml|element|json|sdo)To(Value|Xml|Element|Json|Sdo)$/;
 
 const orderOf = (size) => ({
   id: "A-7",
@@ -33,7 +36,12 @@ const orderOf = (size) => ({
   })),
 });
 
+setFlagsFromString("--expose-gc");
+const collectGarbage = runInNewContext("gc");
+
 function millisecondsEach(convert) {
+  // Or one contender would pay for the garbage of the one before it.
+  collectGarbage();
   const started = performance.now();
   let runs = 0;
   do {
@@ -81,7 +89,9 @@ const RACES = [
 ];
 
 export async function databinding() {
-  const transformers = Object.entries({ ...(await loadMapping()), ...sdo });
+  const transformers = Object.entries({ ...(await loadMapping()), ...sdo }).filter(([name]) =>
+    TRANSFORMER.test(name),
+  );
   const to = Object.fromEntries(transformers.map(([name, make]) => [name, make(PART, CONTEXT)]));
   const results = {};
   for (const [label, size] of Object.entries(SIZES)) {

@@ -1,9 +1,9 @@
-import type { decimal, int } from "pienza";
+import type { Decimal, Int } from "pienza";
 
 export class Line {
   sku = "";
-  count: int = 1;
-  price?: decimal;
+  count: Int = 1;
+  price?: Decimal;
 }
 
 export class Order {

@@ -17,7 +17,7 @@ const isNumeric = (code: number) =>
 
 function endOfString(text: string, start: number): number {
   let end = start + 1;
-  for (let code = 0; end < text.length && (code = text.charCodeAt(end)) !== 34;) end += code === 92 ? 2 : 1;
+  while (end < text.length && text.charCodeAt(end) !== 34) end += text.charCodeAt(end) === 92 ? 2 : 1;
   return end;
 }
 

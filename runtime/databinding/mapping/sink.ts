@@ -49,7 +49,7 @@ export class TreeSink implements Sink {
     const node: ElementNode = prefixes
       ? { name, namespace, attributes: {}, children: [], prefixes: { ...prefixes } }
       : { name, namespace, attributes: {}, children: [] };
-    this.current.children.push(node);
+    this.add(node);
     this.parents.push(this.current);
     this.current = node;
   }
@@ -66,7 +66,7 @@ export class TreeSink implements Sink {
 
   text(text: string): void {
     this.allowance.spend(text.length);
-    if (text !== "") this.current.children.push(checkText(text));
+    if (text !== "") this.add(checkText(text));
   }
 
   close(): void {
@@ -75,5 +75,12 @@ export class TreeSink implements Sink {
 
   finish(): ElementNode {
     return this.current.children[0] as ElementNode;
+  }
+
+  /** Most elements have one child, and an empty list that is pushed to takes room for sixteen. */
+  private add(child: ElementNode | string): void {
+    const parent: { children: ElementNode["children"] } = this.current;
+    if (parent.children.length === 0) parent.children = [child];
+    else parent.children.push(child);
   }
 }

@@ -79,33 +79,54 @@ export class XmlWriter {
   private content(value: unknown, declared: DataType): void {
     const type = resolveType(declared, this.types);
     switch (type.kind) {
-      case "record":
-        return isRecord(value) ? this.record(value, type) : expected("a record", value);
-      case "any":
-        return this.untyped(value);
+      case "record": {
+        if (isRecord(value)) this.record(value, type);
+        else expected("a record", value);
+        return;
+      }
+      case "any": {
+        this.untyped(value);
+        return;
+      }
       case "null":
       case "nullable":
-        if (value === null || value === undefined) return this.sink.attribute(NIL, "true");
-        return type.kind === "null" ? expected("null", value) : this.content(value, type.type);
+        if (value === null || value === undefined) {
+          this.sink.attribute(NIL, "true");
+          return;
+        }
+        {
+          if (type.kind === "null") expected("null", value);
+          else this.content(value, type.type);
+          return;
+        }
       case "enum": {
         const member = checkMember(value, type);
-        return parseMember(String(member), type) === member
-          ? this.sink.text(String(member))
-          : this.untyped(member);
+        if (parseMember(String(member), type) === member) this.sink.text(String(member));
+        else this.untyped(member);
+        return;
       }
-      case "union":
-        return this.union(value, type);
+      case "union": {
+        this.union(value, type);
+        return;
+      }
       case "array":
       case "set":
-        if (type.kind === "array" && type.isTextList) return this.sink.text(this.simple.write(value, type));
-        return this.items(itemsOf(value, type.kind), () => type.item);
-      case "tuple":
-        return this.items(
-          checkLength(itemsOf(value, "array"), type.items),
-          (index) => type.items[index] ?? ANY,
-        );
-      case "map":
-        return this.entries(value, type.key, type.value);
+        if (type.kind === "array" && type.isTextList) {
+          this.sink.text(this.simple.write(value, type));
+          return;
+        }
+        {
+          this.items(itemsOf(value, type.kind), () => type.item);
+          return;
+        }
+      case "tuple": {
+        this.items(checkLength(itemsOf(value, "array"), type.items), (index) => type.items[index] ?? ANY);
+        return;
+      }
+      case "map": {
+        this.entries(value, type.key, type.value);
+        return;
+      }
       default:
         this.sink.text(scalarText(value, type));
     }
@@ -167,7 +188,8 @@ export class XmlWriter {
     marksEmpty: boolean,
   ): void {
     if (list.isNullable && (value === null || value === undefined)) {
-      return this.element(name, namespace, null, ANY, list.hasNilItems ? "nil" : undefined);
+      this.element(name, namespace, null, ANY, list.hasNilItems ? "nil" : undefined);
+      return;
     }
     const items = itemsOf(value, list.kind);
     if (items.length === 0 && marksEmpty) this.element(name, namespace, "", ANY, "empty");
@@ -199,9 +221,18 @@ export class XmlWriter {
 
   private untyped(value: unknown): void {
     const { sink } = this;
-    if (typeof value === "string") return sink.text(value);
-    if (value === null || value === undefined) return sink.attribute(NIL, "true");
-    if (isRecord(value)) return this.untypedRecord(value);
+    if (typeof value === "string") {
+      sink.text(value);
+      return;
+    }
+    if (value === null || value === undefined) {
+      sink.attribute(NIL, "true");
+      return;
+    }
+    if (isRecord(value)) {
+      this.untypedRecord(value);
+      return;
+    }
     const scalar = scalarTypeOf(value);
     if (scalar) {
       sink.attribute(XSI_TYPE, `xs:${XS_NAMES[scalar.kind]}`);
@@ -220,7 +251,10 @@ export class XmlWriter {
     if (keys.length === 0) this.sink.attribute(KIND, "record");
     const elements = this.openAttributes(record, keys);
     const text = keys.length > 1 && elements.length === 1 ? fieldOf(record, "#text") : undefined;
-    if (typeof text === "string" && text !== "") return this.sink.text(text);
+    if (typeof text === "string" && text !== "") {
+      this.sink.text(text);
+      return;
+    }
     let key = "";
     try {
       for (key of elements) this.openField(escapeName(key), "", record[key], ANY);

@@ -55,19 +55,19 @@ def _serve(name: str, service: str | None, args: list[object]) -> None:
     if _lenses and (lens := _lenses.get(service or "", _lenses.get(""))):
         send(RESULT, lens.serve(name, _finishing(operation), args))
         return
-    result = operation(*args)
-    send(RESULT, _finish(result) if isinstance(result, AWAITABLE) else result)
+    send(RESULT, _finish(operation(*args)))
 
 
 def _finish(result: object) -> object:
-    return _event_loop.complete(cast("Awaitable[object]", result))
+    if isinstance(result, AWAITABLE):
+        return _event_loop.complete(cast("Awaitable[object]", result))
+    return result
 
 
 def _finishing(operation: Callable[..., object]) -> Callable[..., object]:
     @functools.wraps(operation)
     def run(*args: object) -> object:
-        result = operation(*args)
-        return _finish(result) if isinstance(result, AWAITABLE) else result
+        return _finish(operation(*args))
 
     return run
 

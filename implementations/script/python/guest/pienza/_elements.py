@@ -1,7 +1,7 @@
 """The `element` databinding: ElementTree's elements to and from the plain tree."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 from xml.etree.ElementTree import Element, ElementTree, QName
 
 from ._views import Lens, View
@@ -35,6 +35,7 @@ def _plain(given: Any) -> object:
         element = element.getroot()
     if not isinstance(element, Element):
         return element
+    element = cast("Element[Any]", element)
     tag = str(_text(element.tag))
     namespace, _, name = tag[1:].rpartition("}") if tag.startswith("{") else ("", "", tag)
     children: list[object] = [] if element.text in (None, "") else [element.text]
