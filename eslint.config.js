@@ -32,7 +32,7 @@ export default defineConfig(
   {
     files: ["implementations/**/*.ts"],
     ignores: ["**/*.test.ts"],
-    rules: forbidImports("/runtime/(?!spi\\.js$)", "Extensions use spi.ts alone."),
+    rules: forbidImports("/runtime/(?!spi\\.js$|hosts/)", "Extensions use spi.ts alone."),
   },
   {
     files: ["runtime/{bindings,hosts}/*/**/*.ts"],

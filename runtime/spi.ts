@@ -50,6 +50,7 @@ export type {
   InvokeOptions,
   Invoker,
   Listener,
+  OperationOutline,
   OutgoingCall,
   StartContext,
 } from "./extensions/binding-type.js";
@@ -83,7 +84,7 @@ export type { ExtensionPoint } from "./extensions/point.js";
 export type { Policy, PolicyProvider, PolicySubject } from "./extensions/policy-provider.js";
 export type { ExtensionPointRegistry } from "./extensions/registry.js";
 export type { Environment, Instance, Reference, Runner, Target } from "./isolates/runner.js";
-export { settleWith } from "./isolates/serving/host-service.js";
+export { runner as objectRunner, settleWith } from "./isolates/serving/host-service.js";
 export { methodsOf, noSuchOperation } from "./isolates/serving/operations.js";
 export { MiB, type ComponentLimits, type Limits } from "./limits/limits.js";
 export type { Monitor, MonitorFactory, Reporter } from "./monitor/monitor.js";

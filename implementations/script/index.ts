@@ -6,6 +6,7 @@ import {
   type XmlElement,
 } from "../../runtime/spi.js";
 import type { Language, Script } from "./language.js";
+import { parametersOf } from "./parameters.js";
 
 type Loader = () => Promise<{ default: Language }>;
 
@@ -95,6 +96,7 @@ const script: ImplementationType = {
       engine && {
         ...engine,
         modes: ["sandbox"],
+        parametersOf: (operation) => parametersOf(source.text, engine.language, operation),
         componentType: { services: [], references: [], properties: [], isOpen: true },
         sideFile: source.isInline ? undefined : source.path.replace(/(\.[^./]*)?$/, ".componentType"),
       }

@@ -92,8 +92,9 @@ export class Bindings {
       const wire = this.callbackWires.get(resolved);
       const exit = wire && this.exits.get(wire)?.exit;
       const context = { ...this.context.registry.contextFor(nameOf(resolved)), isUpdate };
+      const owner = this.assembly.components.find(({ uri }) => uri === resolved.endpoint.component);
       const starting = this.attempt(resolved, () =>
-        resolved.binding.serve?.(serviceInvoker(resolved, exit, open), context),
+        resolved.binding.serve?.(serviceInvoker(resolved, exit, open, owner?.implementation), context),
       );
       // A call may arrive, and be called back, before `serve` has resolved.
       if (exit) exit.send = async (call) => callBack(resolved, await starting, call);

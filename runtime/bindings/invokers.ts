@@ -1,9 +1,11 @@
 import type { Endpoint, ServiceBinding } from "../assembly/assembly.js";
 import type { CallbackInvoker, InvokeOptions, Invoker } from "../extensions/binding-type.js";
+import type { Implementation } from "../extensions/implementation-type.js";
 import type { Headers } from "../wire/calls/interceptor.js";
 import type { Invocation } from "../wire/calls/invocation.js";
 import type { CallbackAddress } from "../wire/calls/port.js";
 import { HOST_THREAD } from "../wire/calls/route.js";
+import { describeService } from "./describe.js";
 import type { Exit } from "./exit.js";
 
 /** Makes a call that came from outside. It starts a chain of its own, unless it has a `parent`. */
@@ -22,6 +24,7 @@ export function serviceInvoker(
   { endpoint, kind, bound }: ServiceBinding,
   callbacks: Exit | undefined,
   open: OpenEntrance,
+  implementation: Implementation | undefined,
 ): Invoker {
   const source = `${kind} ${bound.uri}`;
   // The binding decides what its peer waits for, and each of its peers holds conversations of its own.
@@ -40,10 +43,12 @@ export function serviceInvoker(
         : undefined,
   });
   const needsHeaders = isConversational || endpoint.exchange?.headers !== undefined;
-  return {
-    invoke: (operation, args, options) =>
-      enter(operation, args, options !== undefined || needsHeaders ? headersOf(options ?? {}) : undefined),
+  const invoke: Invoker["invoke"] = (operation, args, options) => {
+    const headers = options !== undefined || needsHeaders ? headersOf(options ?? {}) : undefined;
+    const isLast = endpoint.exchange?.conversation?.endingOperations.includes(operation);
+    return enter(operation, args, isLast ? { ...headers, endsConversation: true } : headers);
   };
+  return { invoke, describe: (options) => describeService(invoke, implementation, options) };
 }
 
 /** Whatever a peer sends as `to`, the callback reaches `client` and no other. */

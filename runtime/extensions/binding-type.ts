@@ -21,6 +21,10 @@ export interface BindingContext extends ResolveContext {
 export interface BoundEndpoint {
   readonly side: "service" | "reference";
   readonly name: string;
+  /** The element's `name`, or else that of the service or reference in which it is written. */
+  readonly bindingName: string;
+  /** Whether a reference targets a service of its own domain. The `uri` here and on the element are then that service's. */
+  readonly isWired?: boolean | undefined;
   /** SCA's default URI, with no leading slash, such as "Component/Service". The binding's own `uri` is the binding's to read. */
   readonly uri: string;
   /** All that it requires, inherited ones too. */
@@ -66,6 +70,18 @@ export interface InvokeOptions {
 export interface Invoker {
   /** Settles when the component has finished, for a one-way operation too. Never throws. */
   invoke(operation: string, args: unknown[], options?: InvokeOptions): Promise<unknown>;
+  /** Asks the component for its operations, where no contract lists them. It is a call, and can fail like one. */
+  describe(options?: InvokeOptions): Promise<readonly OperationOutline[]>;
+}
+
+export interface OperationOutline {
+  readonly name: string;
+  /** Absent if they are not known. */
+  readonly parameters?:
+    readonly { readonly name: string; readonly isOptional?: boolean | undefined }[] | undefined;
+  readonly rest?: { readonly name: string } | undefined;
+  /** Whether an optional parameter can be left out only if all those after it are. */
+  readonly hasNoHoles?: boolean | undefined;
 }
 
 export interface CallbackInvoker {

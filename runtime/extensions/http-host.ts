@@ -36,6 +36,8 @@ export interface HttpHost extends Host {
   /** With no slash at the end. Undefined until a port is open. */
   readonly url: string | undefined;
   readonly handler: HttpHandler;
+  /** The same as `url`, for the routes that name this port. */
+  urlOf(port: number | undefined): string | undefined;
   /** Opens the port if need be. Rejects if the path is taken, or if the route is guarded and nothing authenticates. */
   mount(route: HttpRoute): Promise<HttpMount>;
 }
@@ -51,6 +53,10 @@ export interface HttpRoute {
   readonly isGuarded?: boolean | undefined;
   /** Whether it only gives out files, so that a page of any origin may link to it. */
   readonly isStatic?: boolean | undefined;
+  /** Whether it exists for the sake of other routes, and so says nothing of the server's health. */
+  readonly isAuxiliary?: boolean | undefined;
+  /** The `isUpdate` of the binding's context: it takes the path over from its old version. */
+  readonly isUpdate?: boolean | undefined;
   /** The request is in progress until this settles, which may be after the reply. What it throws goes to `refuse`. */
   handle(exchange: HttpExchange): Promise<void> | void;
   /** Replies with the protocol's own error. Default: the message, as plain text. */

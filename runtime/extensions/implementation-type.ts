@@ -4,7 +4,8 @@ import type { Contribution } from "../contribution/contribution.js";
 import type { Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
-import type { XmlElement } from "../xml/element.js";
+import type { QName, XmlElement } from "../xml/element.js";
+import type { OperationOutline } from "./binding-type.js";
 
 export type IsolationMode = "sandbox" | "worker" | "inline";
 
@@ -61,6 +62,8 @@ export interface DeclaredProperty {
 }
 
 export interface DeclaredService {
+  /** The binding that it has unless the composite gives it another. */
+  readonly defaultBinding?: QName | undefined;
   readonly behaviour?: Behaviour | undefined;
   /** The names of the interfaces that it offers, where the code gives them. */
   readonly interfaceNames?: readonly string[] | undefined;
@@ -130,6 +133,8 @@ export interface Implementation {
   inferContract?(): Promise<Contract | undefined>;
   /** The same, with its references. They place its classes in XML where a `class` end declares no interface. */
   signatures?(): Promise<Signatures>;
+  /** The names of an operation's parameters, where no contract gives them. Undefined if they are not known. */
+  parametersOf?(operation: string): Omit<OperationOutline, "name"> | undefined;
   /** Gives what the runner's `start` takes, fit for structured clone. Undefined after reporting problems. */
   compile(mode: IsolationMode, configuration?: Configuration): Promise<unknown>;
 }

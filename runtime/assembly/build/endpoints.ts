@@ -169,7 +169,8 @@ export class Endpoints {
     }
     if ("binding" in destination) {
       const { binding: model, uri = address } = destination;
-      const binding = await this.bind(model, { side: "reference", name, uri }, traits, guard);
+      const isWired = destination.uri !== undefined;
+      const binding = await this.bind(model, { side: "reference", name, uri, isWired }, traits, guard);
       const exchange = exchangeOf(ours, guard.interceptors, ours.callback && address);
       return (
         binding && {
@@ -201,8 +202,8 @@ export class Endpoints {
   }
 
   private async bind(
-    { element, origin, demands: own }: BindingModel,
-    place: Pick<BoundEndpoint, "side" | "name" | "uri">,
+    { element, origin, name: bindingName, demands: own }: BindingModel,
+    place: Pick<BoundEndpoint, "side" | "name" | "uri" | "isWired">,
     traits: Traits,
     guard: Guard,
   ): Promise<ResolvedBinding | undefined> {
@@ -216,6 +217,7 @@ export class Endpoints {
     ];
     const bound = {
       ...place,
+      bindingName,
       intents: [
         ...new Map(
           intents.map(({ namespace, name }) => [keyOf({ namespace, name }), { namespace, name }]),

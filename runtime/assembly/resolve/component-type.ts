@@ -1,7 +1,8 @@
 import type { Behaviour, ComponentType } from "../../extensions/implementation-type.js";
 import type { Location } from "../../monitor/problem.js";
 import { byName } from "../context.js";
-import type { Contract, Members, PropertyModel, ReferenceModel } from "../model.js";
+import type { QName } from "../../xml/element.js";
+import type { BindingModel, Contract, Members, PropertyModel, ReferenceModel } from "../model.js";
 import { combine, NO_TRAITS } from "../traits.js";
 
 /** What an implementation offers and needs: its code's declarations under those of its side file, or a composite's own. */
@@ -41,17 +42,30 @@ export function compositeType({ services, references, properties }: Members): Re
   };
 }
 
-/** `fallback` is the place of whatever the code declares without giving one. */
+/** The last argument is the component's place and its implementation element: the place of whatever the code gives none. */
 export function mergeType(
   code: ComponentType,
   sideFile: Members | undefined,
-  fallback: Location,
+  {
+    location: fallback,
+    origin,
+    element,
+  }: Pick<BindingModel, "origin" | "element"> & { readonly location: Location },
 ): ResolvedType {
+  const implied = (name: string, kind: QName): BindingModel => {
+    const bare = { ...element, ...kind, attributes: new Map(), children: [], content: [], text: "" };
+    return { name, origin, element: bare, demands: [] };
+  };
   const traits = (behaviour: Behaviour = {}, interfaceNames: readonly string[] = []) =>
     combine(NO_TRAITS, { behaviour, interfaceNames });
   const services = byName<Contract>(
-    code.services.map(({ name, behaviour, interfaceNames, location = fallback }) => {
-      return { name, location, bindings: [], traits: traits(behaviour, interfaceNames) };
+    code.services.map(({ name, defaultBinding, behaviour, interfaceNames, location = fallback }) => {
+      return {
+        name,
+        location,
+        bindings: defaultBinding ? [implied(name, defaultBinding)] : [],
+        traits: traits(behaviour, interfaceNames),
+      };
     }),
   );
   const references = byName<ReferenceModel>(

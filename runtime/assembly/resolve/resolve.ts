@@ -161,9 +161,11 @@ export class Resolver {
     if (code === undefined) return UNKNOWN;
     const found =
       code.sideFile === undefined ? "missing" : library.documents.locate([code.sideFile], "", location);
-    if (found === "missing") return { code, type: mergeType(code.componentType, undefined, location) };
+    const typeWith = (members?: Members) =>
+      mergeType(code.componentType, members, { location, origin, element });
+    if (found === "missing") return { code, type: typeWith() };
     const members = found === "refused" ? undefined : await this.sideFile(library, found.path);
-    return members ? { code, type: mergeType(code.componentType, members, location) } : UNKNOWN;
+    return members ? { code, type: typeWith(members) } : UNKNOWN;
   }
 
   private sideFile(library: Library, path: string): Promise<Members | undefined> {

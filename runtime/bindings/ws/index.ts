@@ -1,5 +1,6 @@
 // <binding.ws>: SOAP over HTTP.
 import { referenceAddress, serviceAddress } from "../../hosts/http/address.js";
+import { HttpClient } from "../../hosts/http/client.js";
 import type { Binding, BindingContext, BindingType, HttpHost, XmlElement } from "../../spi.js";
 import { BindingProblem, Reported } from "./problem.js";
 import { SoapReference } from "./reference.js";
@@ -31,7 +32,12 @@ async function onService(
     intents: [...settings.intents, ...address.intents],
     async serve(invoker, start) {
       const { handle, refuse } = new SoapService({ ...settings, documents }, invoker, start);
-      return (await start.registry.host<HttpHost>("http")).mount({ ...address, handle, refuse });
+      return (await start.registry.host<HttpHost>("http")).mount({
+        ...address,
+        handle,
+        refuse,
+        isUpdate: start.isUpdate,
+      });
     },
   };
 }
@@ -41,8 +47,15 @@ function onReference(element: XmlElement, settings: Settings, context: BindingCo
   if (address === undefined) return undefined;
   return {
     intents: [...settings.intents, ...address.intents],
-    connect: ({ limits }) =>
-      Promise.resolve(new SoapReference(settings.port, settings.versions[0], address.url, limits)),
+    connect: (start) =>
+      Promise.resolve(
+        new SoapReference(
+          settings.port,
+          settings.versions[0],
+          new HttpClient(address.url, start),
+          start.limits,
+        ),
+      ),
   };
 }
 

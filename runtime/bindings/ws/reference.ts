@@ -1,5 +1,5 @@
 import type { OutgoingHttpHeaders } from "node:http";
-import { HttpClient, type HttpReply } from "../../hosts/http/client.js";
+import type { HttpClient, HttpReply } from "../../hosts/http/client.js";
 import {
   isFailure,
   noSuchOperation,
@@ -27,17 +27,15 @@ const isSuccess = ({ status }: HttpReply) => status >= 200 && status < 300;
 
 /** Calls one remote endpoint. */
 export class SoapReference implements Connection {
-  private readonly client: HttpClient;
   private readonly codec: Codec;
   private readonly operations: ReadonlyMap<string, PortOperation> | undefined;
 
   constructor(
     private readonly port: Port,
     private readonly version: SoapVersion,
-    url: URL,
+    private readonly client: HttpClient,
     private readonly limits: Limits,
   ) {
-    this.client = new HttpClient(url, limits);
     this.codec = new Codec(port.types, limits);
     this.operations = port.operations && new Map(port.operations.map((each) => [each.name, each]));
   }

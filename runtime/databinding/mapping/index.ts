@@ -14,6 +14,7 @@ import { XmlReader } from "./xml-reader.js";
 import { XmlWriter } from "./xml-writer.js";
 import type { MessageLimits } from "../../wire/codec/values.js";
 
+export { digitsOf } from "./json-text.js";
 export { escapeName, unescapeName } from "./names.js";
 
 function writerTo<Document>(
@@ -70,9 +71,20 @@ export const valueToJson: Transformer<unknown, string> =
       formatJson(new JsonWriter(types, new Allowance(limits), allowsLoss).convert(value, type), limits),
     );
 
-export const jsonToValue: Transformer<string> =
-  ({ type, types, path }, { limits, wantsExactValues = false }) =>
+/** Parses JSON, for a binding to take apart. A long number is kept as a marked string, which `digitsOf` knows. */
+export const jsonToData: Transformer<string> =
+  ({ path }, { limits }) =>
   (text) =>
-    reporting(path, () =>
-      new JsonReader(types, new Allowance(limits), wantsExactValues).convert(parseJson(text, limits), type),
-    );
+    reporting(path, () => parseJson(text, limits));
+
+/** Takes all or a part of what `jsonToData` gave. */
+export const dataToValue: Transformer<unknown> =
+  ({ type, types, path }, { limits, wantsExactValues = false }) =>
+  (data) =>
+    reporting(path, () => new JsonReader(types, new Allowance(limits), wantsExactValues).convert(data, type));
+
+export const jsonToValue: Transformer<string> = (part, context) => {
+  const parse = jsonToData(part, context);
+  const read = dataToValue(part, context);
+  return (text) => read(parse(text));
+};

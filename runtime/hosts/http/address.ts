@@ -16,7 +16,8 @@ export interface ServiceAddress extends Pick<HttpRoute, "path" | "port" | "isGua
 }
 
 export interface ReferenceAddress {
-  readonly url: URL;
+  /** For a service of the same domain, its address, since the port may not be known until it opens. */
+  readonly url: URL | ServiceAddress;
   readonly intents: readonly QName[];
 }
 
@@ -59,7 +60,7 @@ export function serviceAddress(
     return { ...security, path, port: url.port === "" ? undefined : Number(url.port) };
   // A relative uri takes the place of the service's name.
   const standard = `/${endpoint.uri}`;
-  const owner = posix.basename(standard) === endpoint.name ? posix.dirname(standard) : standard;
+  const owner = posix.basename(standard) === endpoint.bindingName ? posix.dirname(standard) : standard;
   return { ...security, path: uri.startsWith("/") ? path : posix.join(owner, path) };
 }
 
@@ -69,6 +70,10 @@ export function referenceAddress(
   context: BindingContext,
   uri = element.attributes.get("uri")?.trim() ?? "",
 ): ReferenceAddress | undefined {
+  if (context.endpoint.isWired) {
+    const own = serviceAddress(element, context, uri);
+    return own && { url: own, intents: own.intents.filter(({ name }) => PRIVACY.test(name)) };
+  }
   const url = parse(uri, element, context);
   if (url === undefined) return undefined;
   const intents = [
@@ -77,3 +82,5 @@ export function referenceAddress(
   ];
   return { url, intents };
 }
+
+export const encodePath = (path: string): string => path.split("/").map(encodeURIComponent).join("/");

@@ -5,10 +5,13 @@ import {
   isFailure,
   messageOf,
   traceHeaders,
-  type Limits,
+  type HttpHost,
+  type StartContext,
   type ServiceRuntimeException,
 } from "../../spi.js";
+import { encodePath, type ReferenceAddress } from "./address.js";
 import { decodeBody, mediaTypeOf } from "./charset.js";
+import { servesTls } from "./server.js";
 
 /** Under the five seconds after which many servers hang up. A call that lost that race could not be retried. */
 const IDLE_MS = 4000;
@@ -29,11 +32,12 @@ export class HttpClient {
   private readonly agent: http.Agent;
 
   constructor(
-    private readonly url: URL,
-    private readonly limits: Limits,
+    private readonly target: ReferenceAddress["url"],
+    private readonly context: StartContext,
   ) {
-    this.name = url.origin + url.pathname;
-    this.transport = url.protocol === "https:" ? https : http;
+    const isRemote = target instanceof URL;
+    this.name = isRemote ? target.origin + target.pathname : target.path;
+    this.transport = (isRemote ? target.protocol === "https:" : servesTls(context.options)) ? https : http;
     this.agent = new this.transport.Agent({ keepAlive: true, timeout: IDLE_MS, maxSockets: MAX_SOCKETS });
   }
 
@@ -44,10 +48,10 @@ export class HttpClient {
         const options = {
           method: "POST",
           agent: this.agent,
-          headers: { ...headers, ...traceHeaders() },
+          headers: { ...traceHeaders(), ...headers },
           signal,
         };
-        this.transport.request(this.url, options, resolve).on("error", reject).end(body);
+        this.transport.request(this.locate(), options, resolve).on("error", reject).end(body);
       });
       const type = response.headers["content-type"];
       const text = decodeBody(await this.read(response), type);
@@ -72,8 +76,17 @@ export class HttpClient {
     this.agent.destroy();
   }
 
+  private locate(): URL {
+    const { target } = this;
+    if (target instanceof URL) return target;
+    const base = (this.context.registry.runningHost("http") as HttpHost | undefined)?.urlOf(target.port);
+    if (base === undefined)
+      throw new Error("no port is open. Remove the reference's binding to wire it directly.");
+    return new URL(base + encodePath(target.path));
+  }
+
   private async read(response: IncomingMessage): Promise<Buffer> {
-    const { messageSize } = this.limits;
+    const { messageSize } = this.context.limits;
     const chunks: Buffer[] = [];
     let size = 0;
     for await (const chunk of response as AsyncIterable<Buffer>) {

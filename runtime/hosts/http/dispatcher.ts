@@ -12,7 +12,7 @@ import type { Mount } from "./mount.js";
 import { foreignPage, Origins } from "./origins.js";
 import { overloaded, PLAIN_TEXT, Refusal, startError } from "./refusal.js";
 
-const MAX_REQUESTS = 10_000;
+export const MAX_REQUESTS = 10_000;
 
 /** Takes a request through the checks that every route shares, and then to its route. */
 export class Dispatcher {

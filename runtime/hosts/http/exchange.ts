@@ -1,5 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import type { Authenticate, HttpExchange, InvokeOptions } from "../../spi.js";
+import { encodePath } from "./address.js";
 import type { Arrival } from "./arrival.js";
 import type { BodyReader } from "./body.js";
 import { mediaTypeOf } from "./charset.js";
@@ -41,7 +42,7 @@ export class Exchange implements HttpExchange {
 
   get url(): string {
     const { request, prefix, protocol = isSecure(request) ? "https" : "http" } = this.arrival;
-    const path = this.routePath.split("/").map(encodeURIComponent).join("/");
+    const path = encodePath(this.routePath);
     return `${protocol}://${request.headers.host ?? "localhost"}${prefix}${path}`;
   }
 

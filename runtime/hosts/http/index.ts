@@ -13,7 +13,7 @@ import type {
 import { frameworkArrival, isFastify, plainArrival, type Arrival } from "./arrival.js";
 import { Dispatcher } from "./dispatcher.js";
 import { Routes, type Mount } from "./mount.js";
-import { PLAIN_TEXT, startError } from "./refusal.js";
+import { PLAIN_TEXT, requireAuthenticator, startError } from "./refusal.js";
 import { openPort, type OpenPort } from "./server.js";
 
 const DEFAULT_PORT = 8080;
@@ -36,26 +36,30 @@ function notFound(response: ServerResponse): void {
 }
 
 class Http implements HttpHost {
-  url: string | undefined;
+  private readonly urls = new Map<number | false, string>();
   private readonly sites = new Map<number | false, Site>();
   private readonly basePath: string;
   private readonly dispatcher: Dispatcher;
 
   constructor(
     private readonly context: StartContext,
-    private readonly authenticate: Authenticate | undefined,
+    authenticate: Authenticate | undefined,
   ) {
     this.basePath = `/${context.options.basePath ?? ""}`.replace(/\/+/g, "/").replace(/\/$/, "");
     this.dispatcher = new Dispatcher(context, authenticate);
   }
 
+  get url(): string | undefined {
+    return this.urlOf(undefined) ?? [...this.urls.values()][0];
+  }
+
+  urlOf(port: number | undefined): string | undefined {
+    return this.urls.get(this.portFor(port));
+  }
+
   async mount(route: HttpRoute): Promise<HttpMount> {
-    if (route.isGuarded && this.authenticate === undefined)
-      throw startError(
-        "It requires authentication, and nothing authenticates",
-        "Give the option authenticate, or the flag --authenticate.",
-      );
-    const port = this.context.options.port ?? route.port ?? DEFAULT_PORT;
+    if (route.isGuarded) requireAuthenticator(this.context.options);
+    const port = this.portFor(route.port);
     const site = this.sites.get(port) ?? this.open(port);
     await site.opening;
     return site.routes.add(route, this.basePath);
@@ -82,6 +86,10 @@ class Http implements HttpHost {
     await Promise.all(sites.map(async ({ opening }) => (await opening)?.close()));
   }
 
+  private portFor(named: number | undefined): number | false {
+    return this.context.options.port ?? named ?? DEFAULT_PORT;
+  }
+
   private open(port: number | false): Site {
     const routes = new Routes();
     const listen = async () => {
@@ -91,7 +99,7 @@ class Http implements HttpHost {
         if (serve) serve();
         else notFound(response);
       });
-      this.url ??= open.origin + this.basePath;
+      this.urls.set(port, open.origin + this.basePath);
       return open;
     };
     const site = { routes, opening: listen() };
@@ -112,7 +120,9 @@ class Http implements HttpHost {
 }
 
 function reportHealth(response: ServerResponse, mounts: readonly Mount[]): void {
-  const isUp = mounts.some(({ isDraining }) => !isDraining);
+  const isUp =
+    mounts.some(({ route, isDraining }) => !isDraining && !route.isAuxiliary) ||
+    !mounts.some(({ isDraining }) => isDraining);
   response
     .writeHead(isUp ? 200 : 503, { "content-type": "application/json", "cache-control": "no-store" })
     .end(JSON.stringify({ status: isUp ? "ok" : "stopping" }));

@@ -1,4 +1,4 @@
-import type { HttpExchange, HttpRefusal } from "../../spi.js";
+import type { HttpExchange, HttpOptions, HttpRefusal } from "../../spi.js";
 
 /** Thrown from a route's `handle`, it reaches the route's `refuse`. */
 export class Refusal extends Error implements HttpRefusal {
@@ -22,3 +22,11 @@ export function requireMethod({ method, response }: HttpExchange, allowed: reado
 
 /** An error for `serve` or `connect` to reject with. */
 export const startError = (message: string, remedy: string) => Object.assign(new Error(message), { remedy });
+
+export function requireAuthenticator({ authenticate }: HttpOptions): void {
+  if (authenticate !== undefined) return;
+  throw startError(
+    "It requires authentication, and nothing authenticates",
+    "Give the option authenticate, or the flag --authenticate.",
+  );
+}

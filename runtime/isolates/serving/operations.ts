@@ -1,6 +1,9 @@
 import { failure, type ServiceRuntimeException } from "../../errors/exceptions.js";
 import { didYouMean } from "../../monitor/suggest.js";
 
+/** No operation has this name. The failure to find it lists those that there are, as `operations`. */
+export const LIST_OPERATIONS = "_listOperations";
+
 export function noSuchOperation(
   component: string,
   operation: string,
@@ -9,7 +12,10 @@ export function noSuchOperation(
   const name = operation.slice(0, 200);
   const remedy =
     known.length === 0 ? "It has none; give it a public function or method." : didYouMean(name, known);
-  return failure("NO_SUCH_OPERATION", `${component} has no operation "${name}". ${remedy}`, { component });
+  const error = failure("NO_SUCH_OPERATION", `${component} has no operation "${name}". ${remedy}`, {
+    component,
+  });
+  return operation === LIST_OPERATIONS ? Object.assign(error, { operations: [...known] }) : error;
 }
 
 /** An object's own and inherited methods, except Object's and those whose names start with `_`. */

@@ -2,6 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { fromErrorRecord, toErrorRecord, type ErrorRecord } from "../../errors/error-record.js";
 import { failure, messageOf } from "../../errors/exceptions.js";
 import { SIZE } from "../../limits/quantity.js";
+import type { Headers } from "../../wire/calls/interceptor.js";
 import { Invocation, type ChainPosition, type Responder } from "../../wire/calls/invocation.js";
 import { overloaded, timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
@@ -35,6 +36,13 @@ const check = (instance: Instance, call: Invocation) =>
 const endRequest = (instance: Instance, call: Invocation) =>
   instance.endRequest ? instance.endRequest(call) : call.resolve(undefined);
 const anyCall = () => true;
+
+/** Untrusted code neither learns who the user is, nor acts as them towards the services that it is granted. */
+function withoutSubject(headers: Headers): Headers {
+  const context = { ...headers.context };
+  delete context.subject;
+  return { ...headers, context };
+}
 
 /** A component's place on a thread. It outlives its instances, and holds the calls that wait for one. */
 export class Slot extends Executor implements Waiter {
@@ -89,6 +97,8 @@ export class Slot extends Executor implements Waiter {
   }
 
   accept(invocation: Invocation): void {
+    if (!this.spec.isTrusted && invocation.headers?.context)
+      invocation.headers = withoutSubject(invocation.headers);
     if (this.state === "ready" && this.queue.size === 0 && this.mayRun(invocation)) {
       this.run(invocation);
       return;
