@@ -11,7 +11,7 @@ export const MARKUP = `<img src=x onerror="document.title='hit'"></script>&amp;`
 
 export const COMPONENTS = [
   component("Shop", "shop.js", { references: { tax: "Tax" }, properties: { currency: "EUR" } }),
-  component("Tax", "tax.js", { isolate: { timeout: "500ms" } }),
+  component("Tax", "tax.ts", { isolate: { mode: "sandbox", timeout: "500ms" } }),
 ];
 
 const FILES = {
@@ -19,7 +19,7 @@ const FILES = {
     function gross(net) { return net + tax.on(net); }
     function say(text) { console.error(text); return text; }
     function refuse(text) { throw new RangeError(text); }`,
-  "tax.js": "function on(net) { return net / 5; } function spin() { for (;;); }",
+  "tax.ts": "export default class Tax { on(net: number) { return net / 5; } spin() { for (;;); } }",
 };
 
 /** Starts `pienza run` on a folder of its own, and waits until it is ready or has exited. */

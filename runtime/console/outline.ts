@@ -25,18 +25,23 @@ function serviceNames({ uri, services }: Box): string[] {
   return services.length === 1 ? [uri] : services.map(({ name }) => (name === "" ? uri : `${uri}/${name}`));
 }
 
+async function serviceOf(name: string, assembly: Assembly): Promise<Outline["services"]> {
+  try {
+    const { component, contract } = assembly.findService(name);
+    const code = assembly.components.find(({ uri }) => uri === component)?.implementation;
+    const operations = (contract ?? (await code?.inferContract?.()))?.operations ?? [];
+    return [{ name, operations: operations.map((operation) => operation.name) }];
+  } catch (error) {
+    // Its component was left out, for a problem that was tolerated.
+    if (isFailure(error)) return [];
+    throw error;
+  }
+}
+
 export async function outlineOf(assembly: Assembly): Promise<Outline> {
   const diagram = describe(assembly);
-  const services = [...new Set(allBoxes(diagram.boxes).flatMap(serviceNames))].flatMap((name) => {
-    try {
-      const operations = assembly.findService(name).contract?.operations ?? [];
-      return { name, operations: operations.map((operation) => operation.name) };
-    } catch (error) {
-      // Its component was left out, for a problem that was tolerated.
-      if (isFailure(error)) return [];
-      throw error;
-    }
-  });
+  const names = [...new Set(allBoxes(diagram.boxes).flatMap(serviceNames))];
+  const services = (await Promise.all(names.map((name) => serviceOf(name, assembly)))).flat();
   return {
     title: diagram.boxes[0]?.name ?? "",
     picture: await draw(diagram),

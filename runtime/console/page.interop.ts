@@ -61,6 +61,7 @@ test("a call from the form shows on its wire, in the diagram and the table", asy
 test("a restart is counted and marked", async () => {
   expect(await call("Tax", "spin")).toMatch(/^TIMEOUT/);
   await shown('#components tr:has-text("Tax") td:last-child').toEqual(["1"]);
+  await shown("#operations option").toEqual(["on", "spin"]);
   await shown(".restarted title").toEqual(["Tax"]);
 });
 
@@ -72,9 +73,9 @@ test("a guest's results, errors, logs and names stay text, and the diagram follo
   const group = "&lt;img src=x&gt;";
   await shop.write(
     "Shop.composite",
-    composite(...COMPONENTS, component("Extra", "tax.js", { isolate: { group } })),
+    composite(...COMPONENTS, component("Extra", "tax.ts", { isolate: { group } })),
   );
-  await shown('[data-component="Extra"] text').toEqual(["Extra", "JavaScript · sandbox · group <img src=x>"]);
+  await shown('[data-component="Extra"] text').toEqual(["Extra", "TypeScript · worker · group <img src=x>"]);
   await shown("#service option").toEqual(["Shop", "Tax", "Extra"]);
   expect(await page.locator("main img, main script").count()).toBe(0);
   expect(await page.title()).toBe("Shop · Pienza console");

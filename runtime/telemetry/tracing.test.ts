@@ -1,7 +1,7 @@
 import { context, propagation, SpanKind, SpanStatusCode, trace } from "@opentelemetry/api";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
 import { beforeEach, expect, test, vi } from "vitest";
-import { component, rejection, start } from "../../test/support/domain.js";
+import { component, rejection, source, start } from "../../test/support/domain.js";
 
 const exporter = new InMemorySpanExporter();
 new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
@@ -161,4 +161,14 @@ test("a trace crosses HTTP, in and out", async () => {
   await post({ traceparent: "garbled" });
   const parents = exporter.getFinishedSpans().map(({ parentSpanContext }) => parentSpanContext);
   expect(parents).toMatchObject([{ traceId: "ab".repeat(16), spanId: "cd".repeat(8) }, undefined]);
+});
+
+test("a component that has been updated is still traced", async () => {
+  const components = [relay("Js", "relay.js", "End"), component("End", "end.js")];
+  const { service, domain } = await start(components, FILES);
+  expect(
+    await domain.update(source(components, { ...FILES, "end.js": "function go() { return 2; }" })),
+  ).toEqual(["End"]);
+  expect(await service("Js").go(1)).toBe(2);
+  expect(await lineages(2)).toEqual(["Js.go", "Js.go > End.go"]);
 });

@@ -4,7 +4,7 @@ import { duration, rate } from "./figures.js";
 
 const frame = byId("picture");
 
-const components = () => frame.querySelectorAll<SVGElement>("[data-component]");
+const components = () => Array.from(frame.querySelectorAll<SVGElement>("[data-component]"));
 
 export function showPicture({ picture }: Outline, onChoose: (component: string) => void): void {
   frame.replaceChildren(
