@@ -9,10 +9,12 @@ import { rejection } from "../../../test/support/domain.js";
 import {
   CALLER,
   caller,
+  envelope,
   listen,
   MATHS,
   maths,
   open,
+  post,
   shop,
   shopFiles,
   WSDL_INTERFACE,
@@ -182,4 +184,48 @@ test.each([
     ["No x here", `{${namespace}}missing`, ["x"]],
   ]);
   await vi.waitFor(() => expect(logs).toContain(path));
+});
+
+test("libxml2 finds a reply valid against the generated schema, for every kind of type", async () => {
+  const kinds = `
+import type { Decimal, Int, Long } from "pienza";
+type Tree = Tree[];
+interface Page<T> { items: T[] }
+interface All {
+  decimal: Decimal; long: Long; flag: true; level: 1 | 2.5; either: Int | boolean; shape: { r: Int } | { side: Int };
+  set: Set<string>; holes: (Int | null)[]; none: Int[] | null; empty?: Int[]; absent?: string; tree: Tree;
+  mixed: [string, Int]; byName: Record<string, Int>; page: Page<Date>; "odd name": string; anything: unknown; nothing: null;
+}
+export class Kinds {
+  all(): All {
+    return {
+      decimal: "19.90", long: 2n ** 62n, flag: true, level: 2.5, either: false, shape: { side: 1 },
+      set: new Set(["a"]), holes: [1, null], none: null, empty: [], tree: [[], [[]]],
+      mixed: ["a", 1], byName: { x: 1 }, page: { items: [new Date(0)] }, "odd name": "", anything: [1, { a: "b" }], nothing: null,
+    };
+  }
+}`;
+  const component =
+    '<component name="K"><p:implementation.ts module="k.ts"/><service name="Kinds"><binding.ws uri="/k"/></service></component>';
+  const { domain } = await open([component], { "k.ts": kinds });
+  onTestFinished(() => domain.close());
+  const wsdl = await (await fetch(`${domain.url}/k?wsdl`)).text();
+  const reply = await post(`${domain.url}/k`, envelope('<all xmlns="http://tempuri.org/"/>'));
+  const program = `
+import sys, zeep
+from lxml import etree
+wsdl, reply = (etree.fromstring(text.encode()) for text in sys.argv[1:3])
+etree.XMLSchema(etree.fromstring(etree.tostring(wsdl[0][0]))).assertValid(reply[0][0])
+transport = zeep.Transport()
+transport.session.trust_env = False
+result = zeep.Client(sys.argv[3], transport=transport).service.all()
+print(result.decimal, result.long, result.holes, result.empty)`;
+  const { stdout } = await promisify(execFile)("/usr/bin/python3", [
+    "-c",
+    program,
+    wsdl,
+    reply.text,
+    `${domain.url}/k?wsdl`,
+  ]);
+  expect(stdout).toBe("19.90 4611686018427387904 [1, None] []\n");
 });
