@@ -12,7 +12,7 @@ function leadOf({ request: { wrapper, type, headers } }: PortOperation): QName |
 }
 
 /** Leaves out private names, those that every object has, and the runtime's own calls. */
-const isPublic = (name: string) => /^[\p{L}$]/u.test(name) && !(name in Object.prototype);
+export const isPublic = (name: string): boolean => /^[\p{L}$]/u.test(name) && !(name in Object.prototype);
 
 /** The Body says which operation is meant. The action decides only between bare ones that look alike. */
 export function chooseOperation(port: Port, [first]: readonly ElementNode[], action: string): PortOperation {

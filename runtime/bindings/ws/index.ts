@@ -17,7 +17,7 @@ async function publicationOf(
   const { operations } = port;
   if (operations === undefined) return undefined;
   if (described) return suppliedWsdl(described, operations, versions[0], context);
-  return new Map([["wsdl", generateWsdl(port, operations, versions[0])]]);
+  return generateWsdl(port, operations, versions[0]);
 }
 
 async function onService(

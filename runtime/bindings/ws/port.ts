@@ -8,6 +8,7 @@ import {
   type Field,
   type NamedTypes,
   type Operation,
+  type OperationOutline,
   type QName,
   type RecordType,
   type WsdlBinding,
@@ -49,7 +50,9 @@ export interface Port extends QName {
 
 const ANY: DataType = { kind: "any" };
 const UNTYPED: RecordType = { kind: "record", fields: [], rest: ANY };
-const UNTYPED_RESULT: Field = { name: "return", type: ANY, isOptional: true };
+const UNTYPED_FIELD: Field = { name: "return", type: ANY, isOptional: true };
+/** How many arguments a WSDL offers where an untyped operation takes any number. Repeating one would make it a list. */
+const SPARE_ARGUMENTS = 8;
 /** WSDL's usual stand-in, for an interface that has no package. */
 const NO_PACKAGE = "http://tempuri.org/";
 
@@ -167,7 +170,7 @@ export function untypedOperation(
 ): PortOperation {
   const wrapper = (suffix: string) => ({ namespace, name: escapeName(name) + suffix });
   const open = (suffix: string): Message => ({ wrapper: wrapper(suffix), type: UNTYPED, headers: [] });
-  const response = side === "service" ? message(wrapper("Response"), [UNTYPED_RESULT]) : open("Response");
+  const response = side === "service" ? message(wrapper("Response"), [UNTYPED_FIELD]) : open("Response");
   return {
     name,
     action: "",
@@ -177,4 +180,19 @@ export function untypedOperation(
     hasRest: false,
     isResultSpread: false,
   };
+}
+
+/** What a WSDL can say of a port that has no contract: the names that its component gives. */
+export function outlinedOperations(port: Port, outlines: readonly OperationOutline[]): PortOperation[] {
+  return outlines.map(({ name, parameters, rest }) => {
+    const length = (parameters?.length ?? 0) + (parameters && !rest ? 0 : SPARE_ARGUMENTS);
+    const operation = {
+      name,
+      parameters: Array.from({ length }, () => UNTYPED_FIELD),
+      result: UNTYPED_FIELD,
+      faults: [],
+      isOneWay: port.oneWay.includes(name),
+    };
+    return defaultOperation(operation, port.namespace, {});
+  });
 }

@@ -260,6 +260,14 @@ describe("?wsdl", () => {
     expect(await get(at("only12?WSDL"))).toContain(`<soap12:address location="${at("only12")}"/>`);
   });
 
+  test("of a script with no interface names its functions", async () => {
+    const text = await get(at("untyped?wsdl"));
+    expect(text).toMatch(
+      /<xs:element name="price">.*?<xs:element name="arg1" type="xs:anyType"[^>]*><\/xs:sequence>/,
+    );
+    expect(text).toContain('<wsdl:operation name="restock">');
+  });
+
   test("is the user's own, with this endpoint's ports, address and schemas", async () => {
     const addresses = (text) =>
       [...text.matchAll(/<(\w+):address location="([^"]*)"/g)].map((match) => match.slice(1));

@@ -12,8 +12,8 @@ import {
   type StartContext,
 } from "../../spi.js";
 import { Codec, isPartOf } from "./codec.js";
-import { chooseOperation } from "./dispatch.js";
-import type { Port, PortOperation } from "./port.js";
+import { chooseOperation, isPublic } from "./dispatch.js";
+import { outlinedOperations, type Port, type PortOperation } from "./port.js";
 import { conversationIn, isUnderstoodAddressing, replyHeaders } from "./soap/addressing.js";
 import {
   checkHeaders,
@@ -25,6 +25,7 @@ import {
 } from "./soap/envelope.js";
 import { faultElement, SoapFault, statusOf } from "./soap/fault.js";
 import { SOAP_1_1, VERSIONS, type SoapVersion } from "./soap/versions.js";
+import { generateWsdl } from "./wsdl/generate.js";
 import { publish, type Publication } from "./wsdl/publication.js";
 import { wholeDocument, xmlToElement } from "./xml.js";
 
@@ -32,6 +33,7 @@ export interface ServiceSettings {
   readonly port: Port;
   /** Those that it accepts. The first is for a client that shows none. */
   readonly versions: readonly [SoapVersion, ...SoapVersion[]];
+  /** Absent if there is no contract. */
   readonly documents: Publication | undefined;
 }
 
@@ -100,16 +102,28 @@ export class SoapService {
     return VERSIONS.find((each) => each.mediaType === mediaType) ?? this.settings.versions[0];
   }
 
-  private describe(exchange: HttpExchange): void {
-    const { documents } = this.settings;
-    if (documents === undefined)
-      throw new Refusal(
-        404,
-        "This service has no WSDL, since it has no interface. Declare one in the composite.",
-      );
+  private async describe(exchange: HttpExchange): Promise<void> {
+    const documents = this.settings.documents ?? (await this.outline(exchange));
     const text = publish(documents, exchange.query, exchange.url, this.context.limits);
     if (text === undefined) throw new Refusal(404, "The WSDL refers to no such document. Start from ?wsdl.");
     exchange.reply(200, { "content-type": "text/xml; charset=utf-8" }, text);
+  }
+
+  /** Asked each time, since the component may have been updated. */
+  private async outline({ invokeOptions }: HttpExchange): Promise<Publication> {
+    const { port, versions } = this.settings;
+    const outlines = await this.invoker.describe(invokeOptions).catch((error: unknown) => {
+      const { message, isOverload } = publicError(error, this.context.log);
+      throw new Refusal(isOverload ? 503 : 500, message);
+    });
+    return generateWsdl(
+      port,
+      outlinedOperations(
+        port,
+        outlines.filter(({ name }) => isPublic(name)),
+      ),
+      versions[0],
+    );
   }
 
   private async call(exchange: HttpExchange, contents: Contents, version: SoapVersion): Promise<void> {

@@ -39,6 +39,7 @@ beforeAll(async () => {
       maths("Maths12", '<binding.ws uri="/maths1.2" requires="SOAP.1_2"/>'),
       shop("Shop11", '<binding.ws uri="/shop1.1" wsdlElement="urn:shop#wsdl.port(ShopService/Port11)"/>'),
       shop("Shop12", '<binding.ws uri="/shop1.2" wsdlElement="urn:shop#wsdl.binding(Shop12)"/>'),
+      shop("Untyped", '<binding.ws uri="/untyped"/>'),
       shop("Abstract", `${WSDL_INTERFACE.replace("urn:shop", "urn:abstract")}<binding.ws uri="/abstract"/>`),
     ],
     { ...MATHS, ...shopFiles(), ...abstractShop() },
@@ -228,4 +229,11 @@ print(result.decimal, result.long, result.holes, result.empty)`;
     `${domain.url}/k?wsdl`,
   ]);
   expect(stdout).toBe("19.90 4611686018427387904 [1, None] []\n");
+});
+
+test("both call a script that has no interface", async () => {
+  expect(await zeep("untyped", 'seen = service.price("007", "3")')).toBe(7.5);
+  const client = await soap.createClientAsync(wsdlOf("untyped"));
+  const [{ return: total }] = await client.priceAsync({ arg0: "007", arg1: 3 });
+  expect(Number(total.$value ?? total)).toBe(7.5);
 });

@@ -4,6 +4,7 @@ import type { Port, PortOperation } from "../port.js";
 import type { SoapVersion } from "../soap/versions.js";
 import { declaring, escapeName, WSDL, XS } from "../xml.js";
 import { bindingElement, serviceElement, wsdl } from "./concrete.js";
+import type { Publication } from "./publication.js";
 import { SchemaWriter } from "./schema.js";
 
 const faultNames = ({ response, faults }: PortOperation) =>
@@ -34,7 +35,7 @@ export function generateWsdl(
   port: Port,
   operations: readonly PortOperation[],
   version: SoapVersion,
-): ElementNode {
+): Publication {
   const { name, namespace } = port;
   const schema = new SchemaWriter(port.types);
   const elements = new Map(operations.flatMap(globalElements));
@@ -50,7 +51,7 @@ export function generateWsdl(
   }));
   const binding = { namespace, name: `${name}Binding` };
   const prefixes = { xs: XS, tns: namespace };
-  return declaring(
+  const root = declaring(
     { wsdl: WSDL, ...prefixes },
     {
       ...wsdl("definitions", { name: `${name}Service`, targetNamespace: namespace }),
@@ -64,4 +65,5 @@ export function generateWsdl(
       ],
     },
   );
+  return new Map([["wsdl", root]]);
 }
