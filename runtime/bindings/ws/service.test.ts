@@ -18,6 +18,8 @@ import {
 const TYPE12 = "application/soap+xml";
 const TWICE = "<m:twice><arg0>21</arg0></m:twice>";
 const echo = (text) => envelope(`<m:echo><arg0>${text}</arg0></m:echo>`);
+const conversation = (id) =>
+  `<From xmlns="http://www.w3.org/2005/08/addressing"><ReferenceParameters><ConversationID xmlns="http://tuscany.apache.org/xmlns/sca/1.0">${id}</ConversationID></ReferenceParameters></From>`;
 
 let domain;
 const at = (path) => `${domain.url}/${path}`;
@@ -180,6 +182,7 @@ describe("bad input", () => {
     ["deep nesting", echo("<a>".repeat(50_000)), 400, "nest"],
     ["too much", echo("x".repeat(2 ** 21)), 413, "over the limit"],
     ["no Body", `<s:Envelope xmlns:s="${SOAP11}"/>`, 500, "one Body"],
+    ["a long conversation id", envelope(TWICE, { header: conversation("x".repeat(1001)) }), 500, "at most"],
     ["an empty Body", envelope(""), 500, "Body is empty"],
     ["two calls", envelope(TWICE + TWICE), 500, "2 elements"],
     ["an unknown operation", envelope("<m:twise/>"), 500, '"twice"'],

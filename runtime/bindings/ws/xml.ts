@@ -1,7 +1,14 @@
 import { loadMapping, type ElementNode, type QName } from "../../spi.js";
 
-export const { valueToElement, elementToValue, xmlToElement, elementToXml, escapeName, unescapeName } =
-  await loadMapping();
+export const {
+  valueToElement,
+  elementToValue,
+  xmlToElement,
+  elementToXml,
+  escapeName,
+  unescapeName,
+  XS_NAMES,
+} = await loadMapping();
 
 export const XS = "http://www.w3.org/2001/XMLSchema";
 export const WSDL = "http://schemas.xmlsoap.org/wsdl/";

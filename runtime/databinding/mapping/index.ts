@@ -15,7 +15,7 @@ import { XmlWriter } from "./xml-writer.js";
 import type { MessageLimits } from "../../wire/codec/values.js";
 
 export { digitsOf } from "./json-text.js";
-export { escapeName, unescapeName } from "./names.js";
+export { escapeName, unescapeName, XS_NAMES } from "./names.js";
 
 function writerTo<Document>(
   Target: new (limits: MessageLimits) => Sink & { finish(): Document },

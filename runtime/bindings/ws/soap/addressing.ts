@@ -1,10 +1,12 @@
 // The part of WS-Addressing that a request and its reply on one connection need.
 import type { ElementNode } from "../../../spi.js";
 import { childNamed, declaring, elementsIn, elementsOf, isSame, textOf } from "../xml.js";
+import { SoapFault } from "./fault.js";
 
 export const WSA = "http://www.w3.org/2005/08/addressing";
 const TUSCANY = "http://tuscany.apache.org/xmlns/sca/1.0";
 const ANONYMOUS = `${WSA}/anonymous`;
+const MAX_ID_LENGTH = 1000;
 
 const wsa = elementsIn(WSA);
 
@@ -20,9 +22,11 @@ export function isUnderstoodAddressing(header: ElementNode): boolean {
 
 export function conversationIn(headers: readonly ElementNode[]): string | undefined {
   const parameters = elementsOf(childNamed(headerNamed(headers, "From"), "ReferenceParameters"));
-  return textOf(
+  const id = textOf(
     parameters.find((each) => isSame(each, { namespace: TUSCANY, name: "ConversationID" })),
   )?.trim();
+  if (id === undefined || id.length <= MAX_ID_LENGTH) return id;
+  throw new SoapFault("Sender", `A ConversationID may have ${MAX_ID_LENGTH} characters at most.`);
 }
 
 export function conversationHeader(id: string): ElementNode {

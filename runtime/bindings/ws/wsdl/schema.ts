@@ -9,24 +9,11 @@ import {
   type ResolvedType,
 } from "../../../spi.js";
 import { elementOf } from "../port.js";
-import { elementsIn, XS, type Attributes } from "../xml.js";
+import { elementsIn, XS, XS_NAMES, type Attributes } from "../xml.js";
 
 const xs = elementsIn(XS);
 
-const BUILT_IN: Readonly<Record<string, string>> = {
-  string: "string",
-  boolean: "boolean",
-  int: "int",
-  long: "long",
-  bigint: "integer",
-  number: "double",
-  double: "double",
-  decimal: "decimal",
-  date: "dateTime",
-  bytes: "base64Binary",
-  any: "anyType",
-  null: "anyType",
-};
+const BUILT_IN: Readonly<Record<string, string>> = { ...XS_NAMES, any: "anyType", null: "anyType" };
 const REPEATED = { minOccurs: "0", maxOccurs: "unbounded" };
 
 const sequence = (name: string | undefined, particles: ElementNode[]) =>
