@@ -5,14 +5,17 @@ import { formatExcerpt } from "../monitor/excerpt.js";
 import { printable } from "../monitor/printable.js";
 import { formatProblem, type Problem } from "../monitor/problem.js";
 import { toOptions, type CheckFlags } from "./flags.js";
+import { withClock } from "./progress.js";
 import { FAILURE, print, SUCCESS } from "./terminal.js";
 
 export async function check(source: string, flags: CheckFlags): Promise<number> {
-  const report = await findProblems(source, {
-    ...toOptions(flags),
-    externals: flags.services,
-    isXmlOnly: flags.xmlOnly,
-  });
+  const report = await withClock("Checking", () =>
+    findProblems(source, {
+      ...toOptions(flags),
+      externals: flags.services,
+      isXmlOnly: flags.xmlOnly,
+    }),
+  );
   const errors = report.problems.filter(({ severity }) => severity === "error");
   const tolerated = errors.filter(({ messageId }) => flags.tolerate?.includes(messageId)).length;
   const wires = flags.wires ? report.wires : undefined;

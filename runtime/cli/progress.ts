@@ -1,25 +1,45 @@
+import { clearStatus, showStatus } from "./terminal.js";
+
 const WIDTH = 30;
 const REDRAW_MS = 100;
+/** Work that ends sooner shows nothing. */
+const PATIENCE_MS = 1000;
 
-/** Draws a bar on a terminal's standard error while `work` runs, which is expected to take `ms`. */
-export async function withProgress<Result>(
-  label: string,
-  ms: number,
+/** `describe` is given the time that `work` has taken so far. */
+async function withStatus<Result>(
+  describe: (ms: number) => string | undefined,
   work: () => Promise<Result>,
 ): Promise<Result> {
   if (!process.stderr.isTTY) return work();
   const started = performance.now();
-  const draw = () => {
-    const done = Math.min(1, (performance.now() - started) / ms);
-    const bar = "#".repeat(Math.round(done * WIDTH)).padEnd(WIDTH, "-");
-    process.stderr.write(`\r${label} [${bar}] ${Math.round(done * 100)}%`);
-  };
-  const timer = setInterval(draw, REDRAW_MS);
+  const timer = setInterval(() => {
+    const status = describe(performance.now() - started);
+    if (status !== undefined) showStatus(status);
+  }, REDRAW_MS);
   try {
     return await work();
   } finally {
     clearInterval(timer);
-    process.stderr.cursorTo(0);
-    process.stderr.clearLine(0);
+    clearStatus();
   }
+}
+
+/** Draws a bar on a terminal while `work` runs, which is expected to take `ms`. */
+export function withProgress<Result>(
+  label: string,
+  ms: number,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  return withStatus((elapsed) => {
+    const done = Math.min(1, elapsed / ms);
+    return `${label} [${"#".repeat(Math.round(done * WIDTH)).padEnd(WIDTH, "-")}] ${Math.round(done * 100)}%`;
+  }, work);
+}
+
+/** Counts the seconds on a terminal while `work` runs, if it takes long. */
+export function withClock<Result>(label: string, work: () => Promise<Result>): Promise<Result> {
+  return withStatus(
+    (elapsed) => (elapsed < PATIENCE_MS ? undefined : `${label}... ${Math.floor(elapsed / 1000)} s`),
+    work,
+  );
 }

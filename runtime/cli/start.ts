@@ -3,6 +3,7 @@ import { SCADomain } from "../domain/sca-domain.js";
 import { isFailure } from "../errors/exceptions.js";
 import { formatProblem, type Problem } from "../monitor/problem.js";
 import { toOptions, type SourceFlags } from "./flags.js";
+import { withClock } from "./progress.js";
 import { warn } from "./terminal.js";
 
 /** Prints each problem as it is found. Undefined if they stopped the start. */
@@ -13,7 +14,9 @@ export async function startDomain(
 ): Promise<SCADomain | undefined> {
   const monitor = { problem: (problem: Problem) => warn(formatProblem(problem)) };
   try {
-    return await SCADomain.newInstance(source, { ...toOptions(flags), monitor, onLog });
+    return await withClock("Starting", () =>
+      SCADomain.newInstance(source, { ...toOptions(flags), monitor, onLog }),
+    );
   } catch (error) {
     if (isFailure(error) && error.code === "INVALID_ASSEMBLY") return undefined;
     throw error;

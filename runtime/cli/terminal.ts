@@ -11,11 +11,27 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on("error", () => undefined);
 
+let hasStatus = false;
+
+/** Shows a line on a terminal until the next output takes its place. */
+export function showStatus(text: string): void {
+  clearStatus();
+  process.stderr.write(`${text}\r`);
+  hasStatus = true;
+}
+
+export function clearStatus(): void {
+  if (hasStatus) process.stderr.clearLine(0);
+  hasStatus = false;
+}
+
 export function print(text: string): void {
+  clearStatus();
   process.stdout.write(`${text}\n`);
 }
 
 export function warn(text: string): void {
+  clearStatus();
   process.stderr.write(`${text}\n`);
 }
 
