@@ -5,6 +5,7 @@ import type { Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
 import type { Allowance } from "./allowance.js";
+import type { BuiltComponent } from "./assembly.js";
 
 export interface AssembleOptions {
   readonly root: string | undefined;
@@ -14,6 +15,8 @@ export interface AssembleOptions {
   readonly externals: readonly string[];
   /** The contributions that it may import from, if it is trusted: each is the `exporter` of an assembly. */
   readonly exporters?: readonly Contribution[] | undefined;
+  /** Gives what should run in a component's place, if anything. That sees plain values. */
+  readonly standIn?: ((component: BuiltComponent) => BuiltComponent | undefined) | undefined;
   readonly registry: ExtensionPointRegistry;
   readonly monitor: Reporter;
   /** Judges the XML alone: asks for no class, script or extension, and builds no component. */

@@ -10,6 +10,7 @@ import type { Fleet } from "../isolates/fleet.js";
 import type { Limits } from "../limits/limits.js";
 import { ProblemLog } from "../monitor/monitor.js";
 import type { Problem } from "../monitor/problem.js";
+import { refuseUnusedFakes, standInFrom } from "./fakes.js";
 import { extensionOptions, isTrusted, type ContributionOptions } from "./options.js";
 import { invalidAssembly, reportStartFailure } from "./problems.js";
 import { RunningContribution, type Version } from "./running-contribution.js";
@@ -133,9 +134,12 @@ class Attempt {
     const { options, monitor, access } = this;
     const { fleet, limits, surroundings, exporters } = this.context;
     const externals = options.grants ?? (access.isTrusted ? surroundings.names : []);
-    const assembly = opened && (await assembleOpened(opened, { ...access, externals, registry, exporters }));
+    const standIn = standInFrom(options.replace);
+    const assembly =
+      opened && (await assembleOpened(opened, { ...access, externals, registry, exporters, standIn }));
     if (assembly === undefined) throw invalidAssembly(monitor.problems, this.errors());
     this.refuseIfBlocked();
+    refuseUnusedFakes(assembly, options.replace);
     const bindings = new Bindings(assembly, { fleet, registry, limits, monitor });
     const settings = {
       pool: options.pool,

@@ -3,7 +3,7 @@ import type { Fleet } from "../isolates/fleet.js";
 import { deployOnHost } from "../isolates/host-component.js";
 import type { Limits } from "../limits/limits.js";
 
-const RUNNER = new URL("../isolates/serving/host-service.js", import.meta.url);
+export const HOST_SERVICE_RUNNER = new URL("../isolates/serving/host-service.js", import.meta.url);
 
 /** Makes one of the host's objects callable, for as long as the fleet lives. */
 export function deployHostService(
@@ -15,5 +15,5 @@ export function deployHostService(
   if (service === null || (typeof service !== "object" && typeof service !== "function")) {
     throw new TypeError(`services.${name} must be an object whose methods are its operations.`);
   }
-  return deployOnHost(fleet, { name, runner: RUNNER, code: service, tracksCalls: true }, limits);
+  return deployOnHost(fleet, { name, runner: HOST_SERVICE_RUNNER, code: service, tracksCalls: true }, limits);
 }

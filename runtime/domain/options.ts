@@ -21,6 +21,8 @@ export interface ContributionOptions {
   readonly monitor?: Monitor | MonitorFactory | undefined;
   /** Ids of errors that should not stop the start. */
   readonly tolerate?: readonly string[] | undefined;
+  /** For tests: objects that serve in place of the components of these names. */
+  readonly replace?: Readonly<Record<string, object>> | undefined;
   /** Module activators, which start after the discovered ones. */
   readonly extensions?: readonly ModuleActivator[] | undefined;
 }
@@ -57,6 +59,10 @@ const RULES: Readonly<Record<keyof CoreOptions, readonly [(value: unknown) => bo
     "a list of module activators, each with a start method",
   ],
   tolerate: [isNames, "a list of problem ids"],
+  replace: [
+    (value) => isObject(value) && Object.values(value).every(isObject),
+    "an object of fakes by component name, each an object with methods",
+  ],
   services: [isObject, "an object of services by name"],
   onLog: [isA("function"), "a function"],
 };

@@ -51,6 +51,12 @@ export async function build(top: Level, context: Context): Promise<Assembly> {
     if (typeof outcome === "string") causes.set(leaf.uri, outcome);
     else built.set(leaf.uri, { ...outcome, ...(properties.get(leaf) as Properties), ...wires });
   }
+  for (const [uri, component] of built) {
+    const standIn = context.standIn?.(component);
+    if (standIn === undefined) continue;
+    built.set(uri, standIn);
+    ends.useValues(uri);
+  }
   const isPresent = ({ component, isExternal }: Endpoint) => isExternal || built.has(component);
   const components = [...built.values()].map((component) => ({
     ...component,

@@ -52,6 +52,12 @@ export class Ends {
     this.of(uri).references.set(name, endOf(name, traits));
   }
 
+  /** Drops the databindings that the composite chose for a component's services. */
+  useValues(uri: string): void {
+    const { services } = this.of(uri);
+    for (const [name, end] of services) services.set(name, { ...end, databinding: undefined });
+  }
+
   /** The databindings that a component's code or the composite names for it. */
   choicesOf({ uri, code }: ResolvedComponent): NonNullable<Traits["databinding"]>[] {
     const { services, references } = this.of(uri);
