@@ -8,7 +8,7 @@ const forbidImports = (regex, message) => ({
 });
 
 export default defineConfig(
-  { ignores: ["dist"] },
+  { ignores: ["dist", "templates"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -53,7 +53,7 @@ export type { Source } from "./contribution/source.js";
 export type { ContributionOptions, DomainOptions } from "./domain/options.js";
 export { SCADomain, type AddedContribution } from "./domain/sca-domain.js";
 export type { ComponentStatistics, Statistics, WireStatistics } from "./domain/stats.js";
-export type { ServiceProxy } from "./domain/service.js";
+export type { ServiceProxy, Services } from "./domain/service.js";
 export {
   ConversationEndedException,
   ServiceRuntimeException,

@@ -14,6 +14,7 @@ import {
 } from "./flags.js";
 import type { GraphFlags } from "./graph.js";
 import { exit, FAILURE, SUCCESS, USAGE } from "./terminal.js";
+import type { TypesFlags } from "./types.js";
 
 const { version } = createRequire(import.meta.url)("pienza/package.json") as { version: string };
 
@@ -92,7 +93,22 @@ command("graph", "draw the composite, running none of the code", "shop --out sho
     exit(await (await import("./graph.js")).graph(source, flags)),
   );
 
+command("types", "write typings for getService and for Python scripts, running none of the code", "shop")
+  .option("--out <folder>", "where to write them (default: the contribution's root)")
+  .option("--services <names>", "services that the host will provide, as A,B", commaList)
+  .action(async (source: string, flags: TypesFlags) =>
+    exit(await (await import("./types.js")).types(source, flags)),
+  );
+
 addExtensionFlags(program.commands);
+
+// It reads no source, and so takes no extension's flags.
+program
+  .command("init")
+  .description("write a small TypeScript and Python project, with a test")
+  .argument("<folder>", "where to write it; no file is overwritten")
+  .addHelpText("after", "\nExample:\n  pienza init shop")
+  .action(async (folder: string) => exit(await (await import("./init.js")).init(folder)));
 
 async function fail(error: unknown): Promise<void> {
   if (error instanceof CommanderError) return exit(error.exitCode === 0 ? SUCCESS : USAGE);

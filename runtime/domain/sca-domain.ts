@@ -14,7 +14,7 @@ import { httpHandler } from "./http-handler.js";
 import { logSink } from "./log.js";
 import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
 import type { RunningContribution } from "./running-contribution.js";
-import type { DynamicService, ServiceProxy } from "./service.js";
+import type { DynamicService, ServiceProxy, Services } from "./service.js";
 import { countWires, statisticsOf, type CountedWire, type Statistics } from "./stats.js";
 
 /** A contribution that was added to a running domain. It has a name space of its own. */
@@ -131,8 +131,13 @@ export class SCADomain implements AsyncDisposable {
   readonly handler: HttpHandler = httpHandler(() => this.httpHost());
 
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
-  getService<Operations = DynamicService>(name: string): ServiceProxy<Operations> {
-    return this.main.getService(name) as ServiceProxy<Operations>;
+  getService<Name extends keyof Services, Operations extends Services[Name]>(
+    name: Name,
+  ): ServiceProxy<Operations>;
+  /** For a service that `pienza types` has not typed. */
+  getService<Operations = DynamicService>(name: string): ServiceProxy<Operations>;
+  getService(name: string): object {
+    return this.main.getService(name);
   }
 
   /** Starts more components beside those running. Limits, `process` and `monitor` default to the domain's. */

@@ -7,3 +7,7 @@ export type ServiceProxy<Operations> = {
 
 /** A service whose operations are not declared. */
 export type DynamicService = Record<string, (...args: unknown[]) => unknown>;
+
+/** The operations of each service, by its name. The file that `pienza types` writes fills it in. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- It is there to be augmented.
+export interface Services {}
