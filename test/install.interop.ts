@@ -103,6 +103,18 @@ describe("the tarball", () => {
 
   test("runs as a library and as a command", () => expectWorking(folder), SLOW);
 
+  test(
+    "starts a project that installs, runs and passes its test",
+    async () => {
+      await pienza("init", "my shop");
+      const shop = join(folder, "my shop");
+      await install(shop);
+      expect(await run(shop, "npm", "start")).toContain("Total with tax");
+      await run(shop, "npm", "test");
+    },
+    SLOW,
+  );
+
   test("holds no tests or sources, and brings no optional engine", () => {
     const files = readdirSync(join(folder, "node_modules/pienza"), { recursive: true }).filter(
       (file) => !file.startsWith("templates"),
