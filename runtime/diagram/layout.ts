@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import type { ELK, ElkNode, ElkPort } from "elkjs";
+import type { ELK, ElkNode, ElkPort, LayoutOptions } from "elkjs";
 import { failure } from "../errors/exceptions.js";
 import { allBoxes, type Box, type Diagram, type Port } from "./diagram.js";
 import { widthOf } from "./text.js";
@@ -11,7 +11,7 @@ export const INSET = 16;
 export const CHEVRON = { width: 20, height: 14 };
 export const GAUGE = { width: 100, height: 14 };
 
-/** Past these, a layout takes minutes and nobody could read it. */
+/** Past these, a layout is slow and nobody could read it. */
 const MAX_BOXES = 300;
 const MAX_LINES = 1000;
 
@@ -24,8 +24,13 @@ const SPACING = {
   "elk.layered.spacing.nodeNodeBetweenLayers": "30",
   "elk.layered.spacing.edgeNodeBetweenLayers": "14",
   "elk.layered.spacing.edgeEdgeBetweenLayers": "9",
-  "elk.layered.nodePlacement.strategy": "NETWORK_SIMPLEX",
 };
+
+/** The tidiest placement takes a time that soars with the number of lines. */
+const optionsFor = (lines: number): LayoutOptions =>
+  lines <= 80
+    ? { ...SPACING, "elk.layered.nodePlacement.strategy": "NETWORK_SIMPLEX" }
+    : { ...SPACING, "elk.layered.thoroughness": "1" };
 
 const widest = (texts: readonly string[], size: number) =>
   Math.max(0, ...texts.map((text) => widthOf(text, size)));
@@ -62,7 +67,7 @@ function leafNode(box: Box): ElkNode {
   };
 }
 
-function compositeNode(box: Box): ElkNode {
+function compositeNode(box: Box, options: LayoutOptions): ElkNode {
   const side = (ports: readonly Port[], name: string): ElkPort[] => {
     const width = widest(namesOf(ports), FONT.small) + 30;
     const layoutOptions = { "elk.port.side": name, "elk.port.borderOffset": String(-width / 2) };
@@ -74,10 +79,10 @@ function compositeNode(box: Box): ElkNode {
     id: box.id,
     width,
     height: top,
-    children: box.children.map(nodeOf),
+    children: box.children.map((child) => nodeOf(child, options)),
     ports: [...side(box.services, "WEST"), ...side(box.references, "EAST")],
     layoutOptions: {
-      ...SPACING,
+      ...options,
       "elk.portConstraints": "FIXED_SIDE",
       "elk.padding": `[top=${top},left=${INSET},bottom=${INSET},right=${INSET}]`,
       "elk.nodeSize.constraints": "MINIMUM_SIZE",
@@ -86,7 +91,8 @@ function compositeNode(box: Box): ElkNode {
   };
 }
 
-const nodeOf = (box: Box): ElkNode => (box.kind === "composite" ? compositeNode(box) : leafNode(box));
+const nodeOf = (box: Box, options: LayoutOptions): ElkNode =>
+  box.kind === "composite" ? compositeNode(box, options) : leafNode(box);
 
 /** Every coordinate is absolute. `hasGauges` leaves room beside each wire for its figures. */
 export async function layOut({ boxes, lines }: Diagram, hasGauges: boolean): Promise<ElkNode> {
@@ -98,10 +104,11 @@ export async function layOut({ boxes, lines }: Diagram, hasGauges: boolean): Pro
         "Draw one of its composites, or use --format mermaid.",
     );
   }
+  const options = optionsFor(lines.length);
   const Elk = createRequire(import.meta.url)("elkjs/lib/elk.bundled.js") as new () => ELK;
   return new Elk().layout({
     id: "page",
-    children: boxes.map(nodeOf),
+    children: boxes.map((box) => nodeOf(box, options)),
     edges: lines.map(({ id, from, to, flows }) => ({
       id,
       sources: [from],
@@ -109,7 +116,7 @@ export async function layOut({ boxes, lines }: Diagram, hasGauges: boolean): Pro
       labels: hasGauges && flows.length > 0 ? [{ text: id, ...GAUGE }] : [],
     })),
     layoutOptions: {
-      ...SPACING,
+      ...options,
       "elk.algorithm": "layered",
       "elk.direction": "RIGHT",
       "elk.hierarchyHandling": "INCLUDE_CHILDREN",
