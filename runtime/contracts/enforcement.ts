@@ -3,10 +3,12 @@ import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
 import type { InterceptorSpec } from "../wire/calls/interceptor.js";
 import type { CheckSettings } from "./checks/interceptor.js";
+import type { OperationNames } from "./checks/operation-names.js";
 import { findIncompatibility, type Incompatibility } from "./compatibility.js";
 import type { Contract } from "./contract.js";
 
 const MODULE = new URL("./checks/interceptor.js", import.meta.url).href;
+const NAMES_MODULE = new URL("./checks/operation-names.js", import.meta.url).href;
 
 /** Holds calls to a contract's operations and types. With a `label`, only those whose `contract` header has it. */
 export function contractCheck(
@@ -16,6 +18,12 @@ export function contractCheck(
 ): InterceptorSpec {
   const settings: CheckSettings = { contract, wantsExactValues: wantsExactValues ?? false, label };
   return { module: MODULE, settings };
+}
+
+/** Holds calls to a contract's operations alone, for a wire on which no message is ever a value. */
+export function operationCheck({ name, operations }: Contract): InterceptorSpec {
+  const settings: OperationNames = { contractName: name, operations: operations.map((each) => each.name) };
+  return { module: NAMES_MODULE, settings };
 }
 
 export const isCheck = ({ module }: InterceptorSpec): boolean => module === MODULE;

@@ -1,4 +1,5 @@
 import type { Contract } from "../contracts/contract.js";
+import { operationCheck } from "../contracts/enforcement.js";
 import type { ExtensionPoint } from "../extensions/point.js";
 import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
@@ -99,6 +100,7 @@ export class Planner {
   /**
    * Undefined after reporting that there is no path. `exact` says what may be given exact values. A
    * `value` end checks its own contract; the others' are checked wherever the chain has a value.
+   * Where it has none, only the operation's name is.
    */
   plan(
     caller: PlannedEnd,
@@ -127,7 +129,8 @@ export class Planner {
     const isMadeOfValues =
       request.length === 0 && this.known.get(caller.databinding)?.languages !== undefined;
     const hasValue = chain.includes(VALUE) && response.some((edge) => [edge.from, edge.to].includes(VALUE));
-    if (contracts.size === 0 || !(hasValue || isMadeOfValues)) return { chain, stages: convert(from, to) };
+    if (contracts.size === 0 || !(hasValue || isMadeOfValues))
+      return { chain, stages: [...[...contracts].map(operationCheck), ...convert(from, to)] };
     const stages = [
       ...convert(from, { ...from, databinding: VALUE }, { isRequestExact: true }),
       ...[...contracts].map(check),

@@ -3,7 +3,7 @@ import { promisify } from "node:util";
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../support/child.js";
-import { rejection, source, start } from "../support/domain.js";
+import { composite, rejection, source, start } from "../support/domain.js";
 
 const SHOP = '<interface.java interface="Shop"/>';
 const NAMES = ["value", "json", "xml", "element", "class", "sdo"];
@@ -188,4 +188,47 @@ test("check --wires shows each wire's chain", async () => {
     "Legacy/next -> Pricing/Pricing: xml -> value",
     "Pricing/review -> Review/Review: value -> sdo",
   ]);
+});
+
+test("a wire that reads no value still takes only the operations of its contracts", async () => {
+  const ends = [
+    ["xml", "xml"],
+    ["json", "json"],
+    ["xml", "element"],
+    ["element", "element"],
+  ];
+  const narrow = '<interface.java interface="Narrow"/>';
+  const ways = ["Service", "Reference", "Promotion"];
+  const { service: get } = await start(
+    ends.flatMap(([caller, callee], index) => [
+      part(`Service${index}`, "open.ts", service("Open", callee, narrow)),
+      part(`Reference${index}`, "open.ts", service("Open", callee)),
+      `<component name="Promotion${index}"><implementation.composite name="Inner${index}"/></component>`,
+      ...ways.map((way) =>
+        part(
+          `To${way}${index}`,
+          "caller.ts",
+          end("reference", "next", caller, way === "Reference" ? narrow : "", `${way}${index}`),
+        ),
+      ),
+    ]),
+    {
+      ...Object.fromEntries(
+        ends.map(([, callee], index) => [
+          `Inner${index}.composite`,
+          composite(
+            `<service name="Front" promote="Open">${narrow}</service>`,
+            part("Open", "open.ts", service("Open", callee)),
+          ).replace('name="Test"', `name="Inner${index}"`),
+        ]),
+      ),
+      "Narrow.ts": "export interface Narrow { offered(): void }",
+      "open.ts": "export class Open { offered() {} hidden() {} }",
+      "caller.ts": "export class Caller { next: any; async call(name: string) { await this.next[name](); } }",
+    },
+  );
+  for (const caller of ways.flatMap((way) => ends.map((_, index) => `To${way}${index}`))) {
+    await get(caller).call("offered");
+    expect(await rejection(get(caller).call("hidden")), caller).toMatchObject({ code: "NO_SUCH_OPERATION" });
+  }
 });
