@@ -8,6 +8,7 @@ const SUITES = {
   javascript: "rivals",
   python: "rivals",
   crowded: "rivals",
+  jsonrpc: "jsonrpc",
   payloads: "payloads",
   databinding: "databinding",
   modes: "wires",

@@ -6,7 +6,7 @@ import { lookup } from "mrmime";
 import { encodePath, serviceAddress } from "../../runtime/hosts/http/address.js";
 import { patienceOf } from "../../runtime/hosts/http/body.js";
 import { Refusal, requireMethod, startError } from "../../runtime/hosts/http/refusal.js";
-import type { BindingType, HttpExchange, HttpHost, Invoker, Limits } from "../../runtime/spi.js";
+import { isFailure, type BindingType, type HttpExchange, type HttpHost, type Invoker, type Limits } from "../../runtime/spi.js";
 import type { FileFacts } from "./folder.js";
 
 const PIECE = 256 * 1024;
@@ -78,6 +78,13 @@ async function send(exchange: HttpExchange, folder: Invoker, limits: Limits): Pr
   await pipeline(pieces, response).catch(() => undefined);
 }
 
+async function requireFolder(service: Invoker): Promise<void> {
+  // Any other error is a policy's, which each request will meet for itself.
+  const outcome = await service.invoke("isResourceFolder", []).catch((error: unknown) => error);
+  if (isFailure(outcome) && outcome.code === "NO_SUCH_OPERATION")
+    throw startError("It serves only <implementation.resource>", "Use binding.jsonrpc or binding.ws.");
+}
+
 export default {
   resolve(element, context) {
     const { side } = context.endpoint;
@@ -95,12 +102,7 @@ export default {
       address && {
         intents: address.intents,
         async serve(folder, { registry, limits, isUpdate }) {
-          const operations = (await folder.describe()).map(({ name }) => name);
-          if (operations.sort().join() !== "find,read")
-            throw startError(
-              "It serves only <implementation.resource>",
-              "Use binding.jsonrpc or binding.ws.",
-            );
+          await requireFolder(folder);
           const http = await registry.host<HttpHost>("http");
           const handle = (exchange: HttpExchange) => send(exchange, folder, limits);
           return http.mount({ ...address, takesPathsBelow: true, isStatic: true, isUpdate, handle });

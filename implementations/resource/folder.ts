@@ -31,6 +31,10 @@ export class Folder {
     this.#spec = spec;
   }
 
+  isResourceFolder(): true {
+    return true;
+  }
+
   /** Null if nothing is served at the path. */
   async find(path: string): Promise<FileFacts | null> {
     const inside = path.split("/").filter(Boolean).join("/");
