@@ -2,6 +2,7 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { ADD, RECORDS } from "../loads.js";
+import { throughput } from "../measure.js";
 import { race } from "../race.js";
 
 /** One kept-alive connection. Node's own client costs more than either server, and would be all that is measured. */
@@ -40,5 +41,8 @@ async function contender(name) {
 export async function jsonrpc() {
   const contenders = { Pienza: await contender("pienza"), "jayson + Piscina": await contender("jayson") };
   const heats = [ADD, RECORDS[0]].flatMap((load) => [1, 64].map((inFlight) => [load, inFlight, 1]));
+  // Node's HTTP stack takes thousands of requests to reach its speed.
+  for (const { service } of Object.values(contenders))
+    for (const load of [ADD, RECORDS[0]]) await throughput(service, load, 64, 1500);
   await race("JSON-RPC over HTTP to a worker", contenders, heats);
 }

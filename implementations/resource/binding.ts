@@ -6,7 +6,14 @@ import { lookup } from "mrmime";
 import { encodePath, serviceAddress } from "../../runtime/hosts/http/address.js";
 import { patienceOf } from "../../runtime/hosts/http/body.js";
 import { Refusal, requireMethod, startError } from "../../runtime/hosts/http/refusal.js";
-import { isFailure, type BindingType, type HttpExchange, type HttpHost, type Invoker, type Limits } from "../../runtime/spi.js";
+import {
+  isFailure,
+  type BindingType,
+  type HttpExchange,
+  type HttpHost,
+  type Invoker,
+  type Limits,
+} from "../../runtime/spi.js";
 import type { FileFacts } from "./folder.js";
 
 const PIECE = 256 * 1024;

@@ -8,6 +8,8 @@ import { HOST_THREAD } from "../wire/calls/route.js";
 import { describeService } from "./describe.js";
 import type { Exit } from "./exit.js";
 
+const FROM_OUTSIDE: Headers = { isFromOutside: true };
+
 /** Makes a call that came from outside. It starts a chain of its own, unless it has a `parent`. */
 export type Entrance = (
   operation: string,
@@ -32,6 +34,7 @@ export function serviceInvoker(
   const isConversational = endpoint.exchange?.conversation !== undefined;
   const headersOf = ({ context, conversation, replyTo, headers }: InvokeOptions): Headers => ({
     ...headers,
+    ...FROM_OUTSIDE,
     ...endpoint.exchange?.headers,
     context,
     // The prefix keeps a peer out of the conversations that components hold.
@@ -44,7 +47,7 @@ export function serviceInvoker(
   });
   const needsHeaders = isConversational || endpoint.exchange?.headers !== undefined;
   const invoke: Invoker["invoke"] = (operation, args, options) => {
-    const headers = options !== undefined || needsHeaders ? headersOf(options ?? {}) : undefined;
+    const headers = options !== undefined || needsHeaders ? headersOf(options ?? {}) : FROM_OUTSIDE;
     const isLast = endpoint.exchange?.conversation?.endingOperations.includes(operation);
     return enter(operation, args, isLast ? { ...headers, endsConversation: true } : headers);
   };

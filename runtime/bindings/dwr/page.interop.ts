@@ -65,7 +65,11 @@ test.each([false, true])("a page of another origin, allowed: %s", async (isAllow
   );
   const domain = await serveForTest(desk(), FILES, { allowOrigins: isAllowed ? [other.url] : [] });
   const run = await open(other.url);
-  const calls = () => domain.stats().wires.filter(({ source }) => source.startsWith("binding.ajax")).reduce((sum, wire) => sum + wire.calls, 0);
+  const calls = () =>
+    domain
+      .stats()
+      .wires.filter(({ source }) => source.startsWith("binding.ajax"))
+      .reduce((sum, wire) => sum + wire.calls, 0);
   if (isAllowed) {
     const pushed =
       "new Promise((resolve) => { Ticker.update = resolve; scaDomain.open().then(() => Desk.announce(5)); })";

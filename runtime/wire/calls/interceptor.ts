@@ -2,6 +2,8 @@ import type { Limits } from "../../limits/limits.js";
 
 /** Values that ride beside a call's arguments. */
 export interface Headers {
+  /** The call came in by a binding, so the next one is a network away and no thread should spin for it. */
+  readonly isFromOutside?: boolean | undefined;
   /** Passed on to every call that this one leads to, such as who the user is. Components cannot set it. */
   readonly context?: Readonly<Record<string, unknown>> | undefined;
   /** The id of the conversation that the call belongs to. */

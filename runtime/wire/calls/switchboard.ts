@@ -39,6 +39,8 @@ export class Switchboard implements PumpSource, PeerOwner {
   readonly callees = new Map<number, Callee>();
   readonly peers = new Map<number, Peer>();
   readonly routes: Routes;
+  /** Whether the last call sent came in by a binding. Spinning for its reply would hold up the sockets. */
+  isRelaying = false;
   private peerList: readonly Peer[] = [];
   private sweeper: NodeJS.Timeout | undefined;
   private hasJustAnswered = false;
@@ -80,7 +82,7 @@ export class Switchboard implements PumpSource, PeerOwner {
   expectsWork(): boolean {
     const { hasJustAnswered } = this;
     this.hasJustAnswered = false;
-    return hasJustAnswered || this.isAwaitingReplies;
+    return hasJustAnswered || (!this.isRelaying && this.isAwaitingReplies);
   }
 
   /** A caller that has just had its answer is likely to call again. */

@@ -85,6 +85,7 @@ export class Wire implements CallOrigin {
       if (peer === undefined) throw this.removed();
       peer.call(call, this.service, args, position, headers);
       board.watchDeadlines();
+      board.isRelaying = headers?.isFromOutside === true;
       board.pump.kick();
     } catch (error) {
       if (isFailure(error) && error.component === undefined) Object.assign(error, { component: route.name });
