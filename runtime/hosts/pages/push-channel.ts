@@ -35,7 +35,7 @@ class Page {
     const { response } = this;
     const timer = setTimeout(() => response.destroy(), CLOSING_GRACE_MS);
     response.end(Buffer.concat(this.backlog.splice(0)));
-    return new Promise((resolve) => response.once("close", () => resolve(clearTimeout(timer))));
+    return new Promise<void>((resolve) => response.once("close", resolve)).then(() => clearTimeout(timer));
   }
 
   private flush(): void {

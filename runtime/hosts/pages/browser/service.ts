@@ -49,7 +49,7 @@ export function serviceProxy({ name, url, endingOperations }: PageService, post:
     }
     if (answer.error === undefined) return answer.result;
     const { message, code, data } = answer.error;
-    const error = Object.assign(new Error(message), { code: code as unknown }, data);
+    const error: Error & { code: unknown } = Object.assign(new Error(message), { code }, data);
     if (error.code === "CONVERSATION_ENDED" && conversation === own) conversation = newId();
     throw error;
   }
