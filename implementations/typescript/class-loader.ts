@@ -10,7 +10,7 @@ import {
 } from "../../runtime/spi.js";
 import { explain, runConfined } from "./compiler/confined/pool.js";
 import { ContributionFiles } from "./compiler/files.js";
-import type { Bundle, ClassRequest, ContractRequest, Job, ResultOf } from "./compiler/job.js";
+import type { Bundle, ClassRequest, ContractRequest, Job, ResultOf, ScriptOutput } from "./compiler/job.js";
 import type { Platform } from "./compiler/resolver.js";
 import { matchConstructor } from "./constructor-matching.js";
 import { Diagnostics, failed, type Outcome } from "./diagnostic.js";
@@ -99,6 +99,18 @@ export class ClassLoader {
       platform,
       isTrusted,
       directory: platform === "node" ? directory : undefined,
+      levelsAbove: this.levelsAbove,
+    });
+  }
+
+  bundleScript(path: string, inlineText: string | undefined): Promise<ScriptOutput | undefined> {
+    return this.run(["script", { path, inlineText }], {
+      kind: "script",
+      path,
+      inlineText,
+      platform: "sandbox",
+      isTrusted: this.context.contribution.isTrusted,
+      directory: undefined,
       levelsAbove: this.levelsAbove,
     });
   }

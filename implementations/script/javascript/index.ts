@@ -1,17 +1,39 @@
-import { MiB } from "../../../runtime/spi.js";
+import { MiB, type Location, type ResolveContext } from "../../../runtime/spi.js";
 import type { Language, Script } from "../language.js";
+import type { ProgramCode } from "./program.js";
 
 export interface ScriptCode extends Script {
   readonly kind: "script";
 }
 
-const javascript: Language = (script) =>
+/** A script with its imports. The completion value of `source` is a promise of its operations. */
+export interface BundleCode extends Pick<ProgramCode, "source" | "file" | "sourceMap"> {
+  readonly kind: "bundle";
+}
+
+/** Spares most scripts the compiler, which tells real imports from those in comments and strings. */
+const MAY_IMPORT = /\brequire\s*\(|\bimport\s*[("'{*/]|\bfrom\s*["']/;
+
+async function compile(
+  script: Script,
+  element: Location,
+  context: ResolveContext,
+): Promise<ScriptCode | BundleCode | undefined> {
+  const standalone = { kind: "script", ...script } as const;
+  if (!MAY_IMPORT.test(script.text)) return standalone;
+  const { ClassLoader } = await import("../../typescript/class-loader.js");
+  const inlineText = script.isInline ? "\n".repeat(script.firstLine - 1) + script.text : undefined;
+  const output = await new ClassLoader(context, element).bundleScript(script.path, inlineText);
+  return output === "standalone" ? standalone : output && { kind: "bundle", ...output };
+}
+
+const javascript: Language = (script, element, context) =>
   Promise.resolve({
     language: "JavaScript",
     sandboxMemory: { standard: 64 * MiB, least: 8 * MiB },
     runner: new URL("./runner.js", import.meta.url),
     checksInEngine: true,
-    compile: () => Promise.resolve<ScriptCode>({ kind: "script", ...script }),
+    compile: () => compile(script, element, context),
   });
 
 export default javascript;

@@ -14,7 +14,7 @@ import { reportOf, type Report } from "./thrown.js";
 
 const PENDING = Symbol("pending");
 const MISSING_MODULE = "could not load module";
-const IMPORT_REMEDY = "A script is one file. Bundle its imports into it, or make it a TypeScript component.";
+const IMPORT_REMEDY = "Bundled imports are those written plainly, as in: import { name } from './file.js'.";
 const UNREADABLE: Report = {
   name: "Error",
   message: "An error was thrown that could not be read.",

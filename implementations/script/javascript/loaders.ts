@@ -9,7 +9,7 @@ import {
 import { Borrowed, type Bridge } from "./bridge.js";
 import { UNDEFINED, type ValueAddress } from "./engine/layout.js";
 import { GuestThrow, MOST_ARGUMENTS } from "./engine/machine.js";
-import type { ScriptCode } from "./index.js";
+import type { BundleCode, ScriptCode } from "./index.js";
 import type { ProgramCode } from "./program.js";
 import { GLUE_FILE, type ScriptKind, type Wiring } from "./protocol.js";
 import { placeIn } from "./stacks.js";
@@ -82,7 +82,7 @@ function dialectOf(source: string, { path }: ScriptCode, bridge: Bridge, environ
   }
 }
 
-export function scriptLoader(code: ScriptCode): Loader {
+export function scriptLoader(code: ScriptCode, isBundle = false): Loader {
   const source = "\n".repeat(code.firstLine - 1) + code.text;
   const operations = new Map<string, ValueAddress>();
 
@@ -114,15 +114,15 @@ export function scriptLoader(code: ScriptCode): Loader {
       return 0;
     },
     load(bridge, environment) {
-      const dialect = dialectOf(source, code, bridge, environment);
+      const dialect = isBundle ? CLASSIC : dialectOf(source, code, bridge, environment);
       const plainKind = code.path.endsWith(".cjs") ? "commonjs" : "classic";
       const kind: ScriptKind = dialect === MODULE ? "module" : plainKind;
       hasObjects = usesObjects(environment.views);
       if (hasObjects) installObjects(bridge, environment);
-      bridge.run("prepareScript", wiringOf(environment), kind);
+      bridge.run("prepareScript", wiringOf(environment), isBundle ? "bundle" : kind);
       const completion = bridge.machine.evaluate(source, code.path, dialect);
       // A classic script's last expression is no part of loading it, even if it is a promise.
-      const awaited = dialect === CLASSIC ? undefined : new Borrowed(completion);
+      const awaited = dialect === CLASSIC && !isBundle ? undefined : new Borrowed(completion);
       return bridge.consume(completion, () => bridge.call("finishScript", awaited));
     },
     invoke(bridge, environment, call) {
@@ -142,13 +142,25 @@ export function scriptLoader(code: ScriptCode): Loader {
   };
 }
 
+async function sourceMapping(file: string, sourceMap: string): Promise<Pick<Loader, "mapStack" | "locate">> {
+  const { mapStack, firstUserFrame } = await import("../../typescript/source-map.js");
+  return {
+    mapStack: (stack) => mapStack(stack, file, sourceMap),
+    locate: (stack) => firstUserFrame(stack, file, sourceMap),
+  };
+}
+
+export async function bundleLoader({ source, file, sourceMap }: BundleCode): Promise<Loader> {
+  const script = { kind: "script", text: source, path: file, firstLine: 1, isInline: false } as const;
+  return { ...scriptLoader(script, true), ...(await sourceMapping(file, sourceMap)) };
+}
+
 export async function programLoader({
   source,
   file,
   sourceMap,
   importsObjects,
 }: ProgramCode): Promise<Loader> {
-  const { mapStack, firstUserFrame } = await import("../../typescript/source-map.js");
   return {
     check({ machine }) {
       machine.release(machine.evaluate(source, file, COMPILE_ONLY));
@@ -165,7 +177,6 @@ export async function programLoader({
       bridge.call("invokeProgram", { service, operation, args, headers, chain }),
     endRequest: (bridge, _, { chain }) => bridge.call("endRequest", chain),
     stop: (bridge) => bridge.call("stopProgram"),
-    mapStack: (stack) => mapStack(stack, file, sourceMap),
-    locate: (stack) => firstUserFrame(stack, file, sourceMap),
+    ...(await sourceMapping(file, sourceMap)),
   };
 }

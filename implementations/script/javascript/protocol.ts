@@ -20,7 +20,7 @@ export interface Wiring {
   }[];
 }
 
-export type ScriptKind = "classic" | "commonjs" | "module";
+export type ScriptKind = "bundle" | "classic" | "commonjs" | "module";
 
 /** What an array stands for, if anything; then the key and the repair of each part that needs one. */
 export type Repair = [kind: "Map" | "Set" | null, ...parts: (string | number | Repair)[]];

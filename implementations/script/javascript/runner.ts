@@ -1,14 +1,15 @@
 import type { Runner } from "../../../runtime/spi.js";
 import { FIRST_PAGES, PAGE_SIZE } from "./engine/binary.js";
 import { startEngine } from "./engine/image.js";
-import type { ScriptCode } from "./index.js";
+import type { BundleCode, ScriptCode } from "./index.js";
 import { JavaScriptInstance } from "./instance.js";
-import { programLoader, scriptLoader } from "./loaders.js";
+import { bundleLoader, programLoader, scriptLoader } from "./loaders.js";
 import type { ProgramCode } from "./program.js";
 
-export const runner: Runner<ScriptCode | ProgramCode> = {
+export const runner: Runner<ScriptCode | BundleCode | ProgramCode> = {
   async start(code, environment) {
-    const loader = code.kind === "program" ? await programLoader(code) : scriptLoader(code);
+    if (code.kind === "script") return new JavaScriptInstance(scriptLoader(code), environment);
+    const loader = await (code.kind === "program" ? programLoader(code) : bundleLoader(code));
     return new JavaScriptInstance(loader, environment);
   },
   warm() {

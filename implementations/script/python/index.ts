@@ -1,16 +1,21 @@
 import { MiB } from "../../../runtime/spi.js";
 import type { Language } from "../language.js";
+import { reportingRefusal } from "../library.js";
 import type { PythonCode } from "./code.js";
+import { gatherLibrary } from "./library/gather.js";
 import { cacheFolder } from "./snapshot/cache-folder.js";
 
-const python: Language = (script) =>
+const python: Language = (script, element, context) =>
   Promise.resolve({
     language: "Python",
     sandboxMemory: { standard: 256 * MiB, least: 40 * MiB },
     runner: new URL("./runner.js", import.meta.url),
     wantsExactValues: true,
     checksInEngine: true,
-    compile: () => Promise.resolve<PythonCode>({ script, cacheFolder: cacheFolder() }),
+    async compile(): Promise<PythonCode | undefined> {
+      const library = await reportingRefusal(element, context, () => gatherLibrary(script, context));
+      return library && { script, library, cacheFolder: cacheFolder() };
+    },
   });
 
 export default python;

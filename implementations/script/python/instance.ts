@@ -7,6 +7,7 @@ import {
 } from "../../../runtime/spi.js";
 import type { Script } from "../language.js";
 import { reclaimMemory } from "../reclaim-memory.js";
+import type { Library } from "./code.js";
 import { errorFromGuest, errorToGuest } from "./errors.js";
 import type { Interpreter } from "./interpreter.js";
 import { CHANNEL, type EntryPoint } from "./realm/contract.js";
@@ -42,6 +43,7 @@ export class PythonInstance implements Instance {
 
   constructor(
     private readonly script: Script,
+    private readonly library: Library,
     private readonly environment: Environment,
     private readonly interpreter: Interpreter,
   ) {
@@ -50,11 +52,11 @@ export class PythonInstance implements Instance {
   }
 
   check(call: Call): void {
-    this.run(call, "check", () => this.setup());
+    this.run(call, "check", () => this.setup(null));
   }
 
   load(call: Call): void {
-    this.run(call, "load", () => this.setup());
+    this.run(call, "load", () => this.setup(this.library));
   }
 
   invoke(call: Call): void {
@@ -71,7 +73,7 @@ export class PythonInstance implements Instance {
     reclaimMemory();
   }
 
-  private setup(): Buffer {
+  private setup(library: Library | null): Buffer {
     const { references, properties, limits, views = { services: {}, references: {} } } = this.environment;
     const wiring = references.map(({ name, isMany, targets }) => [
       name,
@@ -79,7 +81,7 @@ export class PythonInstance implements Instance {
       targets.map((target) => this.targets.indexOf(target)),
     ]);
     return pickle(
-      [this.script, limits.messageSize, wiring, views],
+      [this.script, library, limits.messageSize, wiring, views],
       Object.fromEntries(properties),
       "properties",
     );

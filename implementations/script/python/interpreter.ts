@@ -62,11 +62,12 @@ export class Interpreter {
     return this.engine.boot();
   }
 
-  restore(image: Buffer): void {
+  /** The extras are room for the script's library, which is not to count against its own quota. */
+  restore(image: Buffer, extraSpace = 0, extraFiles = 0): void {
     const { fileSpace, fileCount } = this.surroundings.limits;
     this.engine.growTo(memorySizeOf(image));
     restoreImage(image, this.memory);
-    this.engine.resume(fileSpace, fileCount);
+    this.engine.resume(fileSpace + extraSpace, fileCount + extraFiles);
   }
 
   /** After a fault, the interpreter must not be entered again. */

@@ -1,26 +1,30 @@
 import { MiB } from "../../../runtime/spi.js";
 import type { Language } from "../language.js";
+import { reportingRefusal } from "../library.js";
+import { gatherLibrary } from "./gather.js";
 import { locateBinary, RUBY_PACKAGE } from "./locate.js";
 import type { RubyCode } from "./runner.js";
 
-const ruby: Language = (script, element, { monitor }) =>
+const ruby: Language = (script, element, context) =>
   Promise.resolve({
     language: "Ruby",
     sandboxMemory: { standard: 256 * MiB, least: 80 * MiB },
     runner: new URL("./runner.js", import.meta.url),
     wantsExactValues: true,
     checksInEngine: true,
-    compile(): Promise<RubyCode | undefined> {
+    async compile(): Promise<RubyCode | undefined> {
       const binaryPath = locateBinary();
       if (binaryPath === undefined) {
-        monitor.error(
+        context.monitor.error(
           "ScriptEngineMissing",
           element,
           `Ruby scripts need the package ${RUBY_PACKAGE}, which is not installed.`,
           `Run: npm install ${RUBY_PACKAGE}`,
         );
+        return undefined;
       }
-      return Promise.resolve(binaryPath === undefined ? undefined : { script, binaryPath });
+      const library = await reportingRefusal(element, context, () => gatherLibrary(script, context));
+      return library && { script, library, binaryPath };
     },
   });
 

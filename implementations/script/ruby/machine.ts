@@ -3,7 +3,7 @@ import type { Environment } from "../../../runtime/spi.js";
 import { compiledRuby, GROW_IMPORT } from "./binary.js";
 import { NOT_SUPPORTED, systemCalls, type Channel, type SystemCall } from "./wasi.js";
 
-const GUEST_FILES = ["values", "errors", "reference", "script", "server"];
+const GUEST_FILES = ["values", "errors", "reference", "library", "script", "server"];
 const ARGUMENTS = ["ruby", "-EUTF-8", "--disable-gems", "-e_=0"];
 /** Two words, the top and the end, come before an Asyncify buffer's content. */
 const BUFFER_HEADER = 8;

@@ -2,7 +2,7 @@
 
 // To Ruby, each ending with the nesting limit:
 export const INVOKE = 0; // operation, arguments
-export const LOAD = 1; // [text, path, first line], [properties, references]
+export const LOAD = 1; // [text, path, first line], [properties, references, library]
 export const CHECK = 2; // the same
 
 // Both ways:

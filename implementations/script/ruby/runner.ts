@@ -11,6 +11,7 @@ import {
 } from "../../../runtime/spi.js";
 import type { Script } from "../language.js";
 import { errorForRuby, errorFromRuby, unfitFromRuby } from "./errors.js";
+import type { Library } from "./gather.js";
 import { Machine } from "./machine.js";
 import { MalformedMessage } from "./marshal/cursor.js";
 import { unfitForRuby } from "./marshal/fitness.js";
@@ -22,6 +23,7 @@ import type { Channel } from "./wasi.js";
 
 export interface RubyCode {
   readonly script: Script;
+  readonly library: Library;
   readonly binaryPath: string;
 }
 
@@ -38,13 +40,14 @@ class RubyInstance implements Instance, Channel {
 
   private constructor(
     private readonly script: Script,
+    private readonly library: Library,
     private readonly environment: Environment,
   ) {
     this.targets = environment.references.flatMap((reference) => reference.targets);
   }
 
   static async start(code: RubyCode, environment: Environment): Promise<Instance> {
-    const instance = new RubyInstance(code.script, environment);
+    const instance = new RubyInstance(code.script, code.library, environment);
     instance.machine = await Machine.start(code.binaryPath, environment, instance);
     return instance;
   }
@@ -56,7 +59,7 @@ class RubyInstance implements Instance, Channel {
       isMany,
       targets.map((target) => [this.targets.indexOf(target), target.name]),
     ]);
-    this.run(call, protocol.LOAD, this.source(), [properties, wiring], (names) => {
+    this.run(call, protocol.LOAD, this.source(), [properties, wiring, this.library], (names) => {
       this.operations = new Set(Array.isArray(names) ? names.filter((name) => typeof name === "string") : []);
       call.resolve(undefined);
     });

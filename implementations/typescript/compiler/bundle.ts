@@ -5,8 +5,8 @@ import type { Place } from "../model.js";
 import { OWN_SOURCE } from "../source-map.js";
 import { syntaxError } from "../syntax.js";
 import type { Files } from "./files.js";
-import type { Bundle, BundleJob } from "./job.js";
-import { OBJECT_IMPORT, PORTABLE_EXPORTS } from "./own-modules.js";
+import type { Bundle, BundleJob, Bundling } from "./job.js";
+import { OBJECT_IMPORT, PORTABLE_EXPORTS, scriptWrapper } from "./own-modules.js";
 import { META, sourcesPlugin, USER_SOURCE, type Complaint } from "./sources-plugin.js";
 
 let container: Promise<string> | undefined;
@@ -21,9 +21,9 @@ async function wrapper({ model }: BundleJob): Promise<{ banner: string; footer: 
   };
 }
 
-export async function bundle(job: BundleJob, files: Files): Promise<Outcome<Bundle>> {
+export async function bundle(job: Bundling, files: Files): Promise<Outcome<Bundle>> {
   const diagnostics = new Diagnostics();
-  const { banner, footer } = await wrapper(job);
+  const { banner, footer } = job.kind === "script" ? scriptWrapper(job) : await wrapper(job);
   const result = await build({
     entryPoints: ["entry"],
     outfile: "bundle.js",

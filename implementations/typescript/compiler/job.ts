@@ -1,6 +1,7 @@
 import type { ServiceInterface, Signatures } from "../../../runtime/spi.js";
 import type { ClassModel, Place } from "../model.js";
 import type { Platform } from "./resolver.js";
+import type { ScriptShape } from "./script-shape.js";
 
 export interface ClassRequest {
   readonly path: string;
@@ -29,6 +30,18 @@ export interface BundleJob {
   readonly directory: string | undefined;
 }
 
+/** A JavaScript script that may import. Its bundle's completion value is a promise of its operations. */
+export interface ScriptJob extends Omit<BundleJob, "kind" | "model" | "signatures"> {
+  readonly kind: "script";
+  /** Stands for the file at `path`, if that is a composite. */
+  readonly inlineText: string | undefined;
+}
+
+export type ScriptOutput = Bundle | "standalone";
+
+/** What the bundler takes. */
+export type Bundling = BundleJob | (ScriptJob & ScriptShape);
+
 export interface ContractRequest {
   /** What the contract is called. */
   readonly name: string;
@@ -51,7 +64,7 @@ export interface SignaturesJob {
   readonly references: readonly { readonly name: string; readonly place: Place }[];
 }
 
-export type Job = IntrospectJob | BundleJob | ContractJob | SignaturesJob;
+export type Job = IntrospectJob | BundleJob | ContractJob | SignaturesJob | ScriptJob;
 
 export interface Bundle {
   /** A script whose completion value is a program factory. */
@@ -69,4 +82,6 @@ export type ResultOf<Given extends Job> = Given extends BundleJob
     ? ServiceInterface
     : Given extends SignaturesJob
       ? Signatures["references"]
-      : ClassModel;
+      : Given extends ScriptJob
+        ? ScriptOutput
+        : ClassModel;

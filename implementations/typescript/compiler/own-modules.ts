@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import type { Signatures } from "../../../runtime/spi.js";
 import { DECORATORS } from "../model.js";
 import type { Platform } from "./resolver.js";
+import type { ScriptShape } from "./script-shape.js";
 
 /** The modules that we add to a bundle. They reach the container through its `Linker`, named `__pienza`. */
 
@@ -47,6 +48,32 @@ export function entryModule(path: string, exportName: string, signatures: Signat
     signatures ? `__pienza.objects?.provideSignatures(JSON.parse(${quote(quote(signatures))}));` : "",
     "__pienza.provide(type);",
   ].join("\n");
+}
+
+export function scriptEntryModule(path: string, { isModule }: ScriptShape): string {
+  return isModule
+    ? `import * as exported from ${quote(path)};\n__pienza.operations = { ...exported };`
+    : `import ${quote(path)};`;
+}
+
+/** Ends a script that is no ES module. Bundling hides its top-level names, so it hands them over. */
+export function scriptProvision({ names }: ScriptShape): string {
+  const hasExports = 'typeof module === "object" && Object.keys(module?.exports ?? {}).length > 0';
+  return `;__pienza.operations = ${hasExports} ? module.exports : { ${names.join(", ")} };`;
+}
+
+const NOT_BUNDLED =
+  "A sandbox has no Node built-ins, no native code, and only the modules that are installed and named in full. " +
+  "Install it, use a pure JavaScript package, or reach it through a reference to a host service.";
+
+/** `require` is left with what a package asks for and the bundle lacks. */
+export function scriptWrapper({ isModule }: ScriptShape): { banner: string; footer: string } {
+  const error = `new Error(\`Cannot load "\${name}". \` + ${quote(NOT_BUNDLED)})`;
+  const refuse = `(name) => { throw Object.assign(${error}, { code: "MODULE_NOT_FOUND" }); }`;
+  return {
+    banner: `(async (__pienza, require) => {${isModule ? '"use strict";' : ""}`,
+    footer: `return __pienza.operations;\n})({}, ${refuse})`,
+  };
 }
 
 /** Outside the sandbox, the rest of the running package loads if a component uses it. */

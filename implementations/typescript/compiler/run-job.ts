@@ -2,12 +2,13 @@ import { readContract } from "../contract/read-contract.js";
 import { readReferenceContracts } from "../contract/reference-contracts.js";
 import type { Outcome } from "../diagnostic.js";
 import { introspect } from "../introspection/introspect.js";
-import { bundle } from "./bundle.js";
 import type { Files } from "./files.js";
 import type { Job } from "./job.js";
+import { compileScript } from "./script.js";
 
-export function runJob(job: Job, files: Files): Promise<Outcome<unknown>> {
+export async function runJob(job: Job, files: Files): Promise<Outcome<unknown>> {
   if (job.kind === "contract") return readContract(job, files);
   if (job.kind === "signatures") return readReferenceContracts(job, files);
-  return job.kind === "bundle" ? bundle(job, files) : introspect(job, files);
+  if (job.kind === "script") return compileScript(job, files);
+  return job.kind === "bundle" ? (await import("./bundle.js")).bundle(job, files) : introspect(job, files);
 }

@@ -5,7 +5,7 @@ import { OWN_SOURCE } from "../source-map.js";
 import { isCode, isInPackage, isTypeScript, parseSource, placeOf } from "../syntax.js";
 import { computedImports, hidePatterns, mayComputeImports } from "./computed-imports.js";
 import type { Files } from "./files.js";
-import type { BundleJob } from "./job.js";
+import type { Bundling } from "./job.js";
 import {
   apiModule,
   classesIn,
@@ -13,6 +13,8 @@ import {
   entryModule,
   metaModule,
   nativeModule,
+  scriptEntryModule,
+  scriptProvision,
 } from "./own-modules.js";
 import { Resolver } from "./resolver.js";
 import { withoutTypeArguments } from "./type-arguments.js";
@@ -37,7 +39,7 @@ const complaint = (messageId: string, text: string, remedy: string) => [
 const ownModule = (path: string, contents: string) => ({ path, namespace: OWN, pluginData: contents });
 
 /** Answers every request of esbuild's, so that it has no cause to look at the disk. */
-export function sourcesPlugin(job: BundleJob, files: Files, diagnostics: Diagnostics): Plugin {
+export function sourcesPlugin(job: Bundling, files: Files, diagnostics: Diagnostics): Plugin {
   const sources = new Sources(job, files, diagnostics);
   return { name: "pienza", setup: (build) => sources.serve(build) };
 }
@@ -47,12 +49,12 @@ class Sources {
   private readonly classes: ReturnType<typeof classesIn>;
 
   constructor(
-    private readonly job: BundleJob,
+    private readonly job: Bundling,
     private readonly files: Files,
     private readonly diagnostics: Diagnostics,
   ) {
     this.resolver = new Resolver(files, job.platform, job.levelsAbove);
-    this.classes = classesIn(job.signatures);
+    this.classes = classesIn(job.kind === "bundle" ? job.signatures : undefined);
   }
 
   serve(build: PluginBuild): void {
@@ -69,9 +71,19 @@ class Sources {
     const { path, importer, kind, namespace } = request;
     const { job } = this;
     if (kind === "entry-point")
-      return ownModule("entry", entryModule(job.path, job.model.exportName, job.signatures));
+      return ownModule(
+        "entry",
+        job.kind === "script"
+          ? scriptEntryModule(job.path, job)
+          : entryModule(job.path, job.model.exportName, job.signatures),
+      );
     if (namespace === OWN) {
       return importer === "entry" ? { path, namespace: USER } : { path, external: true };
+    }
+    if (path === "pienza" && job.kind === "script") {
+      const remedy =
+        "Use its references and properties, which are globals, or make it a TypeScript component.";
+      return { errors: complaint("UnsupportedImport", 'A script cannot import "pienza".', remedy) };
     }
     if (path === "pienza") return ownModule("api", apiModule(job.platform));
     if (path === META_SPECIFIER) return ownModule(`meta/${importer}`, metaModule(importer, job.directory));
@@ -81,13 +93,18 @@ class Sources {
         : await this.resolver.resolve(path, importer, kind === "require-call");
     if (found === "empty") return ownModule("empty", "module.exports = {};");
     if (typeof found === "string") return this.withoutFile(found, request);
+    if (found.path.endsWith(".node") && job.platform === "sandbox")
+      return this.withoutFile("native", request);
     if (found.path.endsWith(".node") && job.directory !== undefined) {
       return ownModule(`addon/${found.path}`, nativeModule(resolve(job.directory, found.path)));
     }
     return { path: found.path, namespace: USER };
   }
 
-  private withoutFile(reason: "builtin" | "missing" | "refused", request: OnResolveArgs): OnResolveResult {
+  private withoutFile(
+    reason: "builtin" | "native" | "missing" | "refused",
+    request: OnResolveArgs,
+  ): OnResolveResult {
     const { path, importer, kind } = request;
     if (reason === "refused") {
       const text = `The import "${path}" leads out of the contribution.`;
@@ -96,12 +113,15 @@ class Sources {
     if (reason === "builtin" && this.job.platform === "node") {
       return ownModule(`node/${path}`, nativeModule(path));
     }
+    const component = this.job.kind === "script" ? "TypeScript component" : "component";
     const problem =
-      reason === "builtin"
+      reason !== "missing"
         ? complaint(
-            "BuiltInInSandbox",
-            `"${path}" needs Node, which a sandbox does not have.`,
-            'Reach it through a reference to a host service, or give a trusted component mode="worker".',
+            reason === "native" ? "NativeCodeInSandbox" : "BuiltInInSandbox",
+            reason === "native"
+              ? `"${path}" is native code, which a sandbox cannot run.`
+              : `"${path}" needs Node, which a sandbox does not have.`,
+            `Reach it through a reference to a host service, or give a trusted ${component} mode="worker".`,
           )
         : complaint(
             "ImportNotFound",
@@ -112,12 +132,13 @@ class Sources {
           );
     // Packages try for optional modules and catch the failure, so it is theirs to have at run time.
     if (kind === "import-statement" || !isInPackage(importer)) return { errors: problem };
-    return { path, external: true, warnings: reason === "builtin" ? problem : [] };
+    return { path, external: true, warnings: reason === "missing" ? [] : problem };
   }
 
   private async load(path: string): Promise<OnLoadResult> {
-    const dataLoader = DATA_LOADERS.get(extname(path));
-    if (dataLoader === undefined && !isCode(path)) {
+    const script = this.job.kind === "script" && path === this.job.path ? this.job : undefined;
+    const dataLoader = script ? undefined : DATA_LOADERS.get(extname(path));
+    if (dataLoader === undefined && !script && !isCode(path)) {
       const remedy = "Import only TypeScript, JavaScript, .json and .txt files.";
       return { errors: complaint("UnsupportedImport", `"${path}" cannot be imported.`, remedy) };
     }
@@ -133,6 +154,7 @@ class Sources {
       lines.push(`;import ${META} from "${META_SPECIFIER}";`);
     }
     for (const name of this.classes.get(path) ?? []) lines.push(classProvision(path, name));
+    if (script && !script.isModule) lines.push(scriptProvision(script));
     // esbuild would read the file that such a comment names, and heeds only the last one.
     if (text.includes("sourceMappingURL")) lines.push("//# sourceMappingURL=none:");
     return { contents: lines.join("\n"), loader: isTypeScript(path) ? "ts" : "js" };

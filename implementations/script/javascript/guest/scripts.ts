@@ -62,6 +62,7 @@ export function prepareScript({ properties, references }: Wiring, scriptKind: Sc
 /** `lexicals` is where the engine keeps top-level `const`, `let` and `class`. */
 export function finishScript(completion: unknown, lexicals: Scope): unknown {
   const finish = (namespace: unknown) => {
+    if (kind === "bundle") commonjs.exports = namespace;
     const exported = kind === "module" ? namespace : commonjs.exports;
     const hasExports = isObject(exported) && (kind === "module" || Object.keys(exported).length > 0);
     inner = hasExports ? exported : lexicals;

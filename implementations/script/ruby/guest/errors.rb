@@ -25,6 +25,8 @@ module Pienza
     MAX_MESSAGE = 1 << 20
     # The file name under which ruby.wasm evaluates this folder.
     OWN_FRAME = "eval:"
+    # These stand between a file and the one that required it.
+    LOADING_FRAME = /\Aeval:.*(Library|Kernel[#.](pienza_)?require|InstructionSequence)/
 
     class << self
       def of(error, causes = 0)
@@ -42,6 +44,7 @@ module Pienza
 
       def of_load(error, path)
         report = of(error)
+        path = error.path if SyntaxError === error && Library.holds?(error.path)
         place = SyntaxError === error && error.path == path ? syntax_place(report, path) : run_place(error, path)
         report.merge("fields" => report.fetch("fields", {}).merge(place, "file" => path))
       end
@@ -60,7 +63,7 @@ module Pienza
 
       # Beyond the next frame of ours lie only the calls that this one re-entered.
       def frames(error)
-        lines = (error.backtrace || []).drop_while { _1.start_with?(OWN_FRAME) }
+        lines = (error.backtrace || []).grep_v(LOADING_FRAME).drop_while { _1.start_with?(OWN_FRAME) }
         lines = lines.first(MAX_FRAMES).take_while { !_1.start_with?(OWN_FRAME) }
         lines.map { "    at #{text(_1).sub(/\A(.*):in '(.*)'\z/, '\2 (\1)')}" }
       end

@@ -10,10 +10,11 @@ module Pienza
     IDENTIFIER = /\A[[:alpha:]_][[:alnum:]_]*\z/
 
     class << self
-      def compile(text, path, first_line) = RubyVM::InstructionSequence.compile(text, path, path, first_line)
+      def compile(text, path, first_line) = RubyVM::InstructionSequence.compile(text, path, "/#{path}", first_line)
 
       # Gives the names of its operations.
-      def run(code, properties, references)
+      def run(code, properties, references, library)
+        Library.install(code.path, *library)
         properties.each { |name, value| define_global(name, value) }
         references.each do |name, is_many, targets|
           proxies = targets.map { |index, target| Reference.new(index, target) }

@@ -10,7 +10,7 @@ from contextlib import suppress
 from types import CoroutineType
 from typing import cast
 
-from . import _event_loop
+from . import _event_loop, _library
 from ._channel import ERROR, NO_OPERATION, RESULT, receive, report_out_of_memory, send, send_tagged
 from ._errors import report
 from ._event_loop import running_loop
@@ -74,7 +74,7 @@ def _finishing(operation: Callable[..., object]) -> Callable[..., object]:
 
 def _start(length: int, *, runs: bool) -> None:
     global _script, _error_space
-    source, message_size, wiring, views, properties = receive(length)
+    source, library, message_size, wiring, views, properties = receive(length)
     _script = Script(source)
     _error_space = message_size // 2
     # Every instance starts from the same snapshot, the generator's state included.
@@ -89,12 +89,13 @@ def _start(length: int, *, runs: bool) -> None:
         _script.globals[name] = references if is_many else next(iter(references), None)
     try:
         if runs:
+            _library.install(library)
             _script.run()
         else:
             _script.compile()
         send(RESULT, None)
     except BaseException as error:
-        _fail(error, _script.place_of(error))
+        _fail(error, _script.place_of(error) | _library.advice_on(error))
 
 
 def _fail(error: BaseException, overrides: dict[str, object]) -> None:

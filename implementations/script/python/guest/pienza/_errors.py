@@ -6,6 +6,7 @@ import traceback
 from marshal import dumps
 from typing import Any, NotRequired, TypedDict
 
+from ._library import ROOT
 from ._values import tagged
 
 MAX_CHAIN = 17
@@ -79,8 +80,12 @@ def frames_of(error: BaseException) -> list[tuple[str, str, int]]:
     frames: list[tuple[str, str, int]] = []
     for frame, line in traceback.walk_tb(error.__traceback__):
         file = frame.f_code.co_filename
-        if not file.startswith(GLUE) and (frames or not file.startswith(STANDARD_LIBRARY)):
-            frames.append((frame.f_code.co_qualname, file.removeprefix(STANDARD_LIBRARY), line))
+        if not file.startswith((GLUE, "<frozen importlib")) and (
+            frames or not file.startswith(STANDARD_LIBRARY)
+        ):
+            frames.append(
+                (frame.f_code.co_qualname, file.removeprefix(STANDARD_LIBRARY).removeprefix(ROOT), line)
+            )
     return frames[::-1]
 
 

@@ -8,6 +8,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import TypedDict
 
 from ._errors import frames_of
+from ._library import ROOT
 
 # Not "__main__", so that a script's own command line stays quiet, and not a name that could hide a module.
 MODULE_NAME = "__component__"
@@ -63,6 +64,9 @@ class Script:
                 "line": error.lineno,
                 "column": (error.offset or 1) + self._margin,
             }
+        if isinstance(error, SyntaxError) and (file := error.filename or "").startswith(ROOT):
+            place = {"file": file.removeprefix(ROOT), "line": error.lineno, "column": error.offset}
+            return {"name": "SyntaxError", "message": error.msg, **place}
         lines = [line for _, file, line in frames_of(error) if file == self._path]
         return {"file": self._path, "line": lines[0]} if lines else {}
 

@@ -1,0 +1,52 @@
+import { posix } from "node:path";
+import { PathRefusal, type Location, type ResolveContext } from "../../runtime/spi.js";
+import type { Script } from "./language.js";
+
+/** Counts the files that go into a sandbox with a script. Throws PathRefusal past a limit. */
+export class Allowance {
+  private size = 0;
+  private entries = 0;
+
+  constructor(
+    private readonly script: Script,
+    private readonly limits: ResolveContext["limits"],
+  ) {}
+
+  /** For one file or folder. */
+  charge(path: string, size: number): void {
+    const { sourceSize, archiveEntries } = this.limits;
+    this.size += path.length + size;
+    if (this.size > sourceSize) throw this.refusal(path, `${sourceSize} bytes`, "sourceSize");
+    if (++this.entries > archiveEntries)
+      throw this.refusal(path, `${archiveEntries} files`, "archiveEntries");
+  }
+
+  private refusal(path: string, amount: string, limit: string): PathRefusal {
+    return new PathRefusal(
+      `What "${this.script.path}" imports passes the limit of ${amount} at "${path}".`,
+      "CompileLimitExceeded",
+      `Import less, or have the host raise limits.${limit}. A package that needs native code will not run at any size.`,
+    );
+  }
+}
+
+/** The script's folder and the root, then `subfolders` of each. All but the root, which is "", end in a slash. */
+export function searchFolders({ path }: Script, subfolders: readonly string[]): string[] {
+  const bases = [...new Set([posix.join(posix.dirname(path), "/").replace(/^\.\/$/, ""), ""])];
+  return [...bases, ...bases.flatMap((base) => subfolders.map((name) => `${base}${name}/`))];
+}
+
+/** Undefined after reporting the file or the limit that stopped `gather`. */
+export async function reportingRefusal<Result>(
+  element: Location,
+  { monitor }: ResolveContext,
+  gather: () => Result | Promise<Result>,
+): Promise<Result | undefined> {
+  try {
+    return await gather();
+  } catch (error) {
+    if (!(error instanceof PathRefusal)) throw error;
+    monitor.error(error.messageId, element, error.message, error.remedy);
+    return undefined;
+  }
+}

@@ -1,0 +1,93 @@
+import { SCADomain } from "pienza";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { folder, zip } from "../../../runtime/contribution/files.fixture.js";
+import { component, rejection, source } from "../../../test/support/domain.js";
+import { importedNames } from "./library/imports.js";
+
+const FILES = {
+  "app/a.py": `import os, helper, wide, calendar, shapes.square
+from importlib import metadata
+import boxed
+def run(code): return eval(code)
+def fail(): helper.fail()
+def native(): import fast`,
+  "app/helper.py": "from boxed import boom\r\ndef fail():\r\n    boom()\r\n",
+  "app/wide.py": Buffer.from("\uFEFFWORD = 'é'", "utf16le"),
+  "app/calendar.py": "raise ValueError",
+  "unused.py": "",
+  "vendor/shapes/__init__.py": "",
+  "vendor/shapes/square.py": `from pathlib import Path
+from importlib.resources import files
+SIDES = [(Path(__file__).parent / "sides.txt").read_text(), (files("shapes") / "sides.txt").read_text()]`,
+  "vendor/shapes/sides.txt": "4",
+  "wheels/boxed-1.2-py3-none-any.whl": zip({
+    "boxed/__init__.py": "def boom(): raise KeyError(1)",
+    "boxed-1.2.dist-info/METADATA": "Name: boxed\nVersion: 1.2\n",
+  }),
+  "wheels/fast-1-cp314-cp314-linux_x86_64.whl": zip({
+    "fast/__init__.py": "from . import _core",
+    "fast/_core.cpython-314-x86_64-linux-gnu.so": "",
+  }),
+};
+const untrusted = (limits = {}) => ({ trust: "untrusted" as const, limits });
+const contribution = (files) => source([component("A", "app/a.py")], files);
+
+let domain, python;
+
+beforeAll(async () => {
+  domain = await SCADomain.newInstance(source([]));
+  const archive = zip(contribution(FILES).files);
+  python = (await domain.addContribution(archive, untrusted({ fileCount: 2 }))).getService("A");
+}, 120_000);
+afterAll(() => domain.close());
+
+test.each([
+  ["shapes.square.SIDES", ["4", "4"]],
+  ["wide.WORD", "é"],
+  ["calendar.isleap(2024)", true],
+  ["metadata.version('boxed')", "1.2"],
+  ["os.path.exists('/contribution/unused.py')", false],
+])("%s", async (code, value) => {
+  expect(await python.run(code)).toEqual(value);
+});
+
+test("the library leaves the script its own quota, and no more", async () => {
+  await python.run("[open(name, 'w').close() for name in 'ab']");
+  expect((await rejection(python.run("open('c', 'w')"))).name).toBe("OSError");
+});
+
+test("tracebacks name the user's files", async () => {
+  expect((await rejection(python.fail())).stack).toContain(
+    "boom (wheels/boxed-1.2-py3-none-any.whl/boxed/__init__.py:1)\n    at fail (app/helper.py:3)\n    at fail (app/a.py:5)",
+  );
+});
+
+test("native code is explained", async () => {
+  expect((await rejection(python.native())).message).toMatch(/fast._core is native code.*pure-Python/);
+});
+
+test("a neighbour's syntax error is reported in that file", async () => {
+  const root = folder(contribution({ "app/a.py": "import helper", "helper.py": "\ndef (" }).files);
+  expect((await rejection(SCADomain.newInstance(root))).problems).toMatchObject([
+    { messageId: "SyntaxError", file: expect.stringMatching(/helper\.py$/), line: 2 },
+  ]);
+}, 60_000);
+
+const large = zip({ "b.py": " ".repeat(6000) });
+
+test.each([
+  [{ "b.py": " ".repeat(6000) }, { sourceSize: 5000 }, "limits.sourceSize"],
+  [{ "b.whl": large }, { sourceSize: 5000 }, "limits.sourceSize"],
+  [{ "b.whl": large, "c.whl": large }, { archiveSize: 10_000 }, "limits.archiveSize"],
+  [{ "b.whl": "no zip" }, {}, '"b.whl" cannot be used'],
+  [{ "b.whl": zip({ "../b.py": "" }) }, {}, "leads out"],
+])("a library that cannot be taken is refused (%#)", async (files, limits, message) => {
+  const given = contribution({ "app/a.py": "import b", ...files });
+  expect((await rejection(domain.addContribution(given, untrusted(limits)))).message).toContain(message);
+});
+
+test("imports are found in each form", () => {
+  const text =
+    "import a.x as y, \\\n b\nif 1: from c.d import e; import f\nfrom . import g\nimport_module('h.i')";
+  expect([...importedNames(text)]).toEqual(["a", "b", "c", "f", "h"]);
+});
