@@ -64,6 +64,11 @@ test("tracebacks name the user's files", async () => {
 
 test("native code is explained", async () => {
   expect((await rejection(python.native())).message).toMatch(/fast._core is native code.*pure-Python/);
+  expect((await rejection(python.run("__import__('ctypes')"))).remedy).toMatch(/native code.*pure-Python/);
+});
+
+test("a missing module comes with what to do", async () => {
+  expect((await rejection(python.run("__import__('absent')"))).remedy).toContain("in the contribution");
 });
 
 test("a neighbour's syntax error is reported in that file", async () => {

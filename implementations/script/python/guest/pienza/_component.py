@@ -44,7 +44,7 @@ def invoke(length: int) -> None:
             with _event_loop.set_aside(loop):
                 _serve(name, service, args)
     except BaseException as error:
-        _fail(error, {})
+        _fail(error, _library.advice_on(error))
 
 
 def _serve(name: str, service: str | None, args: list[object]) -> None:
