@@ -24,6 +24,18 @@ const MAX_BATCH = 10_000;
 
 const wrongType = () => new Refusal(415, "The content type must be application/json.");
 
+let turn: Promise<void> | undefined;
+
+/** Requests that arrive together go on together, so that their component's thread is woken once. */
+function afterSockets(): Promise<void> {
+  return (turn ??= new Promise((resolve) => {
+    setImmediate(() => {
+      turn = undefined;
+      resolve();
+    });
+  }));
+}
+
 /** JSON-RPC over HTTP, for one service. */
 class JsonRpcRoute {
   constructor(
@@ -51,6 +63,7 @@ class JsonRpcRoute {
     // Tuscany's own client sends its requests as plain text.
     if (!isJson && mediaType !== "text/plain") throw wrongType();
     const request = this.json.parse(await exchange.readText(), "The request");
+    await afterSockets();
     if (isTuscanyRequest(request)) {
       const reply = await this.responder.answerTuscany(request, caller);
       exchange.reply(caller.status, TUSCANY_TYPE, reply);

@@ -138,7 +138,7 @@ export abstract class Executor implements Callee {
   private finish(invocation: Invocation): void {
     invocation.isSettled = true;
     if (invocation.runningIndex >= 0) this.running.delete(invocation);
-    if (invocation.headers?.isFromOutside !== true) this.thread.board.noteAnswer();
+    this.thread.board.noteAnswer(invocation.headers?.isFromOutside === true);
     if (this.requestEnds && invocation.depth === 0 && invocation.operation !== "")
       this.requestEnds.announce(invocation.chain);
   }

@@ -44,6 +44,7 @@ export class Switchboard implements PumpSource, PeerOwner {
   private peerList: readonly Peer[] = [];
   private sweeper: NodeJS.Timeout | undefined;
   private hasJustAnswered = false;
+  private hasAnsweredOutside = false;
   private lastSweep = 0;
   private isStopped = false;
 
@@ -85,9 +86,17 @@ export class Switchboard implements PumpSource, PeerOwner {
     return hasJustAnswered || (!this.isRelaying && this.isAwaitingReplies);
   }
 
+  expectsWorkLater(): boolean {
+    const { hasAnsweredOutside } = this;
+    this.hasAnsweredOutside = false;
+    // The host's next call comes from its own sockets.
+    return hasAnsweredOutside && this.thread !== HOST_THREAD;
+  }
+
   /** A caller that has just had its answer is likely to call again. */
-  noteAnswer(): void {
-    this.hasJustAnswered = true;
+  noteAnswer(isFromOutside: boolean): void {
+    if (isFromOutside) this.hasAnsweredOutside = true;
+    else this.hasJustAnswered = true;
   }
 
   get isAwaitingReplies(): boolean {

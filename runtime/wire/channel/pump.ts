@@ -6,6 +6,7 @@ import { Spinner } from "./spinner.js";
 /** The longest that calls may keep the event loop from its timers and I/O. */
 const SLICE_MS = 1;
 const NAP_MS = 0.1;
+const LONG_NAP_MS = 0.5;
 const resolved = Promise.resolve();
 
 export interface PumpSource {
@@ -15,6 +16,8 @@ export interface PumpSource {
   poll(): boolean;
   /** Whether a message is likely soon enough to be worth spinning for. */
   expectsWork(): boolean;
+  /** Whether one is likely a little later, as from a network: worth blocking for, but not spinning. */
+  expectsWorkLater?(): boolean;
 }
 
 /** Decides when a thread reads its channels: between promise jobs while busy, on the bell when idle. */
@@ -82,7 +85,7 @@ export class Pump {
     const { source } = this;
     let hasWorked = true;
     try {
-      hasWorked = source.poll() || (source.expectsWork() && this.linger() && source.poll()) || this.sleep();
+      hasWorked = source.poll() || (this.linger() && source.poll()) || this.sleep();
     } finally {
       if (hasWorked) void resolved.then(this.turnAfterJobs);
     }
@@ -90,11 +93,15 @@ export class Pump {
 
   /** Holds the thread briefly for a message that is likely. True if one came. */
   private linger(): boolean {
-    if (this.spinner.spin()) return true;
-    if (!this.spinner.isPeerQuick) return false;
-    // Blocking wakes in half the time that the event loop takes.
+    const { source, spinner } = this;
+    if (source.expectsWork()) return spinner.spin() || (spinner.isPeerQuick && this.nap(NAP_MS));
+    return source.expectsWorkLater?.() === true && this.nap(LONG_NAP_MS);
+  }
+
+  /** Blocking wakes in half the time that the event loop takes. */
+  private nap(ms: number): boolean {
     this.bell.prepareToSleep();
-    if (!this.source.hasWork()) this.bell.sleep(NAP_MS);
+    if (!this.source.hasWork()) this.bell.sleep(ms);
     this.bell.markAwake();
     return this.source.hasWork();
   }
