@@ -1,5 +1,12 @@
-import type { ComponentType, DeclaredService, Location } from "../../runtime/spi.js";
-import { isConfigured, type ClassModel, type Contract, type Injectable, type Place } from "./model.js";
+import type { ComponentType, DeclaredField, DeclaredService, Location } from "../../runtime/spi.js";
+import {
+  isConfigured,
+  type ClassModel,
+  type Contract,
+  type Injectable,
+  type Place,
+  type RecordTable,
+} from "./model.js";
 
 /** Whether it leaves all its references and properties to inference and to the composite. */
 export const isUndecorated = ({ sites, construction }: ClassModel): boolean =>
@@ -34,6 +41,20 @@ export function injectablesOf(model: ClassModel): Injectable[] {
   return [...byName.values()];
 }
 
+function fieldsOf(record: number | undefined, records: RecordTable): DeclaredField["fields"] {
+  const fields = record === undefined ? undefined : records[record];
+  return (
+    fields &&
+    (() =>
+      fields.map(({ name, xsd, isMany, record }) => ({
+        name,
+        type: xsd,
+        isMany,
+        fields: fieldsOf(record, records),
+      })))
+  );
+}
+
 export function componentTypeOf(model: ClassModel, locate: (place: Place) => Location): ComponentType {
   const injectables = injectablesOf(model);
   return {
@@ -62,10 +83,15 @@ export function componentTypeOf(model: ClassModel, locate: (place: Place) => Loc
       })),
     // Plain members are listed too, for the sake of their types.
     properties: injectables
-      .filter(({ role, type }) => role === "property" || (role === undefined && type.xsd !== undefined))
+      .filter(
+        ({ role, type }) =>
+          role === "property" ||
+          (role === undefined && (type.xsd ?? fieldsOf(type.record, model.records)) !== undefined),
+      )
       .map(({ name, isRequired, type, place }) => ({
         name,
         type: type.xsd,
+        fields: fieldsOf(type.record, model.records),
         // A type that says nothing, such as `any`, leaves it to the composite.
         isMany: type.isMany || (type.xsd === undefined ? undefined : false),
         mustSupply: isRequired,

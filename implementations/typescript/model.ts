@@ -28,10 +28,18 @@ export interface ValueType {
   /** Its own name, if it has no XSD type. */
   readonly name?: string | undefined;
   readonly contract?: Contract | undefined;
+  /** Its key in the class's `records`, if it may have data fields. */
+  readonly record?: number | undefined;
   /** It is a `ServiceReference` to the type described. */
   readonly isHandle?: boolean | undefined;
   readonly isMany: boolean;
 }
+
+export interface RecordField extends Pick<ValueType, "xsd" | "record" | "isMany"> {
+  readonly name: string;
+}
+
+export type RecordTable = Readonly<Record<number, readonly RecordField[] | undefined>>;
 
 /** What the composite gives, and what the container itself does. */
 export type ConfiguredRole = "reference" | "property";
@@ -87,6 +95,8 @@ export interface DataBindingMark {
 }
 
 export interface ClassModel {
+  /** The fields of the types that its properties may hold. */
+  readonly records: RecordTable;
   readonly name: string;
   readonly place: Place;
   /** The name under which the requested module exports it. */

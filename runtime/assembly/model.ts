@@ -1,4 +1,5 @@
 // What the XML says, and no more: anything that it leaves out is undefined, to be inherited later.
+import type { DeclaredField } from "../extensions/implementation-type.js";
 import type { Schema } from "../contracts/descriptions.js";
 import type { DeclaredReference, IsolationMode } from "../extensions/implementation-type.js";
 import type { Location } from "../monitor/problem.js";
@@ -67,6 +68,8 @@ export type PropertyType =
 
 export interface PropertyModel extends Named {
   readonly type: PropertyType | undefined;
+  /** As the code declares them. They convert a record for which there is no schema. */
+  readonly fields?: DeclaredField["fields"];
   readonly isMany: boolean | undefined;
   readonly mustSupply: boolean | undefined;
   readonly value: PropertyValue | undefined;

@@ -52,11 +52,17 @@ export interface DeclaredReference {
   readonly location?: Location | undefined;
 }
 
-export interface DeclaredProperty {
+/** A property, or a field of one. Its type converts the text if the composite declares none. */
+export interface DeclaredField {
   readonly name: string;
-  /** The local name of an XSD type, which converts the text if the composite declares none. */
+  /** The local name of an XSD type. */
   readonly type?: string | undefined;
+  /** If it is a record. Lazy, since a type may contain itself. */
+  readonly fields?: (() => readonly DeclaredField[]) | undefined;
   readonly isMany?: boolean | undefined;
+}
+
+export interface DeclaredProperty extends DeclaredField {
   readonly mustSupply?: boolean | undefined;
   readonly location?: Location | undefined;
 }

@@ -129,3 +129,53 @@ test.each([
   const { problems } = await rejection(start([xml], FILES, extensions()));
   expect(problems.map(({ messageId }) => messageId)).toEqual(["PolicyRelatedException"]);
 });
+
+test("a member's type converts the fields of a complex property", async () => {
+  const { service } = await start(
+    [
+      component("Shop", "shop.ts", {
+        properties: {
+          home: '<address xmlns="" floor="2"><zip>007</zip><tags>x</tags><next><zip>1</zip><floor>3</floor></next></address>',
+          limit: '<most xmlns="">4</most>',
+          lines: '<line xmlns=""><open>true</open><count>2</count><other>5</other></line>',
+          width: "12",
+        },
+      }),
+      component("Plain", "plain.ts", {
+        properties: { line: '<line xmlns=""><count>7</count></line>' },
+        references: { shop: "Shop" },
+      }),
+    ],
+    {
+      "types.ts": `
+        interface Place { zip: string }
+        export interface Address extends Place { floor: number; tags: string[]; next?: Address }
+        export class Line { open = false; constructor(public count: number) {} }`,
+      "shop.ts": `
+        import { Property, type Int } from "pienza";
+        import type { Address, Line } from "./types";
+        export class Shop {
+          @Property home!: Address;
+          @Property limit!: { most: number };
+          @Property lines!: Line[];
+          @Property width!: Int;
+          all() { return { ...this }; }
+        }`,
+      "plain.ts": `
+        import type { Shop } from "./shop";
+        import type { Line } from "./types";
+        export class Plain {
+          shop!: Shop;
+          constructor(private line: Line) {}
+          async all() { return [this.line, (await this.shop.all()).width]; }
+        }`,
+    },
+  );
+  expect(await service("Shop").all()).toEqual({
+    home: { zip: "007", floor: 2, tags: ["x"], next: { zip: "1", floor: 3, tags: [] } },
+    limit: { most: 4 },
+    lines: [{ open: true, count: 2, other: "5" }],
+    width: 12,
+  });
+  expect(await service("Plain").all()).toEqual([{ count: 7 }, 12]);
+});

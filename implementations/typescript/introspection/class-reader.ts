@@ -17,6 +17,7 @@ import type { ClassValue, Evaluator } from "./evaluator.js";
 import { misplaced, readMarks, SCOPE_NAMES, type Mark } from "./marks.js";
 import { membersOf, type Member } from "./members.js";
 import type { ModuleScope } from "./module-scope.js";
+import { RecordReader } from "./record-reader.js";
 import { ServiceReader } from "./service-reader.js";
 import { TypeReader } from "./value-type.js";
 
@@ -72,6 +73,11 @@ export class ClassReader {
       });
     }
     const sites = this.distinctSites();
+    const services = this.services.read(name, this.scope === "CONVERSATION");
+    const construction = await this.constructors.read(name, sites);
+    const properties = [...sites, ...construction.parameters].filter(
+      ({ role }) => role === undefined || role === "property",
+    );
     return {
       name,
       place,
@@ -79,8 +85,9 @@ export class ClassReader {
       scope: this.scope,
       isEager: this.eagerMark !== undefined && this.scope === "COMPOSITE",
       conversationLifetime: this.lifetime,
-      ...this.services.read(name, this.scope === "CONVERSATION"),
-      construction: await this.constructors.read(name, sites),
+      ...services,
+      construction,
+      records: await new RecordReader(this.evaluator, this.types).read(properties.map(({ type }) => type)),
       sites,
       databindings: this.databindings,
       initMethods: [...this.callbacks.Init],

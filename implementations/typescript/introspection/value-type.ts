@@ -24,6 +24,12 @@ const XSD_OF_GLOBAL = new Map([
   ["Date", "dateTime"],
   ["Uint8Array", "base64Binary"],
 ]);
+const XSD_OF_OWN = new Map([
+  ["Int", "int"],
+  ["Long", "long"],
+  ["Double", "double"],
+  ["Decimal", "decimal"],
+]);
 const XSD_OF_CONSTANT = new Map([
   ["string", "string"],
   ["number", "double"],
@@ -50,8 +56,18 @@ function typeOfValue(value: Value): ValueType {
     : UNTYPED;
 }
 
+/** An interface, an object type or a class. */
+export interface Declaration {
+  readonly node: Node;
+  readonly scope: ModuleScope;
+}
+
 /** Reads a member's type from its annotation or, as TypeScript would infer it, from its initial value. */
 export class TypeReader {
+  /** By a type's `record`. */
+  readonly declarations: Declaration[] = [];
+  private readonly indexes = new Map<Node, number>();
+
   constructor(
     private readonly evaluator: Evaluator,
     private readonly contracts: ContractReader,
@@ -86,6 +102,8 @@ export class TypeReader {
         return listOf(await commonOf(node.elements));
       case "NewExpression":
         return { xsd: XSD_OF_GLOBAL.get(nameOf(node.callee) ?? ""), isMany: false };
+      case "TSTypeLiteral":
+        return { record: this.indexOf({ node, scope }), isMany: false };
       case "TSTypeReference":
         return this.named(node, scope, depth + 1);
       case "Identifier":
@@ -96,6 +114,12 @@ export class TypeReader {
     }
   }
 
+  private indexOf(declaration: Declaration): number {
+    const index = this.indexes.get(declaration.node) ?? this.declarations.push(declaration) - 1;
+    this.indexes.set(declaration.node, index);
+    return index;
+  }
+
   private async named(node: TSTypeReference, scope: ModuleScope, depth: number): Promise<ValueType> {
     const { typeName } = node;
     const name = typeName.type === "Identifier" ? typeName.name : typeName.right.name;
@@ -103,7 +127,8 @@ export class TypeReader {
       ? this.evaluator.type(name, scope)
       : this.evaluator.evaluate(typeName, scope));
     const contract = await this.contracts.read(value);
-    if (contract) return { name: contract.name, contract, isMany: false };
+    if (contract && "node" in value)
+      return { name: contract.name, contract, record: this.indexOf(value), isMany: false };
     if (value.kind === "alias") return this.read(value.node.typeAnnotation, value.scope, depth);
     if (value.kind === "record") return common([...value.fields.values()].map(typeOfValue));
     if (value.kind !== "foreign") return UNTYPED;
@@ -112,7 +137,7 @@ export class TypeReader {
     if (name === "ServiceProxy") return argument();
     if (name === "ServiceReference" || name === "CallableReference")
       return { ...(await argument()), isHandle: true };
-    const xsd = XSD_OF_GLOBAL.get(name);
+    const xsd = XSD_OF_GLOBAL.get(name) ?? XSD_OF_OWN.get(name);
     return xsd === undefined ? { name, isMany: false } : { xsd, isMany: false };
   }
 }

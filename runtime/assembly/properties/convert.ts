@@ -51,7 +51,12 @@ export class Converter {
     const [first, second] = value.elements;
     // A file, or an XPath result, holds a simple value as the text of one element.
     const isWrapper = first && !second && first.children.length === 0 && first.attributes.size === 0;
-    if (isWrapper && isSimple && (!isMany || type !== TEXT || first.text.includes('"')))
+    if (
+      isWrapper &&
+      isSimple &&
+      property.fields === undefined &&
+      (!isMany || type !== TEXT || first.text.includes('"'))
+    )
       return fromText(first.text);
     return (await this.reader()).read(value.elements, property, library);
   }

@@ -3,7 +3,7 @@ import { append, type Context } from "../context.js";
 import type { Library } from "../library.js";
 import type { PropertyModel } from "../model.js";
 import { InvalidValue, parseBoolean, parseSimple, TEXT, type SimpleType } from "../xsd.js";
-import { Schemas, simpleShape, type Shape } from "./schemas.js";
+import { declaredShape, Schemas, simpleShape, type Shape } from "./schemas.js";
 
 const XSI = "{http://www.w3.org/2001/XMLSchema-instance}";
 
@@ -34,14 +34,19 @@ export class RecordReader {
         this.valueOf({ ...first, attributes: new Map(), children: elements, text: "" }, shape, library),
       ];
     return elements.map((element) =>
-      this.valueOf(element, shape ?? this.schemas.find("element", element, library), library),
+      this.valueOf(
+        element,
+        (type && shape) ?? this.schemas.find("element", element, library) ?? shape,
+        library,
+      ),
     );
   }
 
-  private shapeOf({ type, location }: PropertyModel): Shape | undefined {
-    if (type === undefined) return undefined;
-    if (type.kind === "simple") return simpleShape(type.name);
-    const shape = this.schemas.find(type.kind, type, type.origin.library);
+  private shapeOf({ name, type, fields, location }: PropertyModel): Shape | undefined {
+    const ofCode = declaredShape({ name, fields });
+    if (type === undefined) return ofCode;
+    if (type.kind === "simple") return simpleShape(type.name) ?? ofCode;
+    const shape = this.schemas.find(type.kind, type, type.origin.library) ?? ofCode;
     if (shape === undefined) {
       const message = `No schema declares the ${type.kind} "${type.name}" (in "${type.namespace}"), so text arrives as written.`;
       this.context.monitor.warning(

@@ -1,3 +1,4 @@
+import type { DeclaredField } from "../../extensions/implementation-type.js";
 import { XSD } from "../../extensions/namespaces.js";
 import type { Location } from "../../monitor/problem.js";
 import { expandName, splitName, type QName, type XmlElement } from "../../xml/element.js";
@@ -31,6 +32,20 @@ const partsOf = ({ children }: XmlElement) => children.filter(({ namespace }) =>
 export function simpleShape(name: string): Shape | undefined {
   const simple = SIMPLE_TYPES.get(name);
   return simple && !name.endsWith("Type") ? { name, simple, fields: new Map() } : undefined;
+}
+
+/** The shape that a component's code gives a value. */
+export function declaredShape({
+  name,
+  type,
+  fields,
+}: Pick<DeclaredField, "name" | "type" | "fields">): Shape | undefined {
+  if (fields === undefined) return type === undefined ? undefined : simpleShape(type);
+  const fieldOf = (field: DeclaredField): Field => ({
+    isMany: field.isMany === true,
+    shape: () => declaredShape(field),
+  });
+  return { name, fields: new Map(fields().map((field) => [field.name, fieldOf(field)])) };
 }
 
 function listOf(item: SimpleType): SimpleType {

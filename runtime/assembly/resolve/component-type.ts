@@ -82,9 +82,9 @@ export function mergeType(
     }),
   );
   const properties = byName<PropertyModel>(
-    code.properties.map(({ name, type, isMany, mustSupply, location = fallback }) => {
+    code.properties.map(({ name, type, fields, isMany, mustSupply, location = fallback }) => {
       const simple = type === undefined ? undefined : ({ kind: "simple", name: type } as const);
-      return { name, type: simple, isMany, mustSupply, location, value: undefined };
+      return { name, type: simple, fields, isMany, mustSupply, location, value: undefined };
     }),
   );
   for (const service of sideFile?.services ?? [])
@@ -118,6 +118,7 @@ export function overrideProperty(inherited: PropertyModel | undefined, own: Prop
   return {
     ...own,
     type: own.type ?? inherited?.type,
+    fields: inherited?.fields,
     isMany: own.isMany ?? inherited?.isMany,
     mustSupply: own.mustSupply ?? inherited?.mustSupply,
     value: own.value ?? inherited?.value,
