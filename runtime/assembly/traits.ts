@@ -29,6 +29,7 @@ export interface Traits {
   readonly demands: readonly Demand[];
   readonly callbackDemands: readonly Demand[];
   readonly callbackBindings: readonly XmlElement[];
+  readonly callbackContract?: Contract | undefined;
   readonly interfaceNames: readonly string[];
   readonly interface: ServiceInterface | undefined;
   /** Innermost first. */
@@ -70,6 +71,7 @@ export function combine(inner: Traits, outer: Partial<Traits>): Traits {
     demands: union(outer.demands, inner.demands),
     callbackDemands: union(outer.callbackDemands, inner.callbackDemands),
     callbackBindings: outer.callbackBindings?.length ? outer.callbackBindings : inner.callbackBindings,
+    callbackContract: outer.callbackContract ?? inner.callbackContract,
     interfaceNames: union(outer.interfaceNames, inner.interfaceNames),
     interface: outer.interface ?? inner.interface,
     contracts: union(inner.contracts, outer.contracts),

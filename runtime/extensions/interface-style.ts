@@ -14,4 +14,6 @@ export interface ServiceInterface {
   readonly behaviour?: Behaviour | undefined;
   /** Its operations and their types. Absent if they are not known. */
   readonly contract?: Contract | undefined;
+  /** The same for the calls that go back to the client. */
+  readonly callbackContract?: Contract | undefined;
 }

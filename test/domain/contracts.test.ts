@@ -184,3 +184,68 @@ describe("incompatible ends", () => {
     },
   );
 });
+
+describe("a callback interface", () => {
+  const both = (callback = "Listener") =>
+    `<interface.java interface="Asker" callbackInterface="${callback}"/>`;
+  const part = (name, module, body) =>
+    `<component name="${name}"><p:implementation.ts module="${module}"/>${body}</component>`;
+  const client = (name, target, body = "") =>
+    part(name, "client.ts", `<reference name="asker" target="${target}">${body}</reference>`);
+  const server = (name, body, attributes = "") =>
+    part(name, "server.ts", `<service name="Asker" ${attributes}>${body}</service>`);
+  const files = {
+    "Asker.ts": "export interface Asker { ask(operation: string, value: unknown): unknown }",
+    "Listener.ts": `export interface Listener {
+      told(count: number): string;
+      /** @OneWay */
+      noted(count: number): void;
+    }`,
+    "Deaf.ts": "export interface Deaf { other(): void }",
+    "client.ts": `export class Client {
+      asker: any;
+      go(operation: string, value: unknown) { return this.asker.ask(operation, value); }
+      told(count: number) { return typeof count; }
+      noted() { throw new Error("Nobody waits for this"); }
+      hidden() { return "reached"; }
+    }`,
+    "server.ts": `import { Callback } from "pienza";
+    export class Server {
+      @Callback client: any;
+      async ask(operation: string, value: unknown) {
+        if (!operation.startsWith("<")) return this.client[operation](value).catch((error: any) => error.code);
+        return this.client.told("<count>3</count>");
+      }
+    }`,
+  };
+
+  test("holds the calls back, whichever end declares it", async () => {
+    const { service } = await start(
+      [
+        server("Typed", both()),
+        server("Open", "<callback/>"),
+        server("Xml", both(), 'p:databinding="xml"'),
+        client("ByService", "Typed"),
+        client("ByReference", "Open", both()),
+        client("OfXml", "Xml"),
+      ],
+      files,
+    );
+    for (const { go } of [service("ByService"), service("ByReference")]) {
+      expect(await go("told", 3)).toBe("number");
+      expect(await go("told", "3")).toBe("BAD_VALUE");
+      expect(await go("hidden", 3)).toBe("NO_SUCH_OPERATION");
+      expect(await go("noted", 3)).toBeUndefined();
+    }
+    expect(await service("OfXml").go("told", 3)).toBe("number");
+  });
+
+  test("must fit at both ends", async () => {
+    const { problems } = await rejection(
+      start([server("Typed", both()), client("Client", "Typed", both("Deaf"))], files),
+    );
+    expect(problems).toMatchObject([
+      { messageId: "ReferenceIncompatibleInterface", message: expect.stringContaining("told") },
+    ]);
+  });
+});

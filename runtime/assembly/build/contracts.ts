@@ -90,6 +90,21 @@ export class TypedEnds {
     return [contractCheck(contract, owner.code?.wantsExactValues)];
   }
 
+  /** The contract of the wire that leads back from a service. Either end may declare it. */
+  callback(
+    owner: ResolvedComponent,
+    { name, location, traits }: Connection,
+    service: ServiceEnd,
+  ): Contract | undefined {
+    const made = service.traits.callbackContract;
+    this.compare(made, traits.callbackContract, {
+      messageId: "ReferenceIncompatibleInterface",
+      location,
+      subject: `Reference "${name}" of "${owner.uri}" cannot take the callbacks of "${service.leaf.uri}"`,
+    });
+    return made ?? traits.callbackContract;
+  }
+
   private compare(source: Contract | undefined, target: Contract | undefined, joint: Joint): void {
     requireCompatible(source, target, joint, this.context.monitor);
   }

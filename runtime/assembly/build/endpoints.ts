@@ -1,3 +1,4 @@
+import { contractCheck } from "../../contracts/enforcement.js";
 import type { BoundEndpoint } from "../../extensions/binding-type.js";
 import type { Behaviour } from "../../extensions/implementation-type.js";
 import type { Exchange } from "../../wire/calls/exchange.js";
@@ -191,7 +192,15 @@ export class Endpoints {
       const back = new Guard({ side: "reference", component: leaf.uri, name: CALLBACK });
       await this.require(theirs.callbackDemands, back);
       const oneWay = union(behaviour.callback.oneWay, owner.type.behaviour?.oneWay);
-      append(this.clients, leaf, local(owner.uri, name, exchangeOf({ oneWay }, back.interceptors)));
+      const client = local(owner.uri, name, exchangeOf({ oneWay }, back.interceptors));
+      const contract = this.typed.callback(owner, connection, destination);
+      append(
+        this.clients,
+        leaf,
+        contract
+          ? checked({ ...client, contract }, [contractCheck(contract, leaf.code?.wantsExactValues)])
+          : client,
+      );
     }
     return local(
       leaf.uri,

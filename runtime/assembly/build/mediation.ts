@@ -79,9 +79,11 @@ class Mediation {
       const targets = [];
       let { contract } = caller;
       for (const target of reference.targets) {
-        const callee = await this.calleeAt(target, caller, reference.isCallback === true);
-        contract = prevailing(contract, callee.contract);
-        targets.push(this.wire(party, caller, callee, target));
+        // Each wire back has a contract of its own.
+        const from = reference.isCallback ? { ...caller, contract: target.contract } : caller;
+        const callee = await this.calleeAt(target, from, reference.isCallback === true);
+        contract = prevailing(contract ?? from.contract, callee.contract);
+        targets.push(this.wire(party, from, callee, target));
       }
       if (caller.databinding !== VALUE)
         views.references[reference.name] = { databinding: caller.databinding, contract };

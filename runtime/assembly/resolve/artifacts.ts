@@ -59,6 +59,7 @@ async function resolveContract<Each extends Contract>(
   const { name, location, promotes } = contract;
   const added = {
     interface: found,
+    callbackContract: found.callbackContract,
     interfaceNames: [found.name],
     behaviour: found.behaviour ?? {},
     contracts: found.contract

@@ -61,6 +61,7 @@ const wsdlStyle: InterfaceStyle = {
     return {
       name: `${contract.namespace ?? ""}#wsdl.interface(${contract.name})`,
       contract,
+      callbackContract: callback,
       behaviour: { oneWay: oneWayOf(contract), callback: callback && { oneWay: oneWayOf(callback) } },
     };
   },
