@@ -16,7 +16,7 @@ export type { Descriptions, Schema, Wsdl } from "./contracts/descriptions.js";
 export { descriptionsOf } from "./contracts/load-descriptions.js";
 export type { WsdlBinding, WsdlBoundOperation, WsdlPort, WsdlService } from "./contracts/wsdl/endpoints.js";
 export { PathRefusal, type Contribution } from "./contribution/contribution.js";
-export { unpackArchive } from "./contribution/load-archive.js";
+export { openArchive, unpackArchive } from "./contribution/load-archive.js";
 export type {
   DataBinding,
   ElementNode,
