@@ -10,7 +10,15 @@ import {
 } from "../../runtime/spi.js";
 import { explain, runConfined } from "./compiler/confined/pool.js";
 import { ContributionFiles } from "./compiler/files.js";
-import type { Bundle, ClassRequest, ContractRequest, Job, ResultOf, ScriptOutput } from "./compiler/job.js";
+import type {
+  Bundle,
+  ClassGroup,
+  ClassRequest,
+  ContractRequest,
+  Job,
+  ResultOf,
+  ScriptOutput,
+} from "./compiler/job.js";
 import type { Platform } from "./compiler/resolver.js";
 import { matchConstructor } from "./constructor-matching.js";
 import { Diagnostics, failed, type Outcome } from "./diagnostic.js";
@@ -54,9 +62,9 @@ export class ClassLoader {
   }
 
   introspect(request: ClassRequest): Promise<ClassModel | undefined> {
-    const { path, exportName, acceptsDefault } = request;
+    const { path, exportName, acceptsDefault, factory } = request;
     const job = { kind: "introspect", ...request, levelsAbove: this.levelsAbove } as const;
-    return this.run([path, exportName, acceptsDefault], job);
+    return this.run([path, exportName, acceptsDefault, factory], job);
   }
 
   readInterface(request: ContractRequest): Promise<ServiceInterface | undefined> {
@@ -86,12 +94,14 @@ export class ClassLoader {
 
   bundle(
     path: string,
-    model: ClassModel,
+    model: ClassModel | ClassGroup,
     platform: Platform,
     signatures?: Signatures,
   ): Promise<Bundle | undefined> {
     const { isTrusted, directory } = this.context.contribution;
-    return this.run([path, model.exportName, platform, model.construction, signatures !== undefined], {
+    const identity =
+      "classes" in model ? [model.classes, model.plan] : [model.exportName, model.construction];
+    return this.run([path, identity, platform, signatures !== undefined], {
       kind: "bundle",
       path,
       model,

@@ -13,7 +13,7 @@ export const isUndecorated = ({ sites, construction }: ClassModel): boolean =>
   ![...sites, ...construction.parameters].some(({ role }) => isConfigured(role));
 
 /** Only a service can be remotable, conversational, one-way or called back. */
-function isService(contract: Contract | undefined): boolean {
+export function isService(contract: Contract | undefined): boolean {
   if (contract === undefined) return false;
   const { isConversational, callback, oneWay } = contract.behaviour;
   return contract.isRemotable || isConversational === true || callback !== undefined || oneWay !== undefined;

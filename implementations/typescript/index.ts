@@ -60,7 +60,7 @@ function locateClass(element: XmlElement, context: ResolveContext): ClassRequest
 }
 
 /** A STATELESS instance serves one call, and so never has to ask which one it is in. */
-function asksForCurrentCall({ scope, sites, construction }: ClassModel): boolean {
+export function asksForCurrentCall({ scope, sites, construction }: ClassModel): boolean {
   const roles = [...sites, ...construction.parameters].map(({ role }) => role);
   if (scope === "STATELESS") return false;
   return (

@@ -33,6 +33,14 @@ export interface ValueType {
   /** It is a `ServiceReference` to the type described. */
   readonly isHandle?: boolean | undefined;
   readonly isMany: boolean;
+  /** Present for a Map, a Set or a record, with the XSD types of its keys and values. */
+  readonly collection?: Collection | undefined;
+}
+
+export interface Collection {
+  readonly kind: "map" | "set" | "record";
+  readonly key?: string | undefined;
+  readonly value?: string | undefined;
 }
 
 export interface RecordField extends Pick<ValueType, "xsd" | "record" | "isMany"> {
@@ -117,6 +125,8 @@ export interface ClassModel {
   /** Each in the order in which they run. */
   readonly initMethods: readonly string[];
   readonly destroyMethods: readonly string[];
+  /** Its instance methods, as far as their source can be read. */
+  readonly methods: readonly string[];
   /** Private and protected members, which look like any other at run time. */
   readonly hidden: readonly string[];
   /** Public fields that hold a function, which no prototype shows. */

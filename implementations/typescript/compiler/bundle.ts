@@ -14,9 +14,10 @@ let container: Promise<string> | undefined;
 /** The script's value is a program factory. The user's modules are a function that the container calls. */
 async function wrapper({ model }: BundleJob): Promise<{ banner: string; footer: string }> {
   container ??= readFile(new URL("../container/program.guest.js", import.meta.url), "utf8");
-  const factory = `(host) => guest.createProgram(host, ${JSON.stringify(model)}, modules)`;
+  const [script, settings] = "classes" in model ? [model.container, model.plan] : [await container, model];
+  const factory = `(host) => guest.createProgram(host, ${JSON.stringify(settings)}, modules)`;
   return {
-    banner: `((modules) => {\n${await container}\nreturn ${factory};\n})(async (__pienza) => {\n"use strict";`,
+    banner: `((modules) => {\n${script}\nreturn ${factory};\n})(async (__pienza) => {\n"use strict";`,
     footer: "})",
   };
 }

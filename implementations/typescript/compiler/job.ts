@@ -9,6 +9,8 @@ export interface ClassRequest {
   readonly exportName: string | undefined;
   /** Whether the default export will do in place of `exportName`. */
   readonly acceptsDefault: boolean;
+  /** The static method that makes instances, whatever the class says. */
+  readonly factory?: string | undefined;
 }
 
 export interface IntrospectJob extends ClassRequest {
@@ -17,11 +19,20 @@ export interface IntrospectJob extends ClassRequest {
   readonly levelsAbove: number;
 }
 
+/** Classes that share one bundle, and so their modules, under a container of its own. */
+export interface ClassGroup {
+  /** A script that defines `guest.createProgram`, which is given `plan`. */
+  readonly container: string;
+  /** They are provided in this order. */
+  readonly classes: readonly { readonly path: string; readonly exportName: string }[];
+  readonly plan: unknown;
+}
+
 export interface BundleJob {
   readonly kind: "bundle";
   readonly path: string;
   readonly levelsAbove: number;
-  readonly model: ClassModel;
+  readonly model: ClassModel | ClassGroup;
   /** Present if it uses the `class` databinding. */
   readonly signatures?: Signatures | undefined;
   readonly platform: Platform;

@@ -3,6 +3,7 @@ import { posix, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Signatures } from "../../../runtime/spi.js";
 import { DECORATORS } from "../model.js";
+import type { ClassGroup } from "./job.js";
 import type { Platform } from "./resolver.js";
 import type { ScriptShape } from "./script-shape.js";
 
@@ -41,12 +42,14 @@ export const classProvision = (path: string, name: string): string =>
   `;__pienza.objects?.provideClass(${quote(`${path}#${name}`)}, ${name});`;
 
 /** It also loads the files of classes that the component imports only as types. */
-export function entryModule(path: string, exportName: string, signatures: Signatures | undefined): string {
+export function entryModule(classes: ClassGroup["classes"], signatures: Signatures | undefined): string {
   return [
-    `import { ${quote(exportName)} as type } from ${quote(path)};`,
+    ...classes.map(
+      ({ path, exportName }, index) => `import { ${quote(exportName)} as type${index} } from ${quote(path)};`,
+    ),
     ...[...classesIn(signatures).keys()].map((file) => `import ${quote(file)};`),
     signatures ? `__pienza.objects?.provideSignatures(JSON.parse(${quote(quote(signatures))}));` : "",
-    "__pienza.provide(type);",
+    ...classes.map((_, index) => `__pienza.provide(type${index});`),
   ].join("\n");
 }
 

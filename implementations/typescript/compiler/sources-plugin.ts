@@ -70,13 +70,12 @@ class Sources {
   private async resolve(request: OnResolveArgs): Promise<OnResolveResult> {
     const { path, importer, kind, namespace } = request;
     const { job } = this;
-    if (kind === "entry-point")
-      return ownModule(
-        "entry",
-        job.kind === "script"
-          ? scriptEntryModule(job.path, job)
-          : entryModule(job.path, job.model.exportName, job.signatures),
-      );
+    if (kind === "entry-point") {
+      if (job.kind === "script") return ownModule("entry", scriptEntryModule(job.path, job));
+      const classes =
+        "classes" in job.model ? job.model.classes : [{ path: job.path, exportName: job.model.exportName }];
+      return ownModule("entry", entryModule(classes, job.signatures));
+    }
     if (namespace === OWN) {
       return importer === "entry" ? { path, namespace: USER } : { path, external: true };
     }

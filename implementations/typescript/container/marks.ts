@@ -13,7 +13,7 @@ export class MarkRecorder {
   verify(type: ComponentClass, model: ClassModel): void {
     const isOrPrecedes = (target: unknown, heir: object) =>
       target === heir || Object.prototype.isPrototypeOf.call(target, heir);
-    for (const { target, mark } of this.applied.splice(0)) {
+    for (const { target, mark } of this.applied) {
       if (target === undefined || model.marks.includes(mark)) continue;
       if (!isOrPrecedes(target, type) && !isOrPrecedes(target, type.prototype)) continue;
       throw loadError(

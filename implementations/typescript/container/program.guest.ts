@@ -1,8 +1,8 @@
 // The container, which is bundled with each class. It may use only what V8 and QuickJS both have.
 import type { Program, ProgramCall, ProgramHost } from "../../script/javascript/program.js";
 import type { ClassModel, ScopeName } from "../model.js";
-import { MarkRecorder } from "./marks.js";
 import { Lifecycle, type ComponentClass } from "./lifecycle.js";
+import { loadClasses, throughViews, type Linker } from "./linking.js";
 import { operationsByService, operationsOf } from "./operations.js";
 import { CompositeScope } from "./scopes/composite.js";
 import { ConversationScope } from "./scopes/conversation.js";
@@ -23,33 +23,17 @@ const SCOPES: Readonly<
   CONVERSATION: ConversationScope,
 };
 
-/** What the bundled modules are given. */
-interface Linker {
-  /** The exports of "pienza". */
-  readonly api: object;
-  readonly objects: ProgramHost["objects"];
-  objectExport(name: string): unknown;
-  provide(type: ComponentClass): void;
-}
-
-/** The call stays the same object, by which the host knows it across awaits. */
-const withArgs = (call: ProgramCall, args: unknown[]): ProgramCall => Object.assign(call, { args });
-
 export function createProgram(
   plainHost: ProgramHost,
   model: ClassModel,
   runModules: (linker: Linker) => Promise<void>,
 ): Program {
   const host = viewedHost(plainHost);
-  const { objects } = host;
   let operations = new Set<string>();
   let byService: ReadonlyMap<string, ReadonlySet<string>> | undefined;
   let scope: ScopeContainer | undefined;
 
-  const invoke = objects
-    ? (call: ProgramCall) =>
-        objects.serve(call.service, call.operation, call.args, (args) => dispatch(withArgs(call, args)))
-    : dispatch;
+  const invoke = throughViews(host, dispatch);
 
   function dispatch(call: ProgramCall): unknown {
     const offered = byService?.get(call.service) ?? operations;
@@ -60,17 +44,7 @@ export function createProgram(
 
   return {
     async load() {
-      const marks = new MarkRecorder();
-      const provided: ComponentClass[] = [];
-      await runModules({
-        api: { ...marks.decorators, ...host.exceptions },
-        objects,
-        objectExport: (name) => objects?.api[name],
-        provide: (type) => provided.push(type),
-      });
-      const [type] = provided;
-      if (typeof type !== "function") throw new TypeError(`${model.name} is no longer a class once loaded.`);
-      marks.verify(type, model);
+      const type = (await loadClasses(host, [model], runModules))[0] as ComponentClass;
       const surroundings = new Surroundings(host, model, invoke);
       const injector = injectorOf(surroundings, type);
       operations = operationsOf(type.prototype as object, model, injector.injections);

@@ -55,7 +55,7 @@ function callbackSupply(surroundings: Surroundings, type: ValueType | undefined)
 }
 
 /** Undefined if there is nothing to give. */
-function supplyOf(
+export function supplyOf(
   surroundings: Surroundings,
   { role, name, type }: Pick<Injectable, "role" | "name"> & { type?: ValueType | undefined },
 ): Supply | undefined {

@@ -20,7 +20,6 @@ export interface Origin {
 
 /** The services that a component can reach: its references, its callers and itself. */
 export class Surroundings {
-  readonly startUps: StartUps;
   private readonly references = new Map<string, ProgramReference>();
   private readonly shared = new Map<string, readonly ServiceReference[]>();
   private readonly callbackTarget: ProgramTarget | undefined;
@@ -29,8 +28,8 @@ export class Surroundings {
     readonly host: ProgramHost,
     readonly model: ClassModel,
     private readonly invoke: (call: ProgramCall) => unknown,
+    readonly startUps = new StartUps(host),
   ) {
-    this.startUps = new StartUps(host);
     for (const reference of host.references) {
       const targets = reference.targets.map((target) => this.watched(target));
       if (reference.isCallback) [this.callbackTarget] = targets;

@@ -41,6 +41,7 @@ export class ClassReader {
   /** By member. */
   private readonly sites = new Map<string, InjectionSite>();
   private readonly callbacks = { Init: new Set<string>(), Destroy: new Set<string>() };
+  private readonly methods = new Set<string>();
   private readonly hidden = new Set<string>();
   private readonly functionFields = new Set<string>();
   private readonly databindings: DataBindingMark[] = [];
@@ -49,6 +50,7 @@ export class ClassReader {
   constructor(
     private readonly evaluator: Evaluator,
     private readonly diagnostics: Diagnostics,
+    private readonly factory?: string,
   ) {
     const contracts = new ContractReader(evaluator);
     this.types = new TypeReader(evaluator, contracts);
@@ -59,7 +61,7 @@ export class ClassReader {
   async read(type: ClassValue, exportName: string): Promise<ClassModel> {
     const name = type.node.id?.name ?? (exportName === "default" ? "The default class" : exportName);
     const place = placeOf(type.scope.path, type.node.id ?? type.node);
-    if ("abstract" in type.node && type.node.abstract) {
+    if ("abstract" in type.node && type.node.abstract && this.factory === undefined) {
       this.diagnostics.error("InvalidClass", place, `${name} is abstract.`, "Name a subclass of it.");
     }
     for (const ancestor of await this.lineage(type)) await this.readClass(ancestor);
@@ -92,6 +94,7 @@ export class ClassReader {
       databindings: this.databindings,
       initMethods: [...this.callbacks.Init],
       destroyMethods: [...this.callbacks.Destroy].reverse(),
+      methods: [...this.methods],
       hidden: [...this.hidden],
       functionFields: [...this.functionFields],
       marks: [...this.marks],
@@ -135,7 +138,10 @@ export class ClassReader {
       for (const { decorators } of member.parameters)
         parameterMarks.push(await this.marksOf(decorators, member.scope));
       const isFactory = member.isStatic && member.kind === "method" && member.name !== undefined;
+      const isChosen = isFactory && member.name === this.factory;
+      if (isChosen) this.constructors.choose({ member, parameterMarks });
       if (
+        isChosen ||
         member.kind === "constructor" ||
         (isFactory && marks.some(({ decorator }) => decorator === "Constructor"))
       ) {
@@ -216,6 +222,7 @@ export class ClassReader {
   ): Promise<void> {
     if (member.isPublic) this.hidden.delete(name);
     else this.hidden.add(name);
+    if (member.kind === "method" || member.holdsFunction) this.methods.add(name);
     if (member.holdsFunction) this.functionFields.add(name);
     const injections: Mark[] = [];
     for (const mark of marks) {

@@ -39,6 +39,7 @@ export class ConstructorReader {
   private constructorMaker: Maker | undefined;
   private marked: { readonly mark: Mark; readonly factory: Maker | undefined }[] = [];
   private ownMarks = 0;
+  private imposed: Maker | undefined;
 
   constructor(
     private readonly types: TypeReader,
@@ -55,13 +56,20 @@ export class ConstructorReader {
     this.constructorMaker = maker;
   }
 
+  /** Overrules the marks. */
+  choose(factory: Maker): void {
+    this.imposed = factory;
+  }
+
   addMark(mark: Mark, factory?: Maker): void {
     if (this.ownMarks++ === 0) this.marked = [];
     this.marked.push({ mark, factory });
   }
 
   async read(className: string, sites: readonly InjectionSite[]): Promise<Construction> {
-    const [chosen, second] = this.marked;
+    const [chosen, second] = this.marked.filter(
+      ({ factory }) => !this.imposed || factory?.member === this.imposed.member,
+    );
     if (second) {
       const where = this.marked.map(({ factory }) =>
         factory ? `"${factory.member.name ?? ""}"` : "the class",
@@ -70,7 +78,8 @@ export class ConstructorReader {
       this.diagnostics.error("DuplicateConstructorException", second.mark.place, message, "Keep one.");
       return { factory: undefined, parameters: [] };
     }
-    const maker = chosen?.factory ?? this.constructorMaker;
+    const factory = this.imposed ?? chosen?.factory;
+    const maker = factory ?? this.constructorMaker;
     const names = chosen?.mark.names ?? [];
     const declared = maker?.member.parameters.filter(({ isRest }) => !isRest) ?? [];
     const needed = declared.findLastIndex(({ isRequired }) => isRequired) + 1;
@@ -103,7 +112,7 @@ export class ConstructorReader {
         isField,
       });
     }
-    return { factory: chosen?.factory?.member.name, parameters };
+    return { factory: factory?.member.name, parameters };
   }
 
   private soleMark(marks: readonly Mark[]): Mark | undefined {

@@ -15,7 +15,7 @@ export async function introspect(job: IntrospectJob, files: Files): Promise<Outc
   const scope = await evaluator.open(job.path);
   const found = scope && (await findClass(job, scope, evaluator, diagnostics));
   return diagnostics.outcome(
-    found && (await new ClassReader(evaluator, diagnostics).read(found.type, found.name)),
+    found && (await new ClassReader(evaluator, diagnostics, job.factory).read(found.type, found.name)),
   );
 }
 

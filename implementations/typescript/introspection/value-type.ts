@@ -1,5 +1,5 @@
-import type { Node, TSTypeReference } from "@babel/types";
-import type { ValueType } from "../model.js";
+import type { Node, TSTypeParameterInstantiation, TSTypeReference } from "@babel/types";
+import type { Collection, ValueType } from "../model.js";
 import { nameOf } from "../syntax.js";
 import type { ContractReader } from "./contracts.js";
 import type { Evaluator, Value } from "./evaluator.js";
@@ -29,6 +29,13 @@ const XSD_OF_OWN = new Map([
   ["Long", "long"],
   ["Double", "double"],
   ["Decimal", "decimal"],
+]);
+const COLLECTIONS = new Map<string | undefined, Collection["kind"]>([
+  ["Map", "map"],
+  ["ReadonlyMap", "map"],
+  ["Set", "set"],
+  ["ReadonlySet", "set"],
+  ["Record", "record"],
 ]);
 const XSD_OF_CONSTANT = new Map([
   ["string", "string"],
@@ -101,9 +108,24 @@ export class TypeReader {
       case "ArrayExpression":
         return listOf(await commonOf(node.elements));
       case "NewExpression":
-        return { xsd: XSD_OF_GLOBAL.get(nameOf(node.callee) ?? ""), isMany: false };
-      case "TSTypeLiteral":
-        return { record: this.indexOf({ node, scope }), isMany: false };
+        return {
+          xsd: XSD_OF_GLOBAL.get(nameOf(node.callee) ?? ""),
+          isMany: false,
+          ...(await this.collection(
+            nameOf(node.callee),
+            (node.typeParameters as TSTypeParameterInstantiation | undefined)?.params,
+            scope,
+            depth,
+          )),
+        };
+      case "ObjectExpression":
+      case "TSTypeLiteral": {
+        const index =
+          "members" in node ? node.members.find(({ type }) => type === "TSIndexSignature") : undefined;
+        const { xsd } = await inner(index?.type === "TSIndexSignature" ? index.typeAnnotation : undefined);
+        const record = node.type === "TSTypeLiteral" && { record: this.indexOf({ node, scope }) };
+        return { ...record, isMany: false, collection: { kind: "record", value: xsd } };
+      }
       case "TSTypeReference":
         return this.named(node, scope, depth + 1);
       case "Identifier":
@@ -138,6 +160,27 @@ export class TypeReader {
     if (name === "ServiceReference" || name === "CallableReference")
       return { ...(await argument()), isHandle: true };
     const xsd = XSD_OF_GLOBAL.get(name) ?? XSD_OF_OWN.get(name);
-    return xsd === undefined ? { name, isMany: false } : { xsd, isMany: false };
+    if (xsd !== undefined) return { xsd, isMany: false };
+    return {
+      name,
+      isMany: false,
+      ...(await this.collection(name, node.typeParameters?.params, scope, depth)),
+    };
+  }
+
+  private async collection(
+    name: string | undefined,
+    parameters: readonly Node[] = [],
+    scope: ModuleScope,
+    depth: number,
+  ): Promise<Pick<ValueType, "collection">> {
+    const kind = COLLECTIONS.get(name);
+    if (kind === undefined) return {};
+    const scalar = async (node: Node | undefined) => {
+      const { xsd, isMany } = await this.read(node, scope, depth + 1);
+      return isMany ? undefined : xsd;
+    };
+    const key = kind === "set" ? undefined : await scalar(parameters[0]);
+    return { collection: { kind, key, value: await scalar(parameters.at(-1)) } };
   }
 }
