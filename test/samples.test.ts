@@ -53,3 +53,7 @@ test("the bank reports through a nested composite, and calls its customer back",
     "After: 300 EUR in cash, 200 EUR in shares",
   ]);
 });
+
+test("a Spring context is wired to and from a script", async () => {
+  expect(await run("spring")).toEqual(["pecorino + pici = 23.72"]);
+});

@@ -5,8 +5,8 @@ import { check } from "../../dist/runtime/domain/check.js";
 
 const corpus = process.env.SCA_CORPUS;
 
-/** These need the extensions for WSDL, web services and Spring. */
-const OF_EXTENSIONS = /\/(interfacewsdl|wsxml|spring)\//;
+/** These need the extensions for WSDL and web services. */
+const OF_EXTENSIONS = /\/(interfacewsdl|wsxml)\//;
 
 /** Files that are wrong, in themselves or in their WSDL, with the one error of each. */
 const FAULTY = {

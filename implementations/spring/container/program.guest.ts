@@ -1,0 +1,33 @@
+// The container, which is bundled with a context's classes. It may use only what V8 and QuickJS both have.
+import type { Program, ProgramCall, ProgramHost } from "../../script/javascript/program.js";
+import { loadClasses, throughViews, type Linker } from "../../typescript/container/linking.js";
+import { viewedHost } from "../../typescript/container/viewed-host.js";
+import type { Plan } from "../plan.js";
+import { BeanContext } from "./bean-context.js";
+
+export function createProgram(
+  plainHost: ProgramHost,
+  plan: Plan,
+  runModules: (linker: Linker) => Promise<void>,
+): Program {
+  const host = viewedHost(plainHost);
+  let context: BeanContext | undefined;
+  const invoke = throughViews(host, (call: ProgramCall) => {
+    if (context === undefined) throw host.stillConstructing();
+    return context.invoke(call);
+  });
+  return {
+    async load() {
+      context = new BeanContext(host, plan, await loadClasses(host, plan.models, runModules), invoke);
+      try {
+        await context.start();
+      } catch (error) {
+        await context.stop().catch((other: unknown) => console.error("A bean failed to end:", other));
+        throw error;
+      }
+    },
+    invoke,
+    endRequest: () => undefined,
+    stop: () => context?.stop(),
+  };
+}

@@ -1,0 +1,120 @@
+import { readFile } from "node:fs/promises";
+import { resolve } from "node:path";
+import {
+  MiB,
+  type Configuration,
+  type ImplementationType,
+  type IsolationMode,
+  type Problem,
+  type Reporter,
+} from "../../runtime/spi.js";
+import { ClassLoader } from "../typescript/class-loader.js";
+import { nonOperations } from "../typescript/container/operations.js";
+import { asksForCurrentCall } from "../typescript/index.js";
+import type { TypeScriptCode } from "../typescript/runner.js";
+import { findContexts } from "./context/location.js";
+import { readContext } from "./context/read-context.js";
+import { unsupported } from "./context/vocabulary.js";
+import { Linker } from "./link/linker.js";
+import { linkServices, type LinkedService } from "./link/services.js";
+import type { Plan } from "./plan.js";
+
+const UNCONFIGURED: Configuration = { references: [], properties: [] };
+
+let container: Promise<string> | undefined;
+
+/** Passes problems on, and remembers whether one was an error. */
+function watched(monitor: Reporter): Reporter & { hasErrors(): boolean } {
+  let hasErrors = false;
+  const problem = (reported: Problem) => {
+    hasErrors ||= reported.severity === "error";
+    monitor.problem(reported);
+  };
+  return {
+    problem,
+    error: (messageId, location, message, remedy) =>
+      problem({ severity: "error", messageId, message, remedy, ...location }),
+    warning: (...args) => monitor.warning(...args),
+    hasErrors: () => hasErrors,
+  };
+}
+
+/** A component has one inferred contract, so only a context with one service has any. */
+async function inferContract(services: readonly LinkedService[], plan: Plan, loader: ClassLoader) {
+  const { type, planned } = (services.length === 1 && services[0]) || {};
+  const bean = planned && plan.beans[planned.bean];
+  if (type === undefined || bean === undefined) return undefined;
+  const { className: name, path, model } = type;
+  const contract = (
+    await loader.readInterface({ name, path, exportName: model.exportName, isInferred: true })
+  )?.contract;
+  const taken = [
+    ...nonOperations(model),
+    bean.init?.method,
+    bean.destroy?.method,
+    ...bean.properties.map(({ site }) => site?.member),
+  ];
+  const isOffered = (operation: string) =>
+    !taken.includes(operation) &&
+    !operation.startsWith("_") &&
+    planned?.operations?.includes(operation) !== false;
+  return contract && { ...contract, operations: contract.operations.filter((each) => isOffered(each.name)) };
+}
+
+const spring: ImplementationType = {
+  async resolve(element, outer) {
+    const found = await findContexts(element, outer);
+    if (found === undefined) return undefined;
+    const monitor = watched(outer.monitor);
+    const source = { ...found, context: { ...found.context, monitor } };
+    const definitions = readContext(source);
+    if (definitions === undefined) return undefined;
+    const linker = new Linker(definitions, source);
+    await linker.link();
+    const services = await linkServices(definitions, linker);
+    const { edge } = linker;
+    const classes = linker.classes.all;
+    const plan: Plan = {
+      models: classes.map(({ model }) => ({ ...model, scope: "COMPOSITE" })),
+      beans: linker.beans.filter((bean) => bean !== undefined),
+      services: services.flatMap(({ planned }) => planned ?? []),
+    };
+    const loader = new ClassLoader(source.context, element.location);
+    const [file = ""] = source.files;
+    // A faulty context still resolves, so that the composite's problems are found in the same go.
+    const isFaulty = monitor.hasErrors();
+    return {
+      language: "Spring",
+      modes: ["worker", "sandbox", "inline"],
+      sandboxMemory: { standard: 64 * MiB, least: 16 * MiB },
+      componentType: {
+        services: services.map(({ declared }) => declared),
+        references: [...edge.references.values()],
+        properties: [...edge.properties.values()],
+        isOpen: edge.isOpen || isFaulty,
+      },
+      runner: new URL("../typescript/runner.js", import.meta.url),
+      tracksCalls: plan.models.some(asksForCurrentCall),
+      inferContract: () => (isFaulty ? Promise.resolve(undefined) : inferContract(services, plan, loader)),
+      async compile(mode: IsolationMode, configuration = UNCONFIGURED): Promise<TypeScriptCode | undefined> {
+        edge.checkGiven(configuration);
+        if (edge.isOpen && !isFaulty) edge.checkStrangers(configuration, element.location);
+        if (configuration.databindings?.includes("class"))
+          unsupported(monitor, element.location, "the class databinding on a context");
+        if (monitor.hasErrors()) return undefined;
+        container ??= readFile(new URL("./container/program.guest.js", import.meta.url), "utf8");
+        const group = {
+          container: await container,
+          classes: classes.map(({ path, model }) => ({ path, exportName: model.exportName })),
+          plan,
+        };
+        const bundle = await loader.bundle(file, group, mode === "sandbox" ? "sandbox" : "node");
+        if (bundle === undefined) return undefined;
+        if (mode === "sandbox") return { kind: "program", ...bundle };
+        return { kind: "native", ...bundle, requireFrom: resolve(outer.contribution.directory ?? "", file) };
+      },
+    };
+  },
+};
+
+export default spring;

@@ -1,0 +1,3 @@
+export function rate(region) {
+  return region === "IT" ? 0.22 : 0.2;
+}
