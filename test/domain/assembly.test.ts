@@ -139,6 +139,7 @@ test("a member's type converts the fields of a complex property", async () => {
           limit: '<most xmlns="">4</most>',
           lines: '<line xmlns=""><open>true</open><count>2</count><other>5</other></line>',
           width: "12",
+          retry: '<retry xmlns=""><times>3</times></retry>',
         },
       }),
       component("Plain", "plain.ts", {
@@ -159,6 +160,7 @@ test("a member's type converts the fields of a complex property", async () => {
           @Property limit!: { most: number };
           @Property lines!: Line[];
           @Property width!: Int;
+          @Property retry = { times: 1 };
           all() { return { ...this }; }
         }`,
       "plain.ts": `
@@ -176,6 +178,7 @@ test("a member's type converts the fields of a complex property", async () => {
     limit: { most: 4 },
     lines: [{ open: true, count: 2, other: "5" }],
     width: 12,
+    retry: { times: 3 },
   });
   expect(await service("Plain").all()).toEqual([{ count: 7 }, 12]);
 });

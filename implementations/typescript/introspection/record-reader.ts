@@ -49,12 +49,16 @@ export class RecordReader {
       }
       return fields;
     };
-    const signatures = async (members: readonly Node[]) => {
+    const declaredIn = async (members: readonly Node[]) => {
       const fields: WrittenField[] = [];
       for (const member of members) {
-        if (member.type !== "TSPropertySignature") continue;
+        if (member.type !== "TSPropertySignature" && member.type !== "ObjectProperty") continue;
         const name = await this.evaluator.keyOf(member.key, member.computed, scope);
-        fields.push({ name, typeNode: member.typeAnnotation, scope });
+        fields.push({
+          name,
+          typeNode: member.type === "ObjectProperty" ? member.value : member.typeAnnotation,
+          scope,
+        });
       }
       return fields;
     };
@@ -62,10 +66,12 @@ export class RecordReader {
       case "TSTypeAliasDeclaration":
         return this.fieldsOf({ node: node.typeAnnotation, scope }, seen);
       case "TSTypeLiteral":
-        return signatures(node.members);
+        return declaredIn(node.members);
+      case "ObjectExpression":
+        return declaredIn(node.properties);
       case "TSInterfaceDeclaration": {
         const bases = (node.extends ?? []).map(({ expression }) => expression);
-        return [...(await inherited(bases)), ...(await signatures(node.body.body))];
+        return [...(await inherited(bases)), ...(await declaredIn(node.body.body))];
       }
       case "ClassDeclaration":
       case "ClassExpression": {

@@ -123,8 +123,11 @@ export class TypeReader {
         const index =
           "members" in node ? node.members.find(({ type }) => type === "TSIndexSignature") : undefined;
         const { xsd } = await inner(index?.type === "TSIndexSignature" ? index.typeAnnotation : undefined);
-        const record = node.type === "TSTypeLiteral" && { record: this.indexOf({ node, scope }) };
-        return { ...record, isMany: false, collection: { kind: "record", value: xsd } };
+        return {
+          record: this.indexOf({ node, scope }),
+          isMany: false,
+          collection: { kind: "record", value: xsd },
+        };
       }
       case "TSTypeReference":
         return this.named(node, scope, depth + 1);
