@@ -162,3 +162,42 @@ test("a lazy bean that fails to start is tried again", async () => {
   await expect(service("App").tries()).rejects.toThrow("not yet");
   expect(await service("App").tries()).toBe(2);
 });
+
+test.each(["worker", "sandbox"])(
+  "in a %s, a call that comes back to a starting bean is refused",
+  async (mode) => {
+    const given = `<reference name="echo" target="Echo"/><p:isolate mode="${mode}"/>`;
+    const { service } = await start(
+      [spring("app.xml", given), component("Echo", "echo.ts", { references: { app: "App" } })],
+      {
+        "app.xml": beans('<bean id="b" class="B" lazy-init="true" init-method="open" p:echo-ref="echo"/>'),
+        "B.ts": "export class B { echo; async open() { await this.echo.back(); } ping() {} }",
+        "echo.ts": "export class Echo { app; back() { return this.app.ping(); } }",
+      },
+    );
+    expect((await rejection(service("App").ping())).name).toBe("ServiceUnavailableException");
+  },
+);
+
+test("a bean calls a reference as the domain starts", async () => {
+  const { service } = await start(
+    [spring("app.xml", '<reference name="tax" target="Tax"/>'), component("Tax", "tax.ts")],
+    {
+      "app.xml": beans('<bean id="b" class="B" init-method="open"><constructor-arg ref="tax"/></bean>'),
+      "B.ts":
+        "export class B { known; constructor(private tax) {} async open() { this.known = await this.tax.rate(); } rate() { return this.known; } }",
+      "tax.ts": FILES["tax.ts"],
+    },
+  );
+  expect(await service("App").rate()).toBe(0.25);
+});
+
+test("each member converts a shared property by its own type", async () => {
+  const { service } = await start([spring("app.xml", '<property name="code">007</property>')], {
+    "app.xml": beans(
+      '<sca:property name="code"/><bean id="b" class="B" p:size-ref="code" p:label-ref="code"/>',
+    ),
+    "B.ts": 'export class B { size = 0; label = ""; both() { return [this.size, this.label]; } }',
+  });
+  expect(await service("App").both()).toEqual([7, "007"]);
+});

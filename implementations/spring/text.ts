@@ -3,6 +3,7 @@ import type { TextValue } from "./plan.js";
 
 const PLACEHOLDER = /\$\{([^${}:]+)(?::([^${}]*))?\}/g;
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$|^0x[\da-f]+$|^[+-]?Infinity$/i;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)$/;
 const DATE = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?(Z|[+-]\d\d:\d\d)?$/;
 const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -31,19 +32,22 @@ function toBoolean(text: string): boolean | undefined {
 
 const toWhole = (text: string) => (/^[+-]?\d+$/.test(text) ? BigInt(text) : undefined);
 
+/** A number where one can hold it. */
+function toFixedWidth(text: string, bits: number): number | bigint | undefined {
+  const whole = toWhole(text);
+  if (whole === undefined || BigInt.asIntN(bits, whole) !== whole) return undefined;
+  return Number.isSafeInteger(Number(whole)) ? Number(whole) : whole;
+}
+
 /** By XSD type: what the text must be, and how it is read. */
 const READERS = new Map<string | undefined, [string, (text: string) => unknown]>([
   [
     "double",
     ["a number", (text) => (NUMBER.test(text) && !Number.isNaN(Number(text)) ? Number(text) : undefined)],
   ],
-  [
-    "int",
-    [
-      "a whole number",
-      (text) => (/^[+-]?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : undefined),
-    ],
-  ],
+  ["int", ["a whole number of 32 bits", (text) => toFixedWidth(text, 32)]],
+  ["long", ["a whole number of 64 bits", (text) => toFixedWidth(text, 64)]],
+  ["decimal", ["a decimal number", (text) => (DECIMAL.test(text) ? text : undefined)]],
   ["integer", ["a whole number", toWhole]],
   ["boolean", ["true or false", toBoolean]],
   ["dateTime", ["a date such as 2024-05-01T12:00:00Z", toDate]],
@@ -52,8 +56,10 @@ const READERS = new Map<string | undefined, [string, (text: string) => unknown]>
 
 const JAVA_TYPES: readonly (readonly [RegExp, string])[] = [
   [/^(string|char|character)$/i, "string"],
-  [/^(int|integer|long|short|byte)$/i, "int"],
-  [/^(double|float|number|bigdecimal)$/i, "double"],
+  [/^(int|integer|short|byte)$/i, "int"],
+  [/^long$/i, "long"],
+  [/^bigdecimal$/i, "decimal"],
+  [/^(double|float|number)$/i, "double"],
   [/^boolean$/i, "boolean"],
   [/^(bigint|biginteger)$/i, "integer"],
   [/^(date|calendar)$/i, "dateTime"],
@@ -78,27 +84,33 @@ function textOf(value: unknown): string {
   return value instanceof Date ? value.toISOString() : String(value);
 }
 
-/** Fills in placeholders and converts. Throws an error that has the value's place. */
-export function readText(
-  { text, xsd, splitInto, place }: TextValue,
-  properties: ReadonlyMap<string, unknown>,
+const refusal = (place: TextValue["place"], message: string, remedy: string) =>
+  Object.assign(new TypeError(message), place, { remedy });
+
+/** Throws an error that has the value's place. */
+export function convertText(
+  text: string,
+  { xsd, splitInto, place }: Omit<TextValue, "kind" | "text">,
 ): unknown {
-  const refusal = (message: string, remedy: string) =>
-    Object.assign(new TypeError(message), place, { remedy });
-  const filled = text.replace(PLACEHOLDER, (_, name: string, fallback: string | undefined) => {
-    const value = properties.get(name) ?? fallback;
-    if (value === undefined)
-      throw refusal(`The property "${name}" has no value.`, "Give it one in the component.");
-    return textOf(value);
-  });
   const convert = (item: string) => {
     const [expected, read] = READERS.get(xsd) ?? ["text", undefined];
     const value = read ? read(item.trim()) : item;
     if (value === undefined)
-      throw refusal(`"${item}" is not ${expected}.`, "Correct the value, or the member's type.");
+      throw refusal(place, `"${item}" is not ${expected}.`, "Correct the value, or the member's type.");
     return value;
   };
-  if (splitInto === undefined) return convert(filled);
-  const items = filled.trim() === "" ? [] : filled.split(",").map((item) => convert(item.trim()));
+  if (splitInto === undefined) return convert(text);
+  const items = text.trim() === "" ? [] : text.split(",").map((item) => convert(item.trim()));
   return splitInto === "set" ? new Set(items) : items;
+}
+
+/** Fills in placeholders, and then converts. */
+export function readText(given: TextValue, properties: ReadonlyMap<string, unknown>): unknown {
+  const filled = given.text.replace(PLACEHOLDER, (_, name: string, fallback: string | undefined) => {
+    const value = properties.get(name) ?? fallback;
+    if (value === undefined)
+      throw refusal(given.place, `The property "${name}" has no value.`, "Give it one in the component.");
+    return textOf(value);
+  });
+  return convertText(filled, given);
 }

@@ -6,7 +6,7 @@ import { supplyOf } from "../../typescript/container/supplies.js";
 import { Surroundings, type Origin } from "../../typescript/container/surroundings.js";
 import type { ClassModel } from "../../typescript/model.js";
 import { flatten, type Plan, type PlannedBean, type PlannedService, type Value } from "../plan.js";
-import { readText } from "../text.js";
+import { convertText, readText } from "../text.js";
 import { BeanFactory, setterOf, type Box } from "./bean-factory.js";
 
 const valuesOf = ({ args, properties }: PlannedBean) =>
@@ -139,6 +139,12 @@ export class BeanContext {
     const implied = surroundings.referenceNames.includes(name) ? "reference" : "property";
     const origin = (bean.scope === "singleton" ? this.origins.get(bean) : undefined) ?? { call: undefined };
     this.origins.set(bean, origin);
-    return supplyOf(surroundings, { name, type, role: role ?? implied })?.(origin);
+    const value = supplyOf(surroundings, { name, type, role: role ?? implied })?.(origin);
+    if (typeof value !== "string" || (role ?? implied) !== "property") return value;
+    return convertText(value, {
+      xsd: type?.xsd,
+      splitInto: type?.isMany ? "list" : undefined,
+      place: bean.place,
+    });
   }
 }

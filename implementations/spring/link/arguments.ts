@@ -3,6 +3,9 @@ import type { ClassModel } from "../../typescript/model.js";
 import type { Setting } from "../context/definitions.js";
 import { simpleName, xsdOfJavaType } from "../text.js";
 
+/** A `number` takes any of Java's. */
+const alike = (type: string | undefined) => type?.replace(/^(int|long)$/, "double");
+
 /** Gives each `constructor-arg` its position: by index, by name, by type, and then in order. */
 export function placeArguments(
   args: readonly Setting[],
@@ -38,8 +41,10 @@ export function placeArguments(
   }
   const positional = unplaced.filter((arg) => {
     if (arg.type === undefined) return true;
-    const wanted = xsdOfJavaType(arg.type)?.replace(/^int$/, "double") ?? simpleName(arg.type);
-    const index = parameters.findIndex(({ type }, at) => !placed[at] && (type.xsd ?? type.name) === wanted);
+    const wanted = xsdOfJavaType(arg.type) ?? simpleName(arg.type);
+    const index = parameters.findIndex(
+      ({ type }, at) => !placed[at] && alike(type.xsd ?? type.name) === alike(wanted),
+    );
     if (index !== -1) put(arg, index);
     return index === -1;
   });

@@ -22,6 +22,7 @@ export class Edge {
   readonly properties = new Map<string, DeclaredProperty>();
   /** Names that are no bean's, and that the component must give a meaning. */
   readonly undecided = new Map<string, Location>();
+  private readonly memberTypes = new Map<string, string>();
   private suggestions = 0;
 
   constructor(
@@ -35,10 +36,8 @@ export class Edge {
         interfaceName: type && simpleName(type),
         location,
       });
-    for (const { name, type, location } of definitions.properties.values()) {
-      const xsd = xsdOfJavaType(type);
-      this.properties.set(name, { name, type: xsd === "int" ? "long" : xsd, location });
-    }
+    for (const { name, type, location } of definitions.properties.values())
+      this.properties.set(name, { name, type: xsdOfJavaType(type), location });
   }
 
   /** Notes that a bean takes `name`, and gives its role if the context can tell. */
@@ -64,7 +63,7 @@ export class Edge {
       const known = this.properties.get(name);
       this.properties.set(name, {
         name,
-        type: known?.type ?? type?.xsd,
+        type: this.typeFor(name, type?.xsd) ?? known?.type,
         isMany: known?.isMany ?? (type?.isMany || undefined),
         mustSupply: known?.mustSupply === true || (marked === "property" && isRequired),
         location: known?.location ?? location,
@@ -82,6 +81,13 @@ export class Edge {
       ...known,
       mustSupply: known?.mustSupply === true || !hasDefault,
     });
+  }
+
+  /** A property that members of several types take stays text, which each converts for itself. */
+  private typeFor(name: string, xsd: string | undefined): string | undefined {
+    if (xsd !== undefined)
+      this.memberTypes.set(name, (this.memberTypes.get(name) ?? xsd) === xsd ? xsd : "string");
+    return this.memberTypes.get(name);
   }
 
   /** Whether the component may configure names that are not declared. */

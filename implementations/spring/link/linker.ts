@@ -26,7 +26,8 @@ import { withParents } from "./inherit.js";
 /** Inheritance copies settings, so a small file could otherwise grow without end. */
 const MAX_BEANS = 2000;
 const MAX_WEIGHT = 200_000;
-const CHARACTERS_PER_WEIGHT = 64;
+/** Characters of a text, or members that a setting is compared with. */
+const STEPS_PER_WEIGHT = 64;
 const ABSENT: Value = { kind: "absent" };
 
 class TooLarge extends Error {}
@@ -120,6 +121,8 @@ export class Linker {
         ? undefined
         : await this.classes.load(className, factoryMethod, location);
     const model = type?.model;
+    const members = (model?.sites.length ?? 0) + (model?.construction.parameters.length ?? 0);
+    this.spend(Math.floor((members * (1 + bean.properties.length + bean.args.length)) / STEPS_PER_WEIGHT));
     // A factory may return an instance of any class.
     const certain = factoryMethod === undefined ? model : undefined;
     const isPrototype = this.isPrototype(bean, model);
@@ -295,7 +298,7 @@ export class Linker {
 
   private text(given: ValueDefinition & { kind: "text" }, { type }: Taker): Value {
     const { text, location } = given;
-    this.spend(Math.floor(text.length / CHARACTERS_PER_WEIGHT));
+    this.spend(Math.floor(text.length / STEPS_PER_WEIGHT));
     const value: TextValue = {
       kind: "text",
       text,

@@ -44,10 +44,11 @@ export function createProgram(
 
   return {
     async load() {
-      const type = (await loadClasses(host, [model], runModules))[0] as ComponentClass;
+      const classes = await loadClasses(host, [model], runModules);
+      const type = classes[0] as ComponentClass;
       const surroundings = new Surroundings(host, model, invoke);
       const injector = injectorOf(surroundings, type);
-      operations = operationsOf(type.prototype as object, model, injector.injections);
+      operations = operationsOf(type.prototype, model, injector.injections);
       const restricted = operationsByService(model, operations, surroundings.referenceNames);
       if (restricted.size > 0) byService = restricted;
       scope = new SCOPES[model.scope](new Lifecycle(model, injector, surroundings.startUps), host, model);
