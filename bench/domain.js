@@ -38,3 +38,8 @@ export async function pienza(kind, options) {
   const domain = await start(component("Subject", kind, options));
   return { service: domain.getService("Subject"), close: () => domain.close() };
 }
+
+export const NATS_COMPONENTS = [
+  component("Inline", "TypeScript inline"),
+  component("Worker", "TypeScript worker"),
+];

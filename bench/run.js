@@ -17,6 +17,7 @@ const SUITES = {
   manners: "footprint",
   growth: "footprint",
   density: "footprint",
+  nats: "nats",
   check: "check",
 };
 

@@ -121,6 +121,8 @@ export interface WireModel {
 }
 
 export interface CompositeModel extends Members {
+  /** As `{namespace}name`. */
+  readonly qualifiedName: string;
   readonly components: readonly ComponentModel[];
   readonly wires: readonly WireModel[];
   readonly sdoImports: readonly XmlElement[];

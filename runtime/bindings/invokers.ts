@@ -1,8 +1,8 @@
 import type { Endpoint, ServiceBinding } from "../assembly/assembly.js";
 import type { CallbackInvoker, InvokeOptions, Invoker } from "../extensions/binding-type.js";
 import type { Implementation } from "../extensions/implementation-type.js";
+import type { Parent } from "../isolates/serving/call-stack.js";
 import type { Headers } from "../wire/calls/interceptor.js";
-import type { Invocation } from "../wire/calls/invocation.js";
 import type { CallbackAddress } from "../wire/calls/port.js";
 import { HOST_THREAD } from "../wire/calls/route.js";
 import { describeService } from "./describe.js";
@@ -15,7 +15,7 @@ export type Entrance = (
   operation: string,
   args: unknown[],
   headers: Headers | undefined,
-  parent?: Invocation,
+  parent?: Parent,
 ) => Promise<unknown>;
 
 /** `source` names the caller in the statistics. */

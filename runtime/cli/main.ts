@@ -13,6 +13,7 @@ import {
   type SourceFlags,
 } from "./flags.js";
 import type { GraphFlags } from "./graph.js";
+import type { NodesFlags } from "./nodes.js";
 import { exit, FAILURE, SUCCESS, USAGE } from "./terminal.js";
 import type { TypesFlags } from "./types.js";
 
@@ -109,6 +110,19 @@ program
   .argument("<folder>", "where to write it; no file is overwritten")
   .addHelpText("after", "\nExample:\n  pienza init shop")
   .action(async (folder: string) => exit(await (await import("./init.js")).init(folder)));
+
+program
+  .command("nodes")
+  .description("list the nodes on a NATS server, with their components and rates")
+  .option("--nats <url>", "the server", "nats://127.0.0.1:4222")
+  .option("--domain <name>", "only this domain's nodes")
+  .option("--nats-creds <file>", "a credentials file")
+  .option("--nats-ca <file>", "the PEM file of the server's authority")
+  .option("--nats-cert <file>", "the PEM certificate to show the server")
+  .option("--nats-key <file>", "the PEM file of that certificate's key")
+  .option("--json", "print them as JSON")
+  .addHelpText("after", "\nExample:\n  pienza nodes --nats nats://127.0.0.1:4222")
+  .action(async (flags: NodesFlags) => exit(await (await import("./nodes.js")).nodes(flags)));
 
 async function fail(error: unknown): Promise<void> {
   if (error instanceof CommanderError) return exit(error.exitCode === 0 ? SUCCESS : USAGE);

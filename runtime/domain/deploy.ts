@@ -3,6 +3,7 @@ import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js
 import { Bindings } from "../bindings/bindings.js";
 import type { Contribution } from "../contribution/contribution.js";
 import { openSource, type OpenedSource, type Source } from "../contribution/source.js";
+import type { DomainNode } from "../distribution/node.js";
 import { Extensions } from "../extensions/extensions.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import { Deployment, type Destination } from "../isolates/deployment.js";
@@ -11,8 +12,9 @@ import type { Limits } from "../limits/limits.js";
 import { ProblemLog } from "../monitor/monitor.js";
 import type { Problem } from "../monitor/problem.js";
 import { refuseUnusedFakes, standInFrom } from "./fakes.js";
-import { extensionOptions, isTrusted, type ContributionOptions } from "./options.js";
+import { extensionOptions, isTrusted, type ContributionOptions, type DomainOptions } from "./options.js";
 import { invalidAssembly, reportStartFailure } from "./problems.js";
+import { remoteEntrances } from "./remote-entrances.js";
 import { RunningContribution, type Version } from "./running-contribution.js";
 
 /** The services outside a contribution that the host could lend it. */
@@ -80,11 +82,7 @@ export async function redeploy(
 ): Promise<string[]> {
   const attempt = new Attempt(options, context);
   const { version: old } = running;
-  const version = await attempt.build(
-    await attempt.open(source),
-    running.extensions.registry,
-    old.deployment,
-  );
+  const version = await attempt.build(await attempt.open(source), running.extensions.registry, old);
   const retire = async ({ bindings, deployment }: Version) => {
     await bindings.stopListening();
     await deployment.stop();
@@ -129,7 +127,7 @@ class Attempt {
   async build(
     opened: OpenedSource | undefined,
     registry: ExtensionPointRegistry,
-    previous?: Deployment,
+    previous?: Version,
   ): Promise<Version> {
     const { options, monitor, access } = this;
     const { fleet, limits, surroundings, exporters } = this.context;
@@ -140,14 +138,32 @@ class Attempt {
     if (assembly === undefined) throw invalidAssembly(monitor.problems, this.errors());
     this.refuseIfBlocked();
     refuseUnusedFakes(assembly, options.replace);
-    const bindings = new Bindings(assembly, { fleet, registry, limits, monitor });
+    const node = previous ? previous.node : await this.joinDomain(assembly);
+    const bindings = new Bindings(node?.localize(assembly) ?? assembly, { fleet, registry, limits, monitor });
     const settings = {
       pool: options.pool,
       isInChildProcess: options.process,
       tracksCalls: maySetContext(assembly),
       external: (endpoint: Endpoint) => bindings.find(endpoint) ?? surroundings.find(nameOf(endpoint)),
     };
-    return { bindings, deployment: new Deployment(fleet, bindings.assembly, settings, previous) };
+    return {
+      node,
+      bindings,
+      deployment: new Deployment(fleet, bindings.assembly, settings, previous?.deployment),
+    };
+  }
+
+  /** The NATS client loads only here. */
+  private async joinDomain(assembly: Assembly): Promise<DomainNode | undefined> {
+    const options: DomainOptions = this.options;
+    if (options.nats === undefined) {
+      if (options.components)
+        throw new TypeError('The option "components" needs "nats", by which to reach the others.');
+      return undefined;
+    }
+    const { fleet, limits } = this.context;
+    const log = (text: string) => fleet.host.server.log({ component: "nats", stream: "stderr", text });
+    return (await import("../distribution/node.js")).DomainNode.join(assembly, options, limits, log);
   }
 
   async start({ bindings, deployment }: Version, running: RunningContribution): Promise<void> {
@@ -159,13 +175,14 @@ class Attempt {
     this.refuseIfBlocked();
   }
 
-  async serve({ bindings, deployment }: Version, running: RunningContribution): Promise<void> {
+  async serve({ bindings, deployment, node }: Version, running: RunningContribution): Promise<void> {
     await bindings.serve(
       running.entrancesTo(deployment),
       this.mayContinue,
       running.deployment !== deployment,
     );
     this.refuseIfBlocked();
+    await node?.serve(deployment.assembly, remoteEntrances(running, deployment));
   }
 
   private errors(): Problem[] {

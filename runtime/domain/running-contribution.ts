@@ -1,13 +1,15 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Bindings } from "../bindings/bindings.js";
 import type { Entrance, OpenEntrance } from "../bindings/invokers.js";
+import type { DomainNode } from "../distribution/node.js";
 import { failure } from "../errors/exceptions.js";
 import type { Extensions } from "../extensions/extensions.js";
 import type { Deployment, Destination } from "../isolates/deployment.js";
 import type { HostThread } from "../isolates/host-thread.js";
+import type { Parent } from "../isolates/serving/call-stack.js";
 import type { Limits } from "../limits/limits.js";
 import { openWire } from "../telemetry/traced-wire.js";
-import type { ChainPosition, Invocation } from "../wire/calls/invocation.js";
+import type { ChainPosition } from "../wire/calls/invocation.js";
 import { Port } from "../wire/calls/port.js";
 import { serviceProxy } from "../wire/calls/service-proxy.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
@@ -21,6 +23,8 @@ const closed = () => failure("CLOSED", "The domain has been closed, or the contr
 export interface Version {
   readonly deployment: Deployment;
   readonly bindings: Bindings;
+  /** Present in a distributed domain. All versions have the same one. */
+  readonly node: DomainNode | undefined;
 }
 
 /** A deployed contribution, and the host's wires into it. */
@@ -95,11 +99,11 @@ export class RunningContribution implements Caller {
     return (endpoint, source) => this.openEntrance(deployment.find(endpoint), source);
   }
 
-  private openEntrance(destination: Destination, source: string): Entrance {
-    let current: Invocation | undefined;
+  openEntrance(destination: Destination, source: string, wantsExactValues = false): Entrance {
+    let current: Parent | undefined;
     const caller = {
       limits: this.limits,
-      wantsExactValues: false,
+      wantsExactValues,
       nextPosition: () => {
         if (this.state === "closed") throw closed();
         return this.host.server.stack.positionAfter(current, 0);
@@ -137,7 +141,7 @@ export class RunningContribution implements Caller {
   /** Closes its services' bindings, and waits for the calls in flight from outside, each of which has a deadline. */
   async drain(): Promise<void> {
     await this.updating;
-    await this.version.bindings.stopListening();
+    await Promise.all([this.version.bindings.stopListening(), this.version.node?.drain()]);
     while ([...this.wires.values()].some(({ wire }) => wire.inFlight > 0)) await delay(DRAIN_POLL_MS);
   }
 
@@ -146,6 +150,7 @@ export class RunningContribution implements Caller {
     await this.deployment.stop();
     this.state = "closed";
     await this.version.bindings.disconnect();
+    await this.version.node?.close();
     await this.extensions.stop();
   }
 

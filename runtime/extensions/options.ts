@@ -1,11 +1,11 @@
+import type { DistributionOptions } from "../distribution/options.js";
 import type { HttpOptions } from "./http-host.js";
 
 /**
  * The domain's options that belong to extensions. An extension declares each of its own in
  * META-INF/services/pienza.Option, and types it by adding to this interface.
  */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type
-export interface ExtensionOptions extends HttpOptions {}
+export interface ExtensionOptions extends HttpOptions, DistributionOptions {}
 
 const isString = (value: unknown) => typeof value === "string";
 

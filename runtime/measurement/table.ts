@@ -11,6 +11,14 @@ function cells({ calls, callsPerSecond, bytesPerSecond, latency, errors }: Figur
   return [figure(callsPerSecond), size(bytesPerSecond), ...latencies, String(errors)];
 }
 
+/** The first `names` columns are text, and the rest figures. */
+export function alignColumns(rows: readonly (readonly string[])[], names: number): string[] {
+  const width = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const pad = (cell: string, column: number) =>
+    column < names ? cell.padEnd(width(column)) : cell.padStart(width(column));
+  return rows.map((row) => row.map(pad).join("  ").trimEnd());
+}
+
 export function formatTable(result: BenchResult): string {
   const { wires, errorsByKind, unsent } = result;
   const slowest =
@@ -25,13 +33,7 @@ export function formatTable(result: BenchResult): string {
       wire === slowest ? "<- slowest" : "",
     ]),
   ];
-  const width = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const lines = rows.map((row) =>
-    row
-      .map((cell, column) => (column === 0 ? cell.padEnd(width(0)) : cell.padStart(width(column))))
-      .join("  ")
-      .trimEnd(),
-  );
+  const lines = alignColumns(rows, 1);
   const notes = Object.entries(errorsByKind).map(
     ([kind, count]) => `${count} calls failed with ${kind}, and are not counted as throughput.`,
   );

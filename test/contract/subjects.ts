@@ -3,6 +3,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll } from "vitest";
 import { component, source } from "../support/domain.js";
+import { natsServer } from "../support/nats.js";
 
 const folder = new URL("subjects/", import.meta.url);
 
@@ -31,14 +32,16 @@ export const SUBJECTS = [
 ];
 
 /** Runs a subject, wired both ways to a relay on another thread and to a host service, for the length of a suite. */
-export function useSubject({ file, isolate }, overrides = {}) {
+export function useSubject({ file, isolate, isRemote }, overrides = {}) {
   const running = { logs: [], domain: undefined, subject: undefined, relay: undefined };
+  const others = [];
   const host = {
     echo: (value) => value,
     pause: () => delay(2),
     async callBack(operation) {
       await delay(1);
-      return running.subject[operation]();
+      // A host service continues a chain through its own node.
+      return (running.local ?? running.subject)[operation]();
     },
     fail() {
       throw Object.assign(new TypeError("not in stock"), { sku: "C-3" });
@@ -52,13 +55,20 @@ export function useSubject({ file, isolate }, overrides = {}) {
     }).replace("</component>", '<property name="limit" type="xsd:int">42</property></component>');
     const relay = component("Relay", "relay.ts", { references: { subject: "Subject" } });
     const onLog = (entry) => running.logs.push(entry);
-    running.domain = await SCADomain.newInstance(source([subject, relay], files), {
-      services: { Host: host },
-      onLog,
-    });
+    const startNode = (options) =>
+      SCADomain.newInstance(source([subject, relay], files), { services: { Host: host }, onLog, ...options });
+    if (isRemote) {
+      const { url: nats, stop } = await natsServer();
+      others.push({ close: stop });
+      others.unshift(await startNode({ nats, components: ["Subject"] }));
+      running.domain = await startNode({ nats, components: ["Relay"] });
+      running.local = others[0].getService("Subject");
+    } else running.domain = await startNode();
     running.subject = running.domain.getService("Subject");
     running.relay = running.domain.getService("Relay");
   });
-  afterAll(() => running.domain?.close());
+  afterAll(async () => {
+    for (const each of [running.domain, ...others]) await each?.close();
+  });
   return running;
 }

@@ -38,6 +38,7 @@ export function readComposite(library: Library, path: string, outer: Context): C
     ...settings,
     components: children.component.flatMap((element) => readComponent(element, context) ?? []),
     wires: children.wire.flatMap((element) => readWire(element, context) ?? []),
+    qualifiedName: `{${root.attributes.get("targetNamespace") ?? ""}}${root.attributes.get("name") ?? ""}`,
     includes: children.include,
     sdoImports: children["import.sdo"],
     size: library.documents.lengthOf(path),

@@ -2,6 +2,8 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { Callee, ChainPosition, Invocation } from "../../wire/calls/invocation.js";
 import type { ThreadStatus } from "../thread-status.js";
 
+export type Parent = Pick<Invocation, "chain" | "depth" | "isSettled">;
+
 interface Frame {
   invocation: Invocation | undefined;
   componentId: number;
@@ -16,15 +18,10 @@ export class CallStack {
   /** Follows a call across `await`. It slows every promise of the thread, so only some components use it. */
   readonly tracker = new AsyncLocalStorage<Invocation>();
   private readonly frames: Frame[] = [];
-  private lastChain: number;
+  /** Starts anywhere, so that the ids of different threads and machines all but never meet. */
+  private lastChain = Math.floor(Math.random() * 0x3fffffff);
 
-  constructor(
-    thread: number,
-    private readonly status: ThreadStatus,
-  ) {
-    // Ids of different threads rarely meet, and if they do, a waiting call is merely served early.
-    this.lastChain = Math.imul(thread, 0x9e3779b1) >>> 2;
-  }
+  constructor(private readonly status: ThreadStatus) {}
 
   get isWaiting(): boolean {
     return this.height > 0 && (this.frames[this.height - 1] as Frame).isWaiting;
@@ -74,7 +71,7 @@ export class CallStack {
   }
 
   /** The position of a call that `parent` makes. Work that outlives its call starts a chain of its own. */
-  positionAfter(parent: Invocation | undefined, firstDepth: number): ChainPosition {
+  positionAfter(parent: Parent | undefined, firstDepth: number): ChainPosition {
     if (parent === undefined || parent.isSettled) return { chain: this.newChain(), depth: firstDepth };
     return { chain: parent.chain, depth: parent.depth + 1 };
   }

@@ -39,7 +39,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
     this.status = options.status;
     this.log = options.log;
     this.board = new Switchboard(options.thread, options.bell, this);
-    this.stack = new CallStack(options.thread, options.status);
+    this.stack = new CallStack(options.status);
     this.scheduler = new Scheduler(this.stack, this.board);
   }
 

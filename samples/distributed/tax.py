@@ -1,0 +1,2 @@
+def due(cents: int) -> int:
+    return cents * 22 // 100
