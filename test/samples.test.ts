@@ -59,6 +59,8 @@ test("a Spring context is wired to and from a script", async () => {
 });
 
 test("each sample's README shows its current diagram", async () => {
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, ["scripts/diagrams.js", "--check"], { cwd: ROOT });
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, ["scripts/diagrams.js", "--check"], {
+    cwd: ROOT,
+  });
   expect(stdout + stderr).toBe("");
 }, 300_000);

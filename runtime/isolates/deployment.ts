@@ -72,7 +72,8 @@ export class Deployment {
     if (previous) this.borrowed = this.unchangedSince(previous);
     for (const group of groups) this.acquireThreads(group, previous);
     for (const { uri, limits, isolation } of assembly.components) {
-      const sites = this.threadsOf.get(uri)?.slice(0, isolation.workers) ?? [fleet.host];
+      const threads: readonly Site[] | undefined = this.threadsOf.get(uri);
+      const sites = threads?.slice(0, isolation.workers) ?? [fleet.host];
       const kept = this.borrowed.has(uri) ? previous?.destinationOf(uri) : undefined;
       this.destinations.set(uri, kept ?? destination(fleet, uri, limits, sites));
     }

@@ -50,7 +50,7 @@ class _ClassLens:
             raise
 
     def call(self, reference: str, name: str, send: Callable[..., object], args: Sequence[object]) -> object:
-        """The reference's global is annotated with a class, usually a Protocol, that gives the result's type."""
+        """The class that annotates the reference's global, usually a Protocol, gives the result's type."""
         module = sys.modules[MODULE_NAME]
         try:
             value = send(*_unmake(args, {}))

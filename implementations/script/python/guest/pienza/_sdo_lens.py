@@ -1,4 +1,4 @@
-"""The `sdo` databinding: a record is a DataObject, a list of records a list of them, and a simple value itself."""
+"""The `sdo` databinding: each record is a DataObject, in lists too, and a simple value stays itself."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, cast
