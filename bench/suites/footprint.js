@@ -23,13 +23,24 @@ async function idleShare() {
   const kinds = ["TypeScript worker", "JavaScript", "Python", "Ruby"];
   const domain = await start(...kinds.map((kind, index) => component(`C${index}`, kind)));
   await Promise.all(kinds.map((_, index) => domain.getService(`C${index}`).add(1, 2)));
-  // V8 goes on compiling and collecting in the background for a while after the start.
-  await delay(12_000);
-  const before = process.cpuUsage();
-  const ms = await elapsed(() => delay(5000));
-  const { user, system } = process.cpuUsage(before);
+  const shares = [];
+  while (shares.length < 25) {
+    const before = process.cpuUsage();
+    const ms = await elapsed(() => delay(1000));
+    const { user, system } = process.cpuUsage(before);
+    shares.push(((user + system) / 1000 / ms) * 100);
+  }
   await domain.close();
-  return ((user + system) / 1000 / ms) * 100;
+  // V8 compiles and collects in bursts for a while after the start, so both figures are shown.
+  return [
+    row(
+      "An idle domain of four languages, share of a core in the median second",
+      summarize(shares).median,
+      "%",
+      1,
+    ),
+    row("The same, mean of its first 25 s", shares.reduce((sum, share) => sum + share) / shares.length, "%"),
+  ];
 }
 
 async function timerLateness(kind, load) {
@@ -64,7 +75,7 @@ async function commandOverBareNode() {
 
 export async function manners() {
   table("Beside the host", [
-    row("An idle domain of four languages, share of a core", await idleShare(), "%", 1),
+    ...(await idleShare()),
     row(
       "Lateness of a host timer at p99, saturating a worker",
       await timerLateness("TypeScript worker", RECORDS[0]),

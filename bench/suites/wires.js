@@ -4,6 +4,7 @@ import { elapsed, takeTurns, throughput } from "../measure.js";
 import { atLeast, figure, rate, table } from "../report.js";
 
 const DRIVE_MS = 100;
+const WARM_UP_MS = 700;
 
 /** Adds a second that a component makes, one at a time, on its own reference. */
 async function driven(service) {
@@ -16,7 +17,7 @@ async function driven(service) {
     calls = Math.ceil((perSecond * DRIVE_MS) / 1000);
     return perSecond;
   };
-  for (let warmUp = 0; warmUp < 3; warmUp++) await drive();
+  for (const until = performance.now() + WARM_UP_MS; performance.now() < until;) await drive();
   return (await takeTurns({ service }, drive)).service;
 }
 
@@ -25,6 +26,7 @@ export async function modes() {
   for (const kind of Object.keys(KINDS)) {
     const subject = await pienza(kind);
     const row = { Component: kind };
+    await throughput(subject.service, ADD, 64, WARM_UP_MS);
     for (const load of [ADD, RECORDS[0]]) {
       for (const inFlight of [1, 64]) {
         row[`${load.name}, ${inFlight}`] = rate(

@@ -18,6 +18,12 @@ const FAREWELL_MS = 2000;
 /** Makes a call that has arrived for the component `uri`. */
 export type Admit = (uri: string, arrival: Arrival) => Promise<unknown>;
 
+export interface NodeHost {
+  readonly log: (text: string) => void;
+  /** Runs before each call or reply that arrives. */
+  readonly onMessage: () => void;
+}
+
 function defaultDomain({ structure }: Assembly): string {
   return structure.top.composites
     .map(({ qualifiedName }) => qualifiedName)
@@ -38,14 +44,15 @@ export class DomainNode {
     private readonly domain: string,
     private readonly components: readonly string[] | undefined,
     private readonly limits: Limits,
-    log: (text: string) => void,
+    { log, onMessage }: NodeHost,
   ) {
     const subjects = new Subjects(domain);
     this.courier = new Courier(connection, withRoom(limits).messageSize);
     this.calls = new RemoteCalls(this.courier, subjects, subjects.replies(this.id));
-    this.replicas = new Replicas(this.id, connection, this.courier, subjects);
+    this.replicas = new Replicas(this.id, connection, this.courier, subjects, onMessage);
     connection.subscribe(`${this.calls.inbox}*`, {
       callback: (error, message) => {
+        onMessage();
         if (!error) this.calls.receive(message, limits);
       },
     });
@@ -64,7 +71,7 @@ export class DomainNode {
     assembly: Assembly,
     options: DistributionOptions,
     limits: Limits,
-    log: (text: string) => void,
+    host: NodeHost,
   ): Promise<DomainNode> {
     chooseLocal(assembly, options.components);
     return new DomainNode(
@@ -72,7 +79,7 @@ export class DomainNode {
       options.domain ?? defaultDomain(assembly),
       options.components,
       limits,
-      log,
+      host,
     );
   }
 

@@ -57,6 +57,7 @@ export class Replicas {
     private readonly connection: NatsConnection,
     private readonly courier: Courier,
     private readonly subjects: Subjects,
+    private readonly onMessage: () => void,
   ) {}
 
   get report(): NodeReport["components"] {
@@ -111,6 +112,7 @@ export class Replicas {
       this.connection.subscribe(this.subjects.calls(component.uri, node), {
         queue,
         callback: (error, message) => {
+          this.onMessage();
           if (!error) this.receive(offer, message);
         },
       });

@@ -163,7 +163,10 @@ class Attempt {
     }
     const { fleet, limits } = this.context;
     const log = (text: string) => fleet.host.server.log({ component: "nats", stream: "stderr", text });
-    return (await import("../distribution/node.js")).DomainNode.join(assembly, options, limits, log);
+    return (await import("../distribution/node.js")).DomainNode.join(assembly, options, limits, {
+      log,
+      onMessage: () => fleet.host.server.board.pump.startSlice(),
+    });
   }
 
   async start({ bindings, deployment }: Version, running: RunningContribution): Promise<void> {

@@ -48,6 +48,7 @@ export class Fleet {
     const isolate =
       (profile.holdsSandboxes && !profile.isInChildProcess ? this.takeSpare() : undefined) ??
       this.create(profile);
+    this.watch(isolate);
     if (pool !== undefined) this.pools.set(pool, isolate);
     return isolate;
   }
@@ -55,6 +56,7 @@ export class Fleet {
   /** Holds a thread that another deployment holds too. */
   share(isolate: Isolate): Isolate {
     this.holders.set(isolate, (this.holders.get(isolate) ?? 0) + 1);
+    this.watch(isolate);
     return isolate;
   }
 
@@ -97,6 +99,11 @@ export class Fleet {
     this.host.close();
   }
 
+  /** A child process has a watchdog of its own. */
+  private watch(isolate: Isolate): void {
+    if (!isolate.profile.isInChildProcess) this.watchdog.watch(isolate);
+  }
+
   private takeSpare(): Isolate | undefined {
     const { spare } = this;
     this.spare = undefined;
@@ -109,7 +116,6 @@ export class Fleet {
     const isolate = new Isolate(++this.lastThread, profile, launcher, this.links, this.log);
     this.holders.set(isolate, 1);
     this.links.connect(isolate, this.host);
-    if (!profile.isInChildProcess) this.watchdog.watch(isolate);
     return isolate;
   }
 

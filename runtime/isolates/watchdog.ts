@@ -1,4 +1,4 @@
-import { clearInterval, setInterval } from "node:timers";
+import { clearTimeout, setTimeout } from "node:timers";
 import type { ComponentStatus } from "../wire/calls/component-status.js";
 import { now } from "../wire/channel/clock.js";
 import type { Incarnation } from "./incarnation.js";
@@ -6,6 +6,7 @@ import type { Death } from "./launcher.js";
 import type { ComponentSpec } from "./protocol.js";
 
 const TICK_MS = 50;
+const LONGEST_IDLE_TICK_MS = 500;
 /** Time for a thread to enforce the deadline itself, which spares its other components. */
 const GRACE_MS = 150;
 
@@ -31,17 +32,43 @@ export class Watchdog {
   private readonly watched = new Set<Watched>();
   private readonly pulses = new WeakMap<Incarnation, Pulse>();
   private timer: NodeJS.Timeout | undefined;
+  private dueAt = Infinity;
 
+  /** Call it again whenever a thread is about to get new components. */
   watch(thread: Watched): void {
     this.watched.add(thread);
-    this.timer ??= setInterval(() => this.inspectAll(), TICK_MS).unref();
+    this.inspectIn(TICK_MS);
   }
 
   release(thread: Watched): void {
     this.watched.delete(thread);
     if (this.watched.size > 0) return;
-    clearInterval(this.timer);
-    this.timer = undefined;
+    clearTimeout(this.timer);
+    this.dueAt = Infinity;
+  }
+
+  private inspectIn(ms: number): void {
+    if (now() + ms >= this.dueAt) return;
+    clearTimeout(this.timer);
+    this.dueAt = now() + ms;
+    this.timer = setTimeout(() => {
+      this.dueAt = Infinity;
+      this.inspectAll();
+      this.inspectIn(this.nextTick());
+    }, ms).unref();
+  }
+
+  /** While nothing runs, it is enough to look before the shortest timeout could pass. */
+  private nextTick(): number {
+    let tick = LONGEST_IDLE_TICK_MS;
+    for (const { life, residents } of this.watched) {
+      if (!life.bell.isAsleep || life.status.deadline > 0) return TICK_MS;
+      for (const { spec, status } of residents.values()) {
+        if (status.runningUntil > 0) return TICK_MS;
+        tick = Math.min(tick, spec.limits.timeout / 2);
+      }
+    }
+    return Math.max(tick, TICK_MS);
   }
 
   private inspectAll(): void {

@@ -247,6 +247,20 @@ test("a script can catch its target's TIMEOUT, and one that times out waiting ke
   expect(await service("Hasty").count()).toBe(2);
 });
 
+test("callers that loop together share one slice between turns of the event loop", async () => {
+  const { service } = await start([worker("A", { isolate: { mode: "inline" } })], files);
+  const order = [];
+  await Promise.all(
+    [0, 1].map(async (caller) => {
+      for (let calls = 0; calls < 20_000; calls++) order.push(await service("A").echo(caller));
+    }),
+  );
+  // With a slice each, one caller would make hundreds of calls in a row.
+  expect(order.filter((caller, index) => caller !== order[index - 1]).length).toBeGreaterThan(
+    order.length / 2,
+  );
+});
+
 test.each(["worker", "inline"])("a caller that loops on await leaves room for timers (%s)", async (mode) => {
   const { service } = await start([worker("A", { isolate: { mode } })], files);
   let hasFired = false;

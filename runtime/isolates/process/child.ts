@@ -21,6 +21,7 @@ class Keeper implements Watched {
   readonly residents = new Map<number, { spec: ComponentSpec; status: ComponentStatus }>();
   private readonly bell = new Doorbell();
   private readonly relay = new Relay(this.bell, (frames) => send({ kind: "frames", frames }));
+  private readonly watchdog = new Watchdog();
   private readonly mirror = new Mirror();
   private readonly controlMessages = new EventTarget();
   private reportedHeap = 0;
@@ -30,7 +31,6 @@ class Keeper implements Watched {
     void new ThreadLauncher(profile)
       .run(this.life.init, this.life.signal)
       .then((death) => this.replace(death));
-    new Watchdog().watch(this);
     setInterval(() => this.reflect(), MIRROR_MS);
     const endpoint = Object.assign(this.controlMessages, {
       postMessage: (message: unknown) => send({ kind: "control", message }),
@@ -70,6 +70,7 @@ class Keeper implements Watched {
     for (const spec of notice.kind === "add" ? notice.components : []) {
       this.residents.set(spec.id, { spec, status: new ComponentStatus(spec.status) });
     }
+    this.watchdog.watch(this);
     this.life.post(notice);
   }
 

@@ -27,6 +27,7 @@ export class Pump {
   private isListening = false;
   private isStopped = false;
   private sliceEnd = 0;
+  private readonly waiting: (() => void)[] = [];
 
   constructor(
     private readonly bell: Doorbell,
@@ -49,11 +50,17 @@ export class Pump {
     return at > this.sliceEnd;
   }
 
-  /** Runs `task` once the event loop has had a turn. */
+  /** To be called from an I/O event, which shows that the event loop has just had its turn. */
+  startSlice(): void {
+    this.sliceEnd = now() + SLICE_MS;
+  }
+
+  /** Runs `task` once the event loop has had a turn. All that wait share one slice, however many they are. */
   afterEventLoop(task: () => void): void {
+    if (this.waiting.push(task) > 1) return;
     setImmediate(() => {
       this.sliceEnd = now() + SLICE_MS;
-      task();
+      for (const each of this.waiting.splice(0)) each();
     });
   }
 

@@ -7,6 +7,7 @@ import { Decimal, Double, PreciseDate, setField, type MessageLimits } from "./va
 
 /** A slice keeps its parent string alive, so the text is read in windows no longer than this. */
 const TEXT_WINDOW = 2048;
+const SHORT_LIST = 64;
 const NOTHING = Bytes.allocate(8);
 
 const damaged = () =>
@@ -210,9 +211,10 @@ export class Decoder {
   }
 
   private array(depth: number): unknown[] {
-    // Grown as items arrive: nested counts that each claim the whole message must not be believed.
-    const items = [];
-    for (let left = this.count(); left > 0; left--) items.push(this.value(depth));
+    const count = this.count();
+    // A long one grows as items arrive: nested counts that each claim the whole message must not be believed.
+    const items = count <= SHORT_LIST ? new Array<unknown>(count) : [];
+    for (let index = 0; index < count; index++) items[index] = this.value(depth);
     return items;
   }
 

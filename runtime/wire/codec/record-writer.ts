@@ -1,4 +1,4 @@
-import { INT32, NUMBER, SHORT_TEXT, SMALL_INT } from "./format.js";
+import { INT32, NULL, NUMBER, SHORT_TEXT, SMALL_INT } from "./format.js";
 import { generate } from "./generate.js";
 
 /** The part of the encoder that generated code works on. */
@@ -20,13 +20,15 @@ const LOAD =
   "if (sink.position > sink.capacity) sink.reserve(0); view = sink.view; at = sink.position; text = sink.text;";
 const STORE = "sink.position = at; sink.text = text;";
 
-// Short strings and numbers are written in place, as the encoder would; the rest goes back to it.
+// Short strings, numbers and null are written in place, as the encoder would; the rest goes back to it.
 const field = (name: string) => `
   key = ${name};
   value = record[${name}];
   if (typeof value === "string" && value.length < 64) {
     view.setUint8(at++, ${SHORT_TEXT} + value.length);
     text += value;
+  } else if (value === null) {
+    view.setUint8(at++, ${NULL});
   } else if (typeof value !== "number") {
     ${STORE} sink.value(value, depth); ${LOAD}
   } else if ((value | 0) !== value || Object.is(value, -0)) {
