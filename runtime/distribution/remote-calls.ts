@@ -25,7 +25,7 @@ interface Awaited {
   silentPulses: number;
 }
 
-type RemoteCall = Pick<
+export type RemoteCall = Pick<
   Invocation,
   "service" | "operation" | "args" | "headers" | "chain" | "depth" | "resolve" | "reject"
 >;

@@ -1,6 +1,9 @@
 import type { Runner } from "../isolates/runner.js";
-import type { Invocation } from "../wire/calls/invocation.js";
+import type { Call, ChainPosition } from "../wire/calls/invocation.js";
 import { sendCallback, type StandIn } from "./stand-ins.js";
+
+/** The core gives every call its depth, though extensions are not told of it. */
+const inChain = (call: Call) => call as Call & ChainPosition;
 
 export const runner: Runner<StandIn> = {
   start(standIn) {
@@ -8,11 +11,11 @@ export const runner: Runner<StandIn> = {
     return Promise.resolve({
       load: (call) => call.resolve(undefined),
       invoke(call) {
-        if (isCallback) sendCallback(standIn, call as Invocation);
-        else node.calls.send(target, call as Invocation);
+        if (isCallback) sendCallback(standIn, inChain(call));
+        else node.calls.send(target, inChain(call));
       },
       endRequest(call) {
-        node.calls.announce(target, call as Invocation);
+        node.calls.announce(target, inChain(call));
         call.resolve(undefined);
       },
     });

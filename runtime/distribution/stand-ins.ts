@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
 import type { Assembly, BuiltComponent } from "../assembly/assembly.js";
 import { didYouMean } from "../monitor/suggest.js";
-import type { Invocation } from "../wire/calls/invocation.js";
 import type { CallbackAddress } from "../wire/calls/port.js";
-import type { RemoteCalls, RemoteComponent } from "./remote-calls.js";
+import type { RemoteCall, RemoteCalls, RemoteComponent } from "./remote-calls.js";
 
 const RUNNER = new URL("./runner.js", import.meta.url);
 /** The serving node keeps the deadline, and may be restarting the component first. This is only the backstop. */
@@ -27,7 +26,7 @@ export function remoteCallback({ to, thread, conversation }: CallbackAddress, no
   };
 }
 
-export function sendCallback({ target, node }: StandIn, call: Invocation): void {
+export function sendCallback({ target, node }: StandIn, call: RemoteCall): void {
   const address = call.headers?.conversation ?? "";
   call.headers = { ...call.headers, conversation: address.slice(16) || undefined };
   node.calls.send(target, call, address.slice(0, 16));
@@ -37,7 +36,7 @@ export function sendCallback({ target, node }: StandIn, call: Invocation): void 
 export function describeRemote({ uri, limits, interceptors = [] }: BuiltComponent): RemoteComponent {
   const text = JSON.stringify(interceptors, (key, value: unknown) => {
     if (key === "location" || (typeof value === "string" && value.startsWith("file:"))) return undefined;
-    if (value instanceof Map || value instanceof Set) return [...value];
+    if (value instanceof Map || value instanceof Set) return [...value] as unknown[];
     return typeof value === "bigint" ? String(value) : value;
   });
   return { uri, limits, contract: createHash("sha256").update(text).digest().readInt32LE() };
