@@ -1,0 +1,3 @@
+export interface Prices {
+  quote(item: string, count: number): Promise<number>;
+}
