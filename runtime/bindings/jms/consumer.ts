@@ -80,22 +80,30 @@ export class Consumer {
   }
 
   /** Undefined if the message should be left for the broker to deliver again. */
-  private async process(session: Session, delivery: Delivery, canReply: boolean): Promise<Outcome | undefined> {
+  private async process(
+    session: Session,
+    delivery: Delivery,
+    canReply: boolean,
+  ): Promise<Outcome | undefined> {
     let operation: PortOperation | undefined;
-    for (let failures = 0; ; ) {
+    for (let failures = 0; ;) {
       let isRead = false;
       try {
         const request = this.payloads.openRequest(delivery);
         const chosen = (operation = request.operation);
         const args = request.readArguments();
         isRead = true;
-        const result = await continueTrace(delivery.headers, () => this.dispatch(chosen, args, delivery.headers));
+        const result = await continueTrace(delivery.headers, () =>
+          this.dispatch(chosen, args, delivery.headers),
+        );
         if (!canReply || !chosen.response) return {};
         return { reply: this.payloads.writeResponse(chosen, chosen.response, result, delivery) };
       } catch (error) {
         const isHeard = canReply && (operation === undefined || operation.response !== undefined);
         const fault = () =>
-          isHeard ? this.payloads.writeFault(operation, publicError(error, this.context.log), delivery) : undefined;
+          isHeard
+            ? this.payloads.writeFault(operation, publicError(error, this.context.log), delivery)
+            : undefined;
         if (!isRead || isSendersFault(error)) return { reply: fault(), rejection: messageOf(error) };
         if (isHeard && !(error instanceof ServiceUnavailableException)) return { reply: fault() };
         const isBusy = codeOf(error) === "OVERLOADED" || codeOf(error) === "CLOSED";

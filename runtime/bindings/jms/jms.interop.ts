@@ -46,7 +46,9 @@ describe("Java as the requester", () => {
       hex("\ufeff<arg0>è</arg0>", "utf16le"),
       hex('<?xml version="1.0" encoding="ISO-8859-1"?><arg0>è</arg0>', "latin1"),
     ])
-      expect((await java.request({ to: "Till", scaOperationName: "sort", hex: body })).bytes).toContain(">è<");
+      expect((await java.request({ to: "Till", scaOperationName: "sort", hex: body })).bytes).toContain(
+        ">è<",
+      );
   });
 
   test("faults are flagged", async () => {
@@ -82,7 +84,9 @@ describe("Java as the requester", () => {
 
   test("jmsText and jmsBytes carry the body itself", async () => {
     await run([
-      server(jms("text", tuscany("wireFormat.jmsText")) + jms("bytes", tuscany("wireFormat.jmsBytes"), 'name="b"')),
+      server(
+        jms("text", tuscany("wireFormat.jmsText")) + jms("bytes", tuscany("wireFormat.jmsBytes"), 'name="b"'),
+      ),
     ]);
     expect((await java.request({ to: "text", text: ODD })).text).toBe(ODD);
     expect((await java.request({ to: "bytes", hex: "00ff0a0a00" })).hex).toBe("00ff0a0a00");
@@ -99,7 +103,10 @@ describe("Java as the responder", () => {
     const results = Promise.all([call("twice", 1), call("twice", 2)]);
     const requests = [await java.receive("out"), await java.receive("out")];
     expect(requests[0]).toMatchObject({ type: "t", priority: "8", persistent: "false", shop: "a:b" });
-    expect(requests[0]).toMatchObject({ scaOperationName: "twice", replyTo: expect.stringMatching(/^temp-queue/) });
+    expect(requests[0]).toMatchObject({
+      scaOperationName: "twice",
+      replyTo: expect.stringMatching(/^temp-queue/),
+    });
     expect(Number(requests[0].expires)).toBeGreaterThan(Date.now());
     for (const { id, bytes } of requests.reverse())
       await java.send({ answers: id, text: `<return>${/^<arg0[^>]*>(\d)</.exec(bytes)[1] * 2}</return>` });
@@ -107,9 +114,14 @@ describe("Java as the responder", () => {
   });
 
   test("a shared response destination keeps the replies of others", async () => {
-    const { call } = await run([client(TYPED + jms("shared", '<response><destination name="shared.out"/></response>'))]);
+    const { call } = await run([
+      client(TYPED + jms("shared", '<response><destination name="shared.out"/></response>')),
+    ]);
     await java.send({ to: "shared.out", correlation: "other", text: "<return>0</return>" });
-    const [result] = await Promise.all([call("twice", 3), java.respond("shared", { text: "<return>6</return>" })]);
+    const [result] = await Promise.all([
+      call("twice", 3),
+      java.respond("shared", { text: "<return>6</return>" }),
+    ]);
     expect(result).toBe(6);
     expect((await java.receive("shared.out")).correlation).toBe("other");
   });
@@ -117,7 +129,9 @@ describe("Java as the responder", () => {
   test("faults become errors", async () => {
     const { call } = await run([client(TYPED + jms("failing"))]);
     const failed = async (reply) =>
-      (await Promise.all([rejection(call("buy", "a")), java.respond("failing", { fault: true, ...reply })]))[0];
+      (
+        await Promise.all([rejection(call("buy", "a")), java.respond("failing", { fault: true, ...reply })])
+      )[0];
     const text = '<s:SoldOut xmlns:s="http://acme/"><message>Gone.</message><sku>a</sku></s:SoldOut>';
     expect(await failed({ text })).toMatchObject({ name: "SoldOut", message: "Gone.", sku: "a" });
     expect(await failed({ object: "boom" })).toMatchObject({ name: "JMSFault" });
@@ -169,7 +183,9 @@ describe("callbacks", () => {
   });
 
   test("from Java", async () => {
-    const { call, heard } = await run([client(`<operation name="bake" p:oneWay="true"/>${jms("oven3")}<callback/>`)]);
+    const { call, heard } = await run([
+      client(`<operation name="bake" p:oneWay="true"/>${jms("oven3")}<callback/>`),
+    ]);
     await call("bake", "pie");
     const { scaCallbackQueue: to, CallbackID } = await java.receive("oven3");
     await java.send({ to, CallbackID, scaOperationName: "done", text: "<arg0>pie</arg0>" });
@@ -179,7 +195,10 @@ describe("callbacks", () => {
 
 describe("delivery", () => {
   test("what cannot be read, or keeps failing, is a dead letter and blocks nothing", async () => {
-    const { notes } = await run([server(TYPED + jms("poison"))], { jmsPrefetch: 1, limits: { messageSize: 4096 } });
+    const { notes } = await run([server(TYPED + jms("poison"))], {
+      jmsPrefetch: 1,
+      limits: { messageSize: 4096 },
+    });
     await note("poison", "<");
     await note("poison", "&", { persistent: false });
     await note("poison", "x".repeat(200_000));
@@ -219,7 +238,9 @@ describe("delivery", () => {
   });
 
   test("the sample", async () => {
-    const { stdout } = await promisify(execFile)(process.execPath, ["samples/jms/main.js", java.url], { cwd: ROOT });
+    const { stdout } = await promisify(execFile)(process.execPath, ["samples/jms/main.js", java.url], {
+      cwd: ROOT,
+    });
     expect(stdout).toBe("3 pici cost 12\nNo truffles here.\n");
   });
 
@@ -228,7 +249,9 @@ describe("delivery", () => {
     expect(await call("twice", 1)).toBe(2);
     await java.stop();
     await java.start();
-    expect((await java.request({ to: "again", scaOperationName: "twice", text: "<a>2</a>" })).text).toContain(">4<");
+    expect((await java.request({ to: "again", scaOperationName: "twice", text: "<a>2</a>" })).text).toContain(
+      ">4<",
+    );
     expect(await call("twice", 3)).toBe(6);
   });
 });

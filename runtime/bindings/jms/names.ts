@@ -10,7 +10,8 @@ export const DEAD_LETTERS = "/queue/ActiveMQ.DLQ";
 
 /** A JMS name as a STOMP destination. As in ActiveMQ's Java client, "ID:" starts a temporary one's name. */
 export function destinationOf(name: string, type = "queue"): string {
-  const [, prefix, rest = name] = /^(dynamicQueues\/|dynamicTopics\/|queue:\/\/|topic:\/\/)(.+)/.exec(name) ?? [];
+  const [, prefix, rest = name] =
+    /^(dynamicQueues\/|dynamicTopics\/|queue:\/\/|topic:\/\/)(.+)/.exec(name) ?? [];
   const kind = prefix === undefined ? type : /topic/i.test(prefix) ? "topic" : "queue";
   return `/${rest.startsWith("ID:") ? "remote-temp-" : ""}${kind}/${rest}`;
 }

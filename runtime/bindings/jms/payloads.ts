@@ -11,7 +11,15 @@ import {
 import { Codec, fits } from "../ws/codec.js";
 import { isPublic } from "../ws/dispatch.js";
 import { untypedOperation, type Message as Shape, type Port, type PortOperation } from "../ws/port.js";
-import { childNamed, elementsOf, elementToXml, textOf, unescapeName, wholeDocument, xmlToElement } from "../ws/xml.js";
+import {
+  childNamed,
+  elementsOf,
+  elementToXml,
+  textOf,
+  unescapeName,
+  wholeDocument,
+  xmlToElement,
+} from "../ws/xml.js";
 import { FAULT } from "./names.js";
 import type { Settings, WireFormat } from "./settings.js";
 import { OVERSIZE } from "./stomp/frame-guard.js";
@@ -36,7 +44,11 @@ const textMessage = (text: string, isText: boolean): Message => ({
 function documentOf({ body, isText }: Message): string {
   if (isText) return decodeText(body).replace(/^\ufeff/, "");
   const start = Buffer.from(body.subarray(0, 200)).toString("latin1");
-  const marked = start.startsWith("\xff\xfe") ? "utf-16le" : start.startsWith("\xfe\xff") ? "utf-16be" : undefined;
+  const marked = start.startsWith("\xff\xfe")
+    ? "utf-16le"
+    : start.startsWith("\xfe\xff")
+      ? "utf-16be"
+      : undefined;
   const encoding = marked ?? /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(start)?.[1] ?? "utf-8";
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(body);
@@ -167,7 +179,9 @@ export class Payloads {
     if (element === undefined) return "onMessage";
     const name = ownName(unescapeName(element.name));
     if (operations === undefined) return name;
-    const match = operations.find((each) => each.name === name || each.request.wrapper?.name === element.name);
+    const match = operations.find(
+      (each) => each.name === name || each.request.wrapper?.name === element.name,
+    );
     return (match ?? operations.find((each) => each.name === "onMessage"))?.name ?? name;
   }
 

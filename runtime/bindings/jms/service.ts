@@ -26,8 +26,11 @@ export async function serve(
   };
   const consumer = new Consumer(settings, new Payloads(port, settings, context.limits), dispatch, context);
   const link = new Link(broker, context, (session) => consumer.listen(session, destination, broker.prefetch));
-  const requester =
-    new Requester(link, back.settings, new Payloads(back.port, back.settings, context.limits));
+  const requester = new Requester(
+    link,
+    back.settings,
+    new Payloads(back.port, back.settings, context.limits),
+  );
   await link.open();
   return {
     callback(call, replyTo) {

@@ -2,8 +2,7 @@ import { expect, test } from "vitest";
 import { rejection, start } from "../../../test/support/domain.js";
 import { client, FILES, jms, server, tuscany, TYPED } from "./shop.fixture.js";
 
-const problemsOf = async (component) =>
-  (await rejection(start([component], FILES))).problems;
+const problemsOf = async (component) => (await rejection(start([component], FILES))).problems;
 
 test.each([
   ["MustStartWithSchema", '<binding.jms uri="queue"/>'],

@@ -121,7 +121,9 @@ function readDestination(parent: XmlElement | undefined): string | undefined {
 function readFormat(parent: XmlElement | undefined): WireFormat | undefined {
   const element = parent?.children.find(({ name }) => name.startsWith("wireFormat."));
   if (element === undefined) return undefined;
-  const format = FORMATS.find(({ name }) => element.name.toLowerCase() === `wireformat.${name.toLowerCase()}`);
+  const format = FORMATS.find(
+    ({ name }) => element.name.toLowerCase() === `wireformat.${name.toLowerCase()}`,
+  );
   if (format === undefined)
     throw new BindingProblem(
       "UnsupportedWireFormat",
@@ -174,7 +176,8 @@ export function readSettings(element: XmlElement, uri = element.attributes.get("
     destination: destination ?? declared,
     responseDestination: readDestination(response),
     correlation: readScheme(element.attributes.get("correlationScheme")),
-    selector: fields.get("JMSSelector") ?? child(element, "SubscriptionHeaders")?.attributes.get("JMSSelector"),
+    selector:
+      fields.get("JMSSelector") ?? child(element, "SubscriptionHeaders")?.attributes.get("JMSSelector"),
     operationProperty: chooser ? propertyName(chooser.attributes.get("propertyName")) : OPERATION,
     requestFormat,
     responseFormat: readFormat(response) ?? requestFormat,

@@ -7,7 +7,8 @@ test("frames are the same however the stream is cut, and a body over the limit i
   for (let step = 1; step <= stream.length; step++) {
     const guard = new FrameGuard(4);
     const frames = [];
-    for (let at = 0; at < stream.length; at += step) frames.push(...guard.push(stream.subarray(at, at + step)));
+    for (let at = 0; at < stream.length; at += step)
+      frames.push(...guard.push(stream.subarray(at, at + step)));
     expect(frames.map(String)).toEqual([
       "D\nx:1\npienza-oversize:5\n\n\0",
       "E\ncontent-length:0\npienza-oversize:5\n\n\0",

@@ -24,7 +24,9 @@ const CONNECT_TIMEOUT = 15_000;
 const DISCONNECT_TIMEOUT = 2000;
 
 const present = (headers: FrameHeaders) =>
-  Object.fromEntries(Object.entries(headers).filter((each): each is [string, string] => each[1] !== undefined));
+  Object.fromEntries(
+    Object.entries(headers).filter((each): each is [string, string] => each[1] !== undefined),
+  );
 
 /** One connection to the broker, which is never opened again. */
 export class Session {
@@ -99,7 +101,11 @@ export class Session {
     });
   }
 
-  subscribe(destination: string, headers: FrameHeaders, receive: (delivery: Delivery) => void): Promise<void> {
+  subscribe(
+    destination: string,
+    headers: FrameHeaders,
+    receive: (delivery: Delivery) => void,
+  ): Promise<void> {
     const deliver = (message: IMessage) =>
       receive({
         headers: message.headers,

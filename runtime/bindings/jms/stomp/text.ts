@@ -25,7 +25,9 @@ export function decodeText(bytes: Uint8Array): string {
     .toString("latin1")
     .split(/(\xc0\x80|\xed[\xa0-\xbf][\x80-\xbf])/);
   try {
-    return parts.map((part, at) => (at % 2 ? unitOf(part) : utf8.decode(Buffer.from(part, "latin1")))).join("");
+    return parts
+      .map((part, at) => (at % 2 ? unitOf(part) : utf8.decode(Buffer.from(part, "latin1"))))
+      .join("");
   } catch {
     throw failure("BAD_VALUE", "The message's text is not UTF-8.");
   }
