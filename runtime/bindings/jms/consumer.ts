@@ -74,7 +74,10 @@ export class Consumer {
         .send(replyTo, { ...reply, headers })
         .catch((error: unknown) => this.context.log(`A reply was not sent: ${messageOf(error)}`));
     }
-    if (rejection === undefined) return delivery.ack();
+    if (rejection === undefined) {
+      delivery.ack();
+      return;
+    }
     await deadLetter(session, delivery, rejection);
     this.context.log(`The message ${delivery.headers["message-id"]} is a dead letter: ${rejection}`);
   }

@@ -7,7 +7,10 @@ const OF_THE_DELIVERY =
 /** The broker discards what it is told is poison, unless that is a persistent message on a queue. Others are copied. */
 export async function deadLetter(session: Session, delivery: Delivery, reason: string): Promise<void> {
   const { destination = "", persistent } = delivery.headers;
-  if (persistent === "true" && destination.startsWith("/queue/")) return delivery.nack();
+  if (persistent === "true" && destination.startsWith("/queue/")) {
+    delivery.nack();
+    return;
+  }
   const kept = Object.entries(delivery.headers).filter(
     ([name]) => /^[^\s:\\]+$/.test(name) && !OF_THE_DELIVERY.test(name),
   );
@@ -17,6 +20,9 @@ export async function deadLetter(session: Session, delivery: Delivery, reason: s
     pienzaDestination: destination,
     dlqDeliveryFailureCause: reason.slice(0, 1000),
   };
-  await session.send(DEAD_LETTERS, { ...delivery, headers });
-  delivery.ack();
+  // If the copy is refused, the broker's own policy must decide, or the message would hold its place for good.
+  await session.send(DEAD_LETTERS, { ...delivery, headers }).then(
+    () => delivery.ack(),
+    () => delivery.nack(),
+  );
 }

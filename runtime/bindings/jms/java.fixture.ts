@@ -23,7 +23,8 @@ async function freePorts() {
 /** ActiveMQ on loopback, and a Java client on its tcp port. */
 export async function javaSide() {
   const cwd = mkdtempSync(join(tmpdir(), "pienza-jms-"));
-  await promisify(execFile)("javac", ["-cp", JARS, "-d", cwd, join(ROOT, "test/java/jms/Peer.java")]);
+  const sources = ["Peer", "GuardedBroker"].map((name) => join(ROOT, `test/java/jms/${name}.java`));
+  await promisify(execFile)("javac", ["-cp", JARS, "-d", cwd, ...sources]);
   const [stomp, tcp] = await freePorts();
   const java = (args, ready) => launch("java", [...FLAGS, "-cp", `${JARS}:${cwd}`, ...args], ready, { cwd });
   let broker, peer, lines;
@@ -36,10 +37,11 @@ export async function javaSide() {
     async start() {
       const uri = `broker:(stomp://127.0.0.1:${stomp},tcp://127.0.0.1:${tcp})?persistent=false&useJmx=false`;
       broker = await java(["org.apache.activemq.console.command.ShellCommand", "start", uri], /./);
-      const failover = `failover:(tcp://127.0.0.1:${tcp})?useExponentialBackOff=false&initialReconnectDelay=100&startupMaxReconnectAttempts=600`;
+      const failover = `failover:(tcp://127.0.0.1:${tcp})?useExponentialBackOff=false&initialReconnectDelay=100&startupMaxReconnectAttempts=600&jms.watchTopicAdvisories=false`;
       peer = await java(["Peer", failover], /ready\n/);
       lines = createInterface(peer.child.stdout)[Symbol.asyncIterator]();
     },
+    guardedBroker: (user, password) => java(["GuardedBroker", user, password], /port (\d+)\n/),
     stop: () => Promise.all([peer?.stop(), broker?.stop()]),
     async close() {
       await side.stop();

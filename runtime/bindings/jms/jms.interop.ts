@@ -66,9 +66,9 @@ describe("Java as the requester", () => {
     const inside = `<response><destination name="named.out"/></response>
       <operationProperties name="twice" nativeOperation="x2"/>${tuscany("operationSelector.jmsUserProp", 'propertyName="op"')}`;
     await run([server(TYPED + jms("named", inside, 'correlationScheme="RequestCorrelIDToCorrelID"'))]);
-    await java.send({ to: "named", op: "x2", correlation: "c:1", text: "<arg0>2</arg0>" });
+    await java.send({ to: "named", op: "x2", correlation: "c:\\new\n1", text: "<arg0>2</arg0>" });
     expect(await java.receive("named.out")).toMatchObject({
-      correlation: "c:1",
+      correlation: "c:\\new\n1",
       text: expect.stringContaining(">4<"),
     });
   });
@@ -235,6 +235,48 @@ describe("delivery", () => {
   test("a selector that the broker refuses stops the start", async () => {
     const error = await rejection(run([server(jms("bad", '<SubscriptionHeaders JMSSelector="a = = b"/>'))]));
     expect(error.problems).toMatchObject([{ messageId: "BindingStartFailed" }]);
+  });
+
+  test("a requester that has gone blocks nothing", async () => {
+    await run([server(TYPED + jms("gone"))], { jmsPrefetch: 1 });
+    const twice = { to: "gone", scaOperationName: "twice", text: "<a>2</a>" };
+    await java.send({ ...twice, replyTo: "ID:gone-1-1-1:1:1" });
+    expect((await java.request(twice)).text).toContain(">4<");
+  });
+
+  test("a late reply answers no other call", async () => {
+    const binding = TYPED + jms("late", "", 'correlationScheme="None"');
+    const { call } = await run([client(binding)], { limits: { timeout: "5s" } });
+    expect((await rejection(call("twice", 1))).code).toBe("TIMEOUT");
+    const late = await java.receive("late");
+    const answer = async () => {
+      const { id } = await java.receive("late");
+      await java.send({ answers: late.id, text: "<return>2</return>" });
+      await java.send({ answers: id, text: "<return>4</return>" });
+    };
+    expect((await Promise.all([call("twice", 2), answer()]))[0]).toBe(4);
+  });
+
+  test("credentials come from options or the URL, and no problem shows them", async () => {
+    const broker = await java.guardedBroker("shop", "p:ss word");
+    onTestFinished(() => broker.stop());
+    const address = `127.0.0.1:${broker.match[1]}`;
+    const both = [server(TYPED + jms("in")), client(TYPED + jms("in"))];
+    for (const options of [
+      { jmsUrl: `stomp://${address}`, jmsUser: "shop", jmsPassword: "p:ss word" },
+      { jmsUrl: `stomp://shop:p%3Ass%20word@${address}` },
+    ]) {
+      const { call, domain } = await run(both, options);
+      expect(await call("twice", 2)).toBe(4);
+      await domain.close();
+    }
+    const refusal = async () =>
+      (await rejection(run(both, { jmsUrl: `stomp://shop:mistaken@${address}` }))).message;
+    const refused = await refusal();
+    expect(refused).toMatch(/password is invalid/);
+    expect(refused).not.toContain("mistaken");
+    await broker.stop();
+    expect(await refusal()).toContain("ECONNREFUSED");
   });
 
   test("the sample", async () => {

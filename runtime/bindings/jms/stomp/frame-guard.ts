@@ -1,6 +1,9 @@
 /** Marks a frame whose body was over the limit, and was left out. No JMS property can have this name. */
 export const OVERSIZE = "pienza-oversize";
 
+/** A noncharacter that stands in for an escaped backslash, which the client library misreads before c, n or r. */
+export const BACKSLASH = "\uffff";
+
 const LF = 10;
 const CR = 13;
 const MAX_HEAD = 2 ** 22;
@@ -23,7 +26,7 @@ export class FrameGuard {
     const frames: Buffer[] = [];
     while ((this.head ??= this.takeHead()) && this.takeBody()) {
       const rest = this.size > this.limit ? [Buffer.from(`${OVERSIZE}:${this.size}\n\n`)] : [Buffer.of(LF)];
-      frames.push(Buffer.concat([this.sized(this.head), ...rest, ...this.parts, END]));
+      frames.push(Buffer.concat([this.rewritten(this.head), ...rest, ...this.parts, END]));
       this.head = undefined;
       this.parts = [];
       this.size = 0;
@@ -31,9 +34,10 @@ export class FrameGuard {
     return frames;
   }
 
-  private sized(head: Buffer): Buffer {
-    if (this.size <= this.limit) return head;
-    return Buffer.from(head.toString().replace(/\ncontent-length:\d+/g, "\ncontent-length:0"));
+  private rewritten(head: Buffer): Buffer {
+    const text = head.toString().replaceAll("\\\\", BACKSLASH);
+    const isWhole = this.size <= this.limit;
+    return Buffer.from(isWhole ? text : text.replace(/\ncontent-length:\d+/g, "\ncontent-length:0"));
   }
 
   private takeHead(): Buffer | undefined {

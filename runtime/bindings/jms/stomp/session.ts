@@ -1,6 +1,7 @@
-import { Client, type IFrame, type IMessage } from "@stomp/stompjs";
+import { Client, StompHeaders, type IFrame, type IMessage } from "@stomp/stompjs";
 import { failure, messageOf, type Limits } from "../../../spi.js";
 import type { Broker } from "./broker.js";
+import { BACKSLASH } from "./frame-guard.js";
 import { StompSocket } from "./socket.js";
 
 export type FrameHeaders = Readonly<Record<string, string | undefined>>;
@@ -23,10 +24,11 @@ const HEARTBEAT = 10_000;
 const CONNECT_TIMEOUT = 15_000;
 const DISCONNECT_TIMEOUT = 2000;
 
-const present = (headers: FrameHeaders) =>
-  Object.fromEntries(
-    Object.entries(headers).filter((each): each is [string, string] => each[1] !== undefined),
-  );
+function present(headers: FrameHeaders): StompHeaders {
+  const result = new StompHeaders();
+  for (const [name, value] of Object.entries(headers)) if (value !== undefined) result[name] = value;
+  return result;
+}
 
 /** One connection to the broker, which is never opened again. */
 export class Session {
@@ -47,15 +49,13 @@ export class Session {
     limits: Limits,
   ) {
     this.socket = new StompSocket(broker, limits.messageSize);
-    const client = (this.client = new Client({
-      webSocketFactory: () => this.socket,
-      connectHeaders: { host: broker.host, ...broker.credentials },
-      reconnectDelay: 0,
-      heartbeatIncoming: HEARTBEAT,
-      heartbeatOutgoing: HEARTBEAT,
-      onStompError: (frame) => this.refused(frame),
-      onWebSocketError: (error) => (this.reason ??= messageOf(error) || "the connection failed"),
-    }));
+    const client = (this.client = new Client());
+    client.webSocketFactory = () => this.socket;
+    client.connectHeaders = present({ host: broker.host, ...broker.credentials });
+    client.reconnectDelay = 0;
+    client.heartbeatIncoming = client.heartbeatOutgoing = HEARTBEAT;
+    client.onStompError = (frame) => this.refused(frame);
+    client.onWebSocketError = (error) => (this.reason ??= messageOf(error) || "the connection failed");
     const timer = setTimeout(() => this.abort("it does not answer STOMP"), CONNECT_TIMEOUT);
     this.ended = new Promise((resolve) => {
       client.onWebSocketClose = () => {
@@ -108,7 +108,9 @@ export class Session {
   ): Promise<void> {
     const deliver = (message: IMessage) =>
       receive({
-        headers: message.headers,
+        headers: Object.fromEntries(
+          Object.entries(message.headers).map(([name, value]) => [name, value.replaceAll(BACKSLASH, "\\")]),
+        ),
         body: message.binaryBody,
         isText: message.headers["content-length"] === undefined,
         ack: () => message.ack(),
