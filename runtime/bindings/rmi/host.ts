@@ -15,9 +15,16 @@ export interface Export {
 export class RmiHost implements Host {
   private readonly ports = new Map<string, { readonly server: RmiServer; users: number }>();
 
+  private readonly served = new Set<{ readonly uri: string; readonly address: Address }>();
+
   constructor(private readonly context: StartContext) {}
 
-  async export(address: Address, object: Exported, isUpdate = false): Promise<Export> {
+  /** Where the service with this SCA URI listens now. */
+  addressOf(uri: string): Address | undefined {
+    return [...this.served].findLast((each) => each.uri === uri)?.address;
+  }
+
+  async export(uri: string, address: Address, object: Exported, isUpdate = false): Promise<Export> {
     const key = authority(address);
     const port = this.ports.get(key) ?? { server: new RmiServer(address, this.context), users: 0 };
     const { server } = port;
@@ -28,7 +35,12 @@ export class RmiHost implements Host {
     this.ports.set(key, port);
     port.users++;
     server.bind(address.name, object);
-    const unbind = () => server.unbind(address.name, object);
+    const served = { uri, address };
+    this.served.add(served);
+    const unbind = () => {
+      this.served.delete(served);
+      server.unbind(address.name, object);
+    };
     const close = async () => {
       unbind();
       if (--port.users > 0) return;

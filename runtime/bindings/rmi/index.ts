@@ -1,11 +1,19 @@
 // <binding.rmi>: Java's Remote Method Protocol.
-import type { Binding, BindingContext, BindingType, XmlElement } from "../../spi.js";
+import { failure, type Binding, type BindingContext, type BindingType, type XmlElement } from "../../spi.js";
 import { readAddress } from "./address.js";
+import type { RmiHost } from "./host.js";
 import { isJavaName } from "./mapping/declarations.js";
 import { remoteInterface } from "./mapping/methods.js";
 import { RmiProblem } from "./problem.js";
 import { RmiReference } from "./reference.js";
 import { serve } from "./service.js";
+
+function notServedHere(uri: string): never {
+  throw failure(
+    "UNREACHABLE",
+    `${uri} is not listening here. If another node runs it, give its binding a uri.`,
+  );
+}
 
 function bind(element: XmlElement, { endpoint }: BindingContext): Binding {
   const address = readAddress(element, endpoint);
@@ -23,8 +31,15 @@ function bind(element: XmlElement, { endpoint }: BindingContext): Binding {
   }
   const remote = remoteInterface(name, contract, element);
   return {
-    serve: (service, start) => serve(address, remote, service, start),
-    connect: ({ limits }) => Promise.resolve(new RmiReference(address, remote, limits)),
+    serve: (service, start) => serve(endpoint, address, remote, service, start),
+    async connect({ limits, registry }) {
+      if (!endpoint.isWired) return new RmiReference(() => address, remote, limits);
+      // A wire brings its service's `uri`, but not the attributes that win over it.
+      const host = await registry.host<RmiHost>("rmi");
+      const written = element.attributes.has("uri") || element.attributes.has("port") ? address : undefined;
+      const locate = () => host.addressOf(endpoint.uri) ?? written ?? notServedHere(endpoint.uri);
+      return new RmiReference(locate, remote, limits);
+    },
   };
 }
 

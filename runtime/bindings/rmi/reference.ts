@@ -11,25 +11,23 @@ import type { Method, RemoteInterface } from "./mapping/methods.js";
 export class RmiReference implements Connection {
   private readonly client: RmiClient;
   private readonly methods: ReadonlyMap<string, Method>;
-  private readonly url: string;
+  private url = "the RMI service";
   private finding: Promise<Lease> | undefined;
   private lease: Lease | undefined;
 
   constructor(
-    private readonly address: Address,
+    private readonly locate: () => Address,
     { methods }: RemoteInterface,
     private readonly limits: Limits,
   ) {
     this.client = new RmiClient(limits);
     this.methods = new Map(methods.map((method) => [method.operation.name, method]));
-    this.url = urlOf(address);
   }
 
   async invoke({ operation, args, signal }: OutgoingCall): Promise<unknown> {
-    const { limits, url } = this;
+    const { limits } = this;
     const method = this.methods.get(operation);
-    if (method === undefined)
-      throw failure("NO_SUCH_OPERATION", `The contract of ${url} has no "${operation}".`);
+    if (method === undefined) throw failure("NO_SUCH_OPERATION", `The contract has no "${operation}".`);
     const { hash, result } = method;
     const request = {
       operation: BY_HASH,
@@ -39,10 +37,10 @@ export class RmiReference implements Connection {
     };
     const { value, thrown } = await this.deliver(request, signal, true).catch((error: unknown) => {
       if (isFailure(error)) throw error;
-      if (signal.aborted) throw failure("TIMEOUT", `${url} did not answer in time.`);
-      throw failure("UNREACHABLE", `The call to ${url} failed. ${messageOf(error)}`, { cause: error });
+      if (signal.aborted) throw failure("TIMEOUT", `${this.url} did not answer in time.`);
+      throw failure("UNREACHABLE", `The call to ${this.url} failed. ${messageOf(error)}`, { cause: error });
     });
-    if (thrown) throw errorFor(thrown, method, url, limits);
+    if (thrown) throw errorFor(thrown, method, this.url, limits);
     return result?.fromJava(value, Place.root("result", limits));
   }
 
@@ -53,7 +51,7 @@ export class RmiReference implements Connection {
 
   /** Tries again only where the method is known not to have run. */
   private async deliver(request: Request, signal: AbortSignal, mayRetry: boolean): Promise<Answer> {
-    const finding = (this.finding ??= this.find());
+    const finding = (this.finding ??= this.find(this.locate()));
     const lease = await finding;
     try {
       const answer = await this.client.call(lease.stub, request, signal);
@@ -73,8 +71,9 @@ export class RmiReference implements Connection {
   }
 
   /** Calls share it, so it has a time limit of its own. */
-  private async find(): Promise<Lease> {
-    const { address, client, limits } = this;
+  private async find(address: Address): Promise<Lease> {
+    const { client, limits } = this;
+    this.url = urlOf(address);
     const signal = AbortSignal.timeout(Math.min(limits.timeout, 2 ** 31 - 1));
     const args = [[OBJECT, address.name] as const];
     const request = { operation: REGISTRY.lookup, hash: REGISTRY.hash, args, result: OBJECT };

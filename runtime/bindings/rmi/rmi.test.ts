@@ -16,7 +16,7 @@ describe("a reference and a service", () => {
         <t:binding.rmi xmlns:t="http://tuscany.apache.org/xmlns/sca/1.0"/></reference></component>`;
     const components = [
       shop(`uri="rmi://localhost:1/Other" port="${port}" serviceName="Shop"`),
-      shop(`port="${port}"`, "Second"),
+      shop(`port="${port}" serviceName="Other"`, "Second"),
       caller(`uri="//127.0.0.1:${port}/Shop"`),
       wired,
     ];

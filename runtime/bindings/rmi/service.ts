@@ -1,4 +1,4 @@
-import { messageOf, type Invoker, type Listener, type StartContext } from "../../spi.js";
+import { messageOf, type BoundEndpoint, type Invoker, type Listener, type StartContext } from "../../spi.js";
 import type { Address } from "./address.js";
 import type { RmiHost } from "./host.js";
 import type { Handler, Outcome } from "./jrmp/session.js";
@@ -8,6 +8,7 @@ import type { Method, RemoteInterface } from "./mapping/methods.js";
 import type { JavaValue } from "./serial/model.js";
 
 export async function serve(
+  { uri, behaviour }: BoundEndpoint,
   address: Address,
   remote: RemoteInterface,
   service: Invoker,
@@ -26,7 +27,7 @@ export async function serve(
     const { name, isOneWay } = method.operation;
     try {
       const call = service.invoke(name, method.argsFromJava(values, limits));
-      if (isOneWay) {
+      if (isOneWay || behaviour.oneWay?.includes(name)) {
         const report = (error: unknown) => log(`The one-way call ${name} failed: ${messageOf(error)}`);
         void track(call.then(() => undefined, report));
         return { value: null };
@@ -47,7 +48,7 @@ export async function serve(
     });
   }
   const object = { interfaceName: remote.name, handlerFor: (hash: bigint) => handlers.get(hash) };
-  const exported = await (await registry.host<RmiHost>("rmi")).export(address, object, isUpdate);
+  const exported = await (await registry.host<RmiHost>("rmi")).export(uri, address, object, isUpdate);
   return {
     async drain() {
       exported.unbind();

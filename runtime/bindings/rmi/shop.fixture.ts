@@ -28,6 +28,8 @@ export const FILES = {
       count(...names: string[]): Int;
       /** @throws {SoldOut} */
       fail(how: string): void;
+      /** @OneWay */
+      notify(text: string): void;
       missing(): void;
     }`,
   "shop.ts": `
@@ -43,6 +45,7 @@ export const FILES = {
         if (how === "declared") throw Object.assign(new Error("No more pici."), { name: "SoldOut", left: 3 });
         if (how === "other") throw new RangeError("Closed for lunch.");
       }
+      notify(text) { throw new Error(text); }
       missing() {}
     }`,
   "caller.ts": `

@@ -126,7 +126,10 @@ export class RmiClient {
 
   private async takeTurn(signal: AbortSignal): Promise<void> {
     signal.throwIfAborted();
-    if (this.calls < MAX_CALLS) return void this.calls++;
+    if (this.calls < MAX_CALLS) {
+      this.calls++;
+      return;
+    }
     await new Promise<void>((resolve, reject) => {
       const start = () => {
         this.waiting.delete(start);

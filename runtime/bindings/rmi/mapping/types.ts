@@ -19,11 +19,11 @@ const SCALARS = new Map<string, Codec>([
 ]);
 
 /** Java's types that TypeScript lacks are aliases with these names, each of one of these kinds. */
-const NARROW = new Map<string, readonly [Codec, ...string[]]>([
-  ["Float", [codecs.FLOAT, "number", "double"]],
-  ["Short", [codecs.SHORT, "number", "int"]],
-  ["Byte", [codecs.BYTE, "number", "int"]],
-  ["Char", [codecs.CHAR, "string"]],
+const NARROW = new Map<string, { readonly codec: Codec; readonly kinds: readonly string[] }>([
+  ["Float", { codec: codecs.FLOAT, kinds: ["number", "double"] }],
+  ["Short", { codec: codecs.SHORT, kinds: ["number", "int"] }],
+  ["Byte", { codec: codecs.BYTE, kinds: ["number", "int"] }],
+  ["Char", { codec: codecs.CHAR, kinds: ["string"] }],
 ]);
 
 const ENUM_FLAGS = FLAG.serializable | FLAG.enum;
@@ -114,8 +114,8 @@ export class JavaTypes {
   }
 
   private ofShape(type: ResolvedType, where: string, alias: string): Codec {
-    const [narrow, ...kinds] = NARROW.get(alias) ?? [];
-    const scalar = kinds.includes(type.kind) ? narrow : SCALARS.get(type.kind);
+    const narrow = NARROW.get(alias);
+    const scalar = narrow?.kinds.includes(type.kind) ? narrow.codec : SCALARS.get(type.kind);
     if (scalar) return scalar;
     const item = (each: DataType) => boxed(this.of(each, `An item of ${where}`));
     const among = (...names: string[]) => (names.includes(alias) ? `java.util.${alias}` : undefined);

@@ -106,7 +106,7 @@ export function javaObject(
 export const arrayClass = (item: string): JavaClass => javaClass(`[${item.replaceAll("/", ".")}`, 0n);
 
 export const blocksOf = ({ extras }: JavaObject): Buffer =>
-  Buffer.concat(extras.filter((each) => each instanceof Buffer));
+  Buffer.concat(extras.filter((each): each is Buffer => each instanceof Buffer));
 
 export const objectsOf = ({ extras }: JavaObject): JavaValue[] =>
   extras.filter((each): each is JavaValue => !(each instanceof Buffer));

@@ -110,7 +110,8 @@ export class ObjectReader {
   }
 
   private keep<Value extends JavaValue>(value: Value): Value {
-    return (this.handles[this.reserve()] = value);
+    this.handles[this.reserve()] = value;
+    return value;
   }
 
   private async text(depth: number): Promise<string> {

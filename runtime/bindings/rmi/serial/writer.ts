@@ -77,8 +77,14 @@ export class ObjectWriter {
   }
 
   private value(value: JavaValue): void {
-    if (value === null) return this.tag(TAG.null);
-    if (typeof value === "string") return this.string(value);
+    if (value === null) {
+      this.tag(TAG.null);
+      return;
+    }
+    if (typeof value === "string") {
+      this.string(value);
+      return;
+    }
     if (typeof value !== "object" || value.kind === "class") throw new TypeError("Only objects go here.");
     this.tag(TAG[value.kind]);
     this.description(value.type);
@@ -118,7 +124,10 @@ export class ObjectWriter {
   }
 
   private description(type: JavaClass | undefined): void {
-    if (type === undefined) return this.tag(TAG.null);
+    if (type === undefined) {
+      this.tag(TAG.null);
+      return;
+    }
     const handle = this.classes.get(type);
     if (handle !== undefined) {
       this.tag(TAG.reference);

@@ -81,6 +81,7 @@ public class Client {
     order.lines = new Line[] {line, line};
     same("9 LARGE [Line[item=pici, price=3.1], Line[item=pici, price=3.1]] null", shop.order(order).toString());
 
+    shop.notify("A one-way call keeps its error to itself.");
     shop.fail("not");
     same(3, thrown(SoldOut.class, "No more pici.", () -> shop.fail("declared")).left);
     thrown(RuntimeException.class, "Closed for lunch.", () -> shop.fail("other"));

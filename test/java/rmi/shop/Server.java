@@ -28,6 +28,7 @@ public class Server implements Shop, Unreferenced {
   public Object anything(Object value) { return value; }
   public Order order(Order value) { return value; }
   public int count(String... names) { return names.length; }
+  public void notify(String text) {}
   public void fail(String how) throws RemoteException, SoldOut {
     if (how.equals("declared")) throw new SoldOut("No more pici.", 3);
     if (how.equals("remote")) throw new RemoteException("The depot is shut.");

@@ -20,5 +20,6 @@ public interface Shop extends Remote {
   Object anything(Object value) throws RemoteException;
   Order order(Order value) throws RemoteException;
   int count(String... names) throws RemoteException;
+  void notify(String text) throws RemoteException;
   void fail(String how) throws RemoteException, SoldOut;
 }
