@@ -5,7 +5,14 @@ import type { HttpOptions } from "./http-host.js";
  * The domain's options that belong to extensions. An extension declares each of its own in
  * META-INF/services/pienza.Option, and types it by adding to this interface.
  */
-export interface ExtensionOptions extends HttpOptions, DistributionOptions {}
+export interface ExtensionOptions extends HttpOptions, DistributionOptions {
+  /** The STOMP address of the broker of `binding.jms`, such as "stomp://localhost:61613". */
+  readonly jmsUrl?: string | undefined;
+  readonly jmsUser?: string | undefined;
+  readonly jmsPassword?: string | undefined;
+  /** How many unfinished messages one JMS service may hold. */
+  readonly jmsPrefetch?: number | undefined;
+}
 
 const isString = (value: unknown) => typeof value === "string";
 

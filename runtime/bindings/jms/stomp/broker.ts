@@ -1,16 +1,5 @@
 import type { ExtensionOptions } from "../../../spi.js";
 
-declare module "../../../spi.js" {
-  interface ExtensionOptions {
-    /** The STOMP address of the broker of `binding.jms`, such as "stomp://localhost:61613". */
-    readonly jmsUrl?: string | undefined;
-    readonly jmsUser?: string | undefined;
-    readonly jmsPassword?: string | undefined;
-    /** How many unfinished messages one JMS service may hold. */
-    readonly jmsPrefetch?: number | undefined;
-  }
-}
-
 export interface Broker {
   /** Without credentials, so fit for messages. */
   readonly url: string;
