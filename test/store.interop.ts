@@ -14,7 +14,7 @@ test("the store pushes one window's changes to another", async () => {
   for (const page of [buyer, watcher]) {
     page.on("pageerror", (error) => errors.push(error));
     await page.goto(domain.url);
-    await page.getByText("Live").waitFor();
+    await page.getByText("Live", { exact: true }).waitFor();
   }
   for (const name of ["Apples", "Apples", "Lemons", "Olives"]) await buyer.getByLabel(`Add ${name}`).click();
   const total = () => watcher.locator("#total").textContent();
