@@ -161,11 +161,6 @@ test.each([
   expect((await rejection(start([element, bound("A", "review.js", "sdo")], files))).message).toMatch(message);
 });
 
-test("a Ruby script cannot choose it", async () => {
-  const error = await rejection(start([bound("A", "a.rb", "sdo")], { "a.rb": "def a; end" }));
-  expect(error.message).toMatch(/sdo.*Ruby|Ruby.*sdo/);
-});
-
 test("reads a WSDL service's XML by its schema, though the reference has a TypeScript interface", async () => {
   const caller = `<component name="Caller"><implementation.script script="caller.js"/>
     <reference name="orders" target="Orders" p:databinding="sdo"><interface.java interface="Orders"/></reference>

@@ -3,7 +3,7 @@ import type { Environment } from "../../../runtime/spi.js";
 import { compiledRuby, GROW_IMPORT } from "./binary.js";
 import { NOT_SUPPORTED, systemCalls, type Channel, type SystemCall } from "./wasi.js";
 
-const GUEST_FILES = ["values", "errors", "reference", "library", "script", "server"];
+const GUEST_FILES = ["values", "errors", "reference", "library", "script"];
 const ARGUMENTS = ["ruby", "-EUTF-8", "--disable-gems", "-e_=0"];
 /** Two words, the top and the end, come before an Asyncify buffer's content. */
 const BUFFER_HEADER = 8;
@@ -23,9 +23,10 @@ interface Exports {
 
 type Surroundings = Pick<Environment, "limits" | "write" | "sleep" | "checkDeadline">;
 
-async function guestCode(): Promise<string> {
+/** The server comes last, as the value of the whole. */
+async function guestCode(moreFiles: readonly string[]): Promise<string> {
   const read = (name: string) => readFile(new URL(`./guest/${name}.rb`, import.meta.url), "utf8");
-  return (await Promise.all(GUEST_FILES.map(read))).join("\n");
+  return (await Promise.all([...GUEST_FILES, ...moreFiles, "server"].map(read))).join("\n");
 }
 
 /** One sealed Ruby VM. Once anything has been thrown through it, it must be discarded. */
@@ -45,9 +46,14 @@ export class Machine {
     private readonly channel: Channel,
   ) {}
 
-  static async start(binaryPath: string, environment: Surroundings, channel: Channel): Promise<Machine> {
+  static async start(
+    binaryPath: string,
+    environment: Surroundings,
+    channel: Channel,
+    moreFiles: readonly string[] = [],
+  ): Promise<Machine> {
     const machine = new Machine(compiledRuby(binaryPath, environment.limits.memory), environment, channel);
-    await machine.boot();
+    await machine.boot(moreFiles);
     return machine;
   }
 
@@ -102,8 +108,8 @@ export class Machine {
     return this.bytes().slice(buffer + BUFFER_HEADER, this.words().getUint32(buffer + 4, true));
   }
 
-  private async boot(): Promise<void> {
-    const [module, code] = await Promise.all([this.module, guestCode()]);
+  private async boot(moreFiles: readonly string[]): Promise<void> {
+    const [module, code] = await Promise.all([this.module, guestCode(moreFiles)]);
     const { exports } = await WebAssembly.instantiate(module, this.sealedImports(module));
     const byShortName = Object.entries(exports).map(([name, value]) => [name.split(":")[0], value]);
     const ruby = (this.exports = Object.fromEntries(byShortName) as Exports);

@@ -2,8 +2,9 @@
 
 // To Ruby, each ending with the nesting limit:
 export const INVOKE = 0; // operation, arguments
-export const LOAD = 1; // [text, path, first line], [properties, references, library]
+export const LOAD = 1; // [text, path, first line], [properties, references, library, views or null]
 export const CHECK = 2; // the same
+export const INVOKE_VIEWED = 8; // [service, operation], arguments
 
 // Both ways:
 export const RETURN = 3; // value

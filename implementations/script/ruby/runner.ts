@@ -2,12 +2,14 @@ import {
   Double,
   failure,
   isFailure,
+  NO_VIEWS,
   noSuchOperation,
   type Call,
   type Environment,
   type Instance,
   type Runner,
   type Target,
+  type Views,
 } from "../../../runtime/spi.js";
 import type { Script } from "../language.js";
 import { errorForRuby, errorFromRuby, unfitFromRuby } from "./errors.js";
@@ -19,6 +21,7 @@ import { readMessage } from "./marshal/reader.js";
 import { refusalFinder } from "./marshal/unfit.js";
 import { writeMessage } from "./marshal/writer.js";
 import * as protocol from "./protocol.js";
+import { viewedService, viewFiles } from "./views.js";
 import type { Channel } from "./wasi.js";
 
 export interface RubyCode {
@@ -42,13 +45,22 @@ class RubyInstance implements Instance, Channel {
     private readonly script: Script,
     private readonly library: Library,
     private readonly environment: Environment,
+    /** Absent unless Ruby has the code that makes objects. */
+    private readonly views: Views | undefined,
   ) {
     this.targets = environment.references.flatMap((reference) => reference.targets);
   }
 
   static async start(code: RubyCode, environment: Environment): Promise<Instance> {
-    const instance = new RubyInstance(code.script, code.library, environment);
-    instance.machine = await Machine.start(code.binaryPath, environment, instance);
+    const { views = NO_VIEWS } = environment;
+    const files = viewFiles(views, code.script, code.library);
+    const instance = new RubyInstance(
+      code.script,
+      code.library,
+      environment,
+      files.length > 0 ? views : undefined,
+    );
+    instance.machine = await Machine.start(code.binaryPath, environment, instance, files);
     return instance;
   }
 
@@ -59,7 +71,7 @@ class RubyInstance implements Instance, Channel {
       isMany,
       targets.map((target) => [this.targets.indexOf(target), target.name]),
     ]);
-    this.run(call, protocol.LOAD, this.source(), [properties, wiring, this.library], (names) => {
+    this.run(call, protocol.LOAD, this.source(), [properties, wiring, this.library, this.views], (names) => {
       this.operations = new Set(Array.isArray(names) ? names.filter((name) => typeof name === "string") : []);
       call.resolve(undefined);
     });
@@ -74,7 +86,10 @@ class RubyInstance implements Instance, Channel {
     if (!this.operations.has(call.operation)) {
       call.reject(noSuchOperation(name, call.operation, [...this.operations]));
     } else if (this.machine.canServe) {
-      this.run(call, protocol.INVOKE, call.operation, call.args, (result) => call.resolve(result));
+      const service = this.views && viewedService(this.views, call.service);
+      const resolve = (result: unknown) => call.resolve(result);
+      if (service === undefined) this.run(call, protocol.INVOKE, call.operation, call.args, resolve);
+      else this.run(call, protocol.INVOKE_VIEWED, [service, call.operation], call.args, resolve);
     } else {
       call.reject(
         failure("UNREACHABLE", `${name} is blocked in a wait that cannot be re-entered. Use sleep.`),
@@ -114,7 +129,7 @@ class RubyInstance implements Instance, Channel {
     const { environment, machine } = this;
     const request = writeMessage([kind, subject, args, environment.limits.messageNesting]);
     if (request === undefined) {
-      call.reject(kind === protocol.INVOKE ? this.refusalForRuby(args, "args") : this.refusalOfProperties());
+      call.reject(kind === protocol.LOAD ? this.refusalOfSetup() : this.refusalForRuby(args, "args"));
       return;
     }
     this.inbox = request;
@@ -191,8 +206,11 @@ class RubyInstance implements Instance, Channel {
     return refusalFinder(this.environment.limits, unfitFromRuby)(value, path);
   }
 
-  private refusalOfProperties(): Error | undefined {
-    return this.refusalForRuby(Object.fromEntries(this.environment.properties), "properties");
+  private refusalOfSetup(): Error | undefined {
+    return (
+      this.refusalForRuby(Object.fromEntries(this.environment.properties), "properties") ??
+      this.refusalForRuby(this.views, "contracts")
+    );
   }
 }
 

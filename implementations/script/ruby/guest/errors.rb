@@ -8,10 +8,14 @@ module Pienza
       @record = record
     end
 
+    # A databinding may put the script's own objects in place of the plain fields.
+    attr_writer :fields
+
+    def to_record = @record
     def name = @record["name"]
     def component = @record["component"]
     def code = @record["code"] || fields["code"]
-    def fields = @record["fields"]
+    def fields = @fields || @record["fields"]
     def stack = @record["stack"]
     def cause = @cause ||= @record["cause"] ? Error.new(@record["cause"]) : @record["causeValue"]
     def method_missing(field, *) = fields.fetch(field.name) { super }
@@ -25,8 +29,8 @@ module Pienza
     MAX_MESSAGE = 1 << 20
     # The file name under which ruby.wasm evaluates this folder.
     OWN_FRAME = "eval:"
-    # These stand between a file and the one that required it.
-    LOADING_FRAME = /\Aeval:.*(Library|Kernel[#.](pienza_)?require|InstructionSequence)/
+    # These stand between a file and the one that required it, or a DataList's block and its caller.
+    PASSING_FRAME = /\Aeval:.*(Library|Kernel[#.](pienza_)?require|InstructionSequence|SDO::DataList|Walk\.each)/
 
     class << self
       def of(error, causes = 0)
@@ -52,7 +56,7 @@ module Pienza
       private
 
       def passed_on(error, message)
-        error.instance_variable_get(:@record).slice("name", "stack", "fields", "token").merge("message" => message)
+        error.to_record.slice("name", "stack", "fields", "token").merge("message" => message)
       end
 
       def raised_here(error, message)
@@ -63,7 +67,7 @@ module Pienza
 
       # Beyond the next frame of ours lie only the calls that this one re-entered.
       def frames(error)
-        lines = (error.backtrace || []).grep_v(LOADING_FRAME).drop_while { _1.start_with?(OWN_FRAME) }
+        lines = (error.backtrace || []).grep_v(PASSING_FRAME).drop_while { _1.start_with?(OWN_FRAME) }
         lines = lines.first(MAX_FRAMES).take_while { !_1.start_with?(OWN_FRAME) }
         lines.map { "    at #{text(_1).sub(/\A(.*):in '(.*)'\z/, '\2 (\1)')}" }
       end

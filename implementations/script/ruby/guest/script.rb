@@ -13,11 +13,12 @@ module Pienza
       def compile(text, path, first_line) = RubyVM::InstructionSequence.compile(text, path, "/#{path}", first_line)
 
       # Gives the names of its operations.
-      def run(code, properties, references, library)
+      def run(code, properties, references, library, views)
         Library.install(code.path, *library)
+        Views.install(views, code.path) if views
         properties.each { |name, value| define_global(name, value) }
         references.each do |name, is_many, targets|
-          proxies = targets.map { |index, target| Reference.new(index, target) }
+          proxies = targets.map { |index, target| views ? Views.reference(name, index, target) : Reference.new(index, target) }
           define_global(name, is_many ? proxies : proxies.first)
         end
         code.eval

@@ -3,7 +3,7 @@
 module Pienza
   # The guest's end of the channel. protocol.ts describes the messages.
   module Server
-    INVOKE, LOAD, CHECK, RETURN, RAISE, EXHAUSTED, CALL, SLEEP = *0..7
+    INVOKE, LOAD, CHECK, RETURN, RAISE, EXHAUSTED, CALL, SLEEP, INVOKE_VIEWED = *0..8
     CHANNEL = IO.for_fd(0, "r+b", autoclose: false)
     ROOT_FIBER = Fiber.current
 
@@ -32,6 +32,7 @@ module Pienza
         # Switching back to a fiber would rewind it from its own start, not from this entry.
         Kernel.raise FiberError, IN_FIBER unless ROOT_FIBER == Fiber.current
         return [RETURN, Script::MAIN.__send__(subject, *args)] if kind == INVOKE
+        return Views.serve(*subject, args) if kind == INVOKE_VIEWED
 
         code = Script.compile(*subject)
         [RETURN, kind == LOAD ? Script.run(code, *args) : []]

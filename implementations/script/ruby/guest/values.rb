@@ -51,7 +51,7 @@ module Pienza
 
     def copy(value, depth)
       case value
-      when nil, true, false, Integer, Float, Symbol then value
+      when nil, true, false, Integer, Float, Symbol, TooDeep then value
       when String then @copies[value] ||= String.new(value)
       when Time then Time.at(value.to_r)
       when Array then fill([], value, depth) { value }
