@@ -7,6 +7,7 @@ import { Allowance, ELEMENT_WEIGHT } from "./allowance.js";
 import { describe, expected, refuse } from "./mismatch.js";
 import { isName } from "./names.js";
 import { mayBind, PrefixScope } from "./prefix-scope.js";
+import { ChildStack, noAttributes } from "./tree-parts.js";
 
 const SLASH = 47;
 const GREATER = 62;
@@ -26,6 +27,7 @@ type Attribute = readonly [Name, string];
 class Parser {
   private readonly scope = new PrefixScope();
   /** Names recur, so each is checked and split once. */
+  private readonly children = new ChildStack();
   private readonly names = new Map<string, Name>();
   private position = 0;
 
@@ -165,9 +167,8 @@ class Parser {
     const attributes = this.attributes();
     const node: ElementNode = attributes
       ? this.withAttributes(tag, attributes)
-      : { name: tag.local, namespace: this.namespaceOf(tag), attributes: {}, children: [] };
+      : { name: tag.local, namespace: this.namespaceOf(tag), attributes: noAttributes(), children: [] };
     if (text.charCodeAt(this.position++) === GREATER) {
-      // Assigned, since a list that is pushed to takes room for sixteen.
       (node as { children: unknown }).children = this.content(tag);
       if (!text.startsWith(tag.written, this.position))
         this.fail(`This does not close ${describe(tag.written)}.`);
@@ -183,8 +184,8 @@ class Parser {
 
   /** Stops just after the "</" of the end tag. */
   private content(tag: Name): ElementNode["children"] {
-    const { text } = this;
-    let children: ElementNode["children"] | undefined;
+    const { text, children } = this;
+    const { mark } = children;
     let run = "";
     for (;;) {
       const start = this.position;
@@ -199,15 +200,13 @@ class Parser {
         else this.skipAside();
         continue;
       }
-      children ??= [];
       if (run !== "") children.push(run);
       run = "";
       children.push(this.element());
     }
     this.position += 2;
-    if (children === undefined) return run === "" ? [] : [run];
     if (run !== "") children.push(run);
-    return children;
+    return children.takeFrom(mark);
   }
 }
 
