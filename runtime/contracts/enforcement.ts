@@ -20,7 +20,7 @@ export function contractCheck(
   return { module: MODULE, settings };
 }
 
-/** Holds calls to a contract's operations alone, for a wire on which no message is ever a value. */
+/** Holds calls to a contract's operations alone, before any message is read. */
 export function operationCheck({ name, operations }: Contract): InterceptorSpec {
   const settings: OperationNames = { contractName: name, operations: operations.map((each) => each.name) };
   return { module: NAMES_MODULE, settings };

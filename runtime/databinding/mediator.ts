@@ -9,9 +9,10 @@ import {
   type InterceptorSpec,
 } from "../wire/calls/interceptor.js";
 import { createConverter, type Conversion } from "./converter.js";
+import { createInspector, type Inspection } from "./inspection.js";
 
 /** A check of a contract stands wherever the message is a value. */
-export type Stage = Conversion | InterceptorSpec;
+export type Stage = Conversion | Inspection | InterceptorSpec;
 
 /** By service, with "" for any other. */
 export type MediatorSettings = Readonly<Record<string, readonly Stage[]>>;
@@ -34,8 +35,12 @@ export default async function mediate(
   settings: MediatorSettings,
   context: InterceptorContext,
 ): Promise<Interceptor> {
-  const load = async (stage: Stage) =>
-    "module" in stage ? loadInterceptors([stage], context) : [await createConverter(stage, context.limits)];
+  const load = async (stage: Stage) => {
+    if ("module" in stage) return loadInterceptors([stage], context);
+    if (!("checks" in stage)) return [await createConverter(stage, context.limits)];
+    const check = inTurn(await loadInterceptors(stage.checks, context));
+    return [await createInspector(stage, check, context.limits)];
+  };
   const byService = new Map<string, Interceptor>();
   for (const [service, stages] of Object.entries(settings)) {
     byService.set(service, inTurn((await Promise.all(stages.map(load))).flat()));

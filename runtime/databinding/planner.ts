@@ -100,7 +100,7 @@ export class Planner {
   /**
    * Undefined after reporting that there is no path. `exact` says what may be given exact values. A
    * `value` end checks its own contract; the others' are checked wherever the chain has a value.
-   * Where it has none, only the operation's name is.
+   * Where it has none, a copy of each message is read as one.
    */
   plan(
     caller: PlannedEnd,
@@ -129,14 +129,30 @@ export class Planner {
     const isMadeOfValues =
       request.length === 0 && this.known.get(caller.databinding)?.languages !== undefined;
     const hasValue = chain.includes(VALUE) && response.some((edge) => [edge.from, edge.to].includes(VALUE));
-    if (contracts.size === 0 || !(hasValue || isMadeOfValues))
-      return { chain, stages: [...[...contracts].map(operationCheck), ...convert(from, to)] };
+    if (contracts.size === 0) return { chain, stages: convert(from, to) };
+    const checks = [...contracts].map(check);
+    if (!hasValue && !isMadeOfValues) {
+      const inspected = this.costOfReading(to) < this.costOfReading(from) ? to : from;
+      // With no value on the way, a TypeScript interface knows nothing of the XML that a WSDL describes.
+      const contract = [inspected, from, to].find((end) => end.contract?.namespace !== undefined)?.contract;
+      const form = { databinding: inspected.databinding, contract: contract ?? inspected.contract };
+      const exactness = { isRequestExact: true, isResponseExact: true };
+      const inspection = convert(form, { ...form, databinding: VALUE }, exactness).map((reading) => ({ reading, checks }));
+      const conversion = convert(from, to);
+      const stages = inspected === from ? [...inspection, ...conversion] : [...conversion, ...inspection];
+      return { chain, stages: [...[...contracts].map(operationCheck), ...stages] };
+    }
     const stages = [
       ...convert(from, { ...from, databinding: VALUE }, { isRequestExact: true }),
-      ...[...contracts].map(check),
+      ...checks,
       ...convert({ ...to, databinding: VALUE }, to, { isResponseExact: true }),
     ];
     return { chain, stages };
+  }
+
+  /** Infinite for a databinding that has no way to values. Only its operations' names can be checked. */
+  private costOfReading({ databinding }: End): number {
+    return this.graph.cheapest(databinding, VALUE)?.reduce((cost, { weight }) => cost + weight, 0) ?? Infinity;
   }
 
   private path(source: PlannedEnd, target: PlannedEnd): Chain | undefined {

@@ -139,6 +139,11 @@ export interface Implementation {
   inferContract?(): Promise<Contract | undefined>;
   /** The same, with its references. They place its classes in XML where a `class` end declares no interface. */
   signatures?(): Promise<Signatures>;
+  /**
+   * Its language declares no types. So a `class` end needs a contract, and in the one that its `View`
+   * has, each record's `origin` is the name of the class to make.
+   */
+  readonly takesClassesFromContract?: boolean | undefined;
   /** The names of an operation's parameters, where no contract gives them. Undefined if they are not known. */
   parametersOf?(operation: string): Omit<OperationOutline, "name"> | undefined;
   /** Gives what the runner's `start` takes, fit for structured clone. Undefined after reporting problems. */

@@ -33,6 +33,7 @@ const javascript: Language = (script, element, context) =>
     sandboxMemory: { standard: 64 * MiB, least: 8 * MiB },
     runner: new URL("./runner.js", import.meta.url),
     checksInEngine: true,
+    takesClassesFromContract: true,
     compile: () => compile(script, element, context),
   });
 

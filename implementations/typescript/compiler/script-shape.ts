@@ -4,7 +4,7 @@ import { descendants, nameOf } from "../syntax.js";
 /** What the bundler must know of a JavaScript script to keep its operations. */
 export interface ScriptShape {
   readonly isModule: boolean;
-  /** Its top-level functions and variables. */
+  /** Its top-level functions, classes and variables. */
   readonly names: readonly string[];
 }
 
@@ -16,7 +16,8 @@ function isImport(node: Node): boolean {
 
 function namesIn(statement: Node): string[] {
   const declarations = statement.type === "VariableDeclaration" ? statement.declarations : [];
-  const ids = statement.type === "FunctionDeclaration" ? [statement.id] : declarations.map(({ id }) => id);
+  const hasOwnName = statement.type === "FunctionDeclaration" || statement.type === "ClassDeclaration";
+  const ids = hasOwnName ? [statement.id] : declarations.map(({ id }) => id);
   return ids.flatMap((id) => (id?.type === "Identifier" ? [id.name] : []));
 }
 

@@ -12,6 +12,8 @@ export interface DeclaredEnd {
   readonly name: string;
   readonly databinding: Traits["databinding"];
   readonly contract: Contract | undefined;
+  /** That of the callbacks that a reference takes. */
+  readonly callbackContract?: Contract | undefined;
 }
 
 export interface ComponentEnds {
@@ -49,7 +51,7 @@ export class Ends {
   }
 
   addReference(uri: string, name: string, traits: Traits): void {
-    this.of(uri).references.set(name, endOf(name, traits));
+    this.of(uri).references.set(name, { ...endOf(name, traits), callbackContract: traits.callbackContract });
   }
 
   /** Drops the databindings that the composite chose for a component's services. */

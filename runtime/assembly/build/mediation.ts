@@ -1,8 +1,10 @@
 import type { Contract } from "../../contracts/contract.js";
 import { contractCheck, isCheck, isPromotionCheck } from "../../contracts/enforcement.js";
+import { withClassNames } from "../../databinding/class-names.js";
 import type { View, Views } from "../../databinding/databinding.js";
 import type { MediatorSettings, Stage } from "../../databinding/mediator.js";
 import { Planner, prevailing, VALUE, type Plan, type PlannedEnd } from "../../databinding/planner.js";
+import type { Reporter } from "../../monitor/monitor.js";
 import type { Location } from "../../monitor/problem.js";
 import type { InterceptorSpec } from "../../wire/calls/interceptor.js";
 import type { BuiltComponent, Endpoint, WiredReference } from "../assembly.js";
@@ -29,7 +31,20 @@ interface Party {
   readonly schema: ComponentEnds["schema"];
 }
 
-function partyOf(component: BuiltComponent, ends: ComponentEnds, planner: Planner): Party {
+type CallbackContracts = ReadonlyMap<string, Contract | undefined>;
+
+/** By the "Client/reference" that takes them. Undefined where its providers differ. */
+function callbackContracts(components: readonly BuiltComponent[]): CallbackContracts {
+  const contracts = new Map<string, Contract | undefined>();
+  const waysBack = components.flatMap(({ references }) => references.filter(({ isCallback }) => isCallback));
+  for (const { component, service, contract } of waysBack.flatMap(({ targets }) => targets)) {
+    const key = `${component}/${service}`;
+    contracts.set(key, contracts.has(key) && contracts.get(key) !== contract ? undefined : contract);
+  }
+  return contracts;
+}
+
+function partyOf(component: BuiltComponent, ends: ComponentEnds, callbacks: CallbackContracts, planner: Planner): Party {
   const { uri, location, implementation } = component;
   const marks = implementation.componentType.databindings ?? [];
   const markOn = (reference?: string) => marks.findLast((mark) => mark.reference === reference);
@@ -55,7 +70,7 @@ function partyOf(component: BuiltComponent, ends: ComponentEnds, planner: Planne
     const label = `reference "${uri}/${name}"`;
     references.set(name, settle(label, end?.contract, choice));
     if (targets.some(({ exchange }) => exchange?.callbackAddress !== undefined) && !services.has(name)) {
-      services.set(name, settle(label, undefined, choice));
+      services.set(name, settle(label, end?.callbackContract ?? callbacks.get(`${uri}/${name}`), choice));
     }
   }
   return { component, services, references, schema: ends.schema };
@@ -68,6 +83,7 @@ class Mediation {
   constructor(
     private readonly parties: ReadonlyMap<string, Party>,
     private readonly planner: Planner,
+    private readonly monitor: Reporter,
   ) {}
 
   async apply(party: Party): Promise<BuiltComponent> {
@@ -85,8 +101,10 @@ class Mediation {
         contract = prevailing(contract ?? from.contract, callee.contract);
         targets.push(this.wire(party, from, callee, target));
       }
-      if (caller.databinding !== VALUE)
-        views.references[reference.name] = { databinding: caller.databinding, contract };
+      if (caller.databinding !== VALUE) {
+        const needsTypes = targets.length > 0 && !reference.isCallback;
+        views.references[reference.name] = this.viewOf(party, { ...caller, contract }, needsTypes);
+      }
       references.push({ ...reference, targets });
     }
     const incoming = await this.incoming(party, views.services);
@@ -114,11 +132,26 @@ class Mediation {
       const promotions =
         callee.databinding === VALUE ? [] : (component.interceptors ?? []).filter(isPromotionCheck);
       settings[name] = [...promotions, ...(plan?.stages ?? [])];
-      views[name] = { databinding: callee.databinding, contract: callee.contract };
+      views[name] = this.viewOf(party, callee, name !== "");
     }
     const seesValues = (name = "") => (services.get(name) ?? services.get(""))?.databinding === VALUE;
     const others = component.interceptors?.filter((spec) => !isCheck(spec) || seesValues(spec.service)) ?? [];
     return [...others, mediator(settings)];
+  }
+
+  private viewOf({ component }: Party, end: PlannedEnd, needsTypes: boolean): View {
+    const { databinding, contract } = end;
+    const { takesClassesFromContract, language } = component.implementation;
+    if (databinding !== "class" || !takesClassesFromContract) return { databinding, contract };
+    if (contract === undefined && needsTypes) {
+      this.monitor.error(
+        "DataBindingNeedsContract",
+        end.location,
+        `The ${end.label} has no interface, and in ${language} only an interface can say which classes to make.`,
+        'Give it one, with a callbackInterface if it takes callbacks; or choose "value", which may send instances too.',
+      );
+    }
+    return { databinding, contract: contract && withClassNames(contract) };
   }
 
   /** The types in a class's source describe its messages only if it sees them as objects. */
@@ -190,8 +223,9 @@ export async function mediate(
   { registry, monitor }: Context,
 ): Promise<BuiltComponent[]> {
   const planner = await Planner.load(registry.databindings, from, monitor);
-  const parties = new Map(components.map((each) => [each.uri, partyOf(each, ends.of(each.uri), planner)]));
-  const mediation = new Mediation(parties, planner);
+  const callbacks = callbackContracts(components);
+  const parties = new Map(components.map((each) => [each.uri, partyOf(each, ends.of(each.uri), callbacks, planner)]));
+  const mediation = new Mediation(parties, planner, monitor);
   const mediated = [];
   for (const party of parties.values()) mediated.push(await mediation.apply(party));
   return mediated;

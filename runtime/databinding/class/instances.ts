@@ -11,6 +11,7 @@ import {
 import { setField } from "../../wire/codec/values.js";
 
 export type UserClass = new () => object;
+export type ClassFinder = (origin: string) => UserClass | undefined;
 type Fields = Record<string, unknown>;
 type Convert = (value: unknown) => unknown;
 
@@ -49,7 +50,7 @@ export class InstanceConverter {
     private readonly direction: "in" | "out",
     private readonly ownTypes: NamedTypes,
     private readonly wireTypes: NamedTypes,
-    private readonly classes: ReadonlyMap<string, UserClass>,
+    private readonly findClass: ClassFinder,
   ) {}
 
   /** A value of another kind than declared passes as it is: judging it is the contract's job. */
@@ -130,7 +131,7 @@ export class InstanceConverter {
   }
 
   private classOf({ origin }: RecordType): UserClass | undefined {
-    return this.direction === "in" && origin !== undefined ? this.classes.get(origin) : undefined;
+    return this.direction === "in" && origin !== undefined ? this.findClass(origin) : undefined;
   }
 
   private targetName(member: Member): string {

@@ -1,16 +1,16 @@
 import { ANY, type Contract } from "../../contracts/contract.js";
 import { faultOf, operationIn, opposite, parameterAt, type Lens } from "../objects/lens.js";
-import { InstanceConverter, type UserClass } from "./instances.js";
+import { InstanceConverter, type ClassFinder } from "./instances.js";
 
 /** `own` is what the component's code declares, and so names its classes. `wire` may be another interface. */
 export function classLens(
   own: Contract | undefined,
   wire: Contract | undefined,
-  classes: ReadonlyMap<string, UserClass>,
+  findClass: ClassFinder,
 ): Lens {
   const converters = {
-    in: new InstanceConverter("in", own?.types ?? {}, wire?.types ?? {}, classes),
-    out: new InstanceConverter("out", own?.types ?? {}, wire?.types ?? {}, classes),
+    in: new InstanceConverter("in", own?.types ?? {}, wire?.types ?? {}, findClass),
+    out: new InstanceConverter("out", own?.types ?? {}, wire?.types ?? {}, findClass),
   };
   return (name, request) => {
     const [declared, onWire] = [operationIn(own, name), operationIn(wire, name)];

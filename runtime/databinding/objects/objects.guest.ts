@@ -1,6 +1,6 @@
 // Evaluated inside a component, in any mode, only if it uses `class` or `sdo`.
 import type { Contract } from "../../contracts/contract.js";
-import type { UserClass } from "../class/instances.js";
+import type { ClassFinder, UserClass } from "../class/instances.js";
 import { classLens } from "../class/lens.js";
 import type { View, Views } from "../databinding.js";
 import { DataList, DataObject } from "../sdo/data-object.js";
@@ -18,6 +18,7 @@ export function createObjects({ services, references, schema }: Views): Objects 
     [schema, ...views.map(({ contract }) => contract)].map((each) => each?.types ?? {}),
   );
   const classes = new Map<string, UserClass>();
+  let findInScript: ClassFinder | undefined;
   const lenses = new Map<View, Lens | undefined>();
   let signatures: Signatures = { service: undefined, references: {} };
 
@@ -25,7 +26,9 @@ export function createObjects({ services, references, schema }: Views): Objects 
     if (view === undefined || lenses.has(view)) return view && lenses.get(view);
     const { databinding, contract } = view;
     if (databinding === "sdo") lenses.set(view, sdoLens(contract, scope));
-    else lenses.set(view, databinding === "class" ? classLens(own, contract, classes) : undefined);
+    else if (databinding !== "class") lenses.set(view, undefined);
+    else if (findInScript) lenses.set(view, classLens(contract, contract, findInScript));
+    else lenses.set(view, classLens(own, contract, (origin) => classes.get(origin)));
     return lenses.get(view);
   }
 
@@ -40,6 +43,7 @@ export function createObjects({ services, references, schema }: Views): Objects 
     api: { DataFactory: scope, DataObject, DataList },
     provideSignatures: (given) => void (signatures = given),
     provideClass: (origin, type) => void classes.set(origin, type),
+    findClassesWith: (find) => void (findInScript = find),
     serve: onService("in"),
     callSelf: onService("out"),
     call(reference, operation, args, action) {

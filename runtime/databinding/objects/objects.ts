@@ -1,5 +1,5 @@
 import type { Contract } from "../../contracts/contract.js";
-import type { UserClass } from "../class/instances.js";
+import type { ClassFinder, UserClass } from "../class/instances.js";
 import type { Views } from "../databinding.js";
 
 type Action = (args: unknown[]) => unknown;
@@ -16,6 +16,8 @@ export interface Objects {
   readonly api: Readonly<Record<string, unknown>>;
   provideSignatures(signatures: Signatures): void;
   provideClass(origin: string, type: UserClass): void;
+  /** For a script, which has no signatures. The origins in its views' contracts name its classes. */
+  findClassesWith(find: ClassFinder): void;
   /** Each gives `action` the arguments as its side takes them, and converts the outcome, which may be a promise. */
   serve(service: string, operation: string, args: unknown[], action: Action): unknown;
   call(reference: string, operation: string, args: unknown[], action: Action): unknown;

@@ -29,6 +29,8 @@ let outer: Scope = {};
 /** The globals from before the script ran. */
 const given = new Map<string, unknown>();
 let kind: ScriptKind = "classic";
+/** Where the engine keeps top-level `const`, `let` and `class`, once the script has run. */
+let lexicals: Scope = {};
 const commonjs = { exports: {} as unknown };
 
 function reference(referenceName: string, name: string, target: number): object {
@@ -50,6 +52,7 @@ export function prepareScript({ properties, references }: Wiring, scriptKind: Sc
   kind = scriptKind;
   if (kind === "commonjs") Object.assign(global, { module: commonjs, exports: commonjs.exports });
   for (const [name, value] of Object.entries(objects?.api ?? {})) define(global, name, value);
+  objects?.findClassesWith(classNamed);
   for (const [name, value] of properties) define(global, name, value);
   let target = 0;
   for (const { name, isMany, targets } of references) {
@@ -59,9 +62,9 @@ export function prepareScript({ properties, references }: Wiring, scriptKind: Sc
   for (const name of Object.getOwnPropertyNames(global)) given.set(name, global[name]);
 }
 
-/** `lexicals` is where the engine keeps top-level `const`, `let` and `class`. */
-export function finishScript(completion: unknown, lexicals: Scope): unknown {
+export function finishScript(completion: unknown, enginesLexicals: Scope): unknown {
   const finish = (namespace: unknown) => {
+    lexicals = enginesLexicals;
     if (kind === "bundle") commonjs.exports = namespace;
     const exported = kind === "module" ? namespace : commonjs.exports;
     const hasExports = isObject(exported) && (kind === "module" || Object.keys(exported).length > 0);
@@ -73,12 +76,23 @@ export function finishScript(completion: unknown, lexicals: Scope): unknown {
   return undefined;
 }
 
+const isClass = (value: unknown) => typeof value === "function" && /^class[\s{]/.test(sourceOf.call(value));
+
+/** One that the script declares or exports, so never Date or Map, whatever a contract calls its types. */
+function classNamed(name: string): (new () => object) | undefined {
+  for (const scope of [inner, lexicals, global]) {
+    const value: unknown = getOwnPropertyDescriptor(scope, name)?.value;
+    if (value !== given.get(name) && isClass(value)) return value as new () => object;
+  }
+  return undefined;
+}
+
 function scopeOf(name: string): Scope | undefined {
   const scope = getOwnPropertyDescriptor(inner, name) ? inner : outer;
   const value: unknown = getOwnPropertyDescriptor(scope, name)?.value;
   if (typeof value !== "function" || name[0] === "_") return undefined;
   const isBuiltIn = scope === global && value === given.get(name);
-  return isBuiltIn || /^class[\s{]/.test(sourceOf.call(value)) ? undefined : scope;
+  return isBuiltIn || isClass(value) ? undefined : scope;
 }
 
 export function operation(name: string): Callable | undefined {

@@ -81,7 +81,7 @@ def _unmake(value: object, copies: dict[int, Any]) -> Any:
     if isinstance(value, set | frozenset):
         return {item.value if isinstance(item, Enum) else item for item in cast("set[object]", value)}
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        entries: Record = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        entries: Record = {_wire_name(field): getattr(value, field.name) for field in dataclasses.fields(value)}
     elif isinstance(value, dict):
         entries = cast("Record", value)
     else:
@@ -140,6 +140,15 @@ def _is_enum(declared: object) -> bool:
     return isinstance(declared, EnumType)
 
 
+def _wire_name(field: dataclasses.Field[object]) -> str:
+    return str(field.metadata.get("name", field.name))
+
+
+def _by_field_name(record: Record, own: Any) -> Record:
+    names = {_wire_name(field): field.name for field in dataclasses.fields(own)}
+    return {names.get(key, key): item for key, item in record.items()}
+
+
 def _is_required(field: dataclasses.Field[object]) -> bool:
     return (
         field.init and field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
@@ -149,7 +158,7 @@ def _is_required(field: dataclasses.Field[object]) -> bool:
 def _instance(value: object, own: Any, path: str) -> object:
     if not isinstance(value, dict):
         raise TypeError(f"{path} should be a record for {own.__name__}, and is a {type(value).__name__}.")
-    record, hints = cast("Record", value), _hints(own)
+    record, hints = _by_field_name(cast("Record", value), own), _hints(own)
     fields = {field.name: field for field in dataclasses.fields(own)}
     if unknown := [key for key in record if key not in fields]:
         raise TypeError(f'{path} has a field "{unknown[0]}" that {own.__name__} lacks. Add it to the class.')
@@ -180,7 +189,7 @@ def _fit(value: object, option: Any) -> int:
         return 1 if issubclass(type(value), kind) else -1
     if not isinstance(value, dict):
         return -1
-    record, hints = cast("Record", value), _hints(origin)
+    record, hints = _by_field_name(cast("Record", value), origin), _hints(origin)
     literals = [key for key in record if get_origin(hints.get(key)) is Literal]
     is_match = (
         record.keys() <= hints.keys()
