@@ -8,6 +8,30 @@ import type { QName } from "../xml/element.js";
 export type ScalarKind =
   "boolean" | "string" | "number" | "int" | "long" | "double" | "decimal" | "bigint" | "date" | "bytes";
 
+export interface Bound {
+  /** As XML Schema writes a number. */
+  readonly value: string;
+  readonly isExclusive: boolean;
+}
+
+/** What a schema asks of a value beyond its kind. */
+export interface Facets {
+  /** In characters, bytes or items. */
+  readonly minLength?: number | undefined;
+  readonly maxLength?: number | undefined;
+  /** The whole text must match each. */
+  readonly patterns?: readonly { readonly written: string; readonly re2: string }[] | undefined;
+  /** Text is judged with its edge spaces gone, and each run of others as one. */
+  readonly isCollapsed?: boolean | undefined;
+  /** Of a decimal or a double. */
+  readonly lower?: Bound | undefined;
+  readonly upper?: Bound | undefined;
+  readonly totalDigits?: number | undefined;
+  readonly fractionDigits?: number | undefined;
+  /** The numbers that it may be. */
+  readonly among?: readonly string[] | undefined;
+}
+
 export interface ScalarType {
   readonly kind: ScalarKind;
   /** The built-in XSD type that it came from, such as "hexBinary" or "date", which decides its text. */
@@ -15,6 +39,7 @@ export interface ScalarType {
   /** Inclusive bounds of an integer, where they are narrower than its kind's. */
   readonly min?: bigint | undefined;
   readonly max?: bigint | undefined;
+  readonly facets?: Facets | undefined;
 }
 
 /** One of a few values: a union of literals, or an enumeration. */
@@ -28,6 +53,7 @@ export interface ArrayType {
   readonly item: DataType;
   /** In XML it is one text of items between spaces, rather than a repeated element. */
   readonly isTextList?: boolean | undefined;
+  readonly facets?: Facets | undefined;
 }
 
 /** Where a field or parameter is in XML. Without one, it is an element of its own name, in no namespace. */
@@ -44,6 +70,12 @@ export interface Field {
   readonly xml?: XmlPlace | undefined;
 }
 
+/** Fields that exclude each other. A value may have those of one branch only. */
+export interface Choice {
+  readonly branches: readonly (readonly string[])[];
+  readonly isRequired: boolean;
+}
+
 export interface RecordType {
   readonly kind: "record";
   /** In document order, inherited ones first. */
@@ -52,10 +84,13 @@ export interface RecordType {
   readonly rest?: DataType | undefined;
   /** Whether it refuses fields that it does not name. Otherwise they pass unchecked, as they do in TypeScript. */
   readonly isClosed?: boolean | undefined;
+  readonly choices?: readonly Choice[] | undefined;
   /** The name of its XSD type, unless that is anonymous. */
   readonly xmlType?: QName | undefined;
   /** The key in `types` of the type that it extends. Its fields are already among `fields`. */
   readonly base?: string | undefined;
+  /** Its name in TypeScript. Its key in `types` may have type arguments and a number added. */
+  readonly declaredAs?: string | undefined;
   /** The class that declares it, as "path#Name". */
   readonly origin?: string | undefined;
   /** Its element as a whole argument, result or fault, unless that has a place of its own. */
@@ -110,6 +145,8 @@ export interface Operation {
   readonly rest?: Field | undefined;
   /** Absent if it returns nothing. */
   readonly result?: Field | undefined;
+  /** Among its parameters, by their names. */
+  readonly choices?: readonly Choice[] | undefined;
   readonly faults: readonly Fault[];
   readonly isOneWay?: boolean | undefined;
   readonly xml?: OperationXml | undefined;

@@ -1,3 +1,27 @@
+import { Documents } from "../contribution/documents.js";
+import { FolderContribution } from "../contribution/folder.js";
+import { MemoryContribution } from "../contribution/memory.js";
+import { resolveLimits } from "../limits/limits.js";
+import { ProblemLog } from "../monitor/monitor.js";
+import { Descriptions } from "./descriptions.js";
+
+export function open(source) {
+  const access = { isTrusted: true, limits: resolveLimits({}) };
+  const contribution =
+    typeof source === "string"
+      ? new FolderContribution(source, access)
+      : new MemoryContribution(Object.entries(source), access);
+  const monitor = new ProblemLog();
+  const documents = new Documents(contribution, access.limits, monitor);
+  const descriptions = new Descriptions({
+    contribution,
+    monitor,
+    limits: access.limits,
+    readXml: (path) => documents.readXml(path),
+  });
+  return { descriptions, problems: monitor.problems };
+}
+
 export const schema = (body, attributes = 'targetNamespace="urn:shop" elementFormDefault="qualified"') =>
   `<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:s="urn:shop" xmlns:m="urn:money" ${attributes}>${body}</schema>`;
 

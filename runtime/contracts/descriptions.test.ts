@@ -1,32 +1,9 @@
 import { readdirSync } from "node:fs";
 import { join, relative } from "node:path";
 import { describe, expect, test } from "vitest";
-import { Documents } from "../contribution/documents.js";
-import { FolderContribution } from "../contribution/folder.js";
-import { MemoryContribution } from "../contribution/memory.js";
-import { resolveLimits } from "../limits/limits.js";
-import { ProblemLog } from "../monitor/monitor.js";
-import { schema, SHOP_FILES, wrapper, wsdl } from "./descriptions.fixture.js";
-import { Descriptions } from "./descriptions.js";
+import { open, schema, SHOP_FILES, wrapper, wsdl } from "./descriptions.fixture.js";
 
 const SHOP = { namespace: "urn:shop", name: "Shop" };
-
-function open(source) {
-  const access = { isTrusted: true, limits: resolveLimits({}) };
-  const contribution =
-    typeof source === "string"
-      ? new FolderContribution(source, access)
-      : new MemoryContribution(Object.entries(source), access);
-  const monitor = new ProblemLog();
-  const documents = new Documents(contribution, access.limits, monitor);
-  const descriptions = new Descriptions({
-    contribution,
-    monitor,
-    limits: access.limits,
-    readXml: (path) => documents.readXml(path),
-  });
-  return { descriptions, problems: monitor.problems };
-}
 
 function typeT(body, files = {}) {
   const { descriptions, problems } = open({ "a.xsd": schema(body), ...files });

@@ -87,9 +87,10 @@ describe("typed wires", () => {
     ["args[0]", "Python", "echo", []],
     ["args[0]", "Python", "big", [1]],
     ["result[1]", "Python", "wrong", []],
-    ["args[0].cont", "Shop", "place", [{ sku: [], price: null, count: 1, cont: 1 }]],
-    ["args[0].price", "Relay", "relay", ["place", { sku: [], price: null, count: 1 }]],
-    ["args[0].count", "Relay", "relay", ["place", { sku: [], price: "1", count: 2 ** 31 }]],
+    ["args[0].sku", "Shop", "place", [{ sku: [], price: null, count: 1 }]],
+    ["args[0].cont", "Shop", "place", [{ sku: ["x"], price: null, count: 1, cont: 1 }]],
+    ["args[0].price", "Relay", "relay", ["place", { sku: ["x"], price: null, count: 1 }]],
+    ["args[0].count", "Relay", "relay", ["place", { sku: ["x"], price: "1", count: 2 ** 31 }]],
   ])("BAD_VALUE at %s, in %s.%s", async (path, name, operation, args) => {
     const error = await rejection(domain.getService(name)[operation](...args));
     expect(error).toMatchObject({ code: "BAD_VALUE", message: expect.stringContaining(`${path} is `) });

@@ -41,6 +41,7 @@ interface Merged { b: string }
 type Json = string | null | Json[];
 type Loop = Loop | string;
 enum Colour { Red = "red", Green = "green" }
+class Fresh { at = new Date(); tags = new Set<string>(); low = -1; text = \`\`; price = new Money(1) }
 class Money { static zero = 0; currency = "EUR"; private secret = 1; constructor(readonly cents: Int) {} add() {} }
 `;
 const FILES = {
@@ -66,6 +67,10 @@ describe("types", () => {
     ["Merged", "{a: string, b: string}"],
     ["Json", "string | Array<Json> | null"],
     ["[Colour, Colour.Red]", '["red" | "green", "red"]'],
+    [
+      "Fresh",
+      "{at: date, tags: Set<string>, low: number, text: string, price: {currency: string, cents: int}}",
+    ],
     ["Money", "{currency: string, cents: int}"],
     ["Record<string, Int>", "{*: int}"],
     ["Record<Colour, Int>", "{red: int, green: int}"],

@@ -22,6 +22,7 @@ const KEYWORDS = new Map<string, DataType>([
 /** What TypeScript infers from an initial value. */
 const INITIAL_VALUES = new Map<string, DataType>([
   ["StringLiteral", { kind: "string" }],
+  ["TemplateLiteral", { kind: "string" }],
   ["NumericLiteral", { kind: "number" }],
   ["BooleanLiteral", { kind: "boolean" }],
   ["BigIntLiteral", { kind: "bigint" }],
@@ -77,7 +78,7 @@ export class DataTypes {
     if (annotation === undefined)
       return {
         name,
-        type: INITIAL_VALUES.get(initial?.type ?? "") ?? this.unknown(target, site),
+        type: (initial && (await this.inferred(initial, site))) ?? this.unknown(target, site),
         isOptional,
       };
     const node = bare(annotation);
@@ -116,9 +117,17 @@ export class DataTypes {
         : this.table.define(this, JSON.stringify(arg), arg.kind, () => Promise.resolve(arg)),
     );
     const label = [declared.name, ...named.map(labelOf)].join("_");
-    return this.table.define(declared.node, JSON.stringify(named), label, () =>
-      this.definition(declared, named),
-    );
+    return this.table.define(declared.node, JSON.stringify(named), label, async () => {
+      const type = await this.definition(declared, named);
+      return type.kind === "record" ? { ...type, declaredAs: declared.name } : type;
+    });
+  }
+
+  private async inferred(initial: Node, site: Site): Promise<DataType | undefined> {
+    if (initial.type === "NewExpression")
+      return this.reference(initial, initial.callee, argumentsIn(initial.typeParameters), site);
+    const isNegative = initial.type === "UnaryExpression" && initial.operator === "-";
+    return INITIAL_VALUES.get(isNegative ? initial.argument.type : initial.type);
   }
 
   private async compound(node: Node, site: Site): Promise<DataType | undefined> {

@@ -2,8 +2,16 @@ import { types as is } from "node:util";
 import { failure, type ServiceRuntimeException } from "../../errors/exceptions.js";
 import { messageTooDeep, pathStep } from "../../wire/codec/refusal.js";
 import { Double, setField, type MessageLimits } from "../../wire/codec/values.js";
-import { resolveType, type DataType, type Field, type NamedTypes, type RecordType } from "../contract.js";
-import { describeType } from "../describe.js";
+import {
+  resolveType,
+  type Choice,
+  type DataType,
+  type Field,
+  type NamedTypes,
+  type RecordType,
+} from "../contract.js";
+import { describeDemand, type Demand } from "../describe.js";
+import { fitsChoice, fitsFacets, fitsLength } from "./facets.js";
 import { scalarCheck, UNFIT } from "./scalars.js";
 import { describeValue, isRecord } from "./shapes.js";
 
@@ -21,8 +29,7 @@ export class Checker {
   private readonly named = new Map<string, Check>();
   private stepsLeft = 0;
   private found: unknown;
-  /** Undefined where nothing at all was expected. */
-  private expected: DataType | undefined;
+  private expected: Demand;
   /** From the fault outwards. */
   private trail: (string | number)[] = [];
 
@@ -37,7 +44,7 @@ export class Checker {
     this.stepsLeft = this.limits.messageSize * STEPS_PER_BYTE;
   }
 
-  unfit(found: unknown, expected: DataType | undefined): typeof UNFIT {
+  unfit(found: unknown, expected: Demand): typeof UNFIT {
     this.found = found;
     this.expected = expected;
     this.trail = [];
@@ -48,8 +55,7 @@ export class Checker {
   refusal(root: string, operation: string): ServiceRuntimeException {
     const whole = root + this.trail.toReversed().map(pathStep).join("");
     const path = whole.length > MAX_PATH_LENGTH ? `${whole.slice(0, MAX_PATH_LENGTH)}...` : whole;
-    const expected = this.expected ? describeType(this.expected) : "nothing";
-    const message = `${path} is ${describeValue(this.found)}, where ${operation} declares ${expected}.`;
+    const message = `${path} is ${describeValue(this.found)}, where ${operation} declares ${describeDemand(this.expected)}.`;
     this.found = undefined;
     return failure("BAD_VALUE", `${message} Correct the value or the interface.`, { path });
   }
@@ -63,6 +69,14 @@ export class Checker {
       const checked = check(value, depth);
       return checked === UNFIT && value === null ? undefined : checked;
     };
+  }
+
+  choices(record: Record<string, unknown>, choices: readonly Choice[], depth: number): unknown {
+    for (const choice of choices) {
+      for (const names of choice.branches) this.spend(names.length, depth);
+      if (!fitsChoice(record, choice)) return this.unfit(record, { kind: "choice", ...choice });
+    }
+    return record;
   }
 
   compile(type: DataType): Check {
@@ -84,12 +98,21 @@ export class Checker {
         return this.byName(type);
       case "union":
         return this.union(type, type.options);
-      case "record":
-        return this.record(type);
+      case "record": {
+        const [check, { choices }] = [this.record(type), type];
+        if (choices === undefined) return check;
+        return (value, depth) => {
+          const record = check(value, depth);
+          return record === UNFIT ? record : this.choices(record as Record<string, unknown>, choices, depth);
+        };
+      }
       case "array": {
         const checks = [this.compile(type.item)];
+        const { facets } = type;
         return (value, depth) =>
-          Array.isArray(value) ? this.items(value, checks, depth) : this.unfit(value, type);
+          Array.isArray(value) && (facets === undefined || fitsLength(value.length, facets))
+            ? this.items(value, checks, depth)
+            : this.unfit(value, type);
       }
       case "tuple": {
         const checks = type.items.map((item) => this.compile(item));
@@ -118,7 +141,8 @@ export class Checker {
         const check = scalarCheck(type, this.isExact);
         return (value) => {
           const checked = check(value);
-          return checked === UNFIT ? this.unfit(value, type) : checked;
+          const isFit = checked !== UNFIT && (type.facets === undefined || fitsFacets(checked, type));
+          return isFit ? checked : this.unfit(value, type);
         };
       }
     }
@@ -169,7 +193,7 @@ export class Checker {
     const checks = options.map((option) => this.compile(option));
     return (value, depth) => {
       this.spend(checks.length, depth - 1);
-      let nearest: { found: unknown; expected: DataType | undefined; trail: (string | number)[] } | undefined;
+      let nearest: { found: unknown; expected: Demand; trail: (string | number)[] } | undefined;
       let nearestScore = 0;
       let converted: unknown = UNFIT;
       for (const check of checks) {

@@ -4,7 +4,7 @@ import { UNFIT } from "./scalars.js";
 
 /** Each check gives what it was given, in its declared form, or throws BAD_VALUE. `label` is as in "Tax.rate". */
 export function argumentsCheck(
-  { parameters, rest }: Operation,
+  { parameters, rest, choices }: Operation,
   label: string,
   checker: Checker,
 ): (args: unknown[]) => unknown[] {
@@ -27,6 +27,10 @@ export function argumentsCheck(
       if (checked === UNFIT) throw checker.refusal(`args[${index}]`, label);
       if (result === args) result = args.slice();
       result[index] = checked;
+    }
+    if (choices) {
+      const byName = Object.fromEntries(parameters.map(({ name }, index) => [name, result[index]]));
+      if (checker.choices(byName, choices, 0) === UNFIT) throw checker.refusal("args", label);
     }
     // Left out, an argument takes the default of a Python or Ruby parameter.
     let length = result.length;

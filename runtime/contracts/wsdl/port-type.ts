@@ -1,9 +1,11 @@
 import type { Reporter } from "../../monitor/monitor.js";
 import type { QName, XmlElement } from "../../xml/element.js";
-import { ANY, type Contract, type Fault, type Field, type Operation } from "../contract.js";
+import { ANY, type Contract, type Fault, type Field, type Operation, type RecordType } from "../contract.js";
 import { attribute, childrenNamed, DescriptionFault, qualified, required } from "../xml-names.js";
 import { SchemaReader } from "../xsd/schema-reader.js";
 import type { Definition, Definitions } from "./definitions.js";
+
+const NO_FIELDS: RecordType = { kind: "record", fields: [] };
 
 interface Part {
   readonly field: Field;
@@ -37,16 +39,25 @@ class PortTypeReader {
     const request = this.parts(input);
     const reply = output ? this.parts(output) : [];
     const wrapped = request[0]?.element?.name === name ? this.unwrap(request) : undefined;
-    const wrappedReply = output ? this.unwrap(reply) : [];
+    const wrappedReply = output ? this.unwrap(reply) : NO_FIELDS;
     const isWrapped = wrapped !== undefined && wrappedReply !== undefined;
-    const results = isWrapped ? wrappedReply : reply.map(({ field }) => field);
+    const results = isWrapped ? wrappedReply.fields : reply.map(({ field }) => field);
     const isResultSpread = results.length > 1;
     const hasTypedPart = [...request, ...reply].some(({ element }) => element === undefined);
     return {
       name,
-      parameters: isWrapped ? wrapped : request.map(({ field }) => field),
+      parameters: isWrapped ? wrapped.fields : request.map(({ field }) => field),
+      choices: isWrapped ? wrapped.choices : undefined,
       result: isResultSpread
-        ? { name: "result", type: { kind: "record", fields: results, isClosed: true } }
+        ? {
+            name: "result",
+            type: {
+              kind: "record",
+              fields: results,
+              choices: isWrapped ? wrappedReply.choices : undefined,
+              isClosed: true,
+            },
+          }
         : results[0],
       faults: childrenNamed(node, "fault").map((fault) => this.fault(fault)),
       isOneWay: output === undefined,
@@ -79,12 +90,12 @@ class PortTypeReader {
     return { field: { name, type, xml: { namespace: "", name, node: "element" } }, element: undefined };
   }
 
-  /** The children of a message's wrapper: its only part, an element that is not nillable and holds only elements. */
-  private unwrap([part, second]: readonly Part[]): readonly Field[] | undefined {
+  /** A message's wrapper: its only part, an element that is not nillable and holds only elements. */
+  private unwrap([part, second]: readonly Part[]): RecordType | undefined {
     if (part?.element === undefined || second) return undefined;
     const shape = this.schemas.shapeOf(part.field.type);
     if (shape.kind !== "record" || shape.rest) return undefined;
-    return shape.fields.every(({ xml }) => xml?.node === "element") ? shape.fields : undefined;
+    return shape.fields.every(({ xml }) => xml?.node === "element") ? shape : undefined;
   }
 }
 

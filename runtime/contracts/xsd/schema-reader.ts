@@ -6,6 +6,7 @@ import { XML_NAMESPACE } from "../../xml/scope.js";
 import {
   ANY,
   nullable,
+  type Choice,
   type DataType,
   type Field,
   type NamedTypes,
@@ -46,6 +47,7 @@ interface Occurrence {
 
 interface Content {
   readonly fields: Field[];
+  readonly choices: Choice[];
   rest: DataType | undefined;
 }
 
@@ -57,6 +59,18 @@ function occurs(node: XmlElement, name: string): number {
   if (/^\+?\d+$/.test(text)) return Number(text);
   if (text === "unbounded" && name === "maxOccurs") return Infinity;
   throw invalid(node, `${name} is "${text}".`, 'Write a whole number, or "unbounded" for maxOccurs.');
+}
+
+/** What the groups around an element allow widens its own counts. */
+function repeated(item: DataType, element: XmlElement, outer: Occurrence): DataType {
+  const minLength = outer.isOptional ? 0 : occurs(element, "minOccurs");
+  const maxLength = outer.isRepeated ? Infinity : occurs(element, "maxOccurs");
+  if (minLength === 0 && maxLength === Infinity) return { kind: "array", item };
+  return {
+    kind: "array",
+    item,
+    facets: { minLength, maxLength: maxLength === Infinity ? undefined : maxLength },
+  };
 }
 
 /** Turns declarations into a contract's types. It reads only those that are asked for, and what they use. */
@@ -212,7 +226,8 @@ export class SchemaReader {
     const [way] = childrenNamed(node, "restriction", "list", "union");
     if (way === undefined)
       throw invalid(node, "The simple type is empty.", "Give it a restriction, a list or a union.");
-    if (way.name === "restriction") return restrict(this.shapeOf(this.typeIn(way, schema, "base")), way);
+    if (way.name === "restriction")
+      return restrict(this.shapeOf(this.typeIn(way, schema, "base")), way, this.monitor);
     if (way.name === "list")
       return { kind: "array", item: this.typeIn(way, schema, "itemType"), isTextList: true };
     const names = attribute(way, "memberTypes")?.split(/\s+/).filter(Boolean) ?? [];
@@ -230,7 +245,7 @@ export class SchemaReader {
     if (isSet(node, "mixed") || (wrapper && isSet(wrapper, "mixed")))
       throw new Unsupported(node, 'Mixed content (mixed="true")');
     const [derivation] = wrapper ? childrenNamed(wrapper, "extension", "restriction") : [];
-    const content: Content = { fields: [], rest: undefined };
+    const content: Content = { fields: [], choices: [], rest: undefined };
     const base = derivation && this.typeNamed(required(derivation, "base"), derivation, schema);
     if (derivation && base) {
       const shape = this.shapeOf(base);
@@ -248,6 +263,7 @@ export class SchemaReader {
       kind: "record",
       fields: distinct(content.fields, node),
       rest: content.rest,
+      ...(content.choices.length > 0 && { choices: content.choices }),
       // A value of a derived type has further fields.
       isClosed: content.rest === undefined && !(xmlType && this.declarations.extended.has(keyOf(xmlType))),
       xmlType,
@@ -266,12 +282,15 @@ export class SchemaReader {
       return;
     }
     this.spend(base.fields.length, derivation);
-    if (derivation.name === "extension") content.rest = base.rest;
+    if (derivation.name === "extension") {
+      content.rest = base.rest;
+      for (const choice of base.choices ?? []) content.choices.push(choice);
+    }
     for (const field of base.fields) {
       // A restriction restates the elements that it keeps.
       if (derivation.name === "extension" || field.xml?.node === "attribute") content.fields.push(field);
       else if (field.xml?.node === "text")
-        content.fields.push({ ...field, type: restrict(this.shapeOf(field.type), derivation) });
+        content.fields.push({ ...field, type: restrict(this.shapeOf(field.type), derivation, this.monitor) });
     }
   }
 
@@ -283,11 +302,8 @@ export class SchemaReader {
     if (node.name === "any") content.rest = ANY;
     else if (node.name === "element") {
       const field = this.localElement(node, schema);
-      content.fields.push({
-        ...field,
-        type: isRepeated ? { kind: "array", item: field.type } : field.type,
-        isOptional,
-      });
+      const type = isRepeated ? repeated(field.type, node, outer) : field.type;
+      content.fields.push({ ...field, type, isOptional });
     } else {
       const group = node.name === "group" ? this.referred("group", node, schema) : { node, schema };
       const parts = childrenNamed(group.node, ...PARTICLES);
@@ -295,9 +311,17 @@ export class SchemaReader {
       if (isRepeated && parts.length > 1)
         throw new Unsupported(node, `A repeated <${node.name}> of several particles`);
       const inner = { isOptional: isOptional || (node.name === "choice" && parts.length > 1), isRepeated };
-      this.entering(group.node, () => {
-        for (const part of parts) this.particle(part, group.schema, inner, content);
-      });
+      const branches = this.entering(group.node, () =>
+        parts.map((part) => {
+          const first = content.fields.length;
+          this.particle(part, group.schema, inner, content);
+          return content.fields.slice(first).map(({ name }) => name);
+        }),
+      );
+      if (node.name !== "choice" || parts.length < 2) return;
+      const isNeverEmpty = (part: XmlElement) =>
+        part.name === "element" && occurs(part, "minOccurs") > 0 && occurs(part, "maxOccurs") > 0;
+      content.choices.push({ branches, isRequired: !isOptional && parts.every(isNeverEmpty) });
     }
   }
 

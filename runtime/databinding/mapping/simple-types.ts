@@ -3,7 +3,7 @@ import type { Allowance } from "./allowance.js";
 import { expected, mapItems, Mismatch, refuse } from "./mismatch.js";
 import { checkMember, parseMember, parseScalar, scalarText } from "./scalars.js";
 import { itemsOf, scalarTypeOf } from "./shapes.js";
-import { Chooser, type UnionType } from "./unions.js";
+import { Chooser, heldToFacets, type UnionType } from "./unions.js";
 
 const notText = () => refuse("has a type that an attribute or text cannot hold. Make it an element.");
 
@@ -18,7 +18,9 @@ export class SimpleTypes {
     private readonly isExact: boolean,
   ) {
     this.writing = new Chooser(allowance, (value, option) => this.write(value, option));
-    this.reading = new Chooser(allowance, (text, option) => this.read(text, option));
+    this.reading = new Chooser(allowance, (text, option) =>
+      heldToFacets(this.read(text, option), option, types),
+    );
   }
 
   write(value: unknown, declared: DataType): string {

@@ -28,7 +28,13 @@ export class TreeSink implements Sink {
 
   open(name: string, namespace: string, prefixes?: Readonly<Record<string, string>>): void {
     this.allowance.spend(ELEMENT_WEIGHT);
-    const element = (this.opened[++this.depth] ??= { name, namespace, attributes: undefined, prefixes, mark: 0 });
+    const element = (this.opened[++this.depth] ??= {
+      name,
+      namespace,
+      attributes: undefined,
+      prefixes,
+      mark: 0,
+    });
     element.name = name;
     element.namespace = namespace;
     element.attributes = undefined;
@@ -55,7 +61,9 @@ export class TreeSink implements Sink {
     const { name, namespace, attributes = noAttributes(), prefixes, mark } = this.current;
     const children = this.children.takeFrom(mark);
     this.children.push(
-      prefixes ? { name, namespace, attributes, children, prefixes } : { name, namespace, attributes, children },
+      prefixes
+        ? { name, namespace, attributes, children, prefixes }
+        : { name, namespace, attributes, children },
     );
     this.depth--;
   }

@@ -1,4 +1,5 @@
-import type { DataType } from "../../contracts/contract.js";
+import { fitsFacets } from "../../contracts/checks/facets.js";
+import { resolveType, type DataType, type NamedTypes } from "../../contracts/contract.js";
 import type { Allowance } from "./allowance.js";
 import { Mismatch, refuse } from "./mismatch.js";
 
@@ -11,6 +12,13 @@ export interface Choice<Result> {
 }
 
 const FAILED_TRIAL_WEIGHT = 16;
+
+/** Text that two options could read belongs to the one whose facets allow it. */
+export function heldToFacets(value: unknown, option: DataType, types: NamedTypes): unknown {
+  const type = resolveType(option, types);
+  const isFit = !("facets" in type) || type.kind === "array" || fitsFacets(value, type);
+  return isFit ? value : refuse("is not what its schema allows.");
+}
 
 /** Finds the option that a subject fits. It remembers, or nested unions would take exponential time. */
 export class Chooser<Subject, Result> {

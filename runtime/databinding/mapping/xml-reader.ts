@@ -26,7 +26,7 @@ import { checkMember, parseMember, parseScalar } from "./scalars.js";
 import { checkLength, OPEN_RECORD, unknownField, type Fields } from "./shapes.js";
 import { SimpleTypes } from "./simple-types.js";
 import { asElement, attributeOf } from "./tree.js";
-import { Chooser } from "./unions.js";
+import { Chooser, heldToFacets } from "./unions.js";
 
 const SCALARS = new Map(
   Object.entries(XS_NAMES).map(([kind, name]) => [name as string, { kind } as ScalarType]),
@@ -103,7 +103,9 @@ export class XmlReader {
     private readonly isExact: boolean,
   ) {
     this.simple = new SimpleTypes(types, allowance, isExact);
-    this.chooser = new Chooser(allowance, (node, option) => this.content(node, option));
+    this.chooser = new Chooser(allowance, (node, option) =>
+      heldToFacets(this.content(node, option), option, types),
+    );
   }
 
   element(node: ElementNode, type: DataType): unknown {
