@@ -7,7 +7,7 @@ import * as sdo from "../../dist/runtime/databinding/sdo/transformers.js";
 import { takeTurns } from "../measure.js";
 import { atLeast, atMost, figure, table } from "../report.js";
 
-const SIZES = { "1 KB": 1e3, "100 KB": 1e5, "10 MB": 1e7 };
+const SIZES = { "1 KB": 1e3, "100 KB": 1e5, "1 MB": 1e6, "10 MB": 1e7 };
 const TURN_MS = Number(process.env.BENCH_TURN_MS ?? 100);
 
 const record = (fields) => ({

@@ -1,26 +1,31 @@
 // For languages that declare no types, the wire's contract says which class each record becomes.
 import { resolveType, type Contract, type DataType, type Field } from "../contracts/contract.js";
 
-/** "{urn:shop}purchase-order" is PurchaseOrder. So is the type inside that element, "{urn:shop}<purchase-order>". */
-function className(key: string): string {
-  const local = key.slice(key.lastIndexOf("}") + 1);
-  const words = (/^<([^>]*)>/.exec(local)?.[1] ?? local.replace(/-\d+$/, "")).split(/[-.]/);
-  return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("");
-}
+/** The names "purchase-order" and "purchase_order" both give PurchaseOrder. */
+const className = (name: string) =>
+  name.replace(/(?:^|[-._]+)(.)/gu, (_, first: string) => first.toUpperCase());
 
-/** `key` is what names the type: its entry in `types`, or the element that it is written inside. */
-function withOrigins(type: DataType, key?: string): DataType {
+/** The type inside a schema's element has the key "{urn:shop}<order>", and takes the element's name. */
+const nameIn = (key: string) => /<([^<>}]*)>[^}]*$/.exec(key)?.[1] ?? key;
+
+/** `otherwise` names a record that has no name of its own. */
+function withOrigins(type: DataType, otherwise?: string): DataType {
   switch (type.kind) {
     case "record": {
-      const name = type.origin?.slice(type.origin.lastIndexOf("#") + 1) ?? key;
+      const name = type.xmlType?.name ?? otherwise;
       const rest = type.rest && withOrigins(type.rest);
-      return { ...type, fields: type.fields.map(placed), rest, origin: name && className(name) };
+      return {
+        ...type,
+        fields: type.fields.map(placed),
+        rest,
+        origin: type.declaredAs ?? (name && className(name)),
+      };
     }
     case "nullable":
-      return { ...type, type: withOrigins(type.type, key) };
+      return { ...type, type: withOrigins(type.type, otherwise) };
     case "array":
     case "set":
-      return { ...type, item: withOrigins(type.item, key) };
+      return { ...type, item: withOrigins(type.item, otherwise) };
     case "tuple":
       return { ...type, items: type.items.map((item) => withOrigins(item)) };
     case "union":
@@ -34,7 +39,7 @@ function withOrigins(type: DataType, key?: string): DataType {
 
 const placed = (field: Field): Field => ({
   ...field,
-  type: withOrigins(field.type, field.xml && `<${field.xml.name}>`),
+  type: withOrigins(field.type, field.xml?.name),
 });
 
 /** A copy in which each record's `origin` is the bare name of its class. A fault's record has the fault's name. */
@@ -42,7 +47,7 @@ export function withClassNames(contract: Contract): Contract {
   const types = Object.fromEntries(
     Object.entries(contract.types).map(([key, type]) => [
       key,
-      withOrigins(type, type.kind === "record" ? key : undefined),
+      withOrigins(type, type.kind === "record" ? nameIn(key) : undefined),
     ]),
   );
   const operations = contract.operations.map((operation) => ({

@@ -137,7 +137,10 @@ export class Planner {
       const contract = [inspected, from, to].find((end) => end.contract?.namespace !== undefined)?.contract;
       const form = { databinding: inspected.databinding, contract: contract ?? inspected.contract };
       const exactness = { isRequestExact: true, isResponseExact: true };
-      const inspection = convert(form, { ...form, databinding: VALUE }, exactness).map((reading) => ({ reading, checks }));
+      const inspection = convert(form, { ...form, databinding: VALUE }, exactness).map((reading) => ({
+        reading,
+        checks,
+      }));
       const conversion = convert(from, to);
       const stages = inspected === from ? [...inspection, ...conversion] : [...conversion, ...inspection];
       return { chain, stages: [...[...contracts].map(operationCheck), ...stages] };
@@ -152,7 +155,9 @@ export class Planner {
 
   /** Infinite for a databinding that has no way to values. Only its operations' names can be checked. */
   private costOfReading({ databinding }: End): number {
-    return this.graph.cheapest(databinding, VALUE)?.reduce((cost, { weight }) => cost + weight, 0) ?? Infinity;
+    return (
+      this.graph.cheapest(databinding, VALUE)?.reduce((cost, { weight }) => cost + weight, 0) ?? Infinity
+    );
   }
 
   private path(source: PlannedEnd, target: PlannedEnd): Chain | undefined {

@@ -81,6 +81,14 @@ class Stock(Protocol):
 
 stock: Stock
 
+@dataclass
+class Sale:
+    id: str = field(metadata={"name": "order-id"})
+    items: list[Item] = field(metadata={"name": "item"})
+
+def change(sale: Sale):
+    return Sale(sale.id + sale.items[0].sku, sale.items)
+
 def show(order: Order):
     return repr(order)
 
@@ -178,6 +186,14 @@ describe("Python", () => {
     expect(await domain.getService("Python").take("none")).toBe("none left: Item(sku='none', count=0)");
   });
 
+  test("pairs a field with the name in its metadata", async () => {
+    const item = [{ sku: "x", count: 2 }];
+    expect(await domain.getService("Python").change({ "order-id": "7", item })).toEqual({
+      "order-id": "7x",
+      item,
+    });
+  });
+
   test("names a field that does not fit", async () => {
     const error = await rejection(domain.getService("Python").show({ id: "", items: [{ count: 1 }] }));
     expect(error.message).toMatch("args[0].items[0].sku is missing");
@@ -192,9 +208,4 @@ test.each([
 ])("refuses %s", async (members, message) => {
   const code = `import { XmlElement, XmlValue } from "pienza"; class M { ${members} } export class A { take(m: M) {} }`;
   expect((await rejection(start([bound("A", "a.ts", "class")], { "a.ts": code }))).message).toMatch(message);
-});
-
-test("a JavaScript script cannot choose it", async () => {
-  const error = await rejection(start([bound("A", "stock.js", "class")], files));
-  expect(error.message).toMatch(/class.*JavaScript|JavaScript.*class/);
 });

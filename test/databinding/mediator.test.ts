@@ -66,8 +66,8 @@ const part = (name, file, ...children) =>
       ? `<p:implementation.ts module="${file}"/>`
       : `<implementation.script script="${file}"/>`
   }${children.join("")}</component>`;
-const relay = (name, databinding, target, contract = SHOP) =>
-  part(name, "relay.ts", service("Relay", databinding, contract), next(target, databinding));
+const relay = (name, databinding, target, contract = SHOP, ...more) =>
+  part(name, "relay.ts", service("Relay", databinding, contract), next(target, databinding), ...more);
 
 describe("on typed wires", () => {
   const pairs = NAMES.flatMap((one) => NAMES.map((other) => [one, other]));
@@ -78,6 +78,7 @@ describe("on typed wires", () => {
       part("Tree", "tree.py", service("Tree", "element", SHOP), next("Texts", "element")),
       ...NAMES.map((name) => relay(name, name, "Texts")),
       ...pairs.map(([one, other]) => relay(`${one}_${other}`, one, other)),
+      ...NAMES.map((name) => relay(`inline_${name}`, name, "Texts", SHOP, '<p:isolate mode="inline"/>')),
     ];
     domain = await SCADomain.newInstance(source(components, FILES));
   }, 120_000);
@@ -100,6 +101,12 @@ describe("on typed wires", () => {
       component: "Texts",
     });
     expect(error).not.toHaveProperty("detail");
+  });
+
+  test.each(NAMES)("an inline caller may see %s", async (name) => {
+    const shop = domain.getService(`inline_${name}`);
+    expect(await shop.echo(ORDER)).toEqual(ORDER);
+    expect(await rejection(shop.buy(ORDER))).toMatchObject({ name: "OutOfStock", sku: "007", left: 3 });
   });
 
   test("Python sees ElementTree's elements, in faults too", async () => {
@@ -174,9 +181,13 @@ describe("a third party's databinding", () => {
 
 test.each([
   ["UnknownDataBinding", "xlm"],
-  ["UnsupportedDataBinding", "class"],
+  ["UnsupportedDataBinding", "frames"],
 ])("%s is a problem", async (messageId, name) => {
-  const { problems } = await rejection(start([part("Echo", "echo.js", service("Echo", name))], FILES));
+  const frames = { transformers: [], languages: ["Python"] };
+  const extensions = [{ start: (registry) => registry.databindings.add("frames", frames) }];
+  const { problems } = await rejection(
+    start([part("Echo", "echo.js", service("Echo", name))], FILES, { extensions }),
+  );
   expect(problems).toMatchObject([{ messageId, line: 2 }]);
 });
 

@@ -12,6 +12,7 @@ const ruby: Language = (script, element, context) =>
     runner: new URL("./runner.js", import.meta.url),
     wantsExactValues: true,
     checksInEngine: true,
+    takesClassesFromContract: true,
     async compile(): Promise<RubyCode | undefined> {
       const binaryPath = locateBinary();
       if (binaryPath === undefined) {

@@ -44,7 +44,12 @@ function callbackContracts(components: readonly BuiltComponent[]): CallbackContr
   return contracts;
 }
 
-function partyOf(component: BuiltComponent, ends: ComponentEnds, callbacks: CallbackContracts, planner: Planner): Party {
+function partyOf(
+  component: BuiltComponent,
+  ends: ComponentEnds,
+  callbacks: CallbackContracts,
+  planner: Planner,
+): Party {
   const { uri, location, implementation } = component;
   const marks = implementation.componentType.databindings ?? [];
   const markOn = (reference?: string) => marks.findLast((mark) => mark.reference === reference);
@@ -224,7 +229,9 @@ export async function mediate(
 ): Promise<BuiltComponent[]> {
   const planner = await Planner.load(registry.databindings, from, monitor);
   const callbacks = callbackContracts(components);
-  const parties = new Map(components.map((each) => [each.uri, partyOf(each, ends.of(each.uri), callbacks, planner)]));
+  const parties = new Map(
+    components.map((each) => [each.uri, partyOf(each, ends.of(each.uri), callbacks, planner)]),
+  );
   const mediation = new Mediation(parties, planner, monitor);
   const mediated = [];
   for (const party of parties.values()) mediated.push(await mediation.apply(party));

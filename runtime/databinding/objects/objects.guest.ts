@@ -28,7 +28,11 @@ export function createObjects({ services, references, schema }: Views): Objects 
     if (databinding === "sdo") lenses.set(view, sdoLens(contract, scope));
     else if (databinding !== "class") lenses.set(view, undefined);
     else if (findInScript) lenses.set(view, classLens(contract, contract, findInScript));
-    else lenses.set(view, classLens(own, contract, (origin) => classes.get(origin)));
+    else
+      lenses.set(
+        view,
+        classLens(own, contract, (origin) => classes.get(origin)),
+      );
     return lenses.get(view);
   }
 

@@ -17,7 +17,7 @@ module Pienza
         words.sub(/\A[@#]/, "").gsub(/[^[:alnum:]_]+/, "_").downcase
       end
 
-      def initialize(model, key, types)
+      def initialize(model, types)
         names = model["fields"].map { _1["name"] }
         forms = names.map { Record.snake_case(_1) }
         shared = forms.tally
@@ -28,7 +28,7 @@ module Pienza
         end
         @rest = model["rest"] || Model::ANY
         @closed = model["isClosed"] && !model["rest"]
-        @class_names = Catalog.names_for(key, model, types)
+        @class_names = model["origin"] ? Model.constants_for(model["origin"]) : []
       end
 
       # The script's class for it. One may yet be defined, so only a find is remembered.
@@ -63,7 +63,7 @@ module Pienza
       end
 
       # A Record, or else the type behind any names and nullables.
-      def [](type) = @shapes[type] ||= shape(type, nil)
+      def [](type) = @shapes[type] ||= shape(type)
 
       # The same, but of a union it is the option that the value fits best.
       def for(value, type)
@@ -76,11 +76,11 @@ module Pienza
 
       private
 
-      def shape(type, key)
+      def shape(type)
         case type["kind"]
-        when "named" then @named[type["name"]] ||= shape(@types.fetch(type["name"]), type["name"])
+        when "named" then @named[type["name"]] ||= shape(@types.fetch(type["name"]))
         when "nullable" then self[type["type"]]
-        when "record" then Record.new(type, key, @types)
+        when "record" then Record.new(type, @types)
         when "any" then Model::ANY
         else type
         end
