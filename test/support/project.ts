@@ -11,7 +11,8 @@ export function install(folder) {
   const link = (target, name) => symlinkSync(join(ROOT, target), join(folder, "node_modules", name));
   link(".", "pienza");
   link("dist/runtime/cli/main.js", ".bin/pienza");
-  for (const name of ["vitest", "@types", ".bin/vitest"]) link(`node_modules/${name}`, name);
+  for (const name of ["vitest", "@types", "@opentelemetry", ".bin/vitest"])
+    link(`node_modules/${name}`, name);
 }
 
 export function write(folder, files) {

@@ -71,3 +71,11 @@ export async function listen(given) {
   });
   return { server, url: `http://127.0.0.1:${server.address().port}` };
 }
+
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}

@@ -10,7 +10,8 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { ROOT } from "../../../test/support/child.js";
 import { rejection, source, start } from "../../../test/support/domain.js";
 import { launch } from "../../../test/support/nats.js";
-import { caller, ECHOES, FILES, freePort, shop } from "./shop.fixture.js";
+import { freePort } from "../../../test/support/web.js";
+import { caller, ECHOES, FILES, shop } from "./shop.fixture.js";
 
 const run = promisify(execFile);
 const LEASE_MS = 4000;

@@ -3,7 +3,8 @@ import { connect } from "node:net";
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { rejection, source, start } from "../../../test/support/domain.js";
-import { caller, ECHOES, FILES, freePort, shop } from "./shop.fixture.js";
+import { freePort } from "../../../test/support/web.js";
+import { caller, ECHOES, FILES, shop } from "./shop.fixture.js";
 
 describe("a reference and a service", () => {
   let domain, port;

@@ -1,6 +1,4 @@
 // The contract that test/java/rmi/shop has in Java.
-import { once } from "node:events";
-import { createServer } from "node:net";
 
 export const FILES = {
   "shop/Shop.ts": `
@@ -101,11 +99,3 @@ export const ECHOES = [
   ["anything", { a: [1.5, "b", false, null, new Date(5), new Map([[0, Uint8Array.of(1)]])] }],
   ["order", { id: 9, size: "LARGE", lines: [line, line], next: { id: 10, size: "SMALL", lines: [] } }],
 ];
-
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}

@@ -3,8 +3,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "./support/child.js";
-import { install, project, shell, write } from "./support/project.js";
+import { install, project, shell, write } from "../support/project.js";
+import { blocksOf } from "./page.js";
 
 const FILE = /^(?:\/\/|#|<!--) ([\w/-]+(?:\.\w+)+)(?:, before (\S+))?(?: -->)?\n/;
 
@@ -24,8 +24,7 @@ async function follow(page) {
     expect(output.trim(), line).toMatch(patternOf(printed));
     expect(status, output).toBe(/^pienza: |[1-9] error/m.test(printed) ? 1 : 0);
   };
-  const blocks = readFileSync(join(ROOT, page), "utf8").matchAll(/^```(\w+)\n(.*?)^```/gms);
-  for (const [, language, text] of blocks) {
+  for (const { language, text } of blocksOf(page)) {
     const [, name, marker] = FILE.exec(text) ?? [];
     if (name) {
       const whole = marker ? readFileSync(join(folder, name), "utf8").replace(marker, text + marker) : text;
