@@ -1,5 +1,6 @@
-export const figure = (number) =>
-  Number(number.toPrecision(3)).toLocaleString("en-US", { maximumFractionDigits: 3 });
+import { figure } from "../dist/runtime/measurement/units.js";
+
+export { figure };
 
 export function rate({ median, spread }) {
   return `${median >= 10_000 ? `${figure(median / 1000)}k` : figure(median)} ±${Math.round(spread * 100)}%`;

@@ -12,14 +12,13 @@ import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import type { Destination } from "../isolates/deployment.js";
 import type { Fleet } from "../isolates/fleet.js";
 import { deployOnHost } from "../isolates/host-component.js";
-import type { Limits } from "../limits/limits.js";
+import { LONGEST_TIMER_MS, type Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
 import { outsideTraces } from "../telemetry/propagation.js";
 import { Exit } from "./exit.js";
 import { callbackInvoker, serviceInvoker, type OpenEntrance } from "./invokers.js";
 
 const RUNNER = new URL("./runner.js", import.meta.url);
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface BindingsContext {
   readonly fleet: Fleet;

@@ -1,10 +1,9 @@
 import { failure } from "../errors/exceptions.js";
 import type { OutgoingCall } from "../extensions/binding-type.js";
+import { LONGEST_TIMER_MS } from "../limits/limits.js";
 import type { Headers } from "../wire/calls/interceptor.js";
 import type { Invocation } from "../wire/calls/invocation.js";
 import { now } from "../wire/channel/clock.js";
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Most bindings never ask for the signal, so its timer is made on demand. */
 class Departure implements OutgoingCall {

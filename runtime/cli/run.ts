@@ -1,10 +1,10 @@
+import { LONGEST_TIMER_MS } from "../limits/limits.js";
 import type { RunFlags } from "./flags.js";
 import { reloadOnChange } from "./reload.js";
 import { startDomain } from "./start.js";
 import { FAILURE, print, SUCCESS, warn } from "./terminal.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** Ctrl-C under `npm run` arrives twice at once: from the terminal, and passed on by npm. */
 const SAME_SIGNAL_MS = 250;
 

@@ -2,6 +2,7 @@ import type { IsolationMode } from "../extensions/implementation-type.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
 import { latencyOf, sumCounts, WireStats, type Latency, type WireCounts } from "../wire/calls/wire-stats.js";
 import type { RunningContribution } from "./running-contribution.js";
+import { sum } from "./sum.js";
 
 export interface WireStatistics {
   /** The `id` of an added contribution; absent for the domain's own. */
@@ -76,5 +77,3 @@ export function statisticsOf(running: RunningContribution, contribution?: number
   );
   return { wires, components };
 }
-
-const sum = (numbers: readonly number[]) => numbers.reduce((total, number) => total + number, 0);

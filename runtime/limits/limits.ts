@@ -38,6 +38,9 @@ export interface ComponentLimits extends Limits {
 
 export const MiB = 2 ** 20;
 
+/** Node fires a timer at once if its delay is longer. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 export const DEFAULT_LIMITS: Limits = {
   timeout: 30_000,
   memory: undefined,

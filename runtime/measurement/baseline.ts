@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { decodeText } from "../contribution/text.js";
 import { messageOf } from "../errors/exceptions.js";
 import type { BenchResult } from "./result.js";
 import { duration, figure } from "./units.js";
@@ -6,19 +7,13 @@ import { duration, figure } from "./units.js";
 type Request = Pick<BenchResult, "component" | "operation" | "concurrency" | "rate">;
 export type Baseline = Request & Pick<BenchResult, "callsPerSecond" | "latency">;
 
-/** PowerShell's `>` writes UTF-16. */
-function decode(bytes: Buffer): string {
-  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-  return new TextDecoder(encoding).decode(bytes);
-}
-
 /** Throws, with a remedy, unless the file holds a run that `request` can be compared with. */
 export function readBaseline(file: string, request: Request): Baseline {
   const refusal = (reason: string) =>
     new Error(`The baseline ${file} ${reason} Record one with "pienza bench ... --json > ${file}".`);
   let stored;
   try {
-    stored = JSON.parse(decode(readFileSync(file))) as Partial<BenchResult> | null;
+    stored = JSON.parse(decodeText(readFileSync(file))) as Partial<BenchResult> | null;
   } catch (error) {
     throw refusal(`cannot be read: ${messageOf(error)}.`);
   }

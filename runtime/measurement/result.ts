@@ -1,4 +1,5 @@
 import type { CountedWire } from "../domain/stats.js";
+import { sum } from "../domain/sum.js";
 import { latencyOf, percentileOf, sumCounts, type Latency } from "../wire/calls/wire-stats.js";
 import type { Load, Outcome } from "./load.js";
 
@@ -32,7 +33,6 @@ export interface BenchResult extends Figures, Load {
   readonly wires: readonly WireFigures[];
 }
 
-const sum = (numbers: Iterable<number>) => [...numbers].reduce((total, number) => total + number, 0);
 const callerOf = ({ source }: CountedWire) => source.slice(0, Math.max(0, source.lastIndexOf("/")));
 
 function wireFigures(

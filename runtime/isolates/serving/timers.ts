@@ -1,12 +1,11 @@
 import { clearTimeout, setTimeout } from "node:timers";
+import { LONGEST_TIMER_MS } from "../../limits/limits.js";
 import { now } from "../../wire/channel/clock.js";
 
 interface Timer {
   readonly at: number;
   readonly fire: () => void;
 }
-
-const LONGEST_NODE_DELAY_MS = 2 ** 31 - 1;
 
 /** Timers that can also be fired by hand, while their thread is blocked and Node's cannot run. */
 export class Timers {
@@ -54,6 +53,6 @@ export class Timers {
       this.fireDue(now());
       this.setAlarm();
     };
-    this.alarm = setTimeout(ring, Math.min(Math.max(1, this.alarmAt - now()), LONGEST_NODE_DELAY_MS)).unref();
+    this.alarm = setTimeout(ring, Math.min(Math.max(1, this.alarmAt - now()), LONGEST_TIMER_MS)).unref();
   }
 }
