@@ -35,7 +35,7 @@ test.skipIf(!corpus)(
       const definitions = readContext(source);
       const linker = new Linker(definitions, source);
       await linker.link();
-      const services = await linkServices(definitions, linker);
+      const services = await linkServices(definitions, linker, []);
 
       const text = textOf(file).replace(/<import resource="(.*?)"/g, (_, name) =>
         textOf(join(file, "..", name)),

@@ -15,6 +15,8 @@ import type { TypeScriptCode } from "../typescript/runner.js";
 import { findContexts } from "./context/location.js";
 import { readContext } from "./context/read-context.js";
 import { unsupported } from "./context/vocabulary.js";
+import { conversationLifetime, markedInAll, methodsOf } from "./link/agreement.js";
+import { checkGraph } from "./link/graph.js";
 import { Linker } from "./link/linker.js";
 import { linkServices, type LinkedService } from "./link/services.js";
 import type { Plan } from "./plan.js";
@@ -71,12 +73,17 @@ const spring: ImplementationType = {
     if (definitions === undefined) return undefined;
     const linker = new Linker(definitions, source);
     await linker.link();
-    const services = await linkServices(definitions, linker);
+    const within = checkGraph(linker.beans, source.context);
+    const services = await linkServices(definitions, linker, within);
     const { edge } = linker;
     const classes = linker.classes.all;
+    const models = classes.map(({ model }) => model);
+    const beans = linker.beans.filter((bean) => bean !== undefined);
     const plan: Plan = {
-      models: classes.map(({ model }) => ({ ...model, scope: "COMPOSITE" })),
-      beans: linker.beans.filter((bean) => bean !== undefined),
+      models,
+      beans,
+      within,
+      conversationLifetime: conversationLifetime(beans, models),
       services: services.flatMap(({ planned }) => planned ?? []),
     };
     const loader = new ClassLoader(source.context, element.location);
@@ -88,13 +95,22 @@ const spring: ImplementationType = {
       modes: ["worker", "sandbox", "inline"],
       sandboxMemory: { standard: 64 * MiB, least: 16 * MiB },
       componentType: {
+        behaviour: { oneWay: markedInAll(models, ({ behaviour }) => behaviour.oneWay ?? []) },
         services: services.map(({ declared }) => declared),
         references: [...edge.references.values()],
         properties: [...edge.properties.values()],
         isOpen: edge.isOpen || isFaulty,
       },
       runner: new URL("../typescript/runner.js", import.meta.url),
-      tracksCalls: plan.models.some(asksForCurrentCall),
+      // Any class may be a singleton's, whatever scope it names.
+      tracksCalls: models.some((model) => asksForCurrentCall({ ...model, scope: "COMPOSITE" })),
+      keepsRequests: within.includes("request"),
+      // What a factory makes may be of any class.
+      byReference: beans.every(({ factoryMethod }) => factoryMethod === undefined)
+        ? markedInAll(models, (model) =>
+            model.byReference === "all" ? methodsOf(model) : (model.byReference ?? []),
+          )
+        : undefined,
       inferContract: () => (isFaulty ? Promise.resolve(undefined) : inferContract(services, plan, loader)),
       async compile(mode: IsolationMode, configuration = UNCONFIGURED): Promise<TypeScriptCode | undefined> {
         edge.checkGiven(configuration);

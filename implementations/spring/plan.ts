@@ -1,5 +1,5 @@
 /** What the container is told. It is plain data, as it enters the bundle. */
-import type { ClassModel, Place, Role, ValueType } from "../typescript/model.js";
+import type { ClassModel, Lifetime, Place, Role, ValueType } from "../typescript/model.js";
 
 export type Value =
   | TextValue
@@ -40,13 +40,16 @@ export interface Callback {
   readonly isOptional: boolean;
 }
 
+export type KeyedScope = "request" | "conversation";
+/** The last two are made for each use. An owned bean ends with its holder or its call, and a prototype never. */
+export type BeanScope = "singleton" | KeyedScope | "prototype" | "owned";
+
 export interface PlannedBean {
   readonly name: string;
   readonly place: Place;
   /** An index into `Plan.models`. Undefined if another bean makes it. */
   readonly model: number | undefined;
-  /** An inner bean is made anew for its owner, and ends with the context if that does. */
-  readonly scope: "singleton" | "prototype" | "inner";
+  readonly scope: BeanScope;
   readonly isLazy: boolean;
   readonly factoryBean: number | undefined;
   readonly factoryMethod: string | undefined;
@@ -67,16 +70,25 @@ export interface PlannedService {
 export interface Plan {
   readonly models: readonly ClassModel[];
   readonly beans: readonly PlannedBean[];
+  /** For each bean, the request or conversation that it needs, if any. */
+  readonly within: readonly (KeyedScope | null)[];
+  readonly conversationLifetime: Lifetime;
   readonly services: readonly PlannedService[];
 }
 
+/** Whether all that take it get the same instance. */
+export const isShared = ({ scope }: PlannedBean): boolean => scope !== "prototype" && scope !== "owned";
+
 /** The values themselves, and all that their collections hold. */
-export function flatten(values: readonly Value[]): Value[] {
+function flatten(values: readonly Value[]): Value[] {
   return values.flatMap((value) => {
     if ("items" in value) return flatten(value.items);
     return "entries" in value ? flatten(value.entries.flat()) : [value];
   });
 }
+
+export const valuesOf = ({ args, properties }: PlannedBean): Value[] =>
+  flatten([...args, ...properties.map(({ value }) => value)]);
 
 const beansIn = (values: readonly Value[]) =>
   flatten(values).flatMap((value) => (value.kind === "bean" ? [value.bean] : []));

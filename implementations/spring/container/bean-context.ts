@@ -1,27 +1,34 @@
 import type { ProgramCall, ProgramHost } from "../../script/javascript/program.js";
 import { callMethod, type Component, type ComponentClass } from "../../typescript/container/lifecycle.js";
 import { membersOf, nonOperations } from "../../typescript/container/operations.js";
+import { ConversationScope } from "../../typescript/container/scopes/conversation.js";
+import { RequestScope } from "../../typescript/container/scopes/request.js";
+import type { ContainerMaker } from "../../typescript/container/scopes/scope-container.js";
+import { thenDestroy } from "../../typescript/container/scopes/stateless.js";
+import { END_CONVERSATION } from "../../typescript/container/service-reference.js";
 import { StartUps } from "../../typescript/container/start-up.js";
-import { supplyOf } from "../../typescript/container/supplies.js";
-import { Surroundings, type Origin } from "../../typescript/container/surroundings.js";
-import type { ClassModel } from "../../typescript/model.js";
-import { flatten, type Plan, type PlannedBean, type PlannedService, type Value } from "../plan.js";
-import { convertText, readText } from "../text.js";
+import type { ScopeName } from "../../typescript/model.js";
+import {
+  isShared,
+  neededToFinish,
+  valuesOf,
+  type KeyedScope,
+  type Plan,
+  type PlannedBean,
+  type PlannedService,
+} from "../plan.js";
+import { readText } from "../text.js";
 import { BeanFactory, setterOf, type Box } from "./bean-factory.js";
+import { Outside } from "./outside.js";
+import { Routes } from "./routes.js";
 
-const valuesOf = ({ args, properties }: PlannedBean) =>
-  flatten([...args, ...properties.map(({ value }) => value)]);
-
-/** A running context: it leads each call to a bean, and gives beans what the component has. */
+/** A running context: it leads each call to a bean of the right request or conversation. */
 export class BeanContext {
-  private readonly factory: BeanFactory;
+  private readonly singletons: BeanFactory;
+  private readonly keyed: { readonly request: RequestScope; readonly conversation: ConversationScope };
   private readonly startUps: StartUps;
-  private readonly surroundings: readonly Surroundings[];
-  private readonly origins = new Map<PlannedBean, Origin>();
-  /** By the name that calls arrive under. Callbacks have their reference's. */
-  private readonly routes = new Map<string, PlannedService[]>();
+  private readonly routes: Routes;
   private readonly operations = new Map<PlannedService, ReadonlySet<string>>();
-  private queue: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly host: ProgramHost,
@@ -30,25 +37,17 @@ export class BeanContext {
     invoke: (call: ProgramCall) => unknown,
   ) {
     this.startUps = new StartUps(host);
-    const services = plan.services.map(({ name, bean }) => ({
-      name,
-      place: (plan.beans[bean] as PlannedBean).place,
-      contract: undefined,
-    }));
-    this.surroundings = plan.models.map(
-      (model: ClassModel) => new Surroundings(host, { ...model, services }, invoke, this.startUps),
-    );
-    this.factory = new BeanFactory(plan, classes, {
-      properties: host.properties,
-      supply: (value, bean) => this.supply(value, bean),
-    });
-    for (const [index, bean] of plan.beans.entries()) {
-      for (const value of bean.scope === "singleton" ? valuesOf(bean) : []) {
-        if (value.kind !== "sca" || !host.references.some(({ name }) => name === value.name)) continue;
-        this.route({ name: value.name, bean: index, operations: undefined });
-      }
-    }
-    for (const service of plan.services) this.route(service);
+    this.routes = new Routes(plan, host);
+    const outside = new Outside(host, plan, invoke, this.startUps);
+    this.singletons = new BeanFactory({ plan, classes, outside, needs: plan.beans.map(neededToFinish) });
+    this.keyed = {
+      request: new RequestScope(this.containersOf("request", "REQUEST"), host),
+      conversation: new ConversationScope(
+        this.containersOf("conversation", "CONVERSATION"),
+        host,
+        plan.conversationLifetime,
+      ),
+    };
   }
 
   async start(): Promise<void> {
@@ -57,65 +56,78 @@ export class BeanContext {
     for (const value of beans.flatMap(valuesOf))
       if (value.kind === "text") readText(value, this.host.properties);
     for (const [index, { scope, isLazy }] of beans.entries())
-      if (scope === "singleton" && !isLazy) await this.make(index);
+      if (scope === "singleton" && !isLazy) await this.make(this.singletons, index);
   }
 
-  /** Once its bean is ready, a synchronous call makes no promise. */
+  /** Once its singleton is ready, a synchronous call makes no promise. */
   invoke(call: ProgramCall): unknown {
-    return this.invokeAmong(this.routes.get(call.service) ?? this.plan.services, 0, call);
+    if (call.operation === END_CONVERSATION) return this.keyed.conversation.endConversation(call);
+    const routes = this.routes.to(call.service, call.operation);
+    const within = this.plan.within[routes[0]?.bean ?? -1];
+    return within ? this.keyed[within].invoke(call) : this.invokeAmong(routes, 0, call, this.singletons);
+  }
+
+  endRequest(chain: number): unknown {
+    return this.keyed.request.endRequest(chain);
   }
 
   async stop(): Promise<void> {
-    await this.queue;
-    await this.factory.destroy();
+    await Promise.all([this.keyed.request.stop(), this.keyed.conversation.stop()]);
+    await this.singletons.stop();
   }
 
-  private route(service: PlannedService): void {
-    const known = this.routes.get(service.name) ?? [];
-    // Declared services are added last, and come first.
-    this.routes.set(
-      service.name,
-      this.plan.services.includes(service) ? [service, ...known] : [...known, service],
+  private containersOf(within: KeyedScope, scope: ScopeName): ContainerMaker {
+    return (first) => {
+      const factory = this.singletons.nested(scope, first);
+      return {
+        invoke: (call) =>
+          this.invokeAmong(this.routes.to(call.service, call.operation), 0, call, factory, within),
+        stop: () => factory.stop(),
+      };
+    };
+  }
+
+  private invokeAmong(
+    routes: readonly PlannedService[],
+    at: number,
+    call: ProgramCall,
+    factory: BeanFactory,
+    within?: KeyedScope,
+  ): unknown {
+    const route = routes[at];
+    if (route === undefined) {
+      const known = routes.flatMap((each) => [...(this.operations.get(each) ?? [])]);
+      throw this.host.noSuchOperation(call.operation, [...new Set(known)]);
+    }
+    const next = () => this.invokeAmong(routes, at + 1, call, factory, within);
+    if ((this.plan.within[route.bean] ?? within) !== within) return next();
+    const serve = ({ value: instance }: Box<Component>) =>
+      this.operationsOf(route, instance).has(call.operation)
+        ? callMethod(instance, call.operation, call.args)
+        : next();
+    const ready = factory.ready[route.bean];
+    if (ready !== undefined) return serve({ value: ready });
+    this.startUps.refuseIfCircular(call);
+    const made = (maker: BeanFactory) =>
+      this.startUps.wait(this.make(maker, route.bean), call) as Promise<Box<Component>>;
+    if (isShared(this.plan.beans[route.bean] as PlannedBean)) return made(factory).then(serve);
+    const forCall = factory.nested("STATELESS", call);
+    return thenDestroy(
+      () => made(forCall).then(serve),
+      () => forCall.stop(),
     );
   }
 
-  private invokeAmong(services: readonly PlannedService[], at: number, call: ProgramCall): unknown {
-    const service = services[at];
-    if (service === undefined) {
-      const known = services.flatMap((each) => [...(this.operations.get(each) ?? [])]);
-      throw this.host.noSuchOperation(call.operation, [...new Set(known)]);
-    }
-    const ready = this.factory.ready[service.bean];
-    if (ready !== undefined) return this.invokeOn(ready, services, at, call);
-    this.startUps.refuseIfCircular(call);
-    const making = this.startUps.wait(this.make(service.bean), call) as Promise<Box<Component>>;
-    return making.then(({ value }) => this.invokeOn(value, services, at, call));
-  }
-
-  private invokeOn(
-    instance: Component,
-    services: readonly PlannedService[],
-    at: number,
-    call: ProgramCall,
-  ): unknown {
-    return this.operationsOf(services[at] as PlannedService, instance).has(call.operation)
-      ? callMethod(instance, call.operation, call.args)
-      : this.invokeAmong(services, at + 1, call);
-  }
-
-  /** Beans are made one request at a time, so that no call sees a bean that another has half made. */
-  private make(index: number): Promise<Box<Component>> {
+  private make(factory: BeanFactory, index: number): Promise<Box<Component>> {
     const end = this.startUps.begin();
-    const making = this.queue.then(() => this.factory.get(index)).finally(end);
-    this.queue = making.catch(() => undefined);
-    return making;
+    return factory.get(index).finally(end);
   }
 
   private operationsOf(service: PlannedService, instance: Component): ReadonlySet<string> {
     const known = this.operations.get(service);
     if (known) return known;
     const bean = this.plan.beans[service.bean] as PlannedBean;
-    const model = this.factory.modelOf(bean, instance);
+    const model = this.singletons.modelOf(bean, instance);
     const taken = new Set([
       ...(model ? nonOperations(model) : ["constructor"]),
       ...bean.properties.flatMap(({ name, site }) => site?.member ?? [name, setterOf(name)]),
@@ -131,20 +143,5 @@ export class BeanContext {
     );
     this.operations.set(service, operations);
     return operations;
-  }
-
-  private supply({ name, role, type }: Value & { kind: "sca" }, bean: PlannedBean): unknown {
-    // A bean that another bean makes has no class, and any class's surroundings reach the same references.
-    const surroundings = this.surroundings[bean.model ?? 0] as Surroundings;
-    const implied = surroundings.referenceNames.includes(name) ? "reference" : "property";
-    const origin = (bean.scope === "singleton" ? this.origins.get(bean) : undefined) ?? { call: undefined };
-    this.origins.set(bean, origin);
-    const value = supplyOf(surroundings, { name, type, role: role ?? implied })?.(origin);
-    if (typeof value !== "string" || (role ?? implied) !== "property") return value;
-    return convertText(value, {
-      xsd: type?.xsd,
-      splitInto: type?.isMany ? "list" : undefined,
-      place: bean.place,
-    });
   }
 }

@@ -1,7 +1,9 @@
+import type { ProgramCall } from "../../script/javascript/program.js";
 import { callMethod, type Component, type ComponentClass } from "../../typescript/container/lifecycle.js";
-import type { ClassModel } from "../../typescript/model.js";
+import type { ClassModel, ScopeName } from "../../typescript/model.js";
 import {
-  neededToFinish,
+  isShared,
+  type BeanScope,
   type Callback,
   type Plan,
   type PlannedBean,
@@ -9,55 +11,92 @@ import {
   type Value,
 } from "../plan.js";
 import { readText } from "../text.js";
+import type { Outside, Taker } from "./outside.js";
 
 /** A value crosses an `await` in a box, as it may have a method `then`. */
 export interface Box<Content = unknown> {
   readonly value: Content;
 }
 
-/** Gives what comes from outside the context. */
-export interface Outside {
-  readonly properties: ReadonlyMap<string, unknown>;
-  supply(value: Value & { kind: "sca" }, bean: PlannedBean): unknown;
+/** What all the factories of a context share. */
+export interface Workshop {
+  readonly plan: Plan;
+  readonly classes: readonly ComponentClass[];
+  readonly outside: Outside;
+  /** `neededToFinish` of each bean. */
+  readonly needs: readonly (readonly number[])[];
 }
 
-interface Made {
-  readonly bean: PlannedBean;
-  readonly instance: Component;
-  /** Whether it ends with the context. */
+interface Making extends Taker {
+  /** Whether it ends when its factory does. */
   readonly isKept: boolean;
 }
+
+interface Made extends Making {
+  readonly instance: Component;
+}
+
+const SHARED_IN: Readonly<Record<ScopeName, BeanScope | undefined>> = {
+  COMPOSITE: "singleton",
+  REQUEST: "request",
+  CONVERSATION: "conversation",
+  STATELESS: undefined,
+};
 
 export const setterOf = (name: string): string => `set${name.charAt(0).toUpperCase()}${name.slice(1)}`;
 
 const fault = ({ place }: PlannedBean, message: string, remedy: string) =>
   Object.assign(new Error(message), place, { remedy });
 
-/** Makes and ends beans. The caller lets it make one at a time. */
+/** Makes and ends the beans of a context, or of one request, conversation or call in it. */
 export class BeanFactory {
-  /** The singletons that calls may use. */
+  /** The shared beans that calls may use. */
   readonly ready: (Component | undefined)[] = [];
   /** Those of the present `get`, some of which are unfinished. */
   private readonly early = new Map<number, Component>();
   private readonly constructing = new Set<number>();
-  /** Singletons whose properties need a bean that is still waiting for its constructor's arguments. */
+  /** Shared beans whose properties need a bean that is still waiting for its constructor's arguments. */
   private deferred: (readonly [number, Made])[] = [];
   private readonly finished: Made[] = [];
-  private readonly needs: readonly (readonly number[])[];
+  private queue: Promise<unknown> = Promise.resolve();
 
+  /** Beans that last longer come from `parent`. `call` is the one that began its scope. */
   constructor(
-    private readonly plan: Plan,
-    private readonly classes: readonly ComponentClass[],
-    private readonly outside: Outside,
-  ) {
-    this.needs = plan.beans.map(neededToFinish);
+    private readonly workshop: Workshop,
+    private readonly scope: ScopeName = "COMPOSITE",
+    private readonly parent?: BeanFactory,
+    private readonly call?: ProgramCall,
+  ) {}
+
+  nested(scope: ScopeName, call: ProgramCall): BeanFactory {
+    return new BeanFactory(this.workshop, scope, this, call);
+  }
+
+  /** Beans are made one at a time, so that no call sees a bean that another has half made. */
+  get(index: number): Promise<Box<Component>> {
+    const ready = this.ready[index];
+    if (ready !== undefined) return Promise.resolve({ value: ready });
+    const making = this.queue.then(() => this.make(index));
+    this.queue = making.catch(() => undefined);
+    return making;
+  }
+
+  async stop(): Promise<void> {
+    await this.queue;
+    await this.destroy(0);
+  }
+
+  /** Undefined if a factory made something other than the bean's class. */
+  modelOf({ model = -1 }: PlannedBean, instance: object): ClassModel | undefined {
+    const type = this.workshop.classes[model];
+    return type && instance instanceof type ? this.workshop.plan.models[model] : undefined;
   }
 
   /** If it fails, all that it made is ended, since any of that may hold the bean that failed. */
-  async get(index: number): Promise<Box<Component>> {
+  private async make(index: number): Promise<Box<Component>> {
     const before = this.finished.length;
     try {
-      const made = await this.obtain(index, false);
+      const made = await this.obtain(index, true);
       for (const [each, instance] of this.early) this.ready[each] = instance;
       return made;
     } catch (error) {
@@ -71,7 +110,7 @@ export class BeanFactory {
   }
 
   /** Ends beans, each before those that it uses. One failure does not spare the others. */
-  async destroy(from = 0): Promise<void> {
+  private async destroy(from: number): Promise<void> {
     const errors: unknown[] = [];
     for (const made of this.finished.splice(from).reverse()) {
       try {
@@ -84,24 +123,20 @@ export class BeanFactory {
     if (errors.length > 0) throw errors[0];
   }
 
-  /** Undefined if a factory made something other than the bean's class. */
-  modelOf({ model = -1 }: PlannedBean, instance: object): ClassModel | undefined {
-    const type = this.classes[model];
-    return type && instance instanceof type ? this.plan.models[model] : undefined;
-  }
-
   private async obtain(index: number, isOwnerKept: boolean): Promise<Box<Component>> {
     const known = this.ready[index] ?? this.early.get(index);
     if (known !== undefined) return { value: known };
-    const bean = this.plan.beans[index] as PlannedBean;
-    const isSingleton = bean.scope === "singleton";
-    const isKept = isSingleton || (bean.scope === "inner" && isOwnerKept);
-    if (isSingleton) this.constructing.add(index);
+    const bean = this.workshop.plan.beans[index] as PlannedBean;
+    const isOwn = bean.scope === SHARED_IN[this.scope];
+    if (this.parent && isShared(bean) && !isOwn) return this.parent.get(index);
+    const isKept = isOwn || (bean.scope === "owned" && isOwnerKept);
+    if (isOwn) this.constructing.add(index);
     // Starts a fresh stack, so that a long chain of beans cannot overflow it.
     await Promise.resolve();
-    const { value: instance } = await this.construct(bean, isKept);
-    const made = { bean, instance, isKept };
-    if (!isSingleton) await this.finish(made);
+    const making = { bean, isKept, scope: this.scope, origin: { call: this.call } };
+    const { value: instance } = await this.construct(making);
+    const made = { ...making, instance };
+    if (!isOwn) await this.finish(made);
     else {
       this.constructing.delete(index);
       this.early.set(index, instance);
@@ -118,20 +153,22 @@ export class BeanFactory {
     const reached = new Set([index]);
     for (const each of reached) {
       if (this.constructing.has(each)) return true;
-      if (this.ready[each] === undefined) for (const next of this.needs[each] ?? []) reached.add(next);
+      if (this.ready[each] === undefined)
+        for (const next of this.workshop.needs[each] ?? []) reached.add(next);
     }
     return false;
   }
 
-  private async construct(bean: PlannedBean, isKept: boolean): Promise<Box<Component>> {
+  private async construct(making: Making): Promise<Box<Component>> {
+    const { bean, isKept } = making;
     const { name, factoryBean, factoryMethod, model = -1 } = bean;
-    for (const index of bean.dependsOn) await this.obtain(index, false);
-    const type = this.classes[model] as ComponentClass;
+    for (const index of bean.dependsOn) await this.obtain(index, isKept);
+    const type = this.workshop.classes[model] as ComponentClass;
     const factory =
       factoryBean === undefined
         ? (type as unknown as Component)
-        : (await this.obtain(factoryBean, false)).value;
-    const args = await this.values(bean.args, bean, isKept);
+        : (await this.obtain(factoryBean, isKept)).value;
+    const args = await this.values(bean.args, making);
     if (factoryMethod === undefined) return { value: new type(...args) };
     if (typeof factory[factoryMethod] !== "function")
       throw fault(
@@ -155,12 +192,23 @@ export class BeanFactory {
     const model = this.modelOf(bean, instance);
     for (const property of bean.properties) {
       if (property.isDecorated && model === undefined) continue;
-      const { value } = await this.value(property.value, bean, isKept);
+      if (this.followsConversation(made, property)) continue;
+      const { value } = await this.value(property.value, made);
       // What the component leaves unset keeps its initial value.
       if (value !== undefined) inject(made, property, value);
     }
     await this.run(made, model?.initMethods, bean.init);
     if (isKept) this.finished.push(made);
+  }
+
+  /** One instance of these scopes serves many conversations, so its field for their id asks each time. */
+  private followsConversation(made: Made, { value, site }: PlannedProperty): boolean {
+    if (this.scope !== "COMPOSITE" && this.scope !== "REQUEST") return false;
+    if (value.kind !== "sca" || value.role !== "conversationID" || !site) return false;
+    if (site.member in (Object.getPrototypeOf(made.instance) as object)) return false;
+    const get = () => this.workshop.outside.supply(value, made);
+    Object.defineProperty(made.instance, site.member, { get, configurable: true });
+    return true;
   }
 
   private async run(
@@ -175,32 +223,32 @@ export class BeanFactory {
       throw fault(bean, `The bean "${bean.name}" has no method "${named.method}".`, "Add it.");
   }
 
-  private async values(values: readonly Value[], bean: PlannedBean, isKept: boolean): Promise<unknown[]> {
+  private async values(values: readonly Value[], making: Making): Promise<unknown[]> {
     const made: unknown[] = [];
-    for (const each of values) made.push((await this.value(each, bean, isKept)).value);
+    for (const each of values) made.push((await this.value(each, making)).value);
     return made;
   }
 
-  private async value(value: Value, bean: PlannedBean, isKept: boolean): Promise<Box> {
+  private async value(value: Value, making: Making): Promise<Box> {
     switch (value.kind) {
       case "absent":
         return { value: undefined };
       case "null":
         return { value: null };
       case "text":
-        return { value: readText(value, this.outside.properties) };
+        return { value: readText(value, this.workshop.outside.host.properties) };
       case "sca":
-        return { value: this.outside.supply(value, bean) };
+        return { value: this.workshop.outside.supply(value, making) };
       case "bean":
-        return this.obtain(value.bean, isKept);
+        return this.obtain(value.bean, making.isKept);
       case "list":
-        return { value: await this.values(value.items, bean, isKept) };
+        return { value: await this.values(value.items, making) };
       case "set":
-        return { value: new Set(await this.values(value.items, bean, isKept)) };
+        return { value: new Set(await this.values(value.items, making)) };
       default: {
         const entries: [string, unknown][] = [];
         for (const entry of value.entries)
-          entries.push((await this.values(entry, bean, isKept)) as [string, unknown]);
+          entries.push((await this.values(entry, making)) as [string, unknown]);
         return { value: value.kind === "map" ? new Map(entries) : Object.fromEntries(entries) };
       }
     }

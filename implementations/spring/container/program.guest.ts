@@ -27,7 +27,7 @@ export function createProgram(
       }
     },
     invoke,
-    endRequest: () => undefined,
+    endRequest: (chain) => context?.endRequest(chain),
     stop: () => context?.stop(),
   };
 }

@@ -1,5 +1,5 @@
 import type { XmlElement } from "../../../runtime/spi.js";
-import type { BeanDefinition, Setting, ValueDefinition } from "./definitions.js";
+import { SCOPES, type BeanDefinition, type Setting, type ValueDefinition } from "./definitions.js";
 import { attribute, P_NAMESPACE, unsupported, type Vocabulary } from "./vocabulary.js";
 
 const VALUES = ["value", "ref", "idref", "null", "bean", "list", "array", "set", "map", "props"];
@@ -45,7 +45,7 @@ export class BeanReader {
       className: attribute(element, "class"),
       parent: attribute(element, "parent"),
       isAbstract: xml.flag(element, "abstract") ?? false,
-      isPrototype: this.isPrototype(element),
+      scope: this.scope(element),
       isLazy: xml.flag(element, "lazy-init") ?? xml.flag(root, "default-lazy-init") ?? false,
       dependsOn: namesIn(attribute(element, "depends-on")),
       // An empty one turns off the parent's and the file's.
@@ -61,12 +61,13 @@ export class BeanReader {
     };
   }
 
-  private isPrototype(element: XmlElement): boolean | undefined {
-    const scope = attribute(element, "scope");
-    if (scope === "singleton" || scope === "prototype") return scope === "prototype";
-    if (scope !== undefined) unsupported(this.xml.monitor, element.location, `the bean scope "${scope}"`);
+  private scope(element: XmlElement): BeanDefinition["scope"] {
+    const written = attribute(element, "scope");
+    const scope = SCOPES.find((each) => each === written);
+    if (scope !== undefined) return scope;
+    if (written !== undefined) unsupported(this.xml.monitor, element.location, `the bean scope "${written}"`);
     const isSingleton = this.xml.flag(element, "singleton");
-    return isSingleton === undefined ? undefined : !isSingleton;
+    return isSingleton === undefined ? undefined : isSingleton ? "singleton" : "prototype";
   }
 
   /** `p:rate="2"` and `p:tax-ref="tax"`. */
@@ -140,10 +141,7 @@ export class BeanReader {
         xml.open(element, ["bean", "local", "parent"]);
         const target =
           attribute(element, "local") ?? attribute(element, "parent") ?? xml.required(element, "bean");
-        if (target === undefined) return { kind: "null", location };
-        return name === "ref"
-          ? { kind: "ref", name: target, location }
-          : { kind: "text", text: target, location };
+        return target === undefined ? { kind: "null", location } : { kind: name, name: target, location };
       }
       case "null":
         xml.open(element, []);

@@ -1,9 +1,11 @@
 /** A context as its files state it, before any class is read. */
 import type { Location } from "../../../runtime/spi.js";
 
+export const SCOPES = ["singleton", "prototype", "request", "conversation"] as const;
+
 export type ValueDefinition = { readonly location: Location } & (
   | { readonly kind: "text"; readonly text: string; readonly type?: string | undefined }
-  | { readonly kind: "ref"; readonly name: string }
+  | { readonly kind: "ref" | "idref"; readonly name: string }
   | { readonly kind: "null" }
   | { readonly kind: "bean"; readonly bean: BeanDefinition }
   | { readonly kind: "list" | "set"; readonly items: readonly ValueDefinition[] }
@@ -29,7 +31,7 @@ export interface BeanDefinition {
   readonly className: string | undefined;
   readonly parent: string | undefined;
   readonly isAbstract: boolean;
-  readonly isPrototype: boolean | undefined;
+  readonly scope: (typeof SCOPES)[number] | undefined;
   readonly isLazy: boolean;
   readonly dependsOn: readonly string[];
   readonly initMethod: string | undefined;

@@ -1,6 +1,6 @@
-import { neededToConstruct, neededToFinish, type PlannedBean } from "../plan.js";
+import { isShared, neededToConstruct, neededToFinish, type PlannedBean } from "../plan.js";
 
-/** The circles in which no bean can be made first. A singleton can be handed out before its properties are set. */
+/** The circles in which no bean can be made first. A shared one can be handed out before its properties are set. */
 export function cyclesAmong(beans: readonly (PlannedBean | undefined)[]): PlannedBean[][] {
   const cycles: PlannedBean[][] = [];
   const visited = new Set<PlannedBean>();
@@ -16,7 +16,7 @@ export function cyclesAmong(beans: readonly (PlannedBean | undefined)[]): Planne
     }
     visited.add(bean);
     trail.push(bean);
-    const needed = bean.scope === "singleton" ? neededToConstruct(bean) : neededToFinish(bean);
+    const needed = isShared(bean) ? neededToConstruct(bean) : neededToFinish(bean);
     for (const index of new Set(needed)) visit(beans[index]);
     trail.pop();
   };

@@ -8,7 +8,7 @@ import {
 } from "../../../runtime/spi.js";
 import { isService } from "../../typescript/component-type.js";
 import { isConfigured, type ConfiguredRole, type Injectable } from "../../typescript/model.js";
-import type { Definitions } from "../context/definitions.js";
+import { canonicalName, type Definitions } from "../context/definitions.js";
 import { simpleName, xsdOfJavaType } from "../text.js";
 
 const MAX_SUGGESTIONS = 20;
@@ -95,6 +95,13 @@ export class Edge {
     return [...this.undecided.keys()].some(
       (name) => !this.properties.has(name) && !this.references.has(name),
     );
+  }
+
+  /** Reports a name that the context's files do not define. */
+  requireKnown(name: string, location: Location): void {
+    const { beans, references, properties } = this.definitions;
+    const target = canonicalName(this.definitions, name);
+    if (![beans, references, properties].some((each) => each.has(target))) this.reportUnknown(name, location);
   }
 
   reportUnknown(name: string, location: Location, message = `There is no bean "${name}".`): void {

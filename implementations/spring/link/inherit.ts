@@ -38,7 +38,7 @@ export function withParents(
       ...bean,
       parent: parent.parent,
       className: bean.className ?? parent.className,
-      isPrototype: bean.isPrototype ?? parent.isPrototype,
+      scope: bean.scope ?? parent.scope,
       initMethod: bean.initMethod ?? parent.initMethod,
       destroyMethod: bean.destroyMethod ?? parent.destroyMethod,
       factoryMethod: bean.factoryMethod ?? parent.factoryMethod,

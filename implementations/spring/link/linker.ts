@@ -5,6 +5,7 @@ import {
   type Injectable,
   type InjectionSite,
   type Place,
+  type ScopeName,
 } from "../../typescript/model.js";
 import {
   canonicalName,
@@ -15,11 +16,10 @@ import {
 } from "../context/definitions.js";
 import type { ContextLocation } from "../context/location.js";
 import { unsupported } from "../context/vocabulary.js";
-import type { Callback, PlannedBean, PlannedProperty, TextValue, Value } from "../plan.js";
+import type { BeanScope, Callback, PlannedBean, PlannedProperty, TextValue, Value } from "../plan.js";
 import { hasBrokenPlaceholder, placeholdersIn, readText, xsdOfJavaType } from "../text.js";
 import { placeArguments } from "./arguments.js";
 import { BeanClasses } from "./classes.js";
-import { cyclesAmong } from "./cycles.js";
 import { Edge, type Taker } from "./edge.js";
 import { withParents } from "./inherit.js";
 
@@ -29,6 +29,13 @@ const MAX_WEIGHT = 200_000;
 /** Characters of a text, or members that a setting is compared with. */
 const STEPS_PER_WEIGHT = 64;
 const ABSENT: Value = { kind: "absent" };
+
+const SCOPES: Readonly<Record<ScopeName, BeanScope>> = {
+  STATELESS: "owned",
+  COMPOSITE: "singleton",
+  REQUEST: "request",
+  CONVERSATION: "conversation",
+};
 
 class TooLarge extends Error {}
 
@@ -74,21 +81,7 @@ export class Linker {
         return;
       }
     }
-    for (const [alias, { name, location }] of definitions.aliases) {
-      const target = canonicalName(definitions, alias);
-      const { beans, references, properties } = definitions;
-      if (![beans, references, properties].some((each) => each.has(target)))
-        this.edge.reportUnknown(name, location);
-    }
-    for (const cycle of cyclesAmong(this.beans)) {
-      const { place } = cycle[0] as PlannedBean;
-      monitor.error(
-        "BeanCycle",
-        { ...place, file: this.source.context.contribution.display(place.file) },
-        `None of these beans can be constructed first: ${cycle.map(({ name }) => name).join(" -> ")}.`,
-        "Let a singleton among them take the next as a property.",
-      );
-    }
+    for (const { name, location } of definitions.aliases.values()) this.edge.requireKnown(name, location);
   }
 
   /** Undefined after reporting that it is no bean that can be made. */
@@ -125,12 +118,13 @@ export class Linker {
     this.spend(Math.floor((members * (1 + bean.properties.length + bean.args.length)) / STEPS_PER_WEIGHT));
     // A factory may return an instance of any class.
     const certain = factoryMethod === undefined ? model : undefined;
-    const isPrototype = this.isPrototype(bean, model);
     return {
       name,
       place: this.placeOf(location),
       model: type?.index,
-      scope: isInner ? "inner" : isPrototype ? "prototype" : "singleton",
+      scope: isInner
+        ? "owned"
+        : (bean.scope ?? (model?.marks.includes("Scope") ? SCOPES[model.scope] : "singleton")),
       isLazy: bean.isLazy && model?.isEager !== true,
       factoryBean: factoryBean === undefined ? undefined : this.indexOf(factoryBean, location),
       factoryMethod: factoryMethod ?? model?.construction.factory,
@@ -140,15 +134,6 @@ export class Linker {
       init: this.callback(bean.initMethod, bean.defaultInitMethod, certain, location),
       destroy: this.callback(bean.destroyMethod, bean.defaultDestroyMethod, certain, location),
     };
-  }
-
-  private isPrototype({ isPrototype, location }: BeanDefinition, model: ClassModel | undefined): boolean {
-    if (model === undefined) return isPrototype ?? false;
-    const { scope, name, marks, databindings, behaviour } = model;
-    if (databindings.length > 0) unsupported(this.monitor, location, `@DataBinding on a bean (${name})`);
-    if (scope === "REQUEST" || scope === "CONVERSATION" || behaviour.isConversational)
-      unsupported(this.monitor, location, `beans that last for a request or a conversation (${name})`);
-    return isPrototype ?? (scope === "STATELESS" && marks.includes("Scope"));
   }
 
   private callback(
@@ -255,6 +240,9 @@ export class Linker {
         return this.text(value, taker);
       case "bean":
         return { kind: "bean", bean: this.pending.push(value.bean) - 1 };
+      case "idref":
+        this.edge.requireKnown(value.name, value.location);
+        return this.text({ kind: "text", text: value.name, location: value.location }, taker);
       case "ref": {
         const name = canonicalName(this.definitions, value.name);
         if (!this.definitions.beans.has(name))

@@ -1,6 +1,7 @@
 import type { DeclaredService } from "../../../runtime/spi.js";
+import { combine } from "../../typescript/introspection/behaviour.js";
 import { servicesOf, type Definitions } from "../context/definitions.js";
-import type { PlannedService } from "../plan.js";
+import type { Plan, PlannedService } from "../plan.js";
 import { simpleName } from "../text.js";
 import type { BeanClass } from "./classes.js";
 import type { Linker } from "./linker.js";
@@ -12,7 +13,11 @@ export interface LinkedService {
   readonly type: BeanClass | undefined;
 }
 
-export async function linkServices(definitions: Definitions, linker: Linker): Promise<LinkedService[]> {
+export async function linkServices(
+  definitions: Definitions,
+  linker: Linker,
+  within: Plan["within"],
+): Promise<LinkedService[]> {
   const classes = linker.classes.all;
   const services: LinkedService[] = [];
   for (const { name, type: written, target, location } of servicesOf(definitions)) {
@@ -25,17 +30,12 @@ export async function linkServices(definitions: Definitions, linker: Linker): Pr
     const operations =
       contract?.operations ??
       (written === undefined ? undefined : await linker.classes.operationsOf(written, location));
-    const own = type?.model.behaviour;
-    const oneWay = [...(own?.oneWay ?? []), ...(contract?.behaviour.oneWay ?? [])];
+    const isConversational = within[bean ?? -1] === "conversation";
     services.push({
       declared: {
         name,
         location,
-        behaviour: {
-          ...own,
-          callback: contract?.behaviour.callback ?? own?.callback,
-          ...(oneWay.length > 0 && { oneWay }),
-        },
+        behaviour: combine([type?.model.behaviour ?? {}, contract?.behaviour ?? {}, { isConversational }]),
         interfaceNames:
           interfaceName === undefined
             ? type?.model.interfaceNames

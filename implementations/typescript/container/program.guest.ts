@@ -1,6 +1,6 @@
 // The container, which is bundled with each class. It may use only what V8 and QuickJS both have.
 import type { Program, ProgramCall, ProgramHost } from "../../script/javascript/program.js";
-import type { ClassModel, ScopeName } from "../model.js";
+import type { ClassModel } from "../model.js";
 import { Lifecycle, type ComponentClass } from "./lifecycle.js";
 import { loadClasses, throughViews, type Linker } from "./linking.js";
 import { operationsByService, operationsOf } from "./operations.js";
@@ -14,14 +14,19 @@ import { injectorOf } from "./supplies.js";
 import { Surroundings } from "./surroundings.js";
 import { viewedHost } from "./viewed-host.js";
 
-const SCOPES: Readonly<
-  Record<ScopeName, new (lifecycle: Lifecycle, host: ProgramHost, model: ClassModel) => ScopeContainer>
-> = {
-  STATELESS: StatelessScope,
-  COMPOSITE: CompositeScope,
-  REQUEST: RequestScope,
-  CONVERSATION: ConversationScope,
-};
+function scopeOf(lifecycle: Lifecycle, host: ProgramHost, model: ClassModel): ScopeContainer {
+  const oneInstance = () => new CompositeScope(lifecycle);
+  switch (model.scope) {
+    case "STATELESS":
+      return new StatelessScope(lifecycle);
+    case "COMPOSITE":
+      return oneInstance();
+    case "REQUEST":
+      return new RequestScope(oneInstance, host);
+    case "CONVERSATION":
+      return new ConversationScope(oneInstance, host, model.conversationLifetime);
+  }
+}
 
 export function createProgram(
   plainHost: ProgramHost,
@@ -51,7 +56,7 @@ export function createProgram(
       operations = operationsOf(type.prototype, model, injector.injections);
       const restricted = operationsByService(model, operations, surroundings.referenceNames);
       if (restricted.size > 0) byService = restricted;
-      scope = new SCOPES[model.scope](new Lifecycle(model, injector, surroundings.startUps), host, model);
+      scope = scopeOf(new Lifecycle(model, injector, surroundings.startUps), host, model);
       if (model.isEager) await scope.start?.();
     },
     invoke,

@@ -1,8 +1,7 @@
 import type { ProgramCall, ProgramHost } from "../../../script/javascript/program.js";
-import type { ClassModel } from "../../model.js";
-import type { Lifecycle } from "../lifecycle.js";
+import type { Lifetime } from "../../model.js";
 import { KeyedInstances } from "./keyed-instances.js";
-import type { ScopeContainer } from "./scope-container.js";
+import type { ContainerMaker, ScopeContainer } from "./scope-container.js";
 
 const HOUR_MS = 3_600_000;
 const MAX_REMEMBERED = 10_000;
@@ -14,11 +13,11 @@ export class ConversationScope implements ScopeContainer {
   private readonly lost = new Set<string | undefined>();
 
   constructor(
-    lifecycle: Lifecycle,
+    make: ContainerMaker,
     private readonly host: ProgramHost,
-    { conversationLifetime: { maxAge, maxIdleTime = HOUR_MS } }: ClassModel,
+    { maxAge, maxIdleTime = HOUR_MS }: Lifetime,
   ) {
-    this.instances = new KeyedInstances(lifecycle, { maxAge, maxIdleTime }, (id) => this.remember(id));
+    this.instances = new KeyedInstances(make, { maxAge, maxIdleTime }, (id) => this.remember(id));
   }
 
   invoke(call: ProgramCall): unknown {

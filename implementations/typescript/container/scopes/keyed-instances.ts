@@ -1,7 +1,7 @@
 import type { ProgramCall } from "../../../script/javascript/program.js";
 import type { Lifetime } from "../../model.js";
-import { isThenable, type Lifecycle } from "../lifecycle.js";
-import { CompositeScope } from "./composite.js";
+import { isThenable } from "../lifecycle.js";
+import type { ContainerMaker, ScopeContainer } from "./scope-container.js";
 
 /** Past this many, the one that has been idle longest expires. */
 const MAX_INSTANCES = 10_000;
@@ -9,11 +9,13 @@ const MAX_INSTANCES = 10_000;
 const SWEEP_GAP_MS = 50;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-class Resident extends CompositeScope {
+class Resident {
   readonly madeAt = performance.now();
   usedAt = this.madeAt;
   calls = 0;
   isEnded = false;
+
+  constructor(readonly container: ScopeContainer) {}
 }
 
 /** An instance for each key, until it is ended or expires. None is destroyed while it serves a call. */
@@ -25,7 +27,7 @@ export class KeyedInstances<Key> {
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
-    private readonly lifecycle: Lifecycle,
+    private readonly make: ContainerMaker,
     private readonly lifetime: Lifetime,
     private readonly onExpiry?: (key: Key) => void,
   ) {}
@@ -44,14 +46,14 @@ export class KeyedInstances<Key> {
 
   /** With `isLast`, the instance is destroyed before the caller has the result. */
   invoke(key: Key, call: ProgramCall, isLast: boolean): unknown {
-    const resident = this.residents.get(key) ?? this.admit();
+    const resident = this.residents.get(key) ?? this.admit(call);
     this.residents.delete(key);
     if (isLast) resident.isEnded = true;
     else this.residents.set(key, resident);
     resident.calls++;
     let result: unknown;
     try {
-      result = resident.invoke(call);
+      result = resident.container.invoke(call);
     } catch (error) {
       // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- It is the user's.
       result = Promise.reject(error);
@@ -74,7 +76,7 @@ export class KeyedInstances<Key> {
     await Promise.all(this.destructions);
   }
 
-  private admit(): Resident {
+  private admit(call: ProgramCall): Resident {
     if (this.residents.size >= MAX_INSTANCES) {
       for (const [key, { calls }] of this.residents) {
         if (calls > 0) continue;
@@ -82,7 +84,7 @@ export class KeyedInstances<Key> {
         break;
       }
     }
-    return new Resident(this.lifecycle);
+    return new Resident(this.make(call));
   }
 
   private release(resident: Resident): Promise<void> | undefined {
@@ -94,7 +96,7 @@ export class KeyedInstances<Key> {
   }
 
   private destroy(resident: Resident): Promise<void> {
-    const destruction = resident
+    const destruction = resident.container
       .stop()
       .catch((error: unknown) => console.error("@Destroy failed:", error))
       .finally(() => this.destructions.delete(destruction));

@@ -1,15 +1,14 @@
 import type { ProgramCall, ProgramHost } from "../../../script/javascript/program.js";
-import type { Lifecycle } from "../lifecycle.js";
 import { KeyedInstances } from "./keyed-instances.js";
-import type { ScopeContainer } from "./scope-container.js";
+import type { ContainerMaker, ScopeContainer } from "./scope-container.js";
 
 /** One instance for all the calls that one outside call leads to. */
 export class RequestScope implements ScopeContainer {
   private readonly instances: KeyedInstances<number>;
 
-  constructor(lifecycle: Lifecycle, { timeout }: ProgramHost) {
+  constructor(make: ContainerMaker, { timeout }: ProgramHost) {
     // The end of a request that began in another contribution, or on a thread that died, is never announced.
-    this.instances = new KeyedInstances(lifecycle, { maxIdleTime: timeout });
+    this.instances = new KeyedInstances(make, { maxIdleTime: timeout });
   }
 
   invoke(call: ProgramCall): unknown {

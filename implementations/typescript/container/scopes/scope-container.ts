@@ -9,3 +9,6 @@ export interface ScopeContainer {
   endConversation?(call: ProgramCall): unknown;
   stop(): Promise<void>;
 }
+
+/** Gives what serves one request or conversation, which begins with `call`. */
+export type ContainerMaker = (call: ProgramCall) => ScopeContainer;

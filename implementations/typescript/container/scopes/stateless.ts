@@ -19,37 +19,47 @@ export class StatelessScope implements ScopeContainer {
   }
 
   private serve(instance: Component, operation: string, args: unknown[]): unknown {
-    let result: unknown;
-    try {
-      result = callMethod(instance, operation, args);
-    } catch (error) {
-      return this.destroyAndThrow(instance, error);
-    }
-    if (isThenable(result)) return this.destroyAfter(result, instance);
-    const ending = this.lifecycle.destroy(instance);
-    return ending ? returnAfter(ending, result) : result;
+    return thenDestroy(
+      () => callMethod(instance, operation, args),
+      () => this.lifecycle.destroy(instance),
+    );
   }
+}
 
-  private async destroyAfter(pending: PromiseLike<unknown>, instance: Component): Promise<unknown> {
-    let result: unknown;
-    try {
-      result = await pending;
-    } catch (error) {
-      return this.destroyAndThrow(instance, error);
-    }
-    await this.lifecycle.destroy(instance);
-    return result;
-  }
+type Destroy = () => Promise<unknown> | undefined;
 
-  private async destroyAndThrow(instance: Component, error: unknown): Promise<never> {
-    try {
-      await this.lifecycle.destroy(instance);
-    } catch (second) {
-      // The caller needs the first error more.
-      console.error("@Destroy failed after a failed call:", second);
-    }
-    throw error;
+/** Destroys an instance after its call, even a failed one. It makes a promise only if either of them does. */
+export function thenDestroy(serve: () => unknown, destroy: Destroy): unknown {
+  let result: unknown;
+  try {
+    result = serve();
+  } catch (error) {
+    return destroyAndThrow(destroy, error);
   }
+  if (isThenable(result)) return destroyAfter(result, destroy);
+  const ending = destroy();
+  return ending ? returnAfter(ending, result) : result;
+}
+
+async function destroyAfter(pending: PromiseLike<unknown>, destroy: Destroy): Promise<unknown> {
+  let result: unknown;
+  try {
+    result = await pending;
+  } catch (error) {
+    return destroyAndThrow(destroy, error);
+  }
+  await destroy();
+  return result;
+}
+
+async function destroyAndThrow(destroy: Destroy, error: unknown): Promise<never> {
+  try {
+    await destroy();
+  } catch (second) {
+    // The caller needs the first error more.
+    console.error("@Destroy failed after a failed call:", second);
+  }
+  throw error;
 }
 
 async function returnAfter(pending: Promise<unknown>, result: unknown): Promise<unknown> {

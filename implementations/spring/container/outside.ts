@@ -1,0 +1,57 @@
+import type { ProgramCall, ProgramHost } from "../../script/javascript/program.js";
+import type { StartUps } from "../../typescript/container/start-up.js";
+import { supplyOf } from "../../typescript/container/supplies.js";
+import { Surroundings, type Origin } from "../../typescript/container/surroundings.js";
+import type { ClassModel, ScopeName, ServiceModel } from "../../typescript/model.js";
+import type { Plan, PlannedBean, Value } from "../plan.js";
+import { convertText } from "../text.js";
+
+/** One instance of a bean. */
+export interface Taker {
+  readonly bean: PlannedBean;
+  /** How long it lasts, which for one that is made for each use is as long as its holder. */
+  readonly scope: ScopeName;
+  readonly origin: Origin;
+}
+
+/** Gives beans what comes from outside the context: the component's references, properties and callers. */
+export class Outside {
+  private readonly surroundings = new Map<string, Surroundings>();
+  private readonly services: readonly ServiceModel[];
+
+  constructor(
+    readonly host: ProgramHost,
+    private readonly plan: Plan,
+    private readonly invoke: (call: ProgramCall) => unknown,
+    private readonly startUps: StartUps,
+  ) {
+    this.services = plan.services.map(({ name, bean }) => ({
+      name,
+      place: (plan.beans[bean] as PlannedBean).place,
+      contract: undefined,
+    }));
+  }
+
+  supply({ name, role, type }: Value & { kind: "sca" }, taker: Taker): unknown {
+    const surroundings = this.surroundingsOf(taker);
+    const implied = surroundings.referenceNames.includes(name) ? "reference" : "property";
+    const value = supplyOf(surroundings, { name, type, role: role ?? implied })?.(taker.origin);
+    if (typeof value !== "string" || (role ?? implied) !== "property") return value;
+    return convertText(value, {
+      xsd: type?.xsd,
+      splitInto: type?.isMany ? "list" : undefined,
+      place: taker.bean.place,
+    });
+  }
+
+  /** A bean that another bean makes has no class, and any class's surroundings reach the same references. */
+  private surroundingsOf({ bean: { model = 0 }, scope }: Taker): Surroundings {
+    const { host, plan, services, invoke, startUps } = this;
+    const key = `${model} ${scope}`;
+    const surroundings =
+      this.surroundings.get(key) ??
+      new Surroundings(host, { ...(plan.models[model] as ClassModel), services, scope }, invoke, startUps);
+    this.surroundings.set(key, surroundings);
+    return surroundings;
+  }
+}
