@@ -1,5 +1,6 @@
 // Converts a call's arguments, result and declared faults.
 import { resolveType, type Contract } from "../contracts/contract.js";
+import { faultOf } from "../contracts/fault-names.js";
 import { failure, isFailure, messageOf } from "../errors/exceptions.js";
 import type { Completion, Interceptor } from "../wire/calls/interceptor.js";
 import { copyValue } from "../wire/codec/copy.js";
@@ -68,8 +69,7 @@ class Passage {
     const middle = !hasValue && isSourceXml ? hops.length : valueAt;
     const steps = hops.map((hop, index) => {
       const part = partIn((index <= middle ? this.source : this.target).contract);
-      const wantsExactValues = context.wantsExactValues === true && index === hops.length - 1;
-      const transform = guarded(hop, part, hop.transformer(part, { ...context, wantsExactValues }));
+      const transform = guarded(hop, part, hop.transformer(part, context));
       if (hop.takesExactValues) return transform;
       return (message: unknown) => transform(copyValue(message, part.path, context.limits, false));
     });
@@ -123,9 +123,7 @@ class OperationConverter implements Completion {
   onError(error: unknown): unknown {
     const { response, name } = this;
     if (!(error instanceof Error) || isFailure(error)) return error;
-    const names = [error.name, error.constructor.name];
-    const faultIn = (contract: Contract | undefined) =>
-      operationOf(contract, name)?.faults.find((fault) => names.includes(fault.name));
+    const faultIn = (contract: Contract | undefined) => faultOf(operationOf(contract, name), error);
     const partIn = (preferred: Contract | undefined) => {
       const contract = [preferred, response.source.contract, response.target.contract].find(faultIn);
       const fault = faultIn(contract);

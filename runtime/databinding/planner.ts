@@ -1,10 +1,9 @@
 import type { Contract } from "../contracts/contract.js";
-import { operationCheck } from "../contracts/enforcement.js";
+import { contractCheck, operationCheck } from "../contracts/enforcement.js";
 import type { ExtensionPoint } from "../extensions/point.js";
 import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
 import { didYouMean } from "../monitor/suggest.js";
-import type { InterceptorSpec } from "../wire/calls/interceptor.js";
 import type { Conversion, End } from "./converter.js";
 import type { DataBinding, TransformerSpec } from "./databinding.js";
 import { TransformerGraph, type Chain } from "./graph.js";
@@ -21,9 +20,6 @@ export interface PlannedEnd extends End {
   /** The contract of the composite's service through which it is reached. */
   readonly promoted?: Contract | undefined;
 }
-
-/** Gives the interceptor that holds values to a contract. */
-export type CheckMaker = (contract: Contract) => InterceptorSpec;
 
 export interface Plan {
   /** The databindings that a request passes through. */
@@ -98,7 +94,7 @@ export class Planner {
   }
 
   /**
-   * Undefined after reporting that there is no path. `exact` says what may be given exact values. A
+   * Undefined after reporting that there is no path. `settings` say what may be given exact values. A
    * `value` end checks its own contract; the others' are checked wherever the chain has a value.
    * Where it has none, a copy of each message is read as one.
    */
@@ -106,7 +102,6 @@ export class Planner {
     caller: PlannedEnd,
     callee: PlannedEnd,
     settings: Pick<Conversion, "isRequestExact" | "isResponseExact" | "schema">,
-    check: CheckMaker,
   ): Plan | undefined {
     const request = this.path(caller, callee);
     const response = request && this.path(callee, caller);
@@ -126,12 +121,12 @@ export class Planner {
       return there.length === 0 ? [] : [{ ...ends, ...settings, ...exactness }];
     };
     // Objects are made from values unread, so even between equal ends a contract must be checked.
-    const isMadeOfValues =
-      request.length === 0 && this.known.get(caller.databinding)?.languages !== undefined;
+    const isMadeOfValues = request.length === 0 && this.holdsValues(caller);
     const hasValue = chain.includes(VALUE) && response.some((edge) => [edge.from, edge.to].includes(VALUE));
     if (contracts.size === 0) return { chain, stages: convert(from, to) };
-    const checks = [...contracts].map(check);
-    if (!hasValue && !isMadeOfValues) {
+    const checksOf = (isExact: boolean) => [...contracts].map((each) => contractCheck(each, isExact));
+    const needsRewriting = !hasValue && this.namesDiffer(from, to);
+    if (!hasValue && !isMadeOfValues && !needsRewriting) {
       const inspected = this.costOfReading(to) < this.costOfReading(from) ? to : from;
       // With no value on the way, a TypeScript interface knows nothing of the XML that a WSDL describes.
       const contract = [inspected, from, to].find((end) => end.contract?.namespace !== undefined)?.contract;
@@ -139,18 +134,39 @@ export class Planner {
       const exactness = { isRequestExact: true, isResponseExact: true };
       const inspection = convert(form, { ...form, databinding: VALUE }, exactness).map((reading) => ({
         reading,
-        checks,
+        checks: checksOf(true),
       }));
       const conversion = convert(from, to);
       const stages = inspected === from ? [...inspection, ...conversion] : [...conversion, ...inspection];
       return { chain, stages: [...[...contracts].map(operationCheck), ...stages] };
     }
-    const stages = [
-      ...convert(from, { ...from, databinding: VALUE }, { isRequestExact: true }),
-      ...checks,
-      ...convert({ ...to, databinding: VALUE }, to, { isResponseExact: true }),
-    ];
-    return { chain, stages };
+    // A document keeps whatever is exact. An end that holds values would be handed Double and Decimal themselves.
+    const isRequestExact = settings.isRequestExact || !this.holdsValues(callee);
+    const isResponseExact = settings.isResponseExact || !this.holdsValues(caller);
+    const reading = convert(from, { ...from, databinding: VALUE }, { isRequestExact });
+    const writing = convert({ ...to, databinding: VALUE }, to, { isResponseExact });
+    const hops = [...reading, ...writing].flatMap((conversion) => conversion.request);
+    return {
+      chain: needsRewriting ? [caller.databinding, ...hops.map((hop) => hop.to)] : chain,
+      stages: [...reading, ...checksOf(isRequestExact && isResponseExact), ...writing],
+    };
+  }
+
+  private holdsValues({ databinding }: End): boolean {
+    return databinding === VALUE || this.known.get(databinding)?.languages !== undefined;
+  }
+
+  /** Two WSDLs may fit and yet put their elements in different namespaces, so one's document is not the other's. */
+  private namesDiffer(one: End, other: End): boolean {
+    const [first, second] = [one.contract?.namespace, other.contract?.namespace];
+    const hasWayThroughValues = ({ databinding }: End) =>
+      this.graph.cheapest(databinding, VALUE) && this.graph.cheapest(VALUE, databinding);
+    return (
+      first !== undefined &&
+      second !== undefined &&
+      first !== second &&
+      [one, other].every(hasWayThroughValues)
+    );
   }
 
   /** Infinite for a databinding that has no way to values. Only its operations' names can be checked. */

@@ -1,6 +1,6 @@
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { rejection, source } from "../support/domain.js";
+import { rejection, source, start } from "../support/domain.js";
 import { bound, ORDER_WSDL, ORDERS } from "./objects.js";
 
 const xml = (count) =>
@@ -68,4 +68,19 @@ describe.each(WIRES)("a typed wire from %s to %s", (from, to) => {
       expect(await send(FORMS[from](1))).toEqual(FORMS[from](1));
       expect(heard).toEqual(FORMS[from](1));
     });
+});
+
+test("between WSDLs of two namespaces, each end sees XML in its own", async () => {
+  const caller = `<component name="Caller"><implementation.script script="caller.js"/>
+    <reference name="next" target="Far" p:databinding="xml">
+      <interface.wsdl interface="urn:depot#wsdl.interface(Orders)"/></reference></component>`;
+  const { service, logs } = await start([caller, bound("Far", "far.js", "xml", { wsdl: ORDERS })], {
+    "shop.wsdl": ORDER_WSDL,
+    "depot.wsdl": ORDER_WSDL.replaceAll("urn:shop", "urn:depot"),
+    "caller.js": "function send(order) { return next.change(order); }",
+    "far.js": "function change(order) { console.log(order); return order; }",
+  });
+  const order = (namespace) => `<order xmlns="${namespace}" order-id="007"/>`;
+  expect(await service("Caller").send(order("urn:depot"))).toBe(order("urn:depot"));
+  await expect.poll(() => logs.map(({ text }) => text)).toEqual([order("urn:shop")]);
 });

@@ -1,5 +1,5 @@
 import type { Contract } from "../../contracts/contract.js";
-import { contractCheck, isCheck, isPromotionCheck } from "../../contracts/enforcement.js";
+import { isCheck, isPromotionCheck } from "../../contracts/enforcement.js";
 import { withClassNames } from "../../databinding/class-names.js";
 import type { View, Views } from "../../databinding/databinding.js";
 import type { MediatorSettings, Stage } from "../../databinding/mediator.js";
@@ -14,7 +14,6 @@ import type { ComponentEnds, DeclaredEnd, Ends } from "./ends.js";
 const MEDIATOR = new URL("../../databinding/mediator.js", import.meta.url).href;
 
 const mediator = (settings: MediatorSettings): InterceptorSpec => ({ module: MEDIATOR, settings });
-const check = (contract: Contract) => contractCheck(contract, true);
 const valueEnd = (label: string, location: Location): PlannedEnd => ({
   databinding: VALUE,
   contract: undefined,
@@ -133,7 +132,7 @@ class Mediation {
     for (const [name, declared] of services) {
       const callee = declared.databinding === VALUE ? declared : await this.described(party, declared);
       const host = valueEnd("the host", callee.location);
-      const plan = this.planner.plan(host, callee, { isRequestExact, isResponseExact: true, schema }, check);
+      const plan = this.planner.plan(host, callee, { isRequestExact, isResponseExact: true, schema });
       const promotions =
         callee.databinding === VALUE ? [] : (component.interceptors ?? []).filter(isPromotionCheck);
       settings[name] = [...promotions, ...(plan?.stages ?? [])];
@@ -196,7 +195,7 @@ class Mediation {
       isResponseExact,
       schema: schema ?? this.parties.get(target.component)?.schema,
     };
-    const { chain, stages }: Plan = this.planner.plan(caller, callee, settings, check) ?? {
+    const { chain, stages }: Plan = this.planner.plan(caller, callee, settings) ?? {
       chain: [],
       stages: [],
     };
