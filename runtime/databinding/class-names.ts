@@ -1,9 +1,6 @@
 // For languages that declare no types, the wire's contract says which class each record becomes.
 import { resolveType, type Contract, type DataType, type Field } from "../contracts/contract.js";
-
-/** The names "purchase-order" and "purchase_order" both give PurchaseOrder. */
-const className = (name: string) =>
-  name.replace(/(?:^|[-._]+)(.)/gu, (_, first: string) => first.toUpperCase());
+import { className } from "../contracts/fault-names.js";
 
 /** The type inside a schema's element has the key "{urn:shop}<order>", and takes the element's name. */
 const nameIn = (key: string) => /<([^<>}]*)>[^}]*$/.exec(key)?.[1] ?? key;
@@ -42,8 +39,13 @@ const placed = (field: Field): Field => ({
   type: withOrigins(field.type, field.xml?.name),
 });
 
+/** Many ends may share one large contract. */
+const copies = new WeakMap<Contract, Contract>();
+
 /** A copy in which each record's `origin` is the bare name of its class. A fault's record has the fault's name. */
 export function withClassNames(contract: Contract): Contract {
+  const known = copies.get(contract);
+  if (known) return known;
   const types = Object.fromEntries(
     Object.entries(contract.types).map(([key, type]) => [
       key,
@@ -60,5 +62,7 @@ export function withClassNames(contract: Contract): Contract {
       return type.kind === "record" ? { ...fault, type: { ...type, origin: className(fault.name) } } : fault;
     }),
   }));
-  return { ...contract, types, operations };
+  const copy = { ...contract, types, operations };
+  copies.set(contract, copy);
+  return copy;
 }

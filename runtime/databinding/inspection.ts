@@ -1,4 +1,5 @@
 // Holds a wire to its contracts where no message on it is ever a value. It reads each one, and passes it on untouched.
+import { isFailure } from "../errors/exceptions.js";
 import type { Interceptor, InterceptorSpec } from "../wire/calls/interceptor.js";
 import type { MessageLimits } from "../wire/codec/values.js";
 import { createConverter, type Conversion } from "./converter.js";
@@ -28,6 +29,13 @@ export async function createInspector(
     return {
       // What a void operation returns is dropped, as on any typed wire.
       onValue: (result) => (checked?.onValue?.(read?.onValue?.(result)) === undefined ? undefined : result),
+      onError(error) {
+        if (!(error instanceof Error) || isFailure(error)) return error;
+        checked?.onError?.(error);
+        // A fault is converted in place, so a stand-in is read.
+        read?.onError?.(Object.create(error));
+        return error;
+      },
     };
   };
 }

@@ -1,6 +1,8 @@
+import { isFailure } from "../../errors/exceptions.js";
 import { noSuchOperation } from "../../isolates/serving/operations.js";
 import type { Completion, InterceptorFactory } from "../../wire/calls/interceptor.js";
 import type { Contract, Operation } from "../contract.js";
+import { faultOf, namesOf } from "../fault-names.js";
 import { Checker } from "./checker.js";
 import { argumentsCheck, resultCheck } from "./operation.js";
 
@@ -17,6 +19,15 @@ interface OperationCheck {
   readonly completion: Completion;
 }
 
+/** Callers and bindings know a fault by the contract's name, whatever its class is called. */
+function withDeclaredName(error: unknown, operation: Operation): unknown {
+  if (!(error instanceof Error) || isFailure(error)) return error;
+  const name = faultOf(operation, error)?.name;
+  if (name !== undefined && !namesOf(error).includes(name))
+    Reflect.defineProperty(error, "name", { value: name, writable: true, configurable: true });
+  return error;
+}
+
 /** Holds a service or a reference to its contract. */
 const createInterceptor: InterceptorFactory<CheckSettings> = (
   { contract, wantsExactValues, label: wanted },
@@ -29,7 +40,10 @@ const createInterceptor: InterceptorFactory<CheckSettings> = (
     const label = `${contract.name}.${operation.name}`;
     return {
       checkArguments: argumentsCheck(operation, label, side === "service" ? arriving : leaving),
-      completion: { onValue: resultCheck(operation, label, side === "service" ? leaving : arriving) },
+      completion: {
+        onValue: resultCheck(operation, label, side === "service" ? leaving : arriving),
+        onError: (error) => withDeclaredName(error, operation),
+      },
     };
   };
   const checks = new Map(contract.operations.map((operation) => [operation.name, compile(operation)]));

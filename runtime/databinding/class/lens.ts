@@ -1,5 +1,6 @@
 import { ANY, type Contract } from "../../contracts/contract.js";
-import { faultOf, operationIn, opposite, parameterAt, type Lens } from "../objects/lens.js";
+import { faultOf } from "../../contracts/fault-names.js";
+import { operationIn, opposite, parameterAt, type Lens } from "../objects/lens.js";
 import { InstanceConverter, type ClassFinder } from "./instances.js";
 
 /** `own` is what the component's code declares, and so names its classes. `wire` may be another interface. */

@@ -8,7 +8,7 @@ export interface OperationLens {
   args(args: unknown[]): unknown[];
   result(value: unknown): unknown;
   /** Changes the error in place, since its identity tells the host where it came from. */
-  fault(error: Fields): void;
+  fault(error: Error & Fields): void;
 }
 
 /** `request` is the way that arguments go. Results and faults go the other way. */
@@ -23,19 +23,10 @@ export function operationIn(contract: Contract | undefined, name: string): Opera
 export const parameterAt = (operation: Operation | undefined, index: number) =>
   operation?.parameters[index] ?? operation?.rest;
 
-/** The declared fault that an error is. A class that sets no name goes by its own, or by a base's. */
-export function faultOf(
-  operation: Operation | undefined,
-  error: Fields,
-): Operation["faults"][number] | undefined {
-  const names = [error.name, error.constructor.name];
-  return operation?.faults.find(({ name }) => names.includes(name));
-}
-
 /** Runs `action` through a lens. What it returns may be a promise. */
 export function through(lens: OperationLens, args: unknown[], action: (args: unknown[]) => unknown): unknown {
   const fail = (error: unknown): never => {
-    if (error instanceof Error) lens.fault(error as unknown as Fields);
+    if (error instanceof Error) lens.fault(error as Error & Fields);
     throw error;
   };
   const converted = lens.args(args);

@@ -1,5 +1,6 @@
 import { ANY, type Contract, type DataType, type NamedTypes } from "../../contracts/contract.js";
-import { faultOf, operationIn, opposite, parameterAt, type Direction, type Lens } from "../objects/lens.js";
+import { faultOf } from "../../contracts/fault-names.js";
+import { operationIn, opposite, parameterAt, type Direction, type Lens } from "../objects/lens.js";
 import { DataObject, faceOf } from "./data-object.js";
 import type { TypeScope } from "./factory.js";
 import { CONTENT, isRecord, load, toPlain } from "./node.js";

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, cast
 from xml.etree.ElementTree import Element, ElementTree, QName
 
+from ._faults import fault_of
 from ._views import Lens, View
 
 
@@ -52,10 +53,8 @@ def _plain(given: Any) -> object:
 class _Elements:
     def __init__(self, view: View) -> None:
         contract = view.get("contract")
-        self._faults: set[tuple[str, str]] = {
-            (operation["name"], fault["name"])
-            for operation in (contract["operations"] if contract else ())
-            for fault in operation["faults"]
+        self._operations: dict[str, Any] = {
+            operation["name"]: operation for operation in (contract["operations"] if contract else ())
         }
 
     def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> object:
@@ -76,7 +75,7 @@ class _Elements:
             outcome = action(*map(there, args))
         except Exception as error:
             fields = vars(error)
-            if "detail" in fields and (name, type(error).__name__) in self._faults:
+            if "detail" in fields and fault_of(self._operations.get(name, {}), error):
                 fields["detail"] = back(fields["detail"])
             raise
         return back(outcome)

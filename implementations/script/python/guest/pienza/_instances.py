@@ -11,6 +11,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, TypeAliasType, cast, get_args, get_origin, get_type_hints, is_typeddict
 
 from ._errors import ComponentError
+from ._faults import class_name
 from ._script import MODULE_NAME
 from ._views import Lens, View
 
@@ -93,13 +94,14 @@ def _unmake(value: object, copies: dict[int, Any]) -> Any:
 
 def _fault(module: object, error: ComponentError) -> ComponentError:
     """An error named like one of the script's exception classes becomes an instance of it too."""
-    own = vars(module).get(error.name)
+    own = vars(module).get(error.name) or vars(module).get(class_name(error.name))
     if not isinstance(own, type) or not issubclass(own, Exception) or isinstance(error, own):
         return error
     joined = _joined(own)
     made = joined.__new__(joined, error.message)
     hints = _hints(own)
     vars(made).update({key: make(value, hints.get(key), key) for key, value in vars(error).items()})
+    made.name = error.name
     return made
 
 

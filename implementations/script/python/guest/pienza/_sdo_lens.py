@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, cast
 
+from ._faults import fault_of
 from ._sdo_graph import Node, is_record, load, to_plain, unwrap
 from ._sdo_types import ANY, OPEN, Model, Property, sources, type_for
 from ._views import Lens, View
@@ -65,9 +66,7 @@ class _SdoLens:
             return back(action(*converted), self._part(operation.get("result")))
         except Exception as error:
             if "detail" in (own := vars(error)):
-                fault = next(
-                    (f for f in operation.get("faults", []) if f["name"] == type(error).__name__), None
-                )
+                fault = fault_of(operation, error)
                 own["detail"] = back(own["detail"], self._part(fault)) if fault else to_plain(own["detail"])
             raise
 
