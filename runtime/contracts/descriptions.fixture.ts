@@ -5,8 +5,8 @@ import { resolveLimits } from "../limits/limits.js";
 import { ProblemLog } from "../monitor/monitor.js";
 import { Descriptions } from "./descriptions.js";
 
-export function open(source) {
-  const access = { isTrusted: true, limits: resolveLimits({}) };
+export function open(source, isTrusted = true) {
+  const access = { isTrusted, limits: resolveLimits({}) };
   const contribution =
     typeof source === "string"
       ? new FolderContribution(source, access)

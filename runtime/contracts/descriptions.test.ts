@@ -196,3 +196,22 @@ test.skipIf(!process.env.SCA_CORPUS)(
     expect(Math.min(tally["WSDL read"], tally["XSD read"])).toBeGreaterThan(0);
   },
 );
+
+test("the port types of an untrusted contribution share one limit on expansion", () => {
+  const fields = Array.from({ length: 2000 }, (_, index) => `<element name="f${index}" type="int"/>`);
+  const portTypes = Array.from(
+    { length: 150 },
+    (_, index) =>
+      `<w:portType name="P${index}"><w:operation name="f"><w:input message="s:m"/></w:operation></w:portType>`,
+  );
+  const text = wsdl(`<w:types>${schema(wrapper("wide", fields.join("")))}</w:types>
+    <w:message name="m"><w:part name="body" element="s:wide"/></w:message>${portTypes.join("")}`);
+  const problemsWhen = (isTrusted) => {
+    const { descriptions, problems } = open({ "a.wsdl": text }, isTrusted);
+    const read = descriptions.wsdl("a.wsdl");
+    for (const name of read.portTypes) read.contract(name);
+    return problems;
+  };
+  expect(problemsWhen(true)).toEqual([]);
+  expect(problemsWhen(false)[0].message).toContain("The schema is too large");
+});

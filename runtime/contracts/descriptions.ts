@@ -14,7 +14,7 @@ import { readBinding, readService, type WsdlBinding, type WsdlService } from "./
 import { readPortType } from "./wsdl/port-type.js";
 import { attribute, DescriptionFault, keyOf, WSDL } from "./xml-names.js";
 import { Declarations, isSchema } from "./xsd/declarations.js";
-import { SchemaReader } from "./xsd/schema-reader.js";
+import { Effort, SchemaReader } from "./xsd/schema-reader.js";
 
 /** A WSDL 1.1 file, with all that it imports. */
 export interface Wsdl {
@@ -46,6 +46,8 @@ export interface DescriptionSource {
 export class Descriptions {
   private readonly files: DescriptionFiles;
   private readonly monitor: Reporter;
+  /** Each port type reads its types afresh, on the host's thread, so an untrusted contribution's count together. */
+  private readonly sharedEffort: Effort | undefined;
   private readonly wsdls = new Map<string, Wsdl | undefined>();
 
   constructor(source: DescriptionSource) {
@@ -55,6 +57,7 @@ export class Descriptions {
       source.limits.xmlSize,
     );
     this.monitor = source.monitor;
+    this.sharedEffort = source.contribution.isTrusted ? undefined : new Effort();
   }
 
   /** The namespaces that the WSDL files mention. */
@@ -113,7 +116,7 @@ export class Descriptions {
   }
 
   private readSchema(declarations: Declarations): Schema {
-    const reader = new SchemaReader(declarations, this.monitor);
+    const reader = new SchemaReader(declarations, this.monitor, this.sharedEffort ?? new Effort());
     for (const { name, node } of declarations.all("type")) reader.type(name, node);
     const elements = declarations.all("element").map(({ name, node }) => reader.element(name, node));
     return { elements, types: reader.finish() };
@@ -133,7 +136,9 @@ export class Descriptions {
         if (portType && !contracts.has(keyOf(name)))
           contracts.set(
             keyOf(name),
-            this.reporting(() => readPortType(portType, definitions, this.monitor)),
+            this.reporting(() =>
+              readPortType(portType, definitions, this.monitor, this.sharedEffort ?? new Effort()),
+            ),
           );
         return contracts.get(keyOf(name));
       },

@@ -2,7 +2,7 @@ import type { Reporter } from "../../monitor/monitor.js";
 import type { QName, XmlElement } from "../../xml/element.js";
 import { ANY, type Contract, type Fault, type Field, type Operation, type RecordType } from "../contract.js";
 import { attribute, childrenNamed, DescriptionFault, qualified, required } from "../xml-names.js";
-import { SchemaReader } from "../xsd/schema-reader.js";
+import { SchemaReader, type Effort } from "../xsd/schema-reader.js";
 import type { Definition, Definitions } from "./definitions.js";
 
 const NO_FIELDS: RecordType = { kind: "record", fields: [] };
@@ -23,8 +23,9 @@ class PortTypeReader {
   constructor(
     private readonly definitions: Definitions,
     monitor: Reporter,
+    effort: Effort,
   ) {
-    this.schemas = new SchemaReader(definitions.declarations, monitor);
+    this.schemas = new SchemaReader(definitions.declarations, monitor, effort);
   }
 
   operation(node: XmlElement): Operation {
@@ -103,8 +104,9 @@ export function readPortType(
   { name, node }: Definition,
   definitions: Definitions,
   monitor: Reporter,
+  effort: Effort,
 ): Contract {
-  const reader = new PortTypeReader(definitions, monitor);
+  const reader = new PortTypeReader(definitions, monitor, effort);
   const operations = new Map<string, Operation>();
   for (const child of childrenNamed(node, "operation")) {
     const operation = reader.operation(child);

@@ -6,9 +6,10 @@ import { Checker } from "../checks/checker.js";
 import { compareDecimals } from "../checks/decimals.js";
 import { argumentsCheck, resultCheck } from "../checks/operation.js";
 import { open, schema, SHOP_FILES } from "../descriptions.fixture.js";
-import { PatternFault, toRe2 } from "./pattern.js";
+import { PatternFault, Patterns } from "./pattern.js";
 
 const limits = { messageSize: 10_000, messageNesting: 200 };
+const toRe2 = (pattern) => new Patterns().toRe2(pattern);
 const T = { kind: "named", name: "{urn:shop}T" };
 
 function read(body) {
@@ -104,6 +105,22 @@ test.each([
   expect(read(body).problems).toMatchObject([
     { severity: "warning", messageId: "UnsupportedSchemaConstruct", message: expect.stringContaining(words) },
   ]);
+});
+
+test("patterns that would swell are left unchecked once they pass a limit together", () => {
+  const swelling = Array.from({ length: 20 }, (_, index) =>
+    simple("string", { pattern: "\\c".repeat(4000) }, `U${index}`),
+  );
+  const { descriptions, problems } = open({ "a.xsd": schema(swelling.join("")) });
+  expect(JSON.stringify(descriptions.schema("a.xsd").types).length).toBeLessThan(3_000_000);
+  expect(problems.at(-1).message).toContain("past the limit on all patterns together");
+  expect(read(simple("string", { pattern: `[${"\\w".repeat(4000)}]` })).problems).toHaveLength(1);
+});
+
+test("a thousand everyday patterns are all checked", () => {
+  const pattern = "[A-Z]{2}\\d{2}[a-zA-Z0-9]{1,30}";
+  const many = Array.from({ length: 1000 }, (_, index) => simple("string", { pattern }, `U${index}`));
+  expect(read(many.join("") + simple("string", { pattern })).problems).toEqual([]);
 });
 
 describe("patterns", () => {

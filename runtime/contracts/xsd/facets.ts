@@ -3,7 +3,13 @@ import type { XmlElement } from "../../xml/element.js";
 import type { Bound, DataType, Facets, ResolvedType, ScalarType } from "../contract.js";
 import { quote } from "../describe.js";
 import { attribute, childrenNamed, invalid } from "../xml-names.js";
-import { PatternFault, toRe2 } from "./pattern.js";
+import { PatternFault, type Patterns } from "./pattern.js";
+
+/** What all the restrictions of one contract share. */
+export interface FacetContext {
+  readonly monitor: Reporter;
+  readonly patterns: Patterns;
+}
 
 const LOWER = ["minInclusive", "minExclusive"];
 const UPPER = ["maxInclusive", "maxExclusive"];
@@ -49,12 +55,15 @@ function leaveUnchecked(facet: XmlElement, what: string, monitor: Reporter): voi
 }
 
 /** The patterns of one restriction are alternatives, so one that cannot be checked lets everything pass. */
-function patternsIn(facets: readonly XmlElement[], monitor: Reporter): NonNullable<Facets["patterns"]> {
+function patternsIn(
+  facets: readonly XmlElement[],
+  { monitor, patterns }: FacetContext,
+): NonNullable<Facets["patterns"]> {
   const [first] = facets;
   if (first === undefined) return [];
   const written = facets.map(({ attributes }) => attributes.get("value") ?? "").join("|");
   try {
-    return [{ written, re2: toRe2(written) }];
+    return [{ written, re2: patterns.toRe2(written) }];
   } catch (error) {
     if (!(error instanceof PatternFault)) throw error;
     leaveUnchecked(first, `The pattern ${quote(written)} ${error.message}`, monitor);
@@ -62,7 +71,7 @@ function patternsIn(facets: readonly XmlElement[], monitor: Reporter): NonNullab
   }
 }
 
-function facetsOf(inherited: Facets, given: readonly XmlElement[], monitor: Reporter): Facets {
+function facetsOf(inherited: Facets, given: readonly XmlElement[], context: FacetContext): Facets {
   const facets: { -readonly [Key in keyof Facets]: Facets[Key] } = { ...inherited };
   for (const facet of given) {
     const { name } = facet;
@@ -73,7 +82,7 @@ function facetsOf(inherited: Facets, given: readonly XmlElement[], monitor: Repo
     if (UPPER.includes(name)) facets.upper = boundIn(facet);
   }
   const named = (name: string) => given.filter((facet) => facet.name === name);
-  const patterns = patternsIn(named("pattern"), monitor);
+  const patterns = patternsIn(named("pattern"), context);
   if (patterns.length > 0) facets.patterns = [...(inherited.patterns ?? []), ...patterns];
   if (named("enumeration").length > 0) facets.among = named("enumeration").map(numberIn);
   return facets;
@@ -89,7 +98,7 @@ function bounded(base: ScalarType, restriction: XmlElement): ScalarType {
 }
 
 /** Applies a restriction's facets, with a warning for each that a contract cannot hold. */
-export function restrict(base: ResolvedType, restriction: XmlElement, monitor: Reporter): DataType {
+export function restrict(base: ResolvedType, restriction: XmlElement, context: FacetContext): DataType {
   const listed = childrenNamed(restriction, "enumeration");
   const kind = base.kind === "enum" ? (typeof base.values[0] === "string" ? "string" : "int") : base.kind;
   if (listed.length > 0 && kind === "string")
@@ -100,7 +109,8 @@ export function restrict(base: ResolvedType, restriction: XmlElement, monitor: R
   if (base.kind === "any") return base;
   const checked = CHECKED[base.kind] ?? [];
   const unchecked = childrenNamed(restriction, ...ALL).find(({ name }) => !checked.includes(name));
-  if (unchecked) leaveUnchecked(unchecked, `<${unchecked.name}> is not supported on this type`, monitor);
+  if (unchecked)
+    leaveUnchecked(unchecked, `<${unchecked.name}> is not supported on this type`, context.monitor);
   if (checked.length === 0) return base;
   const isInteger = base.kind === "int" || base.kind === "long" || base.kind === "bigint";
   const type = isInteger ? bounded(base, restriction) : (base as ScalarType);
@@ -114,6 +124,6 @@ export function restrict(base: ResolvedType, restriction: XmlElement, monitor: R
   if (given.length === 0 && !(isCollapsed && spaces)) return type;
   return {
     ...type,
-    facets: facetsOf({ ...type.facets, ...(isCollapsed && { isCollapsed }) }, given, monitor),
+    facets: facetsOf({ ...type.facets, ...(isCollapsed && { isCollapsed }) }, given, context),
   };
 }

@@ -4,6 +4,10 @@
 const MAX_REPEATS = 1000;
 const MAX_WRITTEN_OUT = 5000;
 const MAX_DEPTH = 50;
+const MAX_LENGTH = 10_000;
+/** Of all the patterns that are read together. A unit is about 60 bytes once compiled, and that is outside any sandbox. */
+const MAX_WEIGHT = 500_000;
+const CATEGORY_WEIGHT = 50;
 
 const NAME_START = String.raw`:A-Z_a-z\x{C0}-\x{D6}\x{D8}-\x{F6}\x{F8}-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}`;
 /** Each as the inside of a character class. */
@@ -42,10 +46,11 @@ class Translator {
 
   constructor(private readonly text: string) {}
 
-  whole(): string {
-    const { source } = this.branches(0);
+  whole(): Part {
+    if (this.text.length > MAX_LENGTH) throw new PatternFault("is too long");
+    const part = this.branches(0);
     if (this.position < this.text.length) throw new PatternFault('has a ")" that closes nothing');
-    return source;
+    return part;
   }
 
   private take(token: RegExp): RegExpExecArray | undefined {
@@ -127,5 +132,21 @@ class Translator {
   }
 }
 
-/** Throws a PatternFault if the pattern is faulty, or has what RE2 lacks. */
-export const toRe2 = (pattern: string): string => new Translator(pattern).whole();
+/** Translates patterns. A short one can stand for a long one, so together they have a limit. */
+export class Patterns {
+  private weight = 0;
+
+  /** Throws a PatternFault if the pattern is faulty, or has what RE2 lacks. */
+  toRe2(pattern: string): string {
+    this.spend(Math.min(pattern.length, MAX_LENGTH));
+    const { source, size } = new Translator(pattern).whole();
+    this.spend(size + source.length / 4);
+    this.spend((source.match(/\\p\{/gi)?.length ?? 0) * CATEGORY_WEIGHT);
+    return source;
+  }
+
+  private spend(weight: number): void {
+    if ((this.weight += weight) > MAX_WEIGHT)
+      throw new PatternFault("is past the limit on all patterns together");
+  }
+}

@@ -23,6 +23,7 @@ import {
   type Space,
 } from "./declarations.js";
 import { restrict } from "./facets.js";
+import { Patterns } from "./pattern.js";
 
 const SOAP_ENCODING = "http://schemas.xmlsoap.org/soap/encoding/";
 const MAX_DEPTH = 200;
@@ -73,16 +74,22 @@ function repeated(item: DataType, element: XmlElement, outer: Occurrence): DataT
   };
 }
 
+/** What reading has cost so far. Readers that share one share its limits. */
+export class Effort {
+  steps = 0;
+  readonly patterns = new Patterns();
+}
+
 /** Turns declarations into a contract's types. It reads only those that are asked for, and what they use. */
 export class SchemaReader {
   private readonly shapes = new Map<string, ResolvedType>();
   private readonly definitions = new Map<string, Declaration>();
   private readonly open = new Set<XmlElement>();
-  private steps = 0;
 
   constructor(
     private readonly declarations: Declarations,
     private readonly monitor: Reporter,
+    private readonly effort: Effort,
   ) {}
 
   /** All the named types that were met. Ask last. */
@@ -151,12 +158,12 @@ export class SchemaReader {
   }
 
   private spend(steps: number, node: XmlElement): void {
-    this.steps += steps;
-    if (this.steps > MAX_STEPS || this.open.size > MAX_DEPTH)
+    this.effort.steps += steps;
+    if (this.effort.steps > MAX_STEPS || this.open.size > MAX_DEPTH)
       throw invalid(
         node,
         "The schema is too large or too deep once its groups and bases are expanded.",
-        "Simplify it.",
+        "Simplify it. In an untrusted contribution, all the interfaces that use it count together.",
       );
   }
 
@@ -226,8 +233,7 @@ export class SchemaReader {
     const [way] = childrenNamed(node, "restriction", "list", "union");
     if (way === undefined)
       throw invalid(node, "The simple type is empty.", "Give it a restriction, a list or a union.");
-    if (way.name === "restriction")
-      return restrict(this.shapeOf(this.typeIn(way, schema, "base")), way, this.monitor);
+    if (way.name === "restriction") return this.restricted(this.typeIn(way, schema, "base"), way);
     if (way.name === "list")
       return { kind: "array", item: this.typeIn(way, schema, "itemType"), isTextList: true };
     const names = attribute(way, "memberTypes")?.split(/\s+/).filter(Boolean) ?? [];
@@ -238,6 +244,13 @@ export class SchemaReader {
     // Finds a union that holds itself.
     for (const option of options) this.shapeOf(option);
     return options.length > 1 ? { kind: "union", options } : (options[0] ?? TEXT);
+  }
+
+  private restricted(base: DataType, restriction: XmlElement): DataType {
+    const shape = this.shapeOf(base);
+    // The base's patterns are copied.
+    if ("facets" in shape) this.spend(shape.facets?.patterns?.length ?? 0, restriction);
+    return restrict(shape, restriction, { monitor: this.monitor, patterns: this.effort.patterns });
   }
 
   private complex(node: XmlElement, schema: SchemaDocument, xmlType: QName | undefined): DataType {
@@ -290,7 +303,7 @@ export class SchemaReader {
       // A restriction restates the elements that it keeps.
       if (derivation.name === "extension" || field.xml?.node === "attribute") content.fields.push(field);
       else if (field.xml?.node === "text")
-        content.fields.push({ ...field, type: restrict(this.shapeOf(field.type), derivation, this.monitor) });
+        content.fields.push({ ...field, type: this.restricted(field.type, derivation) });
     }
   }
 
