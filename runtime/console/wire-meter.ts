@@ -1,4 +1,4 @@
-import type { CountedWire } from "../domain/stats.js";
+import type { CountedWire } from "../domain/tally.js";
 import { latencyOf, sumCounts, type WireCounts } from "../wire/calls/wire-stats.js";
 import { now } from "../wire/channel/clock.js";
 import type { WireRow } from "./protocol.js";
@@ -25,15 +25,14 @@ export class WireMeter {
   private measure({ source, target, counts }: CountedWire, seconds: number) {
     const key = JSON.stringify([source, target]);
     const last = this.readings.get(key);
-    // A component that was reloaded counts from zero again.
-    const recent = last && last.counts.calls <= counts.calls ? sumCounts(counts, last.counts, -1) : counts;
+    const recent = last ? sumCounts(counts, last.counts, -1) : counts;
     const row: WireRow = {
       source,
       target,
       calls: counts.calls,
       errors: counts.errors,
       rate: recent.calls / seconds,
-      errorRate: Math.max(recent.errors, 0) / seconds,
+      errorRate: recent.errors / seconds,
       latency: recent.calls > 0 ? latencyOf(recent) : last?.row.latency,
     };
     return [key, { counts, row }] as const;

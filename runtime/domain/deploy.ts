@@ -81,24 +81,22 @@ export async function redeploy(
   context: DeployContext,
 ): Promise<string[]> {
   const attempt = new Attempt(options, context);
-  const { version: old } = running;
-  const version = await attempt.build(await attempt.open(source), running.extensions.registry, old);
-  const retire = async ({ bindings, deployment }: Version) => {
-    await bindings.stopListening();
-    await deployment.stop();
-    await bindings.disconnect();
-  };
+  const version = await attempt.build(
+    await attempt.open(source),
+    running.extensions.registry,
+    running.version,
+  );
   try {
     await attempt.start(version, running);
     await attempt.serve(version, running);
   } catch (error) {
-    await retire(version);
+    await version.bindings.stopListening();
+    await version.deployment.stop();
+    await version.bindings.disconnect();
     throw error;
   }
   const started = version.deployment.ownUris;
-  running.version = version;
-  await Promise.all([version.deployment.takeOver(old.deployment), old.bindings.stopListening()]);
-  await retire(old);
+  await running.turnTo(version);
   return started;
 }
 

@@ -31,6 +31,6 @@ export function reportStartFailure(
     error.name === "SyntaxError" ? "SyntaxError" : "ComponentLoadFailed",
     place,
     `Component "${component.uri}" did not load. ${cause.replace(/\.?$/, ".")}`,
-    typeof remedy === "string" ? remedy : "Correct the code, and start again.",
+    typeof remedy === "string" ? remedy : "Correct the code.",
   );
 }

@@ -6,6 +6,7 @@ import { failure } from "../errors/exceptions.js";
 import type { Extensions } from "../extensions/extensions.js";
 import type { Deployment, Destination } from "../isolates/deployment.js";
 import type { HostThread } from "../isolates/host-thread.js";
+import type { ComponentSpec } from "../isolates/protocol.js";
 import type { Parent } from "../isolates/serving/call-stack.js";
 import type { Limits } from "../limits/limits.js";
 import { openWire } from "../telemetry/traced-wire.js";
@@ -14,6 +15,7 @@ import { Port } from "../wire/calls/port.js";
 import { serviceProxy } from "../wire/calls/service-proxy.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
 import type { Caller, Wire } from "../wire/calls/wire.js";
+import { Tally } from "./tally.js";
 
 const DRAIN_POLL_MS = 2;
 
@@ -30,8 +32,12 @@ export interface Version {
 /** A deployed contribution, and the host's wires into it. */
 export class RunningContribution implements Caller {
   readonly wantsExactValues = false;
-  readonly wires = new Map<string, { readonly source: string; readonly wire: Wire }>();
+  private readonly wires = new Map<string, { readonly source: string; readonly wire: Wire }>();
   private readonly proxies = new Map<string, object>();
+  /** What the components that updates have stopped had counted. */
+  private readonly retired = new Tally();
+  /** Those that an update is stopping. They are still counting. */
+  private retiring: readonly ComponentSpec[] = [];
   private state: "open" | "draining" | "closed" = "open";
   private updating: Promise<unknown> = Promise.resolve();
   private stopping: Promise<void> | undefined;
@@ -53,6 +59,27 @@ export class RunningContribution implements Caller {
     const updated = this.updating.then(action);
     this.updating = updated.catch(() => undefined);
     return updated;
+  }
+
+  /** Makes a version that has started the current one, and stops the one before. */
+  async turnTo(version: Version): Promise<void> {
+    const { bindings, deployment } = this.version;
+    const staying = new Set(version.deployment.specs);
+    this.retiring = deployment.specs.filter((spec) => !staying.has(spec));
+    this.version = version;
+    await version.deployment.takeOver(deployment, bindings.stopListening());
+    await bindings.disconnect();
+    for (const spec of this.retiring) this.retired.addComponent(spec);
+    this.retiring = [];
+  }
+
+  /** Totals since the start, across updates. */
+  tally(): Tally {
+    const tally = new Tally(this.retired);
+    for (const { source, wire } of this.wires.values())
+      tally.addWire(source, wire.route.name, wire.stats.read());
+    for (const spec of [...this.deployment.specs, ...this.retiring]) tally.addComponent(spec);
+    return tally;
   }
 
   find(name: string): Destination {

@@ -15,7 +15,8 @@ import { logSink } from "./log.js";
 import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
 import type { RunningContribution } from "./running-contribution.js";
 import type { DynamicService, ServiceProxy, Services } from "./service.js";
-import { countWires, statisticsOf, type CountedWire, type Statistics } from "./stats.js";
+import { statisticsOf, type Statistics } from "./stats.js";
+import type { CountedWire } from "./tally.js";
 
 /** A contribution that was added to a running domain. It has a name space of its own. */
 export interface AddedContribution extends AsyncDisposable {
@@ -74,7 +75,7 @@ export let assemblyOf: (domain: SCADomain) => Assembly;
 /** A running application. */
 export class SCADomain implements AsyncDisposable {
   static {
-    wireCountsOf = (domain) => countWires(domain.main);
+    wireCountsOf = (domain) => domain.main.tally().wires;
     assemblyOf = (domain) => domain.main.deployment.assembly;
   }
 

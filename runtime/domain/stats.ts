@@ -1,6 +1,6 @@
 import type { IsolationMode } from "../extensions/implementation-type.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
-import { latencyOf, sumCounts, WireStats, type Latency, type WireCounts } from "../wire/calls/wire-stats.js";
+import { latencyOf, type Latency } from "../wire/calls/wire-stats.js";
 import type { RunningContribution } from "./running-contribution.js";
 import { sum } from "./sum.js";
 
@@ -34,33 +34,10 @@ export interface Statistics {
   readonly components: readonly ComponentStatistics[];
 }
 
-export interface CountedWire {
-  readonly source: string;
-  readonly target: string;
-  readonly counts: WireCounts;
-}
-
-/** Each of a component's `workers` counts for itself, so their counts are added up. */
-export function countWires({ wires, deployment }: RunningContribution): CountedWire[] {
-  const counted = new Map<string, CountedWire>();
-  const add = (source: string, target: string, stats: WireStats) => {
-    const key = JSON.stringify([source, target]);
-    const earlier = counted.get(key)?.counts;
-    counted.set(key, { source, target, counts: earlier ? sumCounts(earlier, stats.read()) : stats.read() });
-  };
-  for (const { source, wire } of wires.values()) add(source, wire.route.name, wire.stats);
-  for (const spec of deployment.specs) {
-    for (const reference of spec.references) {
-      for (const wire of reference.wires)
-        add(`${spec.name}/${reference.name}`, wire.target.name, new WireStats(wire.stats));
-    }
-  }
-  return [...counted.values()];
-}
-
 export function statisticsOf(running: RunningContribution, contribution?: number): Statistics {
   const owner = contribution === undefined ? {} : { contribution };
-  const wires = countWires(running).map(({ source, target, counts }) => {
+  const tally = running.tally();
+  const wires = tally.wires.map(({ source, target, counts }) => {
     const { calls, errors, bytes } = counts;
     return { ...owner, source, target, calls, errors, bytes, latency: latencyOf(counts) };
   });
@@ -71,7 +48,7 @@ export function statisticsOf(running: RunningContribution, contribution?: number
       const memory = sum(
         mode === "sandbox" ? statuses.map((status) => status.memory) : sites.map(({ heap }) => heap),
       );
-      const restarts = sum(statuses.map((status) => status.restarts));
+      const restarts = tally.restartsOf(uri);
       return { ...owner, name: uri, language: implementation.language, mode, restarts, memory };
     },
   );

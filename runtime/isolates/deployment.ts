@@ -8,9 +8,16 @@ import { WireStats } from "../wire/calls/wire-stats.js";
 import type { Fleet, Placed } from "./fleet.js";
 import type { Site } from "./host-thread.js";
 import type { Isolate } from "./isolate.js";
-import { analyseCalls, place, type CallGraph, type Group, type PlacementOptions } from "./placement.js";
+import {
+  analyseCalls,
+  callersFirst,
+  place,
+  type CallGraph,
+  type Group,
+  type PlacementOptions,
+} from "./placement.js";
 import type { ComponentSpec } from "./protocol.js";
-import { isSameComponent } from "./sameness.js";
+import { hasPeersOutside, isSameComponent } from "./sameness.js";
 
 /** A running component that wires can lead to. */
 export interface Destination extends Placed {
@@ -85,15 +92,19 @@ export class Deployment {
     return this.own(this.assembly.components).map(({ uri }) => uri);
   }
 
-  /** Sends every later call to this version. Resolves when `previous` has answered its last, and is ready to stop. */
-  takeOver(previous: Deployment): Promise<void> {
-    const replacements = this.ownUris.flatMap((uri) => {
-      const from = previous.destinations.get(uri);
-      return from ? [{ from, to: this.destinationOf(uri) }] : [];
-    });
+  /**
+   * Turns every wire to this version, and stops `previous`, though not before `closed` resolves. A component is
+   * swapped once its old callers have gone, since their calls in flight may rely on its old operations.
+   */
+  async takeOver(previous: Deployment, closed: Promise<void>): Promise<void> {
+    const exits = this.exitsReplacing(previous);
     previous.borrowed = this.borrowed;
     this.borrowed = new Set();
-    return this.fleet.redirect(replacements);
+    const handOver = (uri: string) => {
+      const to = this.destinations.get(uri);
+      return Promise.all([to && this.fleet.redirect([{ from: previous.destinationOf(uri), to }]), closed]);
+    };
+    await Promise.all([this.fleet.redirect(exits), previous.stop(handOver), closed]);
   }
 
   find(endpoint: Endpoint): Destination {
@@ -138,20 +149,19 @@ export class Deployment {
   }
 
   /** Callers stop before their targets, so that their clean-up can still make calls. */
-  async stop(): Promise<void> {
+  async stop(beforeRemoval?: (uri: string) => Promise<unknown>): Promise<void> {
     const stopped = new Map<string, Promise<unknown>[]>(this.assembly.components.map(({ uri }) => [uri, []]));
-    const removals = this.own(this.graph.order)
-      .toReversed()
-      .map((component) => {
-        const { route, sites } = this.destinationOf(component.uri);
-        const removal = Promise.all(stopped.get(component.uri) ?? []).then(() =>
-          Promise.all(sites.map((site) => site.remove(route.id))),
-        );
-        for (const target of component.references.flatMap(({ targets }) => targets)) {
-          if (!target.isExternal) stopped.get(target.component)?.push(removal);
-        }
-        return removal;
+    const removals = this.own(callersFirst(this.graph.order)).map((component) => {
+      const { route, sites } = this.destinationOf(component.uri);
+      const removal = Promise.all(stopped.get(component.uri) ?? []).then(async () => {
+        await beforeRemoval?.(component.uri);
+        await Promise.all(sites.map((site) => site.remove(route.id)));
       });
+      for (const target of component.references.flatMap(({ targets }) => targets)) {
+        if (!target.isExternal) stopped.get(target.component)?.push(removal);
+      }
+      return removal;
+    });
     await Promise.all(removals);
     await Promise.all(this.isolates.map((isolate) => this.fleet.release(isolate)));
   }
@@ -160,20 +170,31 @@ export class Deployment {
     return components.filter(({ uri }) => !this.borrowed.has(uri));
   }
 
+  /** A binding's way out closes with the version that opened it, so a component that stays must turn to the new one. */
+  private exitsReplacing(previous: Deployment): { from: Placed; to: Placed }[] {
+    const exitsOf = (deployment: Deployment, { references }: BuiltComponent) =>
+      references.flatMap(({ targets }) =>
+        targets.flatMap((each) => (each.binding ? [deployment.find(each)] : [])),
+      );
+    const earlier = new Map(previous.assembly.components.map((each) => [each.uri, each]));
+    return this.assembly.components.flatMap((component) => {
+      const before = this.borrowed.has(component.uri) ? earlier.get(component.uri) : undefined;
+      const later = exitsOf(this, component);
+      return before
+        ? exitsOf(previous, before).map((from, index) => ({ from, to: later[index] as Placed }))
+        : [];
+    });
+  }
+
   private unchangedSince(previous: Deployment): Set<string> {
     const setting = ({ options, requestKeepers }: Deployment) =>
       JSON.stringify([options.tracksCalls, requestKeepers.map(({ uri }) => uri)]);
     const earlier = new Map(
       setting(this) === setting(previous) ? previous.assembly.components.map((each) => [each.uri, each]) : [],
     );
-    // A binding's way out closes with the version that opened it.
-    const leavesByBinding = ({ references }: BuiltComponent) =>
-      references.some(({ isCallback, targets }) =>
-        targets.some(({ binding, isExternal }) => binding !== undefined || (isCallback && isExternal)),
-      );
     const isUnchanged = (component: BuiltComponent) => {
       const before = earlier.get(component.uri);
-      if (before === undefined || previous.failed.has(component.uri) || leavesByBinding(component))
+      if (before === undefined || previous.failed.has(component.uri) || hasPeersOutside(component))
         return false;
       return (
         this.graph.reentry.get(component) === previous.graph.reentry.get(before) &&

@@ -96,3 +96,24 @@ function peel(
   }
   return peeled;
 }
+
+/** Callers before their targets, except within a cycle. A callback does not count as a call. */
+export function callersFirst(components: readonly BuiltComponent[]): BuiltComponent[] {
+  const unvisited = new Map(components.map((component) => [component.uri, component]));
+  const finished: BuiltComponent[] = [];
+  // No recursion, since a chain of components may be longer than the stack is deep.
+  const path: { component?: BuiltComponent; next: string[] }[] = [{ next: [...unvisited.keys()].reverse() }];
+  for (let step = path.at(-1); step; step = path.at(-1)) {
+    const uri = step.next.pop();
+    const component = uri === undefined ? undefined : unvisited.get(uri);
+    if (component) {
+      unvisited.delete(component.uri);
+      const targets = component.references.flatMap(({ isCallback, targets }) => (isCallback ? [] : targets));
+      path.push({ component, next: targets.flatMap((each) => (each.isExternal ? [] : each.component)) });
+    } else if (uri === undefined) {
+      path.pop();
+      if (step.component) finished.push(step.component);
+    }
+  }
+  return finished.reverse();
+}

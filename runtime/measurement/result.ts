@@ -1,4 +1,4 @@
-import type { CountedWire } from "../domain/stats.js";
+import type { CountedWire } from "../domain/tally.js";
 import { sum } from "../domain/sum.js";
 import { latencyOf, percentileOf, sumCounts, type Latency } from "../wire/calls/wire-stats.js";
 import type { Load, Outcome } from "./load.js";

@@ -94,6 +94,76 @@ test("an update adds and removes components", async () => {
   expect((await rejection(domain.update())).code).toBe("CLOSED");
 });
 
+test.each([
+  ["", {}],
+  [", in a composite with a cycle", { again: "Back" }],
+])("calls in flight finish on the old version when both ends of a wire change%s", async (_, references) => {
+  const parts = [
+    component("Front", "front.js", { references: { back: "Back", gate: "Gate" } }),
+    component("Back", "back.js", { references }),
+  ];
+  const named = (name) => ({
+    "front.js": `function ask() { gate.pass("${name}"); return back.${name}(); }`,
+    "back.js": `function ${name}() { return "${name}"; }`,
+  });
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  const Gate = { pass: (name) => (name === "before" ? opened : undefined) };
+  const { domain, service } = await start(parts, named("before"), { services: { Gate } });
+  const held = service("Front").ask();
+  const updated = domain.update(source(parts, named("after")));
+  const back = service("Back");
+  await expect.poll(() => back.after().catch(() => undefined), { timeout: 30_000 }).toBe("after");
+  open();
+  expect(await held).toBe("before");
+  expect(await updated).toEqual(["Front", "Back"]);
+  expect(await service("Front").ask()).toBe("after");
+});
+
+test("a component that calls out through a binding keeps its state, and follows the binding's address", async () => {
+  const served = (name) =>
+    component(name, `${name}.js`).replace(
+      "</component>",
+      `<service name="S"><binding.jsonrpc uri="/${name}"/></service>$&`,
+    );
+  const far = await start(
+    [served("One"), served("Two")],
+    { "One.js": "function version() { return 1; }", "Two.js": "function version() { return 2; }" },
+    { port: 0 },
+  );
+  const parts = (name) => [
+    component("Front", "front.js").replace(
+      "</component>",
+      `<reference name="back"><binding.jsonrpc uri="${far.domain.url}/${name}"/></reference>$&`,
+    ),
+    component("Back", "back.ts"),
+  ];
+  const { domain, service } = await start(parts("One"), files(0));
+  const stop = keepCalling(() => service("Front").ask());
+  for (const version of [1, 2])
+    expect(await domain.update(source(parts("One"), files(version)))).toEqual(["Back"]);
+  expect(await domain.update(source(parts("Two"), files(2)))).toEqual([]);
+  const { length } = await stop();
+  expect(await service("Front").ask()).toEqual([length + 1, 2]);
+});
+
+test("statistics are totals across updates", async () => {
+  const parts = components({ timeout: "1s" });
+  const { domain, service } = await start(parts, files(0));
+  await rejection(service("Front").stick());
+  for (const version of [1, 2]) {
+    await service("Front").ask();
+    await domain.update(source(parts, { ...files(0), "front.js": `${FRONT} // ${version}` }));
+  }
+  await service("Front").ask();
+  const { wires, components: running } = domain.stats();
+  expect(wires.find(({ source }) => source === "Front/back").calls).toBe(3);
+  expect(running.map(({ name, restarts }) => [name, restarts])).toEqual([
+    ["Front", 1],
+    ["Back", 0],
+  ]);
+});
+
 test("pienza run --watch reloads a saved file, and survives a broken one", async () => {
   const cwd = folder(source([component("A", "lib/a.js")], { "lib/a.js": "console.log('first');" }).files);
   const child = spawn(
