@@ -1,25 +1,67 @@
+import { PathRefusal } from "../contribution/contribution.js";
 import { extentOf } from "../contribution/source.js";
 import type { SCADomain } from "../domain/sca-domain.js";
-import { isFailure } from "../errors/exceptions.js";
+import { isFailure, messageOf } from "../errors/exceptions.js";
+import type { Monitor } from "../monitor/monitor.js";
 import { printable } from "../monitor/printable.js";
+import { formatProblem, type Problem } from "../monitor/problem.js";
 import type { SourceFlags } from "./flags.js";
-import { reportError } from "./report.js";
+import { withClock } from "./progress.js";
+import { describeError } from "./report.js";
 import { print, warn } from "./terminal.js";
-import { watchFiles } from "./watch.js";
+import { FileWatcher } from "./watch.js";
 
-export function reloadOnChange(
-  domain: SCADomain,
-  source: string,
-  { root, untrusted }: SourceFlags,
-): Disposable {
-  return watchFiles(extentOf(source, { root, isTrusted: !untrusted }), async () => {
+/** Updates a domain as its files change. It exists before the domain does, to see what is saved during the start. */
+export class Reloader implements Monitor, Disposable {
+  private readonly watcher: FileWatcher | undefined;
+  private onStarted!: (domain: SCADomain) => void;
+  private readonly started = new Promise<SCADomain>((resolve) => (this.onStarted = resolve));
+  /** Those of the update under way. Undefined during the start. */
+  private complaints: string[] | undefined;
+  private lastReport = "";
+
+  constructor(source: string, { root, untrusted }: SourceFlags) {
     try {
-      const swapped = await domain.update();
-      print(printable(`reloaded: ${swapped.length > 0 ? swapped.join(", ") : "no component changed"}`));
+      this.watcher = new FileWatcher(extentOf(source, { root, isTrusted: !untrusted }), {
+        followsLinks: !untrusted,
+        onChange: async () => this.reload(await this.started),
+        onError: (path, error) =>
+          warn(printable(`pienza: Changes in ${path} will be missed: ${messageOf(error)}`)),
+      });
     } catch (error) {
-      // The monitor has printed the problems already.
-      if (!isFailure(error) || error.code !== "INVALID_ASSEMBLY") reportError(error);
-      warn("not reloaded; the old version is still serving");
+      // The start fails for the same reason, and reports it.
+      if (!(error instanceof PathRefusal)) throw error;
     }
-  });
+  }
+
+  problem(problem: Problem): void {
+    if (this.complaints) this.complaints.push(formatProblem(problem));
+    else warn(formatProblem(problem));
+  }
+
+  serve(domain: SCADomain): void {
+    this.onStarted(domain);
+  }
+
+  [Symbol.dispose](): void {
+    this.watcher?.[Symbol.dispose]();
+  }
+
+  private async reload(domain: SCADomain): Promise<void> {
+    const complaints: string[] = (this.complaints = []);
+    let swapped: string[] | undefined;
+    try {
+      swapped = await withClock("Reloading", () => domain.update());
+    } catch (error) {
+      if (!isFailure(error) || error.code !== "INVALID_ASSEMBLY")
+        complaints.push(`pienza: ${describeError(error)}`);
+      complaints.push("not reloaded; the old version is still serving");
+    }
+    // Only news is printed: the output may itself go to a watched file, and would set off the next update.
+    const report = JSON.stringify([complaints, swapped]);
+    if (report === this.lastReport && !swapped?.length) return;
+    this.lastReport = report;
+    for (const complaint of complaints) warn(complaint);
+    if (swapped) print(printable(`reloaded: ${swapped.join(", ") || "no component changed"}`));
+  }
 }

@@ -1,6 +1,6 @@
 import { LONGEST_TIMER_MS } from "../limits/limits.js";
 import type { RunFlags } from "./flags.js";
-import { reloadOnChange } from "./reload.js";
+import { Reloader } from "./reload.js";
 import { startDomain } from "./start.js";
 import { FAILURE, print, SUCCESS, warn } from "./terminal.js";
 
@@ -27,14 +27,15 @@ function firstSignal(): Promise<void> {
 export async function run(source: string, flags: RunFlags): Promise<number> {
   const signalled = firstSignal();
   const webConsole = flags.console ? new (await import("./console.js")).WebConsole() : undefined;
-  await using domain = await startDomain(source, flags, webConsole?.onLog);
+  using reloader = flags.watch ? new Reloader(source, flags) : undefined;
+  await using domain = await startDomain(source, flags, { onLog: webConsole?.onLog, monitor: reloader });
   if (domain === undefined) return FAILURE;
   using page = await webConsole?.open(domain, flags.consolePort);
   if (page) print(`console ${page.url}`);
-  const watcher = flags.watch ? reloadOnChange(domain, source, flags) : undefined;
   print(domain.url === undefined ? "ready" : `ready ${domain.url}`);
+  reloader?.serve(domain);
   await signalled;
-  watcher?.[Symbol.dispose]();
+  reloader?.[Symbol.dispose]();
   warn("stopping; signal again to stop at once");
   return SUCCESS;
 }

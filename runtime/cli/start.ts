@@ -6,13 +6,14 @@ import { toOptions, type SourceFlags } from "./flags.js";
 import { withClock } from "./progress.js";
 import { warn } from "./terminal.js";
 
+const PRINTER = { problem: (problem: Problem) => warn(formatProblem(problem)) };
+
 /** Prints each problem as it is found. Undefined if they stopped the start. */
 export async function startDomain(
   source: string,
   flags: SourceFlags,
-  onLog?: DomainOptions["onLog"],
+  { onLog, monitor = PRINTER }: Pick<DomainOptions, "onLog" | "monitor"> = {},
 ): Promise<SCADomain | undefined> {
-  const monitor = { problem: (problem: Problem) => warn(formatProblem(problem)) };
   try {
     return await withClock("Starting", () =>
       SCADomain.newInstance(source, { ...toOptions(flags), monitor, onLog }),

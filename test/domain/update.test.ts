@@ -1,7 +1,8 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { folder } from "../../runtime/contribution/files.fixture.js";
 import { ROOT } from "../support/child.js";
@@ -184,4 +185,28 @@ test("pienza run --watch reloads a saved file, and survives a broken one", async
   expect(output).toContain("[A] second");
   child.kill("SIGTERM");
   expect((await once(child, "close"))[0]).toBe(0);
+});
+
+test("pienza run --watch does not chase its own output, and outlives its folder", async () => {
+  const app = source([component("A", "a.js")], { "a.js": "" }).files;
+  const cwd = folder(Object.fromEntries(Object.entries(app).map(([name, text]) => [`app/${name}`, text])));
+  const [inside, outside] = [join(cwd, "app"), join(cwd, "aside")];
+  const output = openSync(join(inside, "output.txt"), "w");
+  const child = spawn(process.execPath, [join(ROOT, "dist/runtime/cli/main.js"), "run", "app", "--watch"], {
+    cwd,
+    stdio: ["ignore", output, output],
+  });
+  closeSync(output);
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const printed = (where = inside) => readFileSync(join(where, "output.txt"), "utf8");
+  const sees = (text, where = inside) =>
+    expect.poll(() => printed(where), { timeout: 30_000 }).toContain(text);
+  await sees("no component changed");
+  await delay(1000);
+  expect(printed()).toBe("ready\nreloaded: no component changed\n");
+  renameSync(inside, outside);
+  await sees("ContributionNotFound", outside);
+  writeFileSync(join(outside, "a.js"), "console.log('back');");
+  renameSync(outside, inside);
+  await sees("[A] back");
 });
