@@ -2,7 +2,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { installedOptions, readCatalogue } from "../extensions/catalogue.js";
 import type { OptionDeclaration } from "../extensions/options.js";
 import { Origin } from "../extensions/origin.js";
-import { extensionPackages } from "../extensions/packages.js";
+import { scanPackagesOnce } from "../extensions/packages.js";
 import { ProblemLog } from "../monitor/monitor.js";
 import { printable } from "../monitor/printable.js";
 import { commaList, extensionFlags } from "./flags.js";
@@ -21,18 +21,24 @@ function flagOf({ name, types: [type], description = "" }: OptionDeclaration): O
   return type === "string" ? option(" <text>") : undefined;
 }
 
-/** Gives each command a flag for each option that an installed extension declares. It loads no extension. */
-export function addExtensionFlags(commands: readonly Command[]): void {
+/**
+ * Gives each command a flag for each option that an installed extension declares. It loads no extension.
+ * Such flags are for a running domain, so only the commands named in `listing` have them in their help.
+ */
+export function addExtensionFlags(commands: readonly Command[], listing: readonly string[]): void {
   // Whatever is wrong with a service file is reported when the domain reads it.
   const ignored = new ProblemLog();
-  const packages = extensionPackages(true).map((folder) => Origin.ofPackage(folder));
+  const packages = scanPackagesOnce().map((folder) => Origin.ofPackage(folder));
   for (const declaration of installedOptions(readCatalogue(packages, ignored), ignored)) {
     const { name } = declaration;
     const isTaken = commands.some(({ options }) => options.some((own) => own.attributeName() === name));
     if (isTaken || name === "help") continue;
     for (const command of commands) {
       const flag = flagOf(declaration);
-      if (flag) command.addOption(flag);
+      if (flag)
+        command.addOption(
+          flag.helpGroup("Options of bindings and extensions:").hideHelp(!listing.includes(command.name())),
+        );
     }
     extensionFlags.add(name);
   }

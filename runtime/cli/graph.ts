@@ -1,11 +1,12 @@
-import { writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import { describe } from "../diagram/describe.js";
 import { toMermaid } from "../diagram/mermaid.js";
 import { toSvg } from "../diagram/svg.js";
-import { check } from "../domain/check.js";
 import { messageOf } from "../errors/exceptions.js";
-import { formatProblem } from "../monitor/problem.js";
-import { toOptions, type CheckFlags } from "./flags.js";
+import type { CheckFlags } from "./flags.js";
+import { showWhileBusy } from "./progress.js";
+import { readAssembly } from "./read-assembly.js";
 import { FAILURE, print, SUCCESS, USAGE, warn } from "./terminal.js";
 
 export interface GraphFlags extends CheckFlags {
@@ -19,26 +20,17 @@ export async function graph(source: string, flags: GraphFlags): Promise<number> 
     warn(`pienza: A diagram is SVG or Mermaid, which ${out} is not. Name a .svg or .mmd file.`);
     return USAGE;
   }
-  const { problems, assembly } = await check(source, {
-    ...toOptions(flags),
-    externals: flags.services,
-    isXmlOnly: flags.xmlOnly,
-    skipsEngines: true,
-  });
-  const errors = problems.filter(({ severity }) => severity === "error");
-  for (const error of errors) warn(formatProblem(error));
-  if (assembly === undefined) return FAILURE;
-  if (errors.some(({ messageId }) => !flags.tolerate?.includes(messageId))) {
-    warn("Nothing was drawn. --services names the host's services, and --xml-only draws without the code.");
-    return FAILURE;
-  }
-  const diagram = describe(assembly);
-  const text = format === "svg" ? await toSvg(diagram) : toMermaid(diagram);
-  if (out === undefined) {
+  const hint = flags.xmlOnly ? "" : " --xml-only draws without the code.";
+  const read = await readAssembly(source, flags, `Nothing was drawn.${hint}`);
+  if (read === undefined) return FAILURE;
+  const diagram = describe(read.assembly);
+  const text = format === "svg" ? await showWhileBusy("Drawing", () => toSvg(diagram)) : toMermaid(diagram);
+  if (out === undefined || out === "-") {
     print(text);
     return SUCCESS;
   }
   try {
+    await mkdir(dirname(out), { recursive: true });
     await writeFile(out, `${text}\n`);
     return SUCCESS;
   } catch (error) {

@@ -5,7 +5,7 @@ import { check } from "../domain/check.js";
 import { messageOf } from "../errors/exceptions.js";
 import { printable } from "../monitor/printable.js";
 import { typingsOf } from "../typings/typings.js";
-import { FAILURE, print, SUCCESS, warn } from "./terminal.js";
+import { FAILURE, print, SUCCESS, USAGE, warn } from "./terminal.js";
 
 const PACKAGE = dirname(createRequire(import.meta.url).resolve("pienza/package.json"));
 const TEMPLATE = join(PACKAGE, "templates", "starter");
@@ -18,6 +18,10 @@ interface Manifest {
 }
 
 export async function init(folder: string): Promise<number> {
+  if (folder === "") {
+    warn('pienza: The folder\'s name is empty. Name one, or "." for this one.');
+    return USAGE;
+  }
   const files = await projectFiles(folder);
   try {
     const taken = [...files.keys()].filter((name) =>

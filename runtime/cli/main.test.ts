@@ -40,6 +40,10 @@ describe("usage", () => {
     [["--version"], 0, /^\d+\.\d+\.\d+\n$/],
     [[], 2, /Usage:/],
     [["chekc", "."], 2, /Did you mean check/],
+    [["help", "chek"], 2, /Did you mean "check"/],
+    [["help", "run"], 0, /--port[^]*Example:\n {2}pienza run/],
+    [["types", "--help"], 0, /^(?![^]*--port)[^]*--services/],
+    [["init", ""], 2, /name is empty/],
     [["call", ".", "Tools"], 2, /missing required argument 'operation'/],
     [["run", ".", "--memory", "64"], 2, /a size with a unit/],
   ])("%j", async (args, expected, output) => {
@@ -84,6 +88,7 @@ describe("call", () => {
     [["Tools", "fail"], /"Tools" threw RangeError: too far\n {4}miles: 9\n[^]*Caused by Error: no road/],
     [["Tools", "spin", "--timeout", "2s"], /TIMEOUT: /],
     [["Tool", "echo"], /NO_SUCH_SERVICE: .*Did you mean "Tools"/],
+    [["Tools", "echo", "--components", "Tools"], /^pienza: .*needs "nats".*\n$/],
     [["Tools", "ecko"], /NO_SUCH_OPERATION: /],
     [["Tools", "toString"], /NO_SUCH_OPERATION: /],
   ])("%j fails", async (args, message) => {
@@ -93,6 +98,12 @@ describe("call", () => {
       status: 1,
     });
   });
+});
+
+test("graph takes - for standard output, and makes the folder of a file", async () => {
+  const draw = (out) => pienza(APP, "graph", ".", "--format", "mermaid", "--out", out);
+  expect((await draw("-")).stdout).toMatch(/^flowchart/);
+  expect(await draw("docs/a.mmd")).toEqual({ stdout: "", stderr: "", status: 0 });
 });
 
 test("run serves until a signal", async () => {

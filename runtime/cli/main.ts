@@ -13,6 +13,7 @@ import {
   type SourceFlags,
 } from "./flags.js";
 import type { GraphFlags } from "./graph.js";
+import { addHelpCommand } from "./help.js";
 import type { NodesFlags } from "./nodes.js";
 import { exit, FAILURE, SUCCESS, USAGE } from "./terminal.js";
 import type { TypesFlags } from "./types.js";
@@ -25,6 +26,7 @@ const program = new Command("pienza")
   )
   .version(version)
   .showHelpAfterError("Add --help for usage.")
+  .configureHelp({ subcommandTerm: (command) => command.name() })
   .exitOverride()
   .addHelpText("after", "\nExample:\n  pienza call shop/Shop.composite Tax rate IT");
 
@@ -96,12 +98,13 @@ command("graph", "draw the composite, running none of the code", "shop --out sho
 
 command("types", "write typings for getService and for Python scripts, running none of the code", "shop")
   .option("--out <folder>", "where to write them (default: the contribution's root)")
+  .option("--added", "type it for addContribution<AddedServices>, not as the domain's own")
   .option("--services <names>", "services that the host will provide, as A,B", commaList)
   .action(async (source: string, flags: TypesFlags) =>
     exit(await (await import("./types.js")).types(source, flags)),
   );
 
-addExtensionFlags(program.commands);
+addExtensionFlags(program.commands, ["call", "bench", "run"]);
 
 // It reads no source, and so takes no extension's flags.
 program
@@ -123,6 +126,8 @@ program
   .option("--json", "print them as JSON")
   .addHelpText("after", "\nExample:\n  pienza nodes --nats nats://127.0.0.1:4222")
   .action(async (flags: NodesFlags) => exit(await (await import("./nodes.js")).nodes(flags)));
+
+addHelpCommand(program);
 
 async function fail(error: unknown): Promise<void> {
   if (error instanceof CommanderError) return exit(error.exitCode === 0 ? SUCCESS : USAGE);

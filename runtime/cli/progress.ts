@@ -5,12 +5,14 @@ const REDRAW_MS = 100;
 /** Work that ends sooner shows nothing. */
 const PATIENCE_MS = 1000;
 
+const hasTerminal = () => process.stderr.isTTY && process.env.TERM !== "dumb";
+
 /** `describe` is given the time that `work` has taken so far. */
 async function withStatus<Result>(
   describe: (ms: number) => string | undefined,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  if (!process.stderr.isTTY) return work();
+  if (!hasTerminal()) return work();
   const started = performance.now();
   const timer = setInterval(() => {
     const status = describe(performance.now() - started);
@@ -42,4 +44,10 @@ export function withClock<Result>(label: string, work: () => Promise<Result>): P
     (elapsed) => (elapsed < PATIENCE_MS ? undefined : `${label}... ${Math.floor(elapsed / 1000)} s`),
     work,
   );
+}
+
+/** For work that holds the thread, so that no clock could tick. */
+export async function showWhileBusy<Result>(label: string, work: () => Promise<Result>): Promise<Result> {
+  if (hasTerminal()) showStatus(`${label}...`);
+  return work().finally(clearStatus);
 }

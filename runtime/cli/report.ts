@@ -6,7 +6,15 @@ import { printable } from "../monitor/printable.js";
 import { warn } from "./terminal.js";
 
 const OUR_CODE = new URL("../../", import.meta.url);
-const NOT_THE_USERS = [OUR_CODE.href, fileURLToPath(OUR_CODE), "node:", "wasm://", "/piscina/", "/comlink/"];
+const NOT_THE_USERS = [
+  OUR_CODE.href,
+  fileURLToPath(OUR_CODE),
+  "node:",
+  "wasm://",
+  "/piscina/",
+  "/comlink/",
+  "/commander/",
+];
 const NATIVE_FRAME = /\((<anonymous>|native|index \d+)\)$/;
 
 function isUsers(line: string): boolean {

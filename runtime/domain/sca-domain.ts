@@ -18,11 +18,15 @@ import type { DynamicService, ServiceProxy, Services } from "./service.js";
 import { statisticsOf, type Statistics } from "./stats.js";
 import type { CountedWire } from "./tally.js";
 
-/** A contribution that was added to a running domain. It has a name space of its own. */
-export interface AddedContribution extends AsyncDisposable {
+/** A contribution that was added to a running domain. It has a name space of its own, which `pienza types --added` types. */
+export interface AddedContribution<Offered = unknown> extends AsyncDisposable {
   /** Marks its rows in `domain.stats()`. */
   readonly id: number;
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
+  getService<Name extends keyof Offered & string, Operations extends Offered[Name]>(
+    name: Name,
+  ): ServiceProxy<Operations>;
+  /** For a service that has no typings. */
   getService<Operations = DynamicService>(name: string): ServiceProxy<Operations>;
   /** As the domain's `update`. Trust, grants and limits stay as they are. */
   update(source?: Source): Promise<string[]>;
@@ -142,7 +146,10 @@ export class SCADomain implements AsyncDisposable {
   }
 
   /** Starts more components beside those running. Limits, `process` and `monitor` default to the domain's. */
-  async addContribution(source: Source, options: ContributionOptions = {}): Promise<AddedContribution> {
+  async addContribution<Offered = unknown>(
+    source: Source,
+    options: ContributionOptions = {},
+  ): Promise<AddedContribution<Offered>> {
     checkOptions(options);
     this.refuseIfClosed();
     const { process = this.options.process, monitor = this.options.monitor } = options;
@@ -166,7 +173,7 @@ export class SCADomain implements AsyncDisposable {
     const remove = () => running.stop().finally(() => this.added.delete(running));
     return {
       id,
-      getService: (name) => running.getService(name) as never,
+      getService: (name: string) => running.getService(name) as never,
       update: updater(running, source, ...settings),
       remove,
       [Symbol.asyncDispose]: remove,

@@ -53,16 +53,31 @@ function packagesOf(application: string): string[] {
   return [...own.map((name) => modules + sep + name), ...hoisted];
 }
 
+function applicationsOf(isTrusted: boolean, directory?: string): string[] {
+  const main = process.argv[1] === undefined ? undefined : dirname(process.argv[1]);
+  const starts = isTrusted ? [main, process.cwd(), directory] : [main];
+  return [...new Set(starts.flatMap((start) => (start && applicationOf(start)) || []))];
+}
+
+const scan = (application: string) =>
+  packagesOf(application).filter((folder) => existsSync(`${folder}/${SERVICES}`));
+
+/** Empty in a host program, which may install a package between two domains. */
+const keptScans = new Map<string, string[]>();
+
+/** For the command line, which needs the packages for its flags: their domain will not search for them again. */
+export function scanPackagesOnce(): string[] {
+  for (const application of applicationsOf(true)) keptScans.set(application, scan(application));
+  return extensionPackages(true);
+}
+
 /**
  * The folders of the installed packages that have service files. The application is found from the
  * main script, the working folder and the contribution. Only the first counts for an untrusted
  * source, since the others may be a stranger's.
  */
 export function extensionPackages(isTrusted: boolean, directory?: string): string[] {
-  const main = process.argv[1] === undefined ? undefined : dirname(process.argv[1]);
-  const starts = isTrusted ? [main, process.cwd(), directory] : [main];
-  const applications = new Set(starts.flatMap((start) => (start && applicationOf(start)) || []));
-  const found = [...applications].flatMap(packagesOf).filter((folder) => existsSync(`${folder}/${SERVICES}`));
+  const found = applicationsOf(isTrusted, directory).flatMap((each) => keptScans.get(each) ?? scan(each));
   const isStrangers = (folder: string) =>
     !isTrusted &&
     directory !== undefined &&

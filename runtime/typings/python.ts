@@ -14,6 +14,8 @@ import type { Global } from "./survey.js";
 
 // Every name of ours starts with "_". So it stays out of the scripts, and an operation "list" hides nothing.
 const IMPORTS = ["builtins", "datetime", "decimal", "typing"].map((name) => `import ${name} as _${name}`);
+const FOR_MYPY =
+  "# Pyright finds it unasked. For mypy, write `from __builtins__ import *` under `if TYPE_CHECKING:`.";
 const UNKNOWN = "_typing.Any";
 const SCALARS: Readonly<Record<ScalarKind | "any" | "null", string>> = {
   any: UNKNOWN,
@@ -60,7 +62,7 @@ class PythonFile extends Declarations {
     const spellings = new Map<string, string[]>();
     for (const each of globals) if (isPublicName(each.name)) append(spellings, each.name, this.global(each));
     const lines = [...spellings].map(([name, all]) => `${name}: ${common(all)}`);
-    const blocks = [[`# ${NOTICE}`, ...IMPORTS].join("\n"), ...this.written(), lines.join("\n")];
+    const blocks = [[`# ${NOTICE}`, FOR_MYPY, ...IMPORTS].join("\n"), ...this.written(), lines.join("\n")];
     return `${blocks.join("\n\n").trimEnd()}\n`;
   }
 

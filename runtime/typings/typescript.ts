@@ -23,7 +23,7 @@ const SCALARS: Readonly<Record<ScalarKind | "any" | "null", string>> = {
   date: "Date",
   bytes: "Uint8Array",
 };
-const TYPES_IN_USE = ["Date", "Uint8Array", "Set", "Map", "Services", "DomainServices"];
+const TYPES_IN_USE = ["Date", "Uint8Array", "Set", "Map", "Services", "DomainServices", "AddedServices"];
 const KEYWORDS =
   `arguments await break case catch class const continue debugger default delete do else enum eval
   export extends false finally for function if implements import in instanceof interface let new null package
@@ -34,21 +34,22 @@ const KEYWORDS =
 const keyOf = (name: string) => (/^[A-Za-z_]\w*$/.test(name) ? name : quote(name));
 const members = (lines: readonly string[]) => `{\n${lines.map((line) => `  ${line};\n`).join("")}}`;
 
-/** A declaration file that adds the services to `Services` of "pienza". */
-export function typeScriptTypings(services: ReadonlyMap<string, Contract>): string {
-  return new TypeScriptFile(TYPES_IN_USE).text(services);
+/** A declaration file that adds the services to `Services` of "pienza". Those of an added contribution are only exported. */
+export function typeScriptTypings(services: ReadonlyMap<string, Contract>, isAdded: boolean): string {
+  return new TypeScriptFile(TYPES_IN_USE).text(services, isAdded);
 }
 
 class TypeScriptFile extends Declarations {
-  text(services: ReadonlyMap<string, Contract>): string {
+  text(services: ReadonlyMap<string, Contract>, isAdded: boolean): string {
     const entries = [...services].map(([name, each]) => `${keyOf(name)}: ${this.nameOfContract(each)}`);
-    const blocks = [
-      `// ${NOTICE}\nimport "pienza";`,
-      ...this.written(),
-      // Inside the augmentation, a user's "Problem" would mean the one that Pienza exports.
-      `export interface DomainServices ${members(entries)}`,
-      'declare module "pienza" {\n  interface Services extends DomainServices {}\n}',
-    ];
+    const exports = isAdded
+      ? [`export interface AddedServices ${members(entries)}`]
+      : [
+          // Inside the augmentation, a user's "Problem" would mean the one that Pienza exports.
+          `export interface DomainServices ${members(entries)}`,
+          'declare module "pienza" {\n  interface Services extends DomainServices {}\n}',
+        ];
+    const blocks = [`// ${NOTICE}\nimport "pienza";`, ...this.written(), ...exports];
     return `${blocks.join("\n\n")}\n`;
   }
 

@@ -43,6 +43,17 @@ const FILES = {
       await domain.getService("Tax").totl([]); // wrong
       await domain.getService('It"s').next("1"); // wrong
     }`,
+  "added.ts": `import type { AddedContribution, SCADomain } from "pienza";
+    import type { AddedServices } from "./plugin/pienza-services.js";
+    export async function use(domain: SCADomain) {
+      const plugin = await domain.addContribution<AddedServices>("plugin");
+      const untyped: AddedContribution[] = [plugin, await domain.addContribution("plugin")];
+      await untyped[0].getService("Tax").anything(await domain.getService("Other").anything());
+      const next: number = await plugin.getService("Tax").next(1);
+      await plugin.getService("Other").next(String(next)); // wrong
+    }`,
+  "plugin/b.composite": composite(component("Tax", "counter.ts"), component("Other", "counter.ts")),
+  "plugin/counter.ts": "export class Counter { next(step: number): number { return step; } }",
   "deep/user.py": `from decimal import Decimal
 from typing import assert_type
 
@@ -89,7 +100,10 @@ test("tsc and pyright accept right uses, and find each wrong one", async () => {
     output: "pienza-services.d.ts\n__builtins__.pyi\n",
   });
   const pyright = shell(`"${join(ROOT, "node_modules/.bin/pyright")}" --outputjson`, folder);
-  expect(typeErrors(folder, ["pienza-services.d.ts", "use.ts"])).toEqual(wrongLines("use.ts"));
+  await shell("pienza types plugin --added", folder);
+  expect(typeErrors(folder, ["pienza-services.d.ts", "use.ts", "added.ts"])).toEqual(
+    ["use.ts", "added.ts"].flatMap(wrongLines),
+  );
   const { output } = await pyright;
   const places = JSON.parse(output.slice(output.indexOf("{"))).generalDiagnostics.map(
     ({ file, range }) => `${relative(folder, file)}:${range.start.line}`,

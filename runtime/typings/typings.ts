@@ -4,9 +4,9 @@ import { Survey } from "./survey.js";
 import { typeScriptTypings } from "./typescript.js";
 
 /** The text of each file, by its name. It runs none of the user's code. */
-export async function typingsOf(assembly: Assembly): Promise<Map<string, string>> {
+export async function typingsOf(assembly: Assembly, isAdded = false): Promise<Map<string, string>> {
   const survey = new Survey(assembly);
-  const files = new Map([["pienza-services.d.ts", typeScriptTypings(await survey.services())]]);
+  const files = new Map([["pienza-services.d.ts", typeScriptTypings(await survey.services(), isAdded)]]);
   const globals = await survey.pythonGlobals();
   if (globals) files.set("__builtins__.pyi", pythonStub(globals));
   return files;
