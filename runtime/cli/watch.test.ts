@@ -6,10 +6,10 @@ import { folder } from "../contribution/files.fixture.js";
 import { FileWatcher } from "./watch.js";
 
 /** Watches app/, and notes the text of `file` at each change. */
-function watched(files, file, prepare = (_) => {}) {
+function watched(files, file, prepare = undefined) {
   const root = folder(files);
   const at = (name) => join(root, name);
-  prepare(at);
+  prepare?.(at);
   const seen = [];
   const note = () => {
     try {
