@@ -11,6 +11,7 @@ import {
   type RecordType,
 } from "../contract.js";
 import { describeDemand, type Demand } from "../describe.js";
+import { heirsOf, recordTypeFor } from "../heirs.js";
 import { fitsChoice, fitsFacets, fitsLength } from "./facets.js";
 import { scalarCheck, UNFIT } from "./scalars.js";
 import { describeValue, isRecord } from "./shapes.js";
@@ -98,14 +99,10 @@ export class Checker {
         return this.byName(type);
       case "union":
         return this.union(type, type.options);
-      case "record": {
-        const [check, { choices }] = [this.record(type), type];
-        if (choices === undefined) return check;
-        return (value, depth) => {
-          const record = check(value, depth);
-          return record === UNFIT ? record : this.choices(record as Record<string, unknown>, choices, depth);
-        };
-      }
+      case "record":
+        return type.xmlType && heirsOf(type, this.types).length > 0
+          ? this.family(type)
+          : this.withChoices(type);
       case "array": {
         const checks = [this.compile(type.item)];
         const { facets } = type;
@@ -214,6 +211,25 @@ export class Checker {
       this.unfit(nearest.found, nearest.expected);
       this.trail = nearest.trail;
       return UNFIT;
+    };
+  }
+
+  private family(declared: RecordType): Check {
+    const checks = new Map<RecordType, Check>();
+    return (value, depth) => {
+      const type = isRecord(value) ? recordTypeFor(value, declared, this.types) : declared;
+      let check = checks.get(type);
+      if (check === undefined) checks.set(type, (check = this.withChoices(type)));
+      return check(value, depth);
+    };
+  }
+
+  private withChoices(type: RecordType): Check {
+    const [check, { choices }] = [this.record(type), type];
+    if (choices === undefined) return check;
+    return (value, depth) => {
+      const record = check(value, depth);
+      return record === UNFIT ? record : this.choices(record as Record<string, unknown>, choices, depth);
     };
   }
 

@@ -48,8 +48,9 @@ export function referenceIn(schema: SchemaDocument, node: XmlElement, written: s
 
 /** The global declarations of some schemas, and of all that they import and include. */
 export class Declarations {
-  /** The keys of the types that others extend, and of the elements that others may stand in for. */
-  readonly extended = new Set<string>();
+  /** By a type's key, those that extend it. */
+  readonly extensions = new Map<string, QName[]>();
+  /** The keys of the elements that others may stand in for. */
   readonly substituted = new Set<string>();
   private readonly entries = new Map<string, Declaration>();
   private readonly seen = new Map<XmlElement, Set<string>>();
@@ -108,8 +109,12 @@ export class Declarations {
       const head = attribute(node, "substitutionGroup");
       if (head) this.substituted.add(keyOf(referenceIn(schema, node, head)));
       const [content] = childrenNamed(node, "complexContent", "simpleContent");
-      for (const extension of content ? childrenNamed(content, "extension") : [])
-        this.extended.add(keyOf(referenceIn(schema, extension, required(extension, "base"))));
+      for (const extension of content ? childrenNamed(content, "extension") : []) {
+        const base = keyOf(referenceIn(schema, extension, required(extension, "base")));
+        const siblings = this.extensions.get(base);
+        if (siblings) siblings.push(name);
+        else this.extensions.set(base, [name]);
+      }
     }
   }
 

@@ -272,13 +272,16 @@ export class SchemaReader {
     this.attributes(body, schema, content);
     const isExtension =
       derivation?.name === "extension" && base?.kind === "named" && this.shapeOf(base).kind === "record";
+    // A message may hold any of them in its place, so they belong to the contract though nothing names them.
+    const heirs = (xmlType && this.declarations.extensions.get(keyOf(xmlType))) ?? [];
+    for (const heir of heirs) this.type(heir, node);
     return {
       kind: "record",
       fields: distinct(content.fields, node),
       rest: content.rest,
       ...(content.choices.length > 0 && { choices: content.choices }),
       // A value of a derived type has further fields.
-      isClosed: content.rest === undefined && !(xmlType && this.declarations.extended.has(keyOf(xmlType))),
+      isClosed: content.rest === undefined && heirs.length === 0,
       xmlType,
       base: isExtension ? base.name : undefined,
     } satisfies RecordType;

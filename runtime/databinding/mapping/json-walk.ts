@@ -6,9 +6,10 @@ import {
   type RecordType,
   type ScalarType,
 } from "../../contracts/contract.js";
+import { recordTypeFor } from "../../contracts/heirs.js";
 import { setField } from "../../wire/codec/values.js";
 import type { Allowance } from "./allowance.js";
-import { layoutOf, recordTypeFor } from "./layout.js";
+import { layoutOf } from "./layout.js";
 import { expected, mapItems, within } from "./mismatch.js";
 import { checkLength, fieldOf, isRecord, itemsOf, OPEN_RECORD, unknownField, type Fields } from "./shapes.js";
 import { Chooser, type UnionType } from "./unions.js";

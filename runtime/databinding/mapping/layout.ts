@@ -6,7 +6,6 @@ import {
   type XmlPlace,
 } from "../../contracts/contract.js";
 import { attributeKey, escapeName } from "./names.js";
-import type { Fields } from "./shapes.js";
 
 /** A field whose items are each an element. */
 export interface Repetition {
@@ -41,7 +40,6 @@ export interface Layout {
 }
 
 const layouts = new WeakMap<RecordType, Layout>();
-const heirs = new WeakMap<RecordType, RecordType[]>();
 
 const takesNull = (type: DataType, types: NamedTypes) =>
   ["nullable", "null", "any"].includes(resolveType(type, types).kind);
@@ -90,28 +88,4 @@ export function layoutOf(record: RecordType, types: NamedTypes): Layout {
   let layout = layouts.get(record);
   if (layout === undefined) layouts.set(record, (layout = layOut(record, types)));
   return layout;
-}
-
-/** The schema's types that extend this one, nearest first. */
-export function heirsOf(record: RecordType, types: NamedTypes): readonly RecordType[] {
-  let found = heirs.get(record);
-  if (found !== undefined) return found;
-  const family = new Set([record]);
-  for (const parent of family) {
-    for (const type of Object.values(types)) {
-      if (type.kind === "record" && type.xmlType && type.base && types[type.base] === parent)
-        family.add(type);
-    }
-  }
-  heirs.set(record, (found = [...family].slice(1)));
-  return found;
-}
-
-/** The declared type or, for a record with more fields than that, the nearest heir that has them all. */
-export function recordTypeFor(record: Fields, declared: RecordType, types: NamedTypes): RecordType {
-  const candidates = declared.xmlType ? heirsOf(declared, types) : [];
-  if (candidates.length === 0) return declared;
-  const keys = Object.keys(record).filter((key) => record[key] !== undefined);
-  const hasAll = (type: RecordType) => keys.every((key) => layoutOf(type, types).fields.has(key));
-  return hasAll(declared) ? declared : (candidates.find(hasAll) ?? declared);
 }

@@ -6,10 +6,11 @@ import {
   type RecordType,
   type ScalarType,
 } from "../../contracts/contract.js";
+import { heirsOf } from "../../contracts/heirs.js";
 import { setField } from "../../wire/codec/values.js";
 import type { ElementNode } from "../databinding.js";
 import type { Allowance } from "./allowance.js";
-import { heirsOf, layoutOf, repetitionOf, type Layout, type Repetition, type Slot } from "./layout.js";
+import { layoutOf, repetitionOf, type Layout, type Repetition, type Slot } from "./layout.js";
 import { describe, mapItems, refuse, within } from "./mismatch.js";
 import {
   attributeKey,

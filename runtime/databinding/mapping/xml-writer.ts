@@ -5,8 +5,9 @@ import {
   type NamedTypes,
   type RecordType,
 } from "../../contracts/contract.js";
+import { recordTypeFor } from "../../contracts/heirs.js";
 import type { Allowance } from "./allowance.js";
-import { layoutOf, recordTypeFor, repetitionOf, type Repetition, type Slot } from "./layout.js";
+import { layoutOf, repetitionOf, type Repetition, type Slot } from "./layout.js";
 import { expected, mapItems, within } from "./mismatch.js";
 import {
   attributeKey,

@@ -82,7 +82,8 @@ def _unmake(value: object, copies: dict[int, Any]) -> Any:
     if isinstance(value, set | frozenset):
         return {item.value if isinstance(item, Enum) else item for item in cast("set[object]", value)}
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        entries: Record = {_wire_name(field): getattr(value, field.name) for field in dataclasses.fields(value)}
+        fields = dataclasses.fields(value)
+        entries: Record = {_wire_name(field): getattr(value, field.name) for field in fields}
     elif isinstance(value, dict):
         entries = cast("Record", value)
     else:
