@@ -43,6 +43,7 @@ describe("usage", () => {
     [["help", "chek"], 2, /Did you mean "check"/],
     [["help", "run"], 0, /--port[^]*Example:\n {2}pienza run/],
     [["types", "--help"], 0, /^(?![^]*--port)[^]*--services/],
+    [["help", "rnu"], 2, /Did you mean "run"/],
     [["init", ""], 2, /name is empty/],
     [["call", ".", "Tools"], 2, /missing required argument 'operation'/],
     [["run", ".", "--memory", "64"], 2, /a size with a unit/],
@@ -117,6 +118,13 @@ describe("check", () => {
   const faulty = source([component("Tax", "tax.rb", { references: { next: "Taxx" } })], {
     "tax.rb": "exit 3",
   }).files;
+
+  test("suggests a file after a typo, but none beside an untrusted source", async () => {
+    expect((await pienza(APP, "check", "test.compsite")).stdout).toContain('Did you mean "test.composite"?');
+    expect((await pienza(APP, "check", "test.compsite", "--untrusted")).stdout).toContain(
+      "Name a composite file",
+    );
+  });
 
   test("shows each problem's line, and a caret", async () => {
     const { stdout, status } = await pienza(faulty, "check", ".", "--xml-only");

@@ -1,6 +1,8 @@
-import { dirname, join, relative, resolve } from "node:path";
+import { readdir } from "node:fs/promises";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Reporter } from "../monitor/monitor.js";
+import { nearestTo } from "../monitor/suggest.js";
 import { PathRefusal, type Access, type Contribution } from "./contribution.js";
 import { displayFile, FolderContribution, statsOf } from "./folder.js";
 import { MemoryContribution } from "./memory.js";
@@ -69,8 +71,16 @@ async function openPath(
   options: SourceOptions,
 ): Promise<Omit<OpenedSource, "name">> {
   const stats = statsOf(path);
-  if (stats === undefined)
-    throw new PathRefusal("There is no such file or folder.", "ContributionNotFound", `Name ${KINDS}.`);
+  if (stats === undefined) {
+    // Beside a stranger's source may lie those of other strangers.
+    const siblings = options.isTrusted ? await readdir(dirname(path)).catch(() => []) : [];
+    const nearest = nearestTo(
+      basename(path),
+      siblings.filter((each) => each !== basename(path)),
+    );
+    const remedy = nearest === undefined ? `Name ${KINDS}.` : `Did you mean "${nearest}"?`;
+    throw new PathRefusal("There is no such file or folder.", "ContributionNotFound", remedy);
+  }
   if (stats.isDirectory()) return { contribution: new FolderContribution(path, options) };
   if (!stats.isFile())
     throw new PathRefusal("This is not a regular file.", "FileNotReadable", `Name ${KINDS}.`);
