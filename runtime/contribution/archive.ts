@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { buffer } from "node:stream/consumers";
+import { crc32 } from "node:zlib";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
 import { messageOf } from "../errors/exceptions.js";
 import { PathRefusal, type Access } from "./contribution.js";
@@ -20,8 +21,11 @@ export async function unpack(archive: string | Uint8Array, access: Access): Prom
       ? yauzl.openPromise(archive, options)
       : yauzl.fromBufferPromise(Buffer.from(archive.buffer, archive.byteOffset, archive.length), options));
     const files: [string, Uint8Array][] = [];
-    for (const [path, entry] of await admitEntries(zip, access))
-      files.push([path, await buffer(await zip.openReadStreamPromise(entry))]);
+    for (const [path, entry] of await admitEntries(zip, access)) {
+      const content = await buffer(await zip.openReadStreamPromise(entry));
+      if (crc32(content) !== entry.crc32) throw unreadable(`"${path}" is damaged`);
+      files.push([path, content]);
+    }
     return files;
   } catch (error) {
     if (error instanceof PathRefusal) throw error;

@@ -25,15 +25,15 @@ function fields(...pairs) {
   );
 }
 
-/** A zip of the files. `claims` sets what an entry's header says: its `size` and its Unix `mode`. */
+/** A zip of the files. `claims` sets what an entry's header says: its `size`, its `checksum` and its Unix `mode`. */
 export function zip(files, claims = {}) {
   const [bodies, directory] = [[], []];
   let offset = 0;
   for (const [path, content] of Object.entries(files)) {
     const [name, data] = [Buffer.from(path), Buffer.from(content)];
     const packed = deflateRawSync(data);
-    const { size = data.length, mode = 0o100644 } = claims[path] ?? {};
-    const sizes = fields([4, crc32(data)], [4, packed.length], [4, size], [4, name.length]);
+    const { size = data.length, checksum = crc32(data), mode = 0o100644 } = claims[path] ?? {};
+    const sizes = fields([4, checksum], [4, packed.length], [4, size], [4, name.length]);
     const header = Buffer.concat([fields([2, 20], [2, 0], [2, 8], [4, 0]), sizes]);
     const body = Buffer.concat([fields([4, 0x04034b50]), header, name, packed]);
     const tail = fields([6, 0], [4, mode * 2 ** 16], [4, offset]);

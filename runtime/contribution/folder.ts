@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type St
 import { join, relative, resolve } from "node:path";
 import { checkSize, defaultMaxSize, PathRefusal, type Access, type Contribution } from "./contribution.js";
 import { followWithin } from "./links.js";
+import { checkTotals } from "./memory.js";
 import { admitPath, isListed, leavesRoot, normalizePath } from "./paths.js";
 
 export function statsOf(file: string): Stats | undefined {
@@ -30,12 +31,14 @@ export class FolderContribution implements Contribution {
   private readonly realDirectory: string;
   private listing: readonly string[] | undefined;
 
+  /** Throws PathRefusal. */
   constructor(
     readonly directory: string,
     private readonly access: Access,
   ) {
     this.isTrusted = access.isTrusted;
     this.realDirectory = realpathSync(directory);
+    if (!this.isTrusted) this.listing = this.walk();
   }
 
   list(): readonly string[] {
@@ -80,17 +83,17 @@ export class FolderContribution implements Contribution {
     return file === undefined || stats === undefined || stats.isDirectory() ? undefined : { file, stats };
   }
 
-  /** Shallow files first, and no more than an archive could hold: the folder may be someone's home. */
+  /** Throws PathRefusal if an untrusted folder has more entries than an archive may. */
   private walk(): string[] {
     const files: string[] = [];
     const folders = [""];
     for (const folder of folders) {
-      if (files.length + folders.length > this.access.limits.archiveEntries) break;
       for (const entry of entriesOf(join(this.directory, folder))) {
         if (!isListed(entry.name)) continue;
         if (entry.isDirectory()) folders.push(`${folder}${entry.name}/`);
         else files.push(folder + entry.name);
       }
+      if (!this.isTrusted) checkTotals(files.length + folders.length - 1, 0, this.access);
     }
     return files.sort();
   }

@@ -39,6 +39,14 @@ describe("sources", () => {
     expect((await assembled({ files: { "a.composite": text } })).assembly.uris).toEqual(["é"]);
   });
 
+  test("a folder of many entries is searched to its end, or refused if it is untrusted", async () => {
+    const root = folder({ a: "", b: "", "c/d/app.composite": composite(component("A")) });
+    const limits = { archiveEntries: 4 };
+    expect((await assembled(root, { limits: { archiveEntries: 1 } })).assembly.uris).toEqual(["A"]);
+    expect((await assembled(root, { ...UNTRUSTED, limits })).ids).toEqual(["ContributionTooLarge"]);
+    expect((await assembled(root, { ...UNTRUSTED, limits: { archiveEntries: 5 } })).ids).toEqual([]);
+  });
+
   test("what is no source is refused", async () => {
     expect((await assembled(join(folder({}), "absent"))).ids).toEqual(["ContributionNotFound"]);
     expect((await assembled(Buffer.from("not a zip"))).ids).toEqual(["ContributionReadException"]);
@@ -74,6 +82,7 @@ describe("archives", () => {
     ["an absolute entry", zip({ ...APP, "/x": "" }), {}, "PathOutsideContribution"],
     ["a link", zip({ ...APP, link: "../x" }, { link: { mode: 0o120777 } }), {}, "PathOutsideContribution"],
     ["a repeated entry", zip({ ...APP, "./app.composite": "" }), {}, "ContributionReadException"],
+    ["a damaged entry", zip(APP, { "lib/ä.json": { checksum: 1 } }), {}, "ContributionReadException"],
     ["too many entries", zip(APP), { archiveEntries: 1 }, "ContributionTooLarge"],
     [
       "too many bytes",
