@@ -9,6 +9,9 @@ const FILES = {
   "node_modules/pad/index.js": "module.exports = (text) => `[${text}]`;",
   "node_modules/addon/index.js": 'module.exports = require("./addon.node");',
   "node_modules/addon/addon.node": "",
+  "node_modules/disk/index.js": 'module.exports = require("fs");',
+  "node_modules/hash/package.json": '{ "name": "hash", "browser": "browser.js", "napi": {} }',
+  "node_modules/hash/browser.js": 'export * from "hash-wasm32-wasi";',
 };
 const MODULE = `import pad from "pad";
 import { twice, fail } from "./lib/money.js";
@@ -52,9 +55,20 @@ test.each([
   ['import "node:fs";', /needs Node[^]*reference to a host service/],
   ['import "addon/addon.node";', /is native code[^]*reference to a host service/],
   ['import "addon";', /no native code[^]*pure JavaScript package/],
+  ['import "hash";', /is native code[^]*reference to a host service/],
   ['import "./absent.js";', /a\.js:1[^]*Cannot find the module/],
 ])("%s is explained", async (text, message) => {
   const given = source([component("A", "a.js")], { ...FILES, "a.js": text });
+  expect((await rejection(SCADomain.newInstance(given, { onLog() {} }))).message).toMatch(message);
+});
+
+test.each([
+  ["disk", /"fs".*no Node built-ins.*reference to a host service/],
+  ["addon", /no native code.*pure JavaScript package/],
+  ["hash", /is native code[^]*reference to a host service/],
+])("the package %s is explained to TypeScript in a sandbox", async (name, message) => {
+  const files = { ...FILES, "a.ts": `import "${name}"; export class A {}` };
+  const given = source([component("A", "a.ts", { isolate: { mode: "sandbox" } })], files);
   expect((await rejection(SCADomain.newInstance(given, { onLog() {} }))).message).toMatch(message);
 });
 

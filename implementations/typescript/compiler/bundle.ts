@@ -6,18 +6,19 @@ import { OWN_SOURCE } from "../source-map.js";
 import { syntaxError } from "../syntax.js";
 import type { Files } from "./files.js";
 import type { Bundle, BundleJob, Bundling } from "./job.js";
-import { OBJECT_IMPORT, PORTABLE_EXPORTS, scriptWrapper } from "./own-modules.js";
+import { OBJECT_IMPORT, PORTABLE_EXPORTS, SANDBOX_REQUIRE, scriptWrapper } from "./own-modules.js";
 import { META, sourcesPlugin, USER_SOURCE, type Complaint } from "./sources-plugin.js";
 
 let container: Promise<string> | undefined;
 
 /** The script's value is a program factory. The user's modules are a function that the container calls. */
-async function wrapper({ model }: BundleJob): Promise<{ banner: string; footer: string }> {
+async function wrapper({ model, platform }: BundleJob): Promise<{ banner: string; footer: string }> {
   container ??= readFile(new URL("../container/program.guest.js", import.meta.url), "utf8");
   const [script, settings] = "classes" in model ? [model.container, model.plan] : [await container, model];
   const factory = `(host) => guest.createProgram(host, ${JSON.stringify(settings)}, modules)`;
+  const require = platform === "sandbox" ? ` const require = ${SANDBOX_REQUIRE};` : "";
   return {
-    banner: `((modules) => {\n${script}\nreturn ${factory};\n})(async (__pienza) => {\n"use strict";`,
+    banner: `((modules) => {\n${script}\nreturn ${factory};\n})(async (__pienza) => {\n"use strict";${require}`,
     footer: "})",
   };
 }

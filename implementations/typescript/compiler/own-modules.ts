@@ -69,13 +69,15 @@ const NOT_BUNDLED =
   "A sandbox has no Node built-ins, no native code, and only the modules that are installed and named in full. " +
   "Install it, use a pure JavaScript package, or reach it through a reference to a host service.";
 
-/** `require` is left with what a package asks for and the bundle lacks. */
+const NOT_LOADED = `new Error(\`Cannot load "\${name}". \` + ${quote(NOT_BUNDLED)})`;
+
+/** It is left with what a package asks for and the bundle lacks. */
+export const SANDBOX_REQUIRE = `(name) => { throw Object.assign(${NOT_LOADED}, { code: "MODULE_NOT_FOUND" }); }`;
+
 export function scriptWrapper({ isModule }: ScriptShape): { banner: string; footer: string } {
-  const error = `new Error(\`Cannot load "\${name}". \` + ${quote(NOT_BUNDLED)})`;
-  const refuse = `(name) => { throw Object.assign(${error}, { code: "MODULE_NOT_FOUND" }); }`;
   return {
     banner: `(async (__pienza, require) => {${isModule ? '"use strict";' : ""}`,
-    footer: `return __pienza.operations;\n})({}, ${refuse})`,
+    footer: `return __pienza.operations;\n})({}, ${SANDBOX_REQUIRE})`,
   };
 }
 

@@ -53,6 +53,12 @@ export class Resolver {
     return found;
   }
 
+  /** An addon made with napi-rs keeps each of its builds in a package that is named after it. */
+  async isBuildOfAddon(specifier: string, importer: string): Promise<boolean> {
+    const { name, napi } = (await this.nearestManifest(posix.dirname(importer)))?.fields ?? {};
+    return isRecord(napi) && typeof name === "string" && specifier.startsWith(`${name}-`);
+  }
+
   private async lookUp(specifier: string, folder: string, isRequire: boolean): Promise<Resolution> {
     if (isPath(specifier)) return this.fileOrFolder(under(folder, specifier));
     if (isBuiltin(specifier)) return "builtin";

@@ -91,6 +91,12 @@ class Sources {
         ? "builtin"
         : await this.resolver.resolve(path, importer, kind === "require-call");
     if (found === "empty") return ownModule("empty", "module.exports = {};");
+    if (
+      found === "missing" &&
+      job.platform === "sandbox" &&
+      (await this.resolver.isBuildOfAddon(path, importer))
+    )
+      return this.withoutFile("native", request);
     if (typeof found === "string") return this.withoutFile(found, request);
     if (found.path.endsWith(".node") && job.platform === "sandbox")
       return this.withoutFile("native", request);
