@@ -4,6 +4,8 @@ import type { Script } from "./language.js";
 
 /** Counts the files that go into a sandbox with a script. Throws PathRefusal past a limit. */
 export class Allowance {
+  /** Those that hold the files, each after its parent. */
+  readonly folders = new Set<string>();
   private size = 0;
   private entries = 0;
 
@@ -21,11 +23,20 @@ export class Allowance {
       throw this.refusal(path, `${archiveEntries} files`, "archiveEntries");
   }
 
+  /** For the folders that lead to a file, each once. */
+  chargeFoldersOf(path: string): void {
+    for (let end = path.indexOf("/"); end >= 0; end = path.indexOf("/", end + 1)) {
+      const folder = path.slice(0, end);
+      if (!this.folders.has(folder)) this.charge(folder, 0);
+      this.folders.add(folder);
+    }
+  }
+
   private refusal(path: string, amount: string, limit: string): PathRefusal {
     return new PathRefusal(
-      `What "${this.script.path}" imports passes the limit of ${amount} at "${path}".`,
+      `What "${this.script.path}" imports and reads passes the limit of ${amount} at "${path}".`,
       "CompileLimitExceeded",
-      `Import less, or have the host raise limits.${limit}. A package that needs native code will not run at any size.`,
+      `Import or name less, or have the host raise limits.${limit}. A package that needs native code will not run at any size.`,
     );
   }
 }

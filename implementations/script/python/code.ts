@@ -1,6 +1,6 @@
 import type { Script } from "../language.js";
 
-/** The files of the contribution that a script imports, as guest/pienza/_library.py takes them. */
+/** The files of the contribution that a script imports or reads, as guest/pienza/_library.py takes them. */
 export interface Library {
   /** For `sys.path`. */
   readonly roots: readonly string[];
@@ -8,6 +8,8 @@ export interface Library {
   readonly folders: readonly string[];
   readonly files: readonly (readonly [path: string, content: Uint8Array])[];
   readonly nativeModules: readonly string[];
+  /** What is wrong with each wheel that cannot be used, for when a module is missing. */
+  readonly faults: readonly string[];
 }
 
 /** What the host hands to the runner. */

@@ -52,11 +52,11 @@ export class PythonInstance implements Instance {
   }
 
   check(call: Call): void {
-    this.run(call, "check", () => this.setup(null));
+    this.run(call, "check", () => this.setup());
   }
 
   load(call: Call): void {
-    this.run(call, "load", () => this.setup(this.library));
+    this.run(call, "load", () => this.setup());
   }
 
   invoke(call: Call): void {
@@ -73,7 +73,7 @@ export class PythonInstance implements Instance {
     reclaimMemory();
   }
 
-  private setup(library: Library | null): Buffer {
+  private setup(): Buffer {
     const { references, properties, limits, views = { services: {}, references: {} } } = this.environment;
     const wiring = references.map(({ name, isMany, targets }) => [
       name,
@@ -81,7 +81,7 @@ export class PythonInstance implements Instance {
       targets.map((target) => this.targets.indexOf(target)),
     ]);
     return pickle(
-      [this.script, library, limits.messageSize, wiring, views],
+      [this.script, this.library, limits.messageSize, wiring, views],
       Object.fromEntries(properties),
       "properties",
     );

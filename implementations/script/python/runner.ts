@@ -11,7 +11,11 @@ export const runner: Runner<PythonCode> = {
     const { files, folders } = library;
     const space = files.reduce((sum, [, content]) => sum + content.length, 0);
     // One more for the folder that holds them all.
-    interpreter.restore(snapshot, space, files.length + folders.length + Math.sign(library.roots.length));
+    interpreter.restore(
+      snapshot,
+      space,
+      files.length + folders.length + Math.sign(library.roots.length + files.length),
+    );
     return new PythonInstance(script, library, environment, interpreter);
   },
 };

@@ -1,9 +1,11 @@
+import { posix } from "node:path";
 import type { ResolveContext } from "../../../../runtime/spi.js";
 import type { Script } from "../../language.js";
 import { Allowance, searchFolders } from "../../library.js";
+import { NamedFiles } from "../../named-files.js";
 import type { Library } from "../code.js";
 import { importedNames } from "./imports.js";
-import { wheelsOf, type Wheels } from "./wheels.js";
+import { mayProvide, wheelsOf, type Wheels } from "./wheels.js";
 
 /** A file under an entry of `sys.path`. A wheel stands for a folder of its name. */
 interface Candidate {
@@ -13,7 +15,12 @@ interface Candidate {
 }
 
 const NATIVE = /\.(so|pyd|dylib|dll)$/;
-const METADATA = /^[^/]+\.dist-info\/METADATA$/;
+const METADATA = /^[^/]+\.(dist|egg)-info\/(METADATA|PKG-INFO|entry_points\.txt|top_level\.txt)$/;
+const THIRD_PARTY = /(^|\/)vendor\/|\.whl\//;
+const USES_FILES = /\b__file__\b/;
+const NEVER_READ = /(^|\/)__pycache__\/|\.(whl|so|pyd|dylib|dll)$/;
+const COMMENT = /^[ \t]*#.*/gm;
+const MOST_FAULTS_SHOWN = 3;
 /** The key of the files that `importlib.metadata` reads. No module has such a name. */
 const metadataKey = (root: string) => `/${root}`;
 const isModule = ({ name }: Candidate) => name.endsWith(".py") || NATIVE.test(name);
@@ -43,7 +50,7 @@ function indexFiles(folders: string[], wheels: Wheels, context: ResolveContext):
         add({ root, name: path.slice(root.length), read: () => readFile(path, context) });
     }
   }
-  for (const [wheel, files] of wheels) {
+  for (const [wheel, files] of wheels.files) {
     for (const [name, content] of files) add({ root: `${wheel}/`, name, read: () => content });
   }
   return index;
@@ -51,10 +58,9 @@ function indexFiles(folders: string[], wheels: Wheels, context: ResolveContext):
 
 class Selection {
   readonly files = new Map<string, Uint8Array>();
-  readonly folders = new Set<string>();
   readonly nativeModules = new Set<string>();
 
-  constructor(private readonly allowance: Allowance) {}
+  constructor(readonly allowance: Allowance) {}
 
   /** Gives the content, if the file is new. */
   add(candidate: Candidate): Uint8Array | undefined {
@@ -67,26 +73,57 @@ class Selection {
     const content = this.files.has(path) ? undefined : candidate.read();
     if (content === undefined) return undefined;
     this.allowance.charge(path, content.length);
-    for (let end = path.indexOf("/"); end >= 0; end = path.indexOf("/", end + 1)) {
-      const folder = path.slice(0, end);
-      if (!this.folders.has(folder)) this.allowance.charge(folder, 0);
-      this.folders.add(folder);
-    }
+    this.allowance.chargeFoldersOf(path);
     // A copy, since a view would take its whole buffer to the thread.
     this.files.set(path, new Uint8Array(content));
     return content;
   }
 }
 
-/** The modules and whole packages that a script imports, directly or not. Rejects with PathRefusal. */
+/** Warns of each wheel that cannot be used. Throws the fault of one that seems to hold a `missing` module. */
+function reportFaults(
+  { faults }: Wheels,
+  missing: string[],
+  { monitor, contribution }: ResolveContext,
+): string[] {
+  for (const [path, fault] of faults) if (missing.some((name) => mayProvide(path, name))) throw fault;
+  for (const [path, { messageId, message, remedy }] of faults)
+    monitor.warning(messageId, { file: contribution.display(path) }, message, remedy);
+  return [...faults.values()]
+    .slice(0, MOST_FAULTS_SHOWN)
+    .map(({ message, remedy }) => `${message} ${remedy}`);
+}
+
+/** The files that the user's own sources name. A package needs none, as it comes whole. */
+function addNamedFiles(
+  sources: [path: string, text: string][],
+  selection: Selection,
+  context: ResolveContext,
+): void {
+  const readers = sources.filter(([path, text]) => !THIRD_PARTY.test(path) && USES_FILES.test(text));
+  if (readers.length === 0) return;
+  const named = new NamedFiles(context.contribution.list().filter((path) => !NEVER_READ.test(path)));
+  for (const [source, text] of readers) {
+    for (const name of named.namedBy(source, text.replace(COMMENT, ""))) {
+      selection.add({ root: "", name, read: () => readFile(name, context) });
+      // A path may lead through the source's folder.
+      if (!posix.isAbsolute(source) && !source.startsWith("../")) selection.allowance.chargeFoldersOf(source);
+    }
+  }
+}
+
+/** The modules and whole packages that a script imports, directly or not, and their data. Rejects with PathRefusal. */
 export async function gatherLibrary(script: Script, context: ResolveContext): Promise<Library> {
-  const wanted = importedNames(script.text);
-  if (wanted.size === 0) return { roots: [], folders: [], files: [], nativeModules: [] };
+  const direct = importedNames(script.text);
+  const wanted = new Set(direct);
+  if (wanted.size === 0 && !USES_FILES.test(script.text))
+    return { roots: [], folders: [], files: [], nativeModules: [], faults: [] };
   const folders = searchFolders(script, ["lib", "vendor"]);
   const wheels = await wheelsOf(context);
   const index = indexFiles(folders, wheels, context);
   const selection = new Selection(new Allowance(script, context.limits));
   const used = new Set<string>();
+  const sources: [string, string][] = [[script.path, script.text]];
   for (const name of wanted) {
     const candidates = index.get(name) ?? [];
     // A folder with no code in it only happens to have the name.
@@ -95,14 +132,21 @@ export async function gatherLibrary(script: Script, context: ResolveContext): Pr
     for (const candidate of candidates.filter(({ root }) => roots.has(root))) {
       const content = selection.add(candidate);
       if (content === undefined || !isModule(candidate)) continue;
-      for (const imported of importedNames(new TextDecoder().decode(content))) wanted.add(imported);
+      const text = new TextDecoder().decode(content);
+      sources.push([candidate.root + candidate.name, text]);
+      for (const imported of importedNames(text)) wanted.add(imported);
     }
   }
   for (const root of used) for (const metadata of index.get(metadataKey(root)) ?? []) selection.add(metadata);
+  addNamedFiles(sources, selection, context);
+  // Only the script's own imports, as a package often tries for a module that it can do without.
+  const missing = [...direct].filter((name) => !index.get(name)?.some(isModule));
+  const roots = [...folders, ...[...wheels.files.keys()].map((wheel) => `${wheel}/`)];
   return {
-    roots: [...folders, ...[...wheels.keys()].map((wheel) => `${wheel}/`)].filter((root) => used.has(root)),
-    folders: [...selection.folders],
+    roots: roots.filter((root) => used.has(root)),
+    folders: [...selection.allowance.folders],
     files: [...selection.files],
     nativeModules: [...selection.nativeModules],
+    faults: reportFaults(wheels, missing, context),
   };
 }

@@ -88,11 +88,11 @@ def _start(length: int, *, runs: bool) -> None:
         references = [Reference(name, target, lens) for target in targets]
         _script.globals[name] = references if is_many else next(iter(references), None)
     try:
+        _library.install(library)
         if runs:
-            _library.install(library)
             _script.run()
         else:
-            _script.compile()
+            _script.check()
         send(RESULT, None)
     except BaseException as error:
         _fail(error, _script.place_of(error) | _library.advice_on(error))

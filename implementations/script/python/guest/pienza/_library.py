@@ -1,4 +1,4 @@
-"""The files of the contribution that the script imports."""
+"""The files of the contribution that the script imports or reads."""
 
 import os
 import sys
@@ -12,6 +12,12 @@ MISSING_REMEDY = (
     "Put the module, or its pure-Python package or wheel, in the contribution, "
     "and name it in an import statement."
 )
+FILE_REMEDY = (
+    "A sandbox holds only the packages and files that its code names. Put the file in the contribution, "
+    "reach it from __file__, and write its name, or its folder's, as a string."
+)
+
+_faults: list[str] = []
 
 
 class Library(TypedDict):
@@ -19,6 +25,7 @@ class Library(TypedDict):
     folders: list[str]
     files: list[tuple[str, bytes]]
     nativeModules: list[str]
+    faults: list[str]
 
 
 class _NativeModules:
@@ -35,7 +42,8 @@ class _NativeModules:
 
 
 def install(library: Library) -> None:
-    if not library["roots"]:
+    _faults.extend(library["faults"])
+    if not library["roots"] and not library["files"]:
         return
     sys.dont_write_bytecode = True
     for folder in ["", *library["folders"]]:
@@ -44,14 +52,19 @@ def install(library: Library) -> None:
         path, content = library["files"].pop()
         with open(ROOT + path, "wb") as file:
             file.write(content)
+        os.chmod(ROOT + path, 0o444)
+    for folder in ["", *library["folders"]]:
+        os.chmod(ROOT + folder, 0o555)
     # After the standard library, which another component's script must not hide by its name.
     sys.path.extend((ROOT + root).removesuffix("/") for root in library["roots"])
     sys.meta_path.append(_NativeModules(library["nativeModules"]))
 
 
 def advice_on(error: BaseException) -> dict[str, object]:
+    if isinstance(error, FileNotFoundError) and str(error.filename).startswith(ROOT):
+        return {"remedy": FILE_REMEDY}
     if not isinstance(error, ModuleNotFoundError):
         return {}
     if error.name == "_ctypes":
         return {"remedy": f"ctypes calls native code, which a sandbox cannot run. {NATIVE_REMEDY}"}
-    return {"remedy": MISSING_REMEDY}
+    return {"remedy": " ".join([*_faults, MISSING_REMEDY])}

@@ -9,6 +9,7 @@ from typing import TypedDict
 
 from ._errors import frames_of
 from ._library import ROOT
+from ._syntax import check_imports
 
 # Not "__main__", so that a script's own command line stays quiet, and not a name that could hide a module.
 MODULE_NAME = "__component__"
@@ -32,10 +33,15 @@ class Script:
         ]
         self._module = ModuleType(MODULE_NAME)
         self._operations: dict[str, Callable[..., object]] = {}
+        self._module.__file__ = ROOT + self._path
         self.globals = vars(self._module)
 
     def compile(self) -> CodeType:
         return compile("".join(self._lines), self._path, "exec", dont_inherit=True)
+
+    def check(self) -> None:
+        self.compile()
+        check_imports("".join(self._lines))
 
     def run(self) -> None:
         linecache.cache[self._path] = (0, None, self._lines, self._path)
