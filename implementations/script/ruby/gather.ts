@@ -1,68 +1,113 @@
+import { isUtf8 } from "node:buffer";
 import { posix } from "node:path";
 import type { ResolveContext } from "../../../runtime/spi.js";
 import type { Script } from "../language.js";
 import { Allowance, searchFolders } from "../library.js";
+import { NamedFiles } from "../named-files.js";
+import { gemsAmong } from "./gems.js";
 
-/** The files of the contribution that a script requires, as guest/library.rb takes them. */
-export type Library = readonly [
-  loadPath: readonly string[],
-  files: readonly (readonly [path: string, text: string])[],
-  nativeFiles: readonly string[],
-];
+/** The files of the contribution that a script requires or reads. */
+export interface Library {
+  readonly loadPath: readonly string[];
+  /** Each content fills its buffer. */
+  readonly files: readonly (readonly [path: string, content: Uint8Array])[];
+  /** Those that it requires by name, directly or not. */
+  readonly required: readonly string[];
+  readonly nativeFiles: readonly string[];
+}
 
 const NATIVE = /\.(so|bundle|dll)$/;
+const NEVER_READ = /\.(so|bundle|dll|jar|o|gem)$/;
+const VENDORED_TEST = /(^|\/)vendor\/[^/]+\/(test|spec)\//;
 const COMMENT = /^[ \t]*#.*/gm;
+const CODING_COMMENT = /^((?:.*\n)?[ \t]*#.*?coding[:=][ \t]*)[\w.-]+/;
 const REQUIRE =
   /\b(require_relative|require|autoload(?=[ (]+:))(?:[ (]+:\w+,)?[ \t(]+(?:["']([^"'#\n]+)["'](?![ \t]*[+%.]))?/g;
 /** Past this many for one file, it is cheaper to take everything. */
 const MOST_LOOKUPS = 2000;
 const CHANGES_LOAD_PATH = /\$LOAD_PATH|\$:/;
+const USES_FILES = /\b(File|Dir|IO|CSV|Pathname|load_file|load|__dir__|__FILE__)\b/;
 
-/** The first `lib` below `vendor`. */
-function gemFolderOf(path: string): string | undefined {
-  const steps = path.split("/");
-  const lib = steps.includes("vendor") ? steps.indexOf("lib", steps.indexOf("vendor")) : -1;
-  return lib < 0 ? undefined : `${steps.slice(0, lib + 1).join("/")}/`;
+/** The sources that a file requires by name. `isOpen` if only running it would tell them all. */
+function requiredBy(path: string, code: string, loadPath: readonly string[], sources: ReadonlySet<string>) {
+  const paths: string[] = [];
+  const seen = new Set<string>();
+  let isOpen = CHANGES_LOAD_PATH.test(code);
+  let lookups = 0;
+  for (const [statement, method, name] of code.matchAll(REQUIRE)) {
+    isOpen ||= name === undefined;
+    if (name === undefined || seen.has(statement)) continue;
+    seen.add(statement);
+    const folders = method === "require_relative" ? [posix.dirname(path)] : loadPath;
+    if ((lookups += folders.length) > MOST_LOOKUPS) return { paths, isOpen: true };
+    const candidates = folders.map((folder) => posix.join(folder, name.replace(/(\.rb)?$/, ".rb")));
+    const first = candidates.find((candidate) => sources.has(candidate));
+    if (first !== undefined) paths.push(first);
+  }
+  return { paths, isOpen };
 }
 
-/** The paths that a file may require. Undefined if only running it would tell. */
-function requiredBy(path: string, text: string, loadPath: readonly string[]): string[] | undefined {
-  const code = text.replace(COMMENT, "");
-  if (CHANGES_LOAD_PATH.test(code)) return undefined;
-  const paths = new Set<string>();
-  let lookups = 0;
-  for (const [, method, name] of code.matchAll(REQUIRE)) {
-    if (name === undefined) return undefined;
-    const folders = method === "require_relative" ? [posix.dirname(path)] : loadPath;
-    for (const folder of folders) paths.add(posix.join(folder, name.replace(/(\.rb)?$/, ".rb")));
-    if ((lookups += folders.length) > MOST_LOOKUPS) return undefined;
-  }
-  return [...paths];
+/** Undefined after reporting that it cannot be decoded. */
+function asUtf8(path: string, bytes: Uint8Array, context: ResolveContext): Uint8Array | undefined {
+  const text = context.readText(path);
+  if (text === undefined) return undefined;
+  return Buffer.from(isUtf8(bytes) ? text : text.replace(CODING_COMMENT, "$1utf-8"));
 }
 
 /** Undefined after reporting a file that cannot be read. Throws PathRefusal. */
 export function gatherLibrary(script: Script, context: ResolveContext): Library | undefined {
-  if (!/require|autoload/.test(script.text)) return [[], [], []];
-  const { contribution, limits } = context;
-  const listed = contribution.list();
-  const sources = new Set(listed.filter((path) => path.endsWith(".rb") && path !== script.path));
-  const gems = [...sources].flatMap((path) => gemFolderOf(path) ?? []);
-  const loadPath = [...new Set([...searchFolders(script, ["lib"]), ...gems])];
-  const allowance = new Allowance(script, limits);
+  if (!/require|autoload/.test(script.text) && !USES_FILES.test(script.text))
+    return { loadPath: [], files: [], required: [], nativeFiles: [] };
+  const listed = context.contribution.list();
+  const readable = listed.filter((path) => !NEVER_READ.test(path));
+  const sources = new Set(readable.filter((path) => path.endsWith(".rb")));
+  const gems = gemsAmong(readable);
+  const gemOf = new Map(gems.flatMap((gem) => gem.files.map((path) => [path, gem])));
+  const loadPath = [...new Set([...searchFolders(script, ["lib"]), ...gems.flatMap((gem) => gem.loadPath)])];
+  const loadable = [...sources].filter((path) => !VENDORED_TEST.test(path) || gemOf.has(path));
+  const named = new NamedFiles(readable);
   const wanted = new Set<string>();
-  const follow = (path: string, text: string) => {
-    if (wanted.size === sources.size) return;
-    for (const next of requiredBy(path, text, loadPath) ?? sources) if (sources.has(next)) wanted.add(next);
+  const taken = new Set<Iterable<string>>();
+  const take = (paths: Iterable<string>) => {
+    if (!taken.has(paths)) for (const path of paths) wanted.add(path);
+    taken.add(paths);
   };
+  const requirements = new Map<string, string[]>();
+  const follow = (path: string, text: string) => {
+    const code = text.replace(COMMENT, "");
+    const { paths, isOpen } = requiredBy(path, code, loadPath, sources);
+    requirements.set(path, paths);
+    take(paths);
+    // A gem comes whole, and has no say in what else does.
+    const gem = path === script.path ? undefined : gemOf.get(path);
+    if (gem) take(gem.files);
+    if (!gem && isOpen) take(loadable);
+    if (!gem && USES_FILES.test(code)) take(named.namedBy(path, code));
+  };
+
   follow(script.path, script.text);
-  const files: [string, string][] = [];
+  const allowance = new Allowance(script, context.limits);
+  const files: [string, Uint8Array][] = [];
   for (const path of wanted) {
-    allowance.charge(path, contribution.read(path)?.length ?? 0);
-    const text = context.readText(path);
-    if (text === undefined) return undefined;
-    files.push([path.toWellFormed(), text.toWellFormed()]);
-    follow(path, text);
+    let content = context.contribution.read(path);
+    if (content === undefined) continue;
+    allowance.charge(path, content.length);
+    allowance.chargeFoldersOf(path);
+    if (sources.has(path) && path !== script.path) {
+      if (!gemOf.has(path)) content = asUtf8(path, content, context);
+      if (content === undefined) return undefined;
+      follow(path, new TextDecoder().decode(content));
+    }
+    // A copy, since a view would take its whole buffer to the thread.
+    files.push([path.toWellFormed(), new Uint8Array(content)]);
   }
+  const required = new Set([script.path]);
+  for (const path of required) for (const next of requirements.get(path) ?? []) required.add(next);
   const wellFormed = (paths: string[]) => paths.map((path) => path.toWellFormed());
-  return [wellFormed(loadPath), files, wellFormed(listed.filter((path) => NATIVE.test(path)))];
+  return {
+    loadPath: wellFormed(loadPath),
+    files,
+    required: wellFormed([...required].slice(1).filter((path) => requirements.has(path))),
+    nativeFiles: wellFormed(listed.filter((path) => NATIVE.test(path))),
+  };
 }

@@ -1,6 +1,8 @@
 import { readFile } from "node:fs/promises";
 import type { Environment } from "../../../runtime/spi.js";
 import { compiledRuby, GROW_IMPORT } from "./binary.js";
+import type { FileTree } from "./file-tree.js";
+import { withFiles } from "./wasi-files.js";
 import { NOT_SUPPORTED, systemCalls, type Channel, type SystemCall } from "./wasi.js";
 
 const GUEST_FILES = ["values", "errors", "reference", "library", "script"];
@@ -44,15 +46,22 @@ export class Machine {
     private readonly module: Promise<WebAssembly.Module>,
     private readonly environment: Surroundings,
     private readonly channel: Channel,
+    private readonly tree: FileTree,
   ) {}
 
   static async start(
     binaryPath: string,
     environment: Surroundings,
     channel: Channel,
+    tree: FileTree,
     moreFiles: readonly string[] = [],
   ): Promise<Machine> {
-    const machine = new Machine(compiledRuby(binaryPath, environment.limits.memory), environment, channel);
+    const machine = new Machine(
+      compiledRuby(binaryPath, environment.limits.memory),
+      environment,
+      channel,
+      tree,
+    );
     await machine.boot(moreFiles);
     return machine;
   }
@@ -123,7 +132,8 @@ export class Machine {
 
   /** Built from what the module asks for, so that an import is closed unless it is named here. */
   private sealedImports(module: WebAssembly.Module): WebAssembly.Imports {
-    const calls = systemCalls(() => this.exports.memory.buffer, this.environment, this.channel);
+    const memory = () => this.exports.memory.buffer;
+    const calls = withFiles(systemCalls(memory, this.environment, this.channel), memory, this.tree);
     const served = new Map<string, SystemCall>([
       [GROW_IMPORT, (pages: number) => this.grow(pages)],
       // A handle to a Ruby object is just its address.

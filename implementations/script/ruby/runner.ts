@@ -13,6 +13,7 @@ import {
 } from "../../../runtime/spi.js";
 import type { Script } from "../language.js";
 import { errorForRuby, errorFromRuby, unfitFromRuby } from "./errors.js";
+import { FileTree } from "./file-tree.js";
 import type { Library } from "./gather.js";
 import { Machine } from "./machine.js";
 import { MalformedMessage } from "./marshal/cursor.js";
@@ -60,7 +61,8 @@ class RubyInstance implements Instance, Channel {
       environment,
       files.length > 0 ? views : undefined,
     );
-    instance.machine = await Machine.start(code.binaryPath, environment, instance, files);
+    const tree = new FileTree(code.library.files);
+    instance.machine = await Machine.start(code.binaryPath, environment, instance, tree, files);
     return instance;
   }
 
@@ -71,14 +73,15 @@ class RubyInstance implements Instance, Channel {
       isMany,
       targets.map((target) => [this.targets.indexOf(target), target.name]),
     ]);
-    this.run(call, protocol.LOAD, this.source(), [properties, wiring, this.library, this.views], (names) => {
+    const library = [this.library.loadPath, this.library.nativeFiles];
+    this.run(call, protocol.LOAD, this.source(), [properties, wiring, library, this.views], (names) => {
       this.operations = new Set(Array.isArray(names) ? names.filter((name) => typeof name === "string") : []);
       call.resolve(undefined);
     });
   }
 
   check(call: Call): void {
-    this.run(call, protocol.CHECK, this.source(), [], () => call.resolve(undefined));
+    this.run(call, protocol.CHECK, this.source(), [this.library.required], () => call.resolve(undefined));
   }
 
   invoke(call: Call): void {

@@ -26,10 +26,11 @@ const FILES = new Map([
 ]);
 
 /** What a component needs beyond the files that every one has. DataObjects may also be made for its own use. */
-export function viewFiles(views: Views, script: Script, [, neighbours]: Library): string[] {
+export function viewFiles(views: Views, script: Script, { files: neighbours }: Library): string[] {
   const ends = [...Object.values(views.services), ...Object.values(views.references)];
   const used = new Set(ends.map(({ databinding }) => databinding));
-  const texts = [script.text, ...neighbours.map(([, text]) => text)];
+  const sources = neighbours.filter(([path]) => path.endsWith(".rb"));
+  const texts = [script.text, ...sources.map(([, bytes]) => Buffer.from(bytes.buffer))];
   if (views.schema !== undefined || texts.some((text) => text.includes("Pienza::SDO"))) used.add("sdo");
   const files = [...FILES].flatMap(([databinding, names]) => (used.has(databinding) ? names : []));
   return files.length === 0 ? [] : [...SHARED_FILES, ...files];

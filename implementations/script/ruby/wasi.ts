@@ -2,9 +2,9 @@ import { randomFillSync } from "node:crypto";
 import { StringDecoder } from "node:string_decoder";
 import type { Environment } from "../../../runtime/spi.js";
 
-const SUCCESS = 0;
-const BAD_DESCRIPTOR = 8;
-const INVALID = 28;
+export const SUCCESS = 0;
+export const BAD_DESCRIPTOR = 8;
+export const INVALID = 28;
 export const NOT_SUPPORTED = 58;
 
 /** Ruby's embedded file system hides every descriptor above 2, so standard input doubles as the channel. */
@@ -28,7 +28,17 @@ export interface Channel {
 
 const nanoseconds = (ms: number) => BigInt(Math.round(ms * 1000)) * 1000n;
 
-/** All the WASI that Ruby gets: clocks, randomness, two log streams and the channel. Nothing here buffers. */
+/** Short reads and writes are allowed, so one vector a call is enough. */
+export function firstVector(memory: ArrayBuffer, vectors: number, count: number): Buffer {
+  const words = new DataView(memory);
+  for (let index = 0, at = vectors >>> 0; index < Math.min(count, MAX_VECTORS); index++, at += 8) {
+    const length = words.getUint32(at + 4, true);
+    if (length > 0) return Buffer.from(memory, words.getUint32(at, true), length);
+  }
+  return Buffer.alloc(0);
+}
+
+/** The WASI that Ruby gets besides its files: clocks, randomness, two log streams and the channel. Nothing here buffers. */
 export function systemCalls(
   memory: () => ArrayBuffer,
   environment: Pick<Environment, "write" | "sleep">,
@@ -49,16 +59,6 @@ export function systemCalls(
   function put64(address: number, value: bigint): number {
     view().setBigUint64(address >>> 0, value, true);
     return SUCCESS;
-  }
-
-  /** Short reads and writes are allowed, so one vector a call is enough. */
-  function firstVector(vectors: number, count: number): Buffer {
-    const words = view();
-    for (let index = 0, at = vectors >>> 0; index < Math.min(count, MAX_VECTORS); index++, at += 8) {
-      const length = words.getUint32(at + 4, true);
-      if (length > 0) return bytesAt(words.getUint32(at, true), length);
-    }
-    return Buffer.alloc(0);
   }
 
   const isOpen = (descriptor: number) => descriptor >>> 0 <= 2;
@@ -92,7 +92,7 @@ export function systemCalls(
     fd_read(descriptor: number, vectors: number, count: number, result: number) {
       if (descriptor !== CHANNEL) return BAD_DESCRIPTOR;
       const { inbox } = channel;
-      const target = firstVector(vectors, count);
+      const target = firstVector(memory(), vectors, count);
       const length = Math.min(target.length, inbox.length);
       target.set(length < inbox.length ? inbox.subarray(0, length) : inbox);
       channel.inbox = length < inbox.length ? inbox.subarray(length) : EMPTY;
@@ -101,7 +101,7 @@ export function systemCalls(
     fd_write(descriptor: number, vectors: number, count: number, result: number) {
       if (!isOpen(descriptor)) return BAD_DESCRIPTOR;
       const log = descriptor === CHANNEL ? undefined : logs[descriptor - 1];
-      const bytes = firstVector(vectors, count);
+      const bytes = firstVector(memory(), vectors, count);
       const length = log ? Math.min(bytes.length, MAX_LOG_PIECE) : bytes.length;
       if (log) environment.write(log.stream, log.decoder.write(bytes.subarray(0, length)));
       else channel.receive(bytes);

@@ -62,6 +62,7 @@ module Pienza
       def raised_here(error, message)
         name = Values.class_name(error)
         fields = error.instance_variables.to_h { [_1.name.delete_prefix("@"), error.instance_variable_get(_1)] }
+        Library.remedy_for(error)&.then { fields["remedy"] ||= _1 }
         { "name" => name, "message" => message, "stack" => "#{name}: #{message[0, 1000]}", "fields" => fields }
       end
 

@@ -5,61 +5,88 @@ module Pienza
   module Library
     OWN_PREFIX = "/usr/local/lib/ruby/"
     ELSEWHERE = "reach it through a reference to a service outside the sandbox."
-    @load_path = []
-    @files = {}
+    FILE_REMEDY = "A sandbox holds only the gems and files that its code names. " \
+                  "Put the file in the contribution, and write its name, or its folder's, as a string."
+    SYSTEM_REMEDY = "A sandbox has no threads or processes. Use code that does without them, or #{ELSEWHERE}"
+    # Gems take these for granted, since RubyGems would have loaded them.
+    ASSUMED = { Gem: "rubygems", Monitor: "monitor", MonitorMixin: "monitor", RbConfig: "rbconfig" }.freeze
+    # The native parts of Ruby's own library that this build lacks.
+    ABSENT = %r{\A(bigdecimal|socket|fiddle|pty|nkf|syslog|readline|io/(console|nonblock|wait))(\.so\z|/|\z)}
+    @folder = "/"
     @native = []
-    @loaded = {}
+    @held = {}
 
     class << self
-      def install(script, load_path, files, native)
-        @loaded[script] = true
-        @load_path = load_path
-        @files = files.to_h
-        @native = native.map { _1.delete_suffix(File.extname(_1)) }
+      def install(script, load_path, native)
+        @folder = File.dirname("/#{script}")
+        @native = native.map { "/#{_1.delete_suffix(File.extname(_1))}" }
+        $LOADED_FEATURES << "/#{script}"
+        # After Ruby's own, so that no component's script hides a library by its name.
+        $LOAD_PATH.concat(load_path.map { File.absolute_path(_1, "/") })
       end
 
-      def holds?(path) = @files.key?(path)
-
-      # The block is Ruby's own require. It comes first, so no component's script hides a library by its name.
-      def find(name)
-        yield
-      rescue LoadError => e
-        Kernel.raise unless e.path == name
-
-        folders = name.start_with?("./", "../") ? [@load_path.first.to_s, ""] : @load_path + $LOAD_PATH
-        take(name, folders, e)
+      # Parses, and runs nothing.
+      def check(paths)
+        paths.each { compile("/#{_1}") }
+        []
       end
 
-      def take(name, folders, error = LoadError.new("cannot load such file -- #{name}"))
-        stems = folders.map { File.absolute_path(name, File.join("/", _1))[1..].sub(/\.(rb|so|bundle)\z/, "") }
-        path = stems.map { "#{_1}.rb" }.find { @loaded[_1] || holds?(_1) }
-        path || Kernel.raise(error.exception("#{error.message}. #{advice(stems)}"), cause: nil)
+      def holds?(path) = @held.key?(path)
+
+      # Under the name that the file has in the contribution, which backtraces then show.
+      def compile(file)
+        path = file.delete_prefix("/")
+        @held[path] = true
+        RubyVM::InstructionSequence.compile(File.read(file), path, file)
       end
 
-      # An autoloaded file can define its constant only if Ruby counts `feature` as loaded.
-      def run(path, feature = "/#{path}")
-        return false if @loaded[path]
+      # A script's "./" is its own folder, before the root.
+      def locate(name)
+        return name unless name.start_with?("./", "../")
 
-        begin
-          @loaded[path] = true
-          $LOADED_FEATURES << feature
-          RubyVM::InstructionSequence.compile(@files[path], path, "/#{path}").eval
-          true
-        rescue Exception
-          @loaded.delete(path)
-          $LOADED_FEATURES.delete(feature)
-          Kernel.raise
+        beside = File.absolute_path(name, @folder)
+        File.file?("#{beside.delete_suffix(".rb")}.rb") ? beside : name
+      end
+
+      def explained(error, name)
+        return error unless error.path == name && error.message.end_with?(name)
+
+        error.exception("cannot load such file -- #{name}. #{advice(name)}")
+      end
+
+      def remedy_for(error)
+        if Errno::ENOENT === error then FILE_REMEDY
+        elsif NotImplementedError === error && error.message.end_with?("unimplemented on this machine") then SYSTEM_REMEDY
         end
       end
 
       private
 
-      def advice(stems)
-        return "It is native code, which a sandbox cannot run. Use a pure-Ruby gem, or #{ELSEWHERE}" if stems.intersect?(@native)
-
-        "Put its Ruby files in the contribution. If it needs native code, which a sandbox cannot run, #{ELSEWHERE}"
+      def advice(name)
+        stems = $LOAD_PATH.map { File.absolute_path(name, _1).sub(/\.(rb|so|bundle)\z/, "") }
+        if stems.intersect?(@native) || ABSENT.match?(name)
+          "It is native code, which a sandbox cannot run. Use a pure-Ruby gem that does without it, or #{ELSEWHERE}"
+        else
+          "Put its Ruby files in the contribution. If it needs native code, which a sandbox cannot run, #{ELSEWHERE}"
+        end
       end
     end
+  end
+end
+
+# Ruby asks this for the code of each file that it loads.
+def (RubyVM::InstructionSequence).load_iseq(file)
+  Pienza::Library.compile(File.absolute_path(file)) unless file.start_with?(Pienza::Library::OWN_PREFIX)
+end
+
+# Unlike autoload, this leaves a script free to have a class of such a name.
+class Module
+  alias_method :pienza_const_missing, :const_missing
+  private :pienza_const_missing
+
+  def const_missing(name)
+    feature = Pienza::Library::ASSUMED[name]
+    feature && Kernel.require(feature) ? Object.const_get(name) : pienza_const_missing(name)
   end
 end
 
@@ -68,15 +95,14 @@ module Kernel
   private :pienza_require
 
   module_function def require(feature)
-    name = File.path(feature)
-    found = Pienza::Library.find(name) { pienza_require(name) }
-    String === found ? Pienza::Library.run(found, "#{name.delete_suffix(".rb")}.rb") : found
+    name = Pienza::Library.locate(File.path(feature))
+    pienza_require(name)
+  rescue LoadError => e
+    Kernel.raise Pienza::Library.explained(e, name), cause: e.cause
   end
 
   module_function def require_relative(feature)
-    file = Kernel.caller_locations(1, 1).first.path
-    return Kernel.require(File.absolute_path(feature, File.dirname(file))) if file.start_with?(Pienza::Library::OWN_PREFIX)
-
-    Pienza::Library.run(Pienza::Library.take(File.path(feature), [File.dirname(file)]))
+    file = File.absolute_path(Kernel.caller_locations(1, 1).first.path, "/")
+    Kernel.require(File.absolute_path(feature, File.dirname(file)))
   end
 end

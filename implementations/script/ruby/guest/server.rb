@@ -35,7 +35,7 @@ module Pienza
         return Views.serve(*subject, args) if kind == INVOKE_VIEWED
 
         code = Script.compile(*subject)
-        [RETURN, kind == LOAD ? Script.run(code, *args) : []]
+        [RETURN, kind == LOAD ? Script.run(code, *args) : Library.check(*args)]
       rescue Exception => e
         report = kind == LOAD || kind == CHECK ? Report.of_load(e, subject[1]) : Report.of(e)
         [NoMemoryError === e ? EXHAUSTED : RAISE, report]
