@@ -70,6 +70,7 @@ export type {
   Behaviour,
   ComponentType,
   Configuration,
+  DeclaredDataBinding,
   DeclaredField,
   DeclaredProperty,
   DeclaredReference,

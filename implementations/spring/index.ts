@@ -9,16 +9,15 @@ import {
   type Reporter,
 } from "../../runtime/spi.js";
 import { ClassLoader } from "../typescript/class-loader.js";
-import { nonOperations } from "../typescript/container/operations.js";
 import { asksForCurrentCall } from "../typescript/index.js";
 import type { TypeScriptCode } from "../typescript/runner.js";
 import { findContexts } from "./context/location.js";
 import { readContext } from "./context/read-context.js";
-import { unsupported } from "./context/vocabulary.js";
 import { conversationLifetime, markedInAll, methodsOf } from "./link/agreement.js";
 import { checkGraph } from "./link/graph.js";
 import { Linker } from "./link/linker.js";
-import { linkServices, type LinkedService } from "./link/services.js";
+import { Messages } from "./link/messages.js";
+import { linkServices } from "./link/services.js";
 import type { Plan } from "./plan.js";
 
 const UNCONFIGURED: Configuration = { references: [], properties: [] };
@@ -39,28 +38,6 @@ function watched(monitor: Reporter): Reporter & { hasErrors(): boolean } {
     warning: (...args) => monitor.warning(...args),
     hasErrors: () => hasErrors,
   };
-}
-
-/** A component has one inferred contract, so only a context with one service has any. */
-async function inferContract(services: readonly LinkedService[], plan: Plan, loader: ClassLoader) {
-  const { type, planned } = (services.length === 1 && services[0]) || {};
-  const bean = planned && plan.beans[planned.bean];
-  if (type === undefined || bean === undefined) return undefined;
-  const { className: name, path, model } = type;
-  const contract = (
-    await loader.readInterface({ name, path, exportName: model.exportName, isInferred: true })
-  )?.contract;
-  const taken = [
-    ...nonOperations(model),
-    bean.init?.method,
-    bean.destroy?.method,
-    ...bean.properties.map(({ site }) => site?.member),
-  ];
-  const isOffered = (operation: string) =>
-    !taken.includes(operation) &&
-    !operation.startsWith("_") &&
-    planned?.operations?.includes(operation) !== false;
-  return contract && { ...contract, operations: contract.operations.filter((each) => isOffered(each.name)) };
 }
 
 const spring: ImplementationType = {
@@ -87,6 +64,7 @@ const spring: ImplementationType = {
       services: services.flatMap(({ planned }) => planned ?? []),
     };
     const loader = new ClassLoader(source.context, element.location);
+    const messages = new Messages(linker.beans, classes, plan.services, loader);
     const [file = ""] = source.files;
     // A faulty context still resolves, so that the composite's problems are found in the same go.
     const isFaulty = monitor.hasErrors();
@@ -96,6 +74,7 @@ const spring: ImplementationType = {
       sandboxMemory: { standard: 64 * MiB, least: 16 * MiB },
       componentType: {
         behaviour: { oneWay: markedInAll(models, ({ behaviour }) => behaviour.oneWay ?? []) },
+        databindings: messages.databindings(),
         services: services.map(({ declared }) => declared),
         references: [...edge.references.values()],
         properties: [...edge.properties.values()],
@@ -111,12 +90,15 @@ const spring: ImplementationType = {
             model.byReference === "all" ? methodsOf(model) : (model.byReference ?? []),
           )
         : undefined,
-      inferContract: () => (isFaulty ? Promise.resolve(undefined) : inferContract(services, plan, loader)),
+      inferContract: (service) => (isFaulty ? Promise.resolve(undefined) : messages.contractOf(service)),
+      signatures: () => messages.signatures(),
       async compile(mode: IsolationMode, configuration = UNCONFIGURED): Promise<TypeScriptCode | undefined> {
         edge.checkGiven(configuration);
         if (edge.isOpen && !isFaulty) edge.checkStrangers(configuration, element.location);
-        if (configuration.databindings?.includes("class"))
-          unsupported(monitor, element.location, "the class databinding on a context");
+        messages.reportConflicts(
+          (name) => configuration.properties.some((each) => each.name === name),
+          monitor,
+        );
         if (monitor.hasErrors()) return undefined;
         container ??= readFile(new URL("./container/program.guest.js", import.meta.url), "utf8");
         const group = {
@@ -124,7 +106,10 @@ const spring: ImplementationType = {
           classes: classes.map(({ path, model }) => ({ path, exportName: model.exportName })),
           plan,
         };
-        const bundle = await loader.bundle(file, group, mode === "sandbox" ? "sandbox" : "node");
+        const signatures = configuration.databindings?.includes("class")
+          ? await messages.signatures()
+          : undefined;
+        const bundle = await loader.bundle(file, group, mode === "sandbox" ? "sandbox" : "node", signatures);
         if (bundle === undefined) return undefined;
         if (mode === "sandbox") return { kind: "program", ...bundle };
         return { kind: "native", ...bundle, requireFrom: resolve(outer.contribution.directory ?? "", file) };

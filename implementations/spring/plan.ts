@@ -80,7 +80,7 @@ export interface Plan {
 export const isShared = ({ scope }: PlannedBean): boolean => scope !== "prototype" && scope !== "owned";
 
 /** The values themselves, and all that their collections hold. */
-function flatten(values: readonly Value[]): Value[] {
+export function flatten(values: readonly Value[]): Value[] {
   return values.flatMap((value) => {
     if ("items" in value) return flatten(value.items);
     return "entries" in value ? flatten(value.entries.flat()) : [value];

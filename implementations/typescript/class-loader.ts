@@ -22,7 +22,7 @@ import type {
 import type { Platform } from "./compiler/resolver.js";
 import { matchConstructor } from "./constructor-matching.js";
 import { Diagnostics, failed, type Outcome } from "./diagnostic.js";
-import type { ClassModel, Place } from "./model.js";
+import { referenceNameOf, type ClassModel, type Place } from "./model.js";
 
 /** What one contribution has compiled. */
 interface Cache {
@@ -77,7 +77,7 @@ export class ClassLoader {
   ): Promise<Signatures["references"] | undefined> {
     const references = [...sites, ...construction.parameters]
       .filter(({ role }) => role === undefined || role === "reference" || role === "callback")
-      .map(({ name, place }) => ({ name, place }));
+      .map((each) => ({ name: referenceNameOf(each), place: each.place }));
     return this.run(["signatures", references], {
       kind: "signatures",
       path,

@@ -1,6 +1,7 @@
 import type { ComponentType, DeclaredField, DeclaredService, Location } from "../../runtime/spi.js";
 import {
   isConfigured,
+  referenceNameOf,
   type ClassModel,
   type Contract,
   type Injectable,
@@ -62,7 +63,7 @@ export function componentTypeOf(model: ClassModel, locate: (place: Place) => Loc
     behaviour: model.behaviour,
     databindings: model.databindings.map(({ name, member, place }) => ({
       name,
-      reference: model.sites.find((site) => site.member === member)?.name,
+      reference: model.sites.filter((site) => site.member === member).map(referenceNameOf)[0],
       location: locate(place),
     })),
     interfaceNames: model.interfaceNames,

@@ -147,6 +147,10 @@ export const ROLES: Readonly<Record<string, Role | undefined>> = {
 export const isConfigured = (role: Role | undefined): role is ConfiguredRole =>
   role === "reference" || role === "property";
 
+/** A component's way back to its clients is a reference too, whatever the member that takes it is called. */
+export const referenceNameOf = ({ name, role }: Pick<Injectable, "name" | "role">): string =>
+  role === "callback" ? "callback" : name;
+
 /** These go on the classes of messages, and are read with contracts. */
 export const XML_DECORATORS = ["XmlRootElement", "XmlNamespace", "XmlElement", "XmlAttribute", "XmlValue"];
 

@@ -79,7 +79,8 @@ export interface DeclaredService {
 
 export interface DeclaredDataBinding {
   readonly name: string;
-  /** Absent if it holds for all the component's services and references. */
+  /** With neither, it holds for all the component's services and references. */
+  readonly service?: string | undefined;
   readonly reference?: string | undefined;
   readonly location: Location;
 }
@@ -136,7 +137,7 @@ export interface Implementation {
   /** Whether only its engine can find its syntax errors, so that `pienza check` must start one. */
   readonly checksInEngine?: boolean | undefined;
   /** What its code shows of its operations, for a binding on a service that declares no interface. */
-  inferContract?(): Promise<Contract | undefined>;
+  inferContract?(service?: string): Promise<Contract | undefined>;
   /** The same, with its references. They place its classes in XML where a `class` end declares no interface. */
   signatures?(): Promise<Signatures>;
   /**

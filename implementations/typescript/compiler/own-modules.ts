@@ -28,7 +28,8 @@ export const PORTABLE_EXPORTS = [...CONTAINER_EXPORTS, ...OBJECT_EXPORTS];
 /** The names of the classes that signatures mention, by file. */
 export function classesIn(signatures: Signatures | undefined): Map<string, Set<string>> {
   const classes = new Map<string, Set<string>>();
-  for (const contract of [signatures?.service, ...Object.values(signatures?.references ?? {})]) {
+  const { service, services = {}, references = {} } = signatures ?? {};
+  for (const contract of [service, ...Object.values(services), ...Object.values(references)]) {
     for (const type of Object.values(contract?.types ?? {})) {
       const [, path, name] = /^(.*)#(.*)$/s.exec((type.kind === "record" && type.origin) || "") ?? [];
       if (path && name) classes.set(path, (classes.get(path) ?? new Set<string>()).add(name));

@@ -116,7 +116,7 @@ export async function describedInterface({
   service,
   traits,
 }: ServiceEnd): Promise<ServiceInterface | undefined> {
-  const contract = traits.contracts.at(-1)?.contract ?? (await leaf.code?.inferContract?.());
+  const contract = traits.contracts.at(-1)?.contract ?? (await leaf.code?.inferContract?.(service));
   if (contract === undefined) return traits.interface;
   return { name: traits.interfaceNames[0] ?? (service || contract.name), ...traits.interface, contract };
 }

@@ -8,7 +8,7 @@ import type { Reporter } from "../../monitor/monitor.js";
 import type { Location } from "../../monitor/problem.js";
 import type { InterceptorSpec } from "../../wire/calls/interceptor.js";
 import type { BuiltComponent, Endpoint, WiredReference } from "../assembly.js";
-import type { Context } from "../context.js";
+import { cached, type Context } from "../context.js";
 import type { ComponentEnds, DeclaredEnd, Ends } from "./ends.js";
 
 const MEDIATOR = new URL("../../databinding/mediator.js", import.meta.url).href;
@@ -21,11 +21,15 @@ const valueEnd = (label: string, location: Location): PlannedEnd => ({
   location,
 });
 
+interface PlannedService extends PlannedEnd {
+  readonly name: string | undefined;
+}
+
 /** One component, with the databinding of each of its ends settled. */
 interface Party {
   readonly component: BuiltComponent;
   /** With "" for any that is not declared. A reference that takes callbacks is a service too. */
-  readonly services: ReadonlyMap<string, PlannedEnd>;
+  readonly services: ReadonlyMap<string, PlannedService>;
   readonly references: ReadonlyMap<string, PlannedEnd>;
   readonly schema: ComponentEnds["schema"];
 }
@@ -51,7 +55,8 @@ function partyOf(
 ): Party {
   const { uri, location, implementation } = component;
   const marks = implementation.componentType.databindings ?? [];
-  const markOn = (reference?: string) => marks.findLast((mark) => mark.reference === reference);
+  const markOn = (reference?: string, service?: string) =>
+    marks.findLast((mark) => mark.reference === reference && mark.service === service);
   const verdicts = new Map<object, boolean>();
   const settle = (label: string, contract: Contract | undefined, choice = markOn()): PlannedEnd => {
     if (choice === undefined) return { ...valueEnd(label, location), contract };
@@ -59,8 +64,14 @@ function partyOf(
     if (!verdicts.has(choice)) verdicts.set(choice, planner.accepts(end, implementation.language));
     return verdicts.get(choice) ? end : valueEnd(label, location);
   };
-  const service = (end: DeclaredEnd | undefined) =>
-    settle(`service "${end ? `${uri}/${end.name}` : uri}"`, end?.contract, end?.databinding);
+  const service = (end: DeclaredEnd | undefined): PlannedService => ({
+    ...settle(
+      `service "${end ? `${uri}/${end.name}` : uri}"`,
+      end?.contract,
+      end?.databinding ?? markOn(undefined, end?.name),
+    ),
+    name: end?.name,
+  });
   const declared = [...ends.services.values()];
   const only = declared.length === 1 ? declared[0] : undefined;
   const services = new Map([
@@ -74,7 +85,10 @@ function partyOf(
     const label = `reference "${uri}/${name}"`;
     references.set(name, settle(label, end?.contract, choice));
     if (targets.some(({ exchange }) => exchange?.callbackAddress !== undefined) && !services.has(name)) {
-      services.set(name, settle(label, end?.callbackContract ?? callbacks.get(`${uri}/${name}`), choice));
+      services.set(name, {
+        ...settle(label, end?.callbackContract ?? callbacks.get(`${uri}/${name}`), choice),
+        name,
+      });
     }
   }
   return { component, services, references, schema: ends.schema };
@@ -82,7 +96,7 @@ function partyOf(
 
 class Mediation {
   /** Asking a class what its methods take is costly, so it is done only for the wires that need it. */
-  private readonly inferred = new Map<Party, Promise<Contract | undefined> | undefined>();
+  private readonly inferred = new Map<PlannedService, Promise<Contract | undefined> | undefined>();
 
   constructor(
     private readonly parties: ReadonlyMap<string, Party>,
@@ -159,10 +173,10 @@ class Mediation {
   }
 
   /** The types in a class's source describe its messages only if it sees them as objects. */
-  private async described(party: Party, end: PlannedEnd): Promise<PlannedEnd> {
+  private async described(party: Party, end: PlannedService): Promise<PlannedEnd> {
     if (end.contract || (end.databinding !== VALUE && end.databinding !== "class")) return end;
-    if (!this.inferred.has(party)) this.inferred.set(party, party.component.implementation.inferContract?.());
-    return { ...end, contract: await this.inferred.get(party) };
+    const infer = () => party.component.implementation.inferContract?.(end.name);
+    return { ...end, contract: await cached(this.inferred, end, infer) };
   }
 
   private async callerAt(party: Party, name: string): Promise<PlannedEnd> {

@@ -2,6 +2,6 @@ import type { DataBinding } from "../../spi.js";
 import { bothWays } from "../standard/edges.js";
 
 export default {
-  languages: ["TypeScript", "JavaScript", "Python", "Ruby"],
+  languages: ["TypeScript", "Spring", "JavaScript", "Python", "Ruby"],
   transformers: bothWays("class", "value", 10, new URL("./transformers.js", import.meta.url)),
 } satisfies DataBinding;

@@ -39,7 +39,8 @@ export function createObjects({ services, references, schema }: Views): Objects 
   const onService =
     (request: Direction): Objects["serve"] =>
     (service, operation, args, action) => {
-      const lens = lensOf(entry(services, service) ?? entry(services, ""), signatures.service);
+      const own = entry(signatures.services ?? {}, service) ?? signatures.service;
+      const lens = lensOf(entry(services, service) ?? entry(services, ""), own);
       return lens ? through(lens(operation, request), args, action) : action(args);
     };
 

@@ -7,6 +7,8 @@ type Action = (args: unknown[]) => unknown;
 /** What a class's own signatures declare, with each record's `origin`. */
 export interface Signatures {
   readonly service: Contract | undefined;
+  /** By name, where its services are of several classes. */
+  readonly services?: Readonly<Record<string, Contract | undefined>> | undefined;
   readonly references: Readonly<Record<string, Contract | undefined>>;
 }
 

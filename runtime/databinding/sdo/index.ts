@@ -4,7 +4,7 @@ import { bothWays } from "../standard/edges.js";
 const module = new URL("./transformers.js", import.meta.url);
 
 export default {
-  languages: ["TypeScript", "JavaScript", "Python", "Ruby"],
+  languages: ["TypeScript", "Spring", "JavaScript", "Python", "Ruby"],
   // The edges to XML weigh less than the ways through `value`, which would lose an imported type.
   transformers: [
     ...bothWays("sdo", "value", 15, module),
