@@ -48,7 +48,11 @@ test.each([{}, UNTRUSTED])("a location is a file, a folder or a jar (%j)", async
   );
 });
 
-test("only a trusted contribution may name an absolute path or a file URL", async () => {
+test.each([
+  ["a folder", folder],
+  ["files in memory", (files) => ({ files })],
+  ["an archive", (files) => join(folder({ "a.zip": zip(files) }), "a.zip")],
+])("only when trusted may %s name an absolute path or a file URL", async (_kind, sourceOf) => {
   const outside = folder({
     [`app/${DEFAULT}`]: WHO,
     "app/a/Who.ts": named("far"),
@@ -59,7 +63,7 @@ test("only a trusted contribution may name an absolute path or a file URL", asyn
     pathToFileURL(join(outside, "app")).href,
     join(outside, "app.jar"),
   ];
-  const root = folder({
+  const root = sourceOf({
     "a.composite": composite(...locations.map((each, index) => spring(each, "", `C${index}`))),
   });
   const domain = await SCADomain.newInstance(root);

@@ -3,6 +3,7 @@ import { basename, dirname, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Reporter } from "../monitor/monitor.js";
 import { nearestTo } from "../monitor/suggest.js";
+import { withAbsolutePaths } from "./absolute-paths.js";
 import { PathRefusal, type Access, type Contribution } from "./contribution.js";
 import { displayFile, FolderContribution, statsOf } from "./folder.js";
 import { MemoryContribution } from "./memory.js";
@@ -38,7 +39,10 @@ export async function openSource(source: Source, options: SourceOptions): Promis
   try {
     if (typeof given === "string") return { name, ...(await openPath(resolve(given), name, options)) };
     if (given instanceof Uint8Array) return { name, contribution: await openArchive(given, "", options) };
-    return { name, contribution: new MemoryContribution(filesOf(given), options) };
+    return {
+      name,
+      contribution: withAbsolutePaths(new MemoryContribution(filesOf(given), options), options),
+    };
   } catch (error) {
     if (!(error instanceof PathRefusal)) throw error;
     options.monitor.error(error.messageId, { file: name }, error.message, error.remedy);
@@ -62,7 +66,7 @@ async function openArchive(
   access: Access,
 ): Promise<Contribution> {
   const { unpack } = await import("./archive.js");
-  return new MemoryContribution(await unpack(archive, access), access, prefix);
+  return withAbsolutePaths(new MemoryContribution(await unpack(archive, access), access, prefix), access);
 }
 
 async function openPath(
