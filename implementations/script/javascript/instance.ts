@@ -8,6 +8,7 @@ import type { Errand } from "./errands.js";
 import { CalleeError, HostFunctions } from "./host-functions.js";
 import { Jobs } from "./jobs.js";
 import type { Loader, Step } from "./loaders.js";
+import { explainMissingGlobal } from "./missing-globals.js";
 import { HOST_FUNCTIONS } from "./protocol.js";
 import { isLocalStack, userFrames } from "./stacks.js";
 import { reportOf, type Report } from "./thrown.js";
@@ -202,7 +203,7 @@ export class JavaScriptInstance implements Instance {
       const remedy = report.message.startsWith(MISSING_MODULE) ? { remedy: IMPORT_REMEDY } : {};
       report = { ...report, fields: { ...report.fields, ...this.loader.locate(report.stack), ...remedy } };
     }
-    return this.environment.errors.fromGuest(this.withUserStacks(report));
+    return this.environment.errors.fromGuest(this.withUserStacks(explainMissingGlobal(report)));
   }
 
   private withUserStacks(report: Report): Report {
