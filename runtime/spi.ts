@@ -104,6 +104,7 @@ export type {
 } from "./wire/calls/interceptor.js";
 export type { Call } from "./wire/calls/invocation.js";
 export { serviceProxy } from "./wire/calls/service-proxy.js";
+export { WEIGHTS } from "./wire/codec/format.js";
 export { badValue, messageTooDeep, messageTooLarge, pathStep } from "./wire/codec/refusal.js";
 export { Decimal, Double, PreciseDate, setField, type MessageLimits } from "./wire/codec/values.js";
 export type { QName, XmlElement } from "./xml/element.js";

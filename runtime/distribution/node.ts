@@ -11,7 +11,7 @@ import { withRoom } from "./parcels.js";
 import { PULSE_MS, ROLL_CALL, Subjects, VERSION, type NodeReport } from "./protocol.js";
 import { RemoteCalls } from "./remote-calls.js";
 import { Replicas, type Arrival } from "./replicas.js";
-import { chooseLocal, describeRemote, withStandIns } from "./stand-ins.js";
+import { chooseLocal, describeRemote, isStandIn, withStandIns } from "./stand-ins.js";
 
 const FAREWELL_MS = 2000;
 
@@ -73,6 +73,7 @@ export class DomainNode {
     limits: Limits,
     host: NodeHost,
   ): Promise<DomainNode> {
+    // A wrong name is refused before anything connects.
     chooseLocal(assembly, options.components);
     return new DomainNode(
       await connect(options),
@@ -90,7 +91,7 @@ export class DomainNode {
 
   /** Takes calls for the components of a localized assembly that run here. */
   async serve(assembly: Assembly, admit: Admit): Promise<void> {
-    const local = assembly.components.filter(({ implementation }) => implementation.language !== "remote");
+    const local = assembly.components.filter((component) => !isStandIn(component));
     this.replicas.offer(
       local.map((component) => ({
         ...describeRemote(component),

@@ -56,6 +56,8 @@ export function chooseLocal(
   return components.filter(({ uri }) => names?.some((name) => covers(name, uri)) ?? true);
 }
 
+export const isStandIn = ({ implementation }: BuiltComponent): boolean => implementation.runner === RUNNER;
+
 /** Gives the assembly as one node runs it. */
 export function withStandIns(
   assembly: Assembly,

@@ -41,6 +41,8 @@ export const MAX_SHAPE_KEY_LENGTH = 128;
 export const CONTAINER_WEIGHT = 8;
 export const HEAVY_WEIGHT = 32;
 export const ENTRY_WEIGHT = 4;
+/** For an engine that reads its guest's values itself, and must charge them against `messageSize` as a wire does. */
+export const WEIGHTS = { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT } as const;
 
 /** A block of memory with the views that the codec and the channel need. */
 export class Bytes {

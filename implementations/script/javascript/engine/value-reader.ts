@@ -4,6 +4,7 @@ import {
   messageTooLarge,
   pathStep,
   setField,
+  WEIGHTS,
   type MessageLimits,
 } from "../../../../runtime/spi.js";
 import type { Heap } from "./heap.js";
@@ -11,10 +12,7 @@ import * as layout from "./layout.js";
 import { CELL, CLASS, COLLECTION, LIST, SHAPE, VALUE_SIZE, type ValueAddress } from "./layout.js";
 import { flatText, keyText, lengthOf, ropeText } from "./strings.js";
 
-// What each costs V8, beyond its content, on the scale of the wire's own size limit.
-const CONTAINER_WEIGHT = 8;
-const HEAVY_WEIGHT = 32;
-const ENTRY_WEIGHT = 4;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT } = WEIGHTS;
 const MOST_PROTOTYPES = 100;
 
 /** The value has a part that only guest code can read or name, such as a getter, a Proxy or a RegExp. */

@@ -13,6 +13,7 @@ import {
   pathStep,
   PreciseDate,
   setField,
+  WEIGHTS,
   type MessageLimits,
 } from "../../../../runtime/spi.js";
 import { malformed, MarshalCursor } from "./marshal-cursor.js";
@@ -42,10 +43,7 @@ const TYPE_SHORT_ASCII = 0x7a;
 const TYPE_DICT = 0x7b;
 const FLAG_REF = 0x80;
 
-// Containers cost the heap far more than the message, so they count against its size as they do on a wire.
-const CONTAINER_WEIGHT = 8;
-const HEAVY_WEIGHT = 32;
-const ENTRY_WEIGHT = 4;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT } = WEIGHTS;
 
 /** An error's report has a fixed form, and must arrive however tight the limits are. */
 const REPORT_LIMITS: MessageLimits = { messageSize: 2 ** 20, messageNesting: 4 };

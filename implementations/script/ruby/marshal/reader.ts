@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { Double, messageTooLarge, setField, type MessageLimits } from "../../../../runtime/spi.js";
+import { Double, messageTooLarge, setField, WEIGHTS, type MessageLimits } from "../../../../runtime/spi.js";
 import { Cursor, MalformedMessage } from "./cursor.js";
 import * as format from "./format.js";
 import { readTime } from "./time.js";
@@ -7,10 +7,7 @@ import { isRecord, TOO_DEEP, Unfit } from "./unfit.js";
 
 /** The guest keeps to SHALLOW, and a level of its nesting takes at most a few of ours. */
 const MAX_DEPTH = 8 * format.SHALLOW;
-// What V8 spends on a value beyond its bytes is charged against the size limit, as on the wire.
-const CONTAINER_WEIGHT = 8;
-const HEAVY_WEIGHT = 32;
-const ENTRY_WEIGHT = 4;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT } = WEIGHTS;
 
 const CYCLE = new Unfit("a cycle", "Refer to the outer value by an id instead.");
 const NO_VARIABLES: ReadonlyMap<unknown, unknown> = new Map();
