@@ -138,8 +138,11 @@ r = [
 });
 
 test("a deadline stops a guest that catches everything, and spares its thread", async () => {
-  const isolate = { group: "shared", timeout: "500ms" };
-  const components = ["Looper", "Neighbour"].map((name) => component(name, "probe.py", { isolate }));
+  // The neighbour waits for the thread while the looper restarts, so only the looper has a short deadline.
+  const components = [
+    component("Looper", "probe.py", { isolate: { group: "shared", timeout: "500ms" } }),
+    component("Neighbour", "probe.py", { isolate: { group: "shared" } }),
+  ];
   const { service } = await start(components, { "probe.py": PROBE });
   await service("Neighbour").run("kept = 1");
   const loop = "while True:\n  try:\n    while True: pass\n  except: pass";
