@@ -1,3 +1,5 @@
+import { flushTelemetry } from "../telemetry/flush.js";
+
 export const SUCCESS = 0;
 export const FAILURE = 1;
 export const USAGE = 2;
@@ -35,8 +37,9 @@ export function warn(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-/** Waits for a slow pipe to take all the output, and for nothing else: an inline component may leave timers behind. */
+/** Waits for telemetry to be sent and for a slow pipe to take all the output, and for nothing else: an inline component may leave timers behind. */
 export async function exit(status: number): Promise<never> {
+  await flushTelemetry();
   for (const stream of [process.stdout, process.stderr]) {
     await new Promise((resolve) => stream.write("", () => setImmediate(resolve)));
   }
