@@ -104,7 +104,9 @@ export class Deployment {
       const to = this.destinations.get(uri);
       return Promise.all([to && this.fleet.redirect([{ from: previous.destinationOf(uri), to }]), closed]);
     };
-    await Promise.all([this.fleet.redirect(exits), previous.stop(handOver), closed]);
+    // A client may go before the service that calls it back, since its successor takes the callbacks.
+    const stopped = previous.stopInOrder(callersFirst(previous.graph.order), handOver);
+    await Promise.all([this.fleet.redirect(exits), stopped, closed]);
   }
 
   find(endpoint: Endpoint): Destination {
@@ -149,9 +151,17 @@ export class Deployment {
   }
 
   /** Callers stop before their targets, so that their clean-up can still make calls. */
-  async stop(beforeRemoval?: (uri: string) => Promise<unknown>): Promise<void> {
+  stop(): Promise<void> {
+    return this.stopInOrder(this.graph.order.toReversed());
+  }
+
+  /** Each component waits for those of its callers that come before it. */
+  private async stopInOrder(
+    order: readonly BuiltComponent[],
+    beforeRemoval?: (uri: string) => Promise<unknown>,
+  ): Promise<void> {
     const stopped = new Map<string, Promise<unknown>[]>(this.assembly.components.map(({ uri }) => [uri, []]));
-    const removals = this.own(callersFirst(this.graph.order)).map((component) => {
+    const removals = this.own(order).map((component) => {
       const { route, sites } = this.destinationOf(component.uri);
       const removal = Promise.all(stopped.get(component.uri) ?? []).then(async () => {
         await beforeRemoval?.(component.uri);
