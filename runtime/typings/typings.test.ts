@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
-import ts from "typescript";
 import { expect, test } from "vitest";
 import { ROOT } from "../../test/support/child.js";
 import { component, composite } from "../../test/support/domain.js";
 import { project, shell, write } from "../../test/support/project.js";
+import { typeErrors } from "../../test/support/type-errors.js";
 
 const ODD = `a"b'\\\n*/ \${x} \u2028`;
 const FILES = {
@@ -72,26 +72,6 @@ def use() -> None:
 
 const wrongLines = (file) =>
   FILES[file].split("\n").flatMap((line, index) => (line.endsWith(" wrong") ? [`${file}:${index}`] : []));
-
-/** Checks these files alone, against Pienza's source. */
-function typeErrors(folder, names) {
-  const paths = names.map((name) => join(folder, name));
-  const program = ts.createProgram(paths, {
-    strict: true,
-    experimentalDecorators: true,
-    target: ts.ScriptTarget.ESNext,
-    module: ts.ModuleKind.NodeNext,
-    types: [],
-    paths: { pienza: [join(ROOT, "runtime/index.ts")] },
-  });
-  return paths
-    .map((path) => program.getSourceFile(path))
-    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
-    .map(({ file, start }) => {
-      const line = file.text.slice(0, start).split("\n").length - 1;
-      return `${relative(folder, file.fileName)}:${line}`;
-    });
-}
 
 test("tsc and pyright accept right uses, and find each wrong one", async () => {
   const folder = project({ ...FILES, "package.json": '{ "type": "module" }' });

@@ -6,6 +6,7 @@ import { ROOT } from "../support/child.js";
 import { component, composite, rejection } from "../support/domain.js";
 import { launch } from "../support/nats.js";
 import { project, shell } from "../support/project.js";
+import { typeErrors } from "../support/type-errors.js";
 import { get } from "../support/web.js";
 import { domainsIn, evaluate, examplesOf } from "./page.js";
 
@@ -108,8 +109,7 @@ examplesOf("docs/extensions.md", async (example) => {
     "audited/audit.ts": example("// audit.ts"),
   });
   expect((await shell("pienza run --help", folder)).output).toMatch(/--broker-url.*the broker to connect to/);
-  const tsc = `node "${ROOT}/node_modules/typescript/bin/tsc" --noEmit --strict --skipLibCheck --module nodenext`;
-  expect(await shell(`${tsc} options.ts`, folder)).toEqual({ status: 0, output: "" });
+  expect(typeErrors(folder, ["options.ts"])).toEqual([]);
 
   const domains = domainsIn(folder);
   const closed = [];
