@@ -70,9 +70,12 @@ class MountedArchives implements Contribution {
 
   private holderOf(path: string): [Contribution, string] {
     const normal = normalizePath(path);
-    const root = normal.slice(0, normal.indexOf("!/") + 2);
-    const archive = this.archives.get(root);
-    return archive ? [archive, normal.slice(root.length)] : [this.outer, path];
+    // A folder above the archive may have a name that ends in "!" too.
+    for (const { index } of normal.matchAll(/!\//g)) {
+      const archive = this.archives.get(normal.slice(0, index + 2));
+      if (archive) return [archive, normal.slice(index + 2)];
+    }
+    return [this.outer, path];
   }
 }
 
