@@ -87,3 +87,20 @@ test("a binding on one of several services describes that bean", async () => {
   );
   expect((await rpc(`${url}/rpc`, "twice", { count: 4 })).json.result).toBe(8);
 });
+
+test("a binding on what a factory makes describes that, and not the factory", async () => {
+  const bound = ["typed", "untyped"].map(
+    (name) => `<service name="${name}"><binding.jsonrpc uri="/${name}"/></service>`,
+  );
+  const { url } = await serveForTest([spring("made.xml", bound.join(""))], {
+    "made.xml": beans(
+      '<sca:service name="typed" type="Doubler" target="made"/><sca:service name="untyped" target="made"/>',
+      '<bean id="made" class="Doublers" factory-method="make"/>',
+    ),
+    "Doubler.ts": "export class Doubler { twice(count: number) { return 2 * count; } }",
+    "Doublers.ts":
+      'import { Doubler } from "./Doubler.js"; export class Doublers { static make() { return new Doubler(); } }',
+  });
+  expect((await rpc(`${url}/typed`, "twice", { count: 4 })).json.result).toBe(8);
+  expect((await rpc(`${url}/untyped`, "twice", [4])).json.result).toBe(8);
+});

@@ -65,6 +65,9 @@ const FILES = {
     '<bean id="counter" class="Counter" scope="prototype" p:tally-ref="tally"/>',
     part("cart", "Cart", 'p:lines-ref="lines" p:oven-ref="oven"'),
     part("lines", "Part", 'scope="conversation"'),
+    part("head", "Once", 'scope="prototype" p:inner-ref="middle"'),
+    part("middle", "Once", 'scope="request" p:inner-ref="tail"'),
+    part("tail", "Once", 'scope="prototype" p:inner-ref="head"'),
   ),
   "brief.xml": beans(JOURNAL, part("brief", "Brief")),
   "oven.xml": beans(
@@ -108,6 +111,11 @@ inEveryMode(COMPONENTS, FILES, ({ mode, service, logs, close }) => {
       [1, 2, 3],
     ]);
     await eventually("App", ["end tally", "end tally"]);
+  });
+
+  test("a prototype on a cycle through a request bean belongs to the request", async () => {
+    expect(await service("App/tail").add()).toBe(1);
+    await eventually("App", ["end middle"]);
   });
 
   test("each conversation has its own beans, until an operation ends it", async () => {

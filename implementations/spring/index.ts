@@ -47,11 +47,12 @@ const spring: ImplementationType = {
     const monitor = watched(outer.monitor);
     const source = { ...found, context: { ...found.context, monitor } };
     const definitions = readContext(source);
-    if (definitions === undefined) return undefined;
     const linker = new Linker(definitions, source);
     await linker.link();
     const within = checkGraph(linker.beans, source.context);
     const services = await linkServices(definitions, linker, within);
+    // What could be read has been checked, but the rest may hold any service.
+    if (!definitions.isWhole) return undefined;
     const { edge } = linker;
     const classes = linker.classes.all;
     const models = classes.map(({ model }) => model);
@@ -64,7 +65,7 @@ const spring: ImplementationType = {
       services: services.flatMap(({ planned }) => planned ?? []),
     };
     const loader = new ClassLoader(source.context, element.location);
-    const messages = new Messages(linker.beans, classes, plan.services, loader);
+    const messages = new Messages(linker.beans, linker.classes, services, loader);
     const [file = ""] = source.files;
     // A faulty context still resolves, so that the composite's problems are found in the same go.
     const isFaulty = monitor.hasErrors();

@@ -6,7 +6,8 @@ export type Value =
   | { readonly kind: "null" }
   /** An argument that nothing gives. */
   | { readonly kind: "absent" }
-  | { readonly kind: "bean"; readonly bean: number }
+  /** `wrapIn` is present if its taker wants several. */
+  | { readonly kind: "bean"; readonly bean: number; readonly wrapIn?: "list" | "set" | undefined }
   /** From outside the context. With no role, it is whichever of a reference and a property the component has. */
   | {
       readonly kind: "sca";

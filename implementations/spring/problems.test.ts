@@ -32,6 +32,7 @@ test.each([{}, UNTRUSTED])("a location is a file, a folder or a jar (%j)", async
       "a/Who.ts": 'export { Who } from "./real.js";',
       "a/real.ts": named("jar"),
     }),
+    "new!/own.jar": zip({ [DEFAULT]: WHO, "a/Who.ts": named("new") }),
     "bare.jar": zip({ "META-INF/MANIFEST.MF": "Manifest-Version: 1.0\n", [DEFAULT]: WHO }),
   };
   const expected = {
@@ -39,6 +40,7 @@ test.each([{}, UNTRUSTED])("a location is a file, a folder or a jar (%j)", async
     plain: "contribution",
     "./listed/": "folder",
     "./own.jar": "jar",
+    "new!/own.jar": "new",
     "bare.jar": "contribution",
   };
   const components = Object.keys(expected).map((location, index) => spring(location, "", `C${index}`));
@@ -101,6 +103,16 @@ test("all the faults of a context are found in one go, each on its line", async 
     ["BeanMethodNotFound", '<bean id="i" class="B" init-method="go"/>'],
     ["BeanMethodNotFound", '<bean id="j" class="B" factory-method="go"/>'],
     ["InvalidConstructorException", '<bean id="k" class="B"><constructor-arg index="1" value=""/></bean>'],
+    ["BeanMethodNotFound", '<bean id="made" factory-bean="b" factory-method="go"/>'],
+    ["InvalidBeanValue", '<bean id="whole" class="B" p:size-ref="b"/>'],
+    ["InvalidBeanValue", '<bean id="text" class="B" p:peer="b"/>'],
+    ["UnsupportedSpringFeature", '<bean id="computed" class="B" p:next-ref="${which}"/>'],
+    ["UnsupportedSpringFeature", '<bean id="chosen" class="${which}"/>'],
+    ["UnsupportedSpringFeature", '<bean id="closed" class="B" destroy-method="(inferred)"/>'],
+    [
+      "UnsupportedSpringFeature",
+      '<tx:advice id="advice"/><bean id="advised" class="B" p:next-ref="advice"/>',
+    ],
     ["InvalidSpringContext", '<bean id="l" class="B" lazy-int="true"/>'],
     ["DuplicateBeanName", '<bean id="l" class="B"/>'],
     ["UnsupportedSpringFeature", "<aop:config/>"],
@@ -111,7 +123,7 @@ test("all the faults of a context are found in one go, each on its line", async 
   ];
   const files = {
     "app.xml": beans(...rows.map(([, line]) => line)),
-    "B.ts": "export class B { size = 0; next; constructor(first?) {} }",
+    "B.ts": "export class B { size = 0; next; peer?: B; constructor(first?) {} }",
   };
   expect(await problems([spring("app.xml")], files)).toEqual(
     rows.map(([id], index) => `${id} app.xml:${index + 2}`).sort(),
@@ -141,6 +153,53 @@ test("a context that cannot be reached is a problem where it is named", async ()
     "SpringContextNotFound listed/META-INF/MANIFEST.MF:2",
     "SpringContextNotFound test.composite:2",
   ]);
+});
+
+test("a missing file hides no fault of the others, and its beans are not missed", async () => {
+  const rest = '<bean id="a" class="Nope" depends-on="elsewhere"/>';
+  const files = {
+    "app.xml": beans('<import resource="gone.xml"/>', rest),
+    "listed/META-INF/MANIFEST.MF": "Spring-Context: gone.xml; here.xml\n",
+    "listed/here.xml": beans(rest),
+  };
+  expect(await problems([spring("app.xml"), spring("listed", "", "Other")], files)).toEqual([
+    "ClassNotFoundException app.xml:3",
+    "ClassNotFoundException listed/here.xml:2",
+    "SpringContextNotFound app.xml:2",
+    "SpringContextNotFound listed/META-INF/MANIFEST.MF:1",
+  ]);
+});
+
+test("a service type that cannot be read is a warning", async () => {
+  const heard = [];
+  const files = {
+    "app.xml": beans('<sca:service name="S" type="a.Hwo" target="who"/><bean id="who" class="a.Who"/>'),
+    "a/Who.ts": named(""),
+  };
+  await start([spring("app.xml")], files, { monitor: { problem: (each) => heard.push(each) } });
+  expect(heard).toMatchObject([{ messageId: "ServiceTypeNotFound", file: "app.xml", line: 2 }]);
+});
+
+test("a record does not fill a placeholder", async () => {
+  const error = await rejection(
+    start([spring("app.xml", '<property name="at"><at xmlns=""><x>1</x></at></property>')], {
+      "app.xml": beans('<bean id="b" class="B" p:label="${at}"/>'),
+      "B.ts": 'export class B { label = ""; }',
+    }),
+  );
+  expect(error.problems).toMatchObject([
+    { file: "app.xml", line: 2, message: expect.stringContaining('"at" cannot be written as text') },
+  ]);
+});
+
+test("a setter that rejects stops the start", async () => {
+  const error = await rejection(
+    start([spring("app.xml")], {
+      "app.xml": beans('<bean id="b" class="B" p:size="1"/>'),
+      "B.ts": 'export class B { async setSize(size) { throw new Error("too small"); } }',
+    }),
+  );
+  expect(error.problems).toMatchObject([{ file: "B.ts", message: expect.stringContaining("too small") }]);
 });
 
 test("inner beans that inherit themselves are refused", async () => {

@@ -1,4 +1,5 @@
 // Both the host and the container use this, so it may use only what V8 and QuickJS both have.
+import type { ValueType } from "../typescript/model.js";
 import type { TextValue } from "./plan.js";
 
 const PLACEHOLDER = /\$\{([^${}:]+)(?::([^${}]*))?\}/g;
@@ -70,6 +71,12 @@ export const simpleName = (type: string): string => type.split(/[.$]/).at(-1) ??
 export const xsdOfJavaType = (type: string | undefined): string | undefined =>
   JAVA_TYPES.find(([pattern]) => pattern.test(simpleName(type ?? "")))?.[1];
 
+/** How a member of this type reads text. */
+export const readingOf = (type: ValueType | undefined): Pick<TextValue, "xsd" | "splitInto"> => ({
+  xsd: type?.xsd ?? type?.collection?.value,
+  splitInto: type?.isMany ? "list" : type?.collection?.kind === "set" ? "set" : undefined,
+});
+
 export function placeholdersIn(text: string): { name: string; hasDefault: boolean }[] {
   return [...text.matchAll(PLACEHOLDER)].map(([, name = "", fallback]) => ({
     name,
@@ -82,6 +89,11 @@ export const hasBrokenPlaceholder = (text: string): boolean => text.replace(PLAC
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(textOf).join(",");
   return value instanceof Date ? value.toISOString() : String(value);
+}
+
+function isStructure(value: unknown): boolean {
+  if (Array.isArray(value)) return value.some(isStructure);
+  return typeof value === "object" && value !== null && !(value instanceof Date);
 }
 
 const refusal = (place: TextValue["place"], message: string, remedy: string) =>
@@ -110,6 +122,12 @@ export function readText(given: TextValue, properties: ReadonlyMap<string, unkno
     const value = properties.get(name) ?? fallback;
     if (value === undefined)
       throw refusal(given.place, `The property "${name}" has no value.`, "Give it one in the component.");
+    if (isStructure(value))
+      throw refusal(
+        given.place,
+        `The property "${name}" cannot be written as text.`,
+        "Take it with ref instead.",
+      );
     return textOf(value);
   });
   return convertText(filled, given);

@@ -20,7 +20,7 @@ import {
 import { readText } from "../text.js";
 import { BeanFactory, setterOf, type Box } from "./bean-factory.js";
 import { Outside } from "./outside.js";
-import { Routes } from "./routes.js";
+import { Routes, type Route } from "./routes.js";
 
 /** A running context: it leads each call to a bean of the right request or conversation. */
 export class BeanContext {
@@ -63,7 +63,7 @@ export class BeanContext {
   invoke(call: ProgramCall): unknown {
     if (call.operation === END_CONVERSATION) return this.keyed.conversation.endConversation(call);
     const routes = this.routes.to(call.service, call.operation);
-    const within = this.plan.within[routes[0]?.bean ?? -1];
+    const within = routes[0]?.within;
     return within ? this.keyed[within].invoke(call) : this.invokeAmong(routes, 0, call, this.singletons);
   }
 
@@ -88,7 +88,7 @@ export class BeanContext {
   }
 
   private invokeAmong(
-    routes: readonly PlannedService[],
+    routes: readonly Route[],
     at: number,
     call: ProgramCall,
     factory: BeanFactory,
@@ -100,13 +100,14 @@ export class BeanContext {
       throw this.host.noSuchOperation(call.operation, [...new Set(known)]);
     }
     const next = () => this.invokeAmong(routes, at + 1, call, factory, within);
-    if ((this.plan.within[route.bean] ?? within) !== within) return next();
+    if ((route.within ?? within) !== within) return next();
     const serve = ({ value: instance }: Box<Component>) =>
       this.operationsOf(route, instance).has(call.operation)
         ? callMethod(instance, call.operation, call.args)
         : next();
-    const ready = factory.ready[route.bean];
+    const ready = route.isHeld ? factory.held(route.bean) : factory.ready[route.bean];
     if (ready !== undefined) return serve({ value: ready });
+    if (route.isHeld) return next();
     this.startUps.refuseIfCircular(call);
     const made = (maker: BeanFactory) =>
       this.startUps.wait(this.make(maker, route.bean), call) as Promise<Box<Component>>;

@@ -11,6 +11,7 @@ import {
   type Value,
 } from "../plan.js";
 import { readText } from "../text.js";
+import { typeOfMember, withType } from "./late-types.js";
 import type { Outside, Taker } from "./outside.js";
 
 /** A value crosses an `await` in a box, as it may have a method `then`. */
@@ -44,6 +45,8 @@ const SHARED_IN: Readonly<Record<ScopeName, BeanScope | undefined>> = {
 };
 
 export const setterOf = (name: string): string => `set${name.charAt(0).toUpperCase()}${name.slice(1)}`;
+
+const isSet = (value: unknown): value is Set<unknown> => value instanceof Set;
 
 const fault = ({ place }: PlannedBean, message: string, remedy: string) =>
   Object.assign(new Error(message), place, { remedy });
@@ -84,6 +87,12 @@ export class BeanFactory {
   async stop(): Promise<void> {
     await this.queue;
     await this.destroy(0);
+  }
+
+  /** The first instance of a bean that is made for each use, among those that this scope's beans hold. */
+  held(index: number): Component | undefined {
+    const bean = this.workshop.plan.beans[index];
+    return this.finished.find((made) => made.bean === bean)?.instance ?? this.parent?.held(index);
   }
 
   /** Undefined if a factory made something other than the bean's class. */
@@ -193,12 +202,21 @@ export class BeanFactory {
     for (const property of bean.properties) {
       if (property.isDecorated && model === undefined) continue;
       if (this.followsConversation(made, property)) continue;
-      const { value } = await this.value(property.value, made);
+      const { value } = await this.value(this.typed(property, instance), made);
       // What the component leaves unset keeps its initial value.
-      if (value !== undefined) inject(made, property, value);
+      const result = value === undefined ? undefined : inject(made, property, value);
+      if (result instanceof Promise) await result;
     }
     await this.run(made, model?.initMethods, bean.init);
     if (isKept) this.finished.push(made);
+  }
+
+  private typed({ name, site, value }: PlannedProperty, instance: Component): Value {
+    if (site) return value;
+    const { classes, plan } = this.workshop;
+    const model =
+      plan.models[classes.findIndex(({ prototype }) => prototype === Object.getPrototypeOf(instance))];
+    return withType(value, typeOfMember(instance, name, model));
   }
 
   /** One instance of these scopes serves many conversations, so its field for their id asks each time. */
@@ -239,8 +257,14 @@ export class BeanFactory {
         return { value: readText(value, this.workshop.outside.host.properties) };
       case "sca":
         return { value: this.workshop.outside.supply(value, making) };
-      case "bean":
-        return this.obtain(value.bean, making.isKept);
+      case "bean": {
+        const box: Box = await this.obtain(value.bean, making.isKept);
+        if (value.wrapIn === undefined) return box;
+        const { value: bean } = box;
+        if (value.wrapIn === "list")
+          return { value: Array.isArray(bean) ? bean : isSet(bean) ? [...bean] : [bean] };
+        return { value: isSet(bean) ? bean : new Set(Array.isArray(bean) ? bean : [bean]) };
+      }
       case "list":
         return { value: await this.values(value.items, making) };
       case "set":
@@ -255,11 +279,13 @@ export class BeanFactory {
   }
 }
 
-function inject({ bean, instance }: Made, { name, site }: PlannedProperty, value: unknown): void {
+/** Gives what the setter returns. */
+function inject({ bean, instance }: Made, { name, site }: PlannedProperty, value: unknown): unknown {
   const hasSetter = typeof instance[setterOf(name)] === "function";
   const { member, isMethod } = site ?? { member: hasSetter ? setterOf(name) : name, isMethod: hasSetter };
-  if (isMethod) callMethod(instance, member, [value]);
-  else if (site ?? (member in instance && !(member in Object.prototype)))
-    (instance as Record<string, unknown>)[member] = value;
-  else throw fault(bean, `The bean "${bean.name}" has no setter or field "${name}".`, "Declare one.");
+  if (isMethod) return callMethod(instance, member, [value]);
+  if (site === undefined && (!(member in instance) || member in Object.prototype))
+    throw fault(bean, `The bean "${bean.name}" has no setter or field "${name}".`, "Declare one.");
+  (instance as Record<string, unknown>)[member] = value;
+  return undefined;
 }

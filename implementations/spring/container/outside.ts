@@ -4,7 +4,7 @@ import { supplyOf } from "../../typescript/container/supplies.js";
 import { Surroundings, type Origin } from "../../typescript/container/surroundings.js";
 import type { ClassModel, ScopeName, ServiceModel } from "../../typescript/model.js";
 import type { Plan, PlannedBean, Value } from "../plan.js";
-import { convertText } from "../text.js";
+import { convertText, readingOf } from "../text.js";
 
 /** One instance of a bean. */
 export interface Taker {
@@ -36,12 +36,13 @@ export class Outside {
     const surroundings = this.surroundingsOf(taker);
     const implied = surroundings.referenceNames.includes(name) ? "reference" : "property";
     const value = supplyOf(surroundings, { name, type, role: role ?? implied })?.(taker.origin);
-    if (typeof value !== "string" || (role ?? implied) !== "property") return value;
-    return convertText(value, {
-      xsd: type?.xsd,
-      splitInto: type?.isMany ? "list" : undefined,
-      place: taker.bean.place,
-    });
+    const { xsd, splitInto } = readingOf(type);
+    const { place } = taker.bean;
+    const isProperty = (role ?? implied) === "property";
+    if (isProperty && typeof value === "string") return convertText(value, { xsd, splitInto, place });
+    if (splitInto !== "set" || value === undefined) return value;
+    const convert = (item: unknown) => (typeof item === "string" ? convertText(item, { xsd, place }) : item);
+    return new Set(Array.isArray(value) ? value.map(convert) : [value]);
   }
 
   /** A bean that another bean makes has no class, and any class's surroundings reach the same references. */

@@ -58,6 +58,10 @@ export interface ServiceDefinition extends ScaDefinition {
 }
 
 export interface Definitions {
+  /** False if a file could not be read, so that any name may be defined there. */
+  isWhole: boolean;
+  /** The names that unsupported elements would define. */
+  readonly refused: Set<string>;
   readonly beans: Map<string, BeanDefinition>;
   readonly aliases: Map<string, { readonly name: string; readonly location: Location }>;
   readonly services: Map<string, ServiceDefinition>;

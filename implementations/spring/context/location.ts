@@ -21,6 +21,8 @@ export interface ContextLocation {
   /** The folder in which classes are looked for first. */
   readonly base: string;
   readonly files: readonly string[];
+  /** Whether others are listed, and have been reported missing. */
+  readonly hasGaps?: boolean;
 }
 
 /** An untrusted contribution's URL is left as it is, to be refused like any absolute path. */
@@ -90,7 +92,12 @@ function contextsIn(base: string, context: ResolveContext, from: Location): Cont
         `Add it, or list the context files in the Spring-Context header of ${MANIFEST}.`,
       );
     }
-    return missing.length === 0 ? { context, base, files } : undefined;
+    return {
+      context,
+      base,
+      files: files.filter((file) => contribution.has(file)),
+      hasGaps: missing.length > 0,
+    };
   } catch (error) {
     if (!(error instanceof PathRefusal)) throw error;
     monitor.error(error.messageId, from, error.message, error.remedy);

@@ -1,39 +1,46 @@
 import { posix } from "node:path";
 import type { Location, XmlElement } from "../../../runtime/spi.js";
 import { beanNames, BeanReader } from "./bean-reader.js";
-import type { Definitions } from "./definitions.js";
+import type { BeanDefinition, Definitions } from "./definitions.js";
 import { pathOf, type ContextLocation } from "./location.js";
 import { attribute, isSpring, unsupported, Vocabulary } from "./vocabulary.js";
 
-const ROOT_ATTRIBUTES = ["default-lazy-init", "default-init-method", "default-destroy-method"];
+const ROOT_ATTRIBUTES = [
+  ...["default-lazy-init", "default-init-method", "default-destroy-method"],
+  // This matters only to autowiring, which is refused where it is asked for.
+  "default-autowire-candidates",
+];
 const ROOT_CHILDREN = ["bean", "alias", "import", "beans", "sca:service", "sca:reference", "sca:property"];
 const MAX_IMPORT_DEPTH = 100;
 
-/** Reads the context files with their imports. Undefined if one of them cannot be read at all. */
-export function readContext(location: ContextLocation): Definitions | undefined {
+/** Reads the context files with their imports. */
+export function readContext(location: ContextLocation): Definitions {
   const reader = new ContextReader(location);
   for (const file of location.files) reader.readFile(file);
-  return reader.isWhole ? reader.definitions : undefined;
+  reader.nameTheUnnamed();
+  return reader.definitions;
 }
 
 class ContextReader {
   readonly definitions: Definitions = {
+    isWhole: true,
+    refused: new Set(),
     beans: new Map(),
     aliases: new Map(),
     services: new Map(),
     references: new Map(),
     properties: new Map(),
   };
-  isWhole = true;
   private readonly xml: Vocabulary;
   private readonly seen = new Set<string>();
   private readonly importing: string[] = [];
   /** Where each name was last defined. */
   private readonly claims = new Map<string, Location>();
-  private unnamed = 0;
+  private readonly unnamed = new Set<BeanDefinition>();
 
   constructor(private readonly source: ContextLocation) {
     this.xml = new Vocabulary(source.context.monitor);
+    this.definitions.isWhole = source.hasGaps !== true;
   }
 
   readFile(path: string): void {
@@ -46,14 +53,35 @@ class ContextReader {
       this.importing.pop();
       return;
     }
-    this.isWhole = false;
+    this.definitions.isWhole = false;
     const remedy = 'Start it with <beans xmlns="http://www.springframework.org/schema/beans">.';
     if (root) this.xml.invalid(root, "The file is not a Spring context.", remedy);
   }
 
+  /** A bean with no name gets that of its class, once it is known which names are free. */
+  nameTheUnnamed(): void {
+    const { beans, aliases } = this.definitions;
+    const isFree = (name: string) => !this.claims.has(name) && !beans.has(name) && !aliases.has(name);
+    const inOrder = [...beans.values()];
+    let numbered = 0;
+    beans.clear();
+    for (const bean of inOrder) {
+      const isUnnamed = this.unnamed.has(bean);
+      const name = isUnnamed && !isFree(bean.name) ? `${bean.name}#${++numbered}` : bean.name;
+      beans.set(name, { ...bean, name });
+      if (isUnnamed && bean.className !== undefined && isFree(bean.className))
+        aliases.set(bean.className, { name, location: bean.location });
+    }
+  }
+
   private readBeans(root: XmlElement, path: string): void {
     const beans = new BeanReader(root, this.xml);
-    for (const child of this.xml.open(root, ROOT_ATTRIBUTES, ROOT_CHILDREN)) {
+    const children = new Set(this.xml.open(root, ROOT_ATTRIBUTES, ROOT_CHILDREN));
+    for (const child of root.children) {
+      const unread = child.name === "beans" ? child.children : children.has(child) ? [] : [child];
+      for (const name of unread.flatMap(beanNames)) this.definitions.refused.add(name);
+    }
+    for (const child of children) {
       if (child.name === "bean") this.readBean(child, beans);
       else if (child.name === "alias") this.readAlias(child);
       else if (child.name === "import") this.readImport(child, path);
@@ -68,10 +96,10 @@ class ContextReader {
     const bean = reader.bean(element);
     const names = new Set(beanNames(element));
     for (const each of names) this.claim(each, element);
-    const name =
-      names.size === 0 && this.claims.has(bean.name) ? `${bean.name}#${++this.unnamed}` : bean.name;
-    if (names.size === 0) this.claims.set(name, { file: "" });
-    beans.set(name, { ...bean, name });
+    const { name } = bean;
+    if (names.size === 0) this.unnamed.add(bean);
+    // Names are trimmed, so none can be the key that holds an unnamed bean's place.
+    beans.set(names.size === 0 ? ` ${this.unnamed.size}` : name, bean);
     for (const alias of [...names].slice(1)) aliases.set(alias, { name, location: element.location });
   }
 
@@ -123,7 +151,7 @@ class ContextReader {
     const name = written.replace(/^classpath\*?:\/?/, "");
     if (/^(?!file:)[a-z]{2,}:|\*|\$\{/i.test(name)) {
       unsupported(context.monitor, element.location, `imports by URL, pattern or placeholder ("${written}")`);
-      this.isWhole = false;
+      this.definitions.isWhole = false;
       return;
     }
     const folders = name === written ? [posix.dirname(from), base] : [base, "."];
@@ -142,7 +170,7 @@ class ContextReader {
         "Name it relative to this file.",
       );
     }
-    if (typeof found === "string") this.isWhole = false;
+    if (typeof found === "string") this.definitions.isWhole = false;
     else if (this.importing.includes(found.path) || this.importing.length > MAX_IMPORT_DEPTH)
       this.xml.invalid(
         element,

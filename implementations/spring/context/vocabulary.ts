@@ -40,6 +40,13 @@ export function unsupported(monitor: Reporter, location: Location, feature: stri
   monitor.error("UnsupportedSpringFeature", location, `Pienza does not support ${feature}.`, remedy);
 }
 
+/** Spring fills in names as it does values. */
+export function refusesComputedName(monitor: Reporter, location: Location, name: string): boolean {
+  const isComputed = /[$#]\{/.test(name);
+  if (isComputed) unsupported(monitor, location, `placeholders or expressions in names ("${name}")`);
+  return isComputed;
+}
+
 /** Checks elements against what Pienza reads, so that nothing is passed over in silence. */
 export class Vocabulary {
   constructor(readonly monitor: Reporter) {}

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
-import { didYouMean, type Location } from "../../../runtime/spi.js";
+import { didYouMean, type Contract, type Location } from "../../../runtime/spi.js";
 import { ClassLoader } from "../../typescript/class-loader.js";
 import type { ClassModel } from "../../typescript/model.js";
 import type { ContextLocation } from "../context/location.js";
-import { unsupported } from "../context/vocabulary.js";
+import { refusesComputedName, unsupported } from "../context/vocabulary.js";
 import { simpleName } from "../text.js";
 
 const CLASS_NAME = /^[^./\\\s]+(\.[^./\\\s]+)*$/;
@@ -47,13 +47,19 @@ export class BeanClasses {
     return this.classes.get(key);
   }
 
-  /** The operations of an interface, if it has a module of its own. */
-  async operationsOf(name: string, from: Location): Promise<string[] | undefined> {
+  contractOf({ className, path, model }: BeanClass, from: Location): Promise<Contract | undefined> {
+    return this.read(className, path, model.exportName, from);
+  }
+
+  /** That of an interface or a class, if it has a module of its own. */
+  async contractNamed(name: string, from: Location): Promise<Contract | undefined> {
     const found = this.locate(name, from);
-    if (typeof found === "string") return undefined;
-    const request = { name, path: found.path, exportName: simpleName(name), isInferred: true };
-    const read = await new ClassLoader(this.source.context, from).readInterface(request);
-    return read?.contract?.operations.map((operation) => operation.name);
+    return typeof found === "string" ? undefined : this.read(name, found.path, simpleName(name), from);
+  }
+
+  private async read(name: string, path: string, exportName: string, from: Location) {
+    const request = { name, path, exportName, isInferred: true };
+    return (await new ClassLoader(this.source.context, from).readInterface(request))?.contract;
   }
 
   private locate(className: string, from: Location) {
@@ -69,6 +75,7 @@ export class BeanClasses {
 
   private reportMissing(className: string, from: Location): void {
     const { context, base } = this.source;
+    if (refusesComputedName(context.monitor, from, className)) return;
     if (className.startsWith("org.springframework.")) {
       unsupported(context.monitor, from, `Spring's own class ${className}`);
       return;

@@ -7,14 +7,13 @@ import {
   type Reporter,
 } from "../../../runtime/spi.js";
 import { isService } from "../../typescript/component-type.js";
-import { isConfigured, type ConfiguredRole, type Injectable } from "../../typescript/model.js";
+import { isConfigured, type ConfiguredRole } from "../../typescript/model.js";
 import { canonicalName, type Definitions } from "../context/definitions.js";
+import { refusesComputedName } from "../context/vocabulary.js";
 import { simpleName, xsdOfJavaType } from "../text.js";
+import type { Taker } from "./takers.js";
 
 const MAX_SUGGESTIONS = 20;
-
-/** What is known of the member or parameter that takes a value. */
-export type Taker = Partial<Pick<Injectable, "role" | "type" | "isRequired">>;
 
 /** The references and properties of a context: those that it declares, and those that its beans imply. */
 export class Edge {
@@ -22,6 +21,8 @@ export class Edge {
   readonly properties = new Map<string, DeclaredProperty>();
   /** Names that are no bean's, and that the component must give a meaning. */
   readonly undecided = new Map<string, Location>();
+  /** Those of them that are listed as properties for the sake of their fields, and may yet be references. */
+  private readonly records = new Set<string>();
   private readonly memberTypes = new Map<string, string>();
   private suggestions = 0;
 
@@ -43,7 +44,7 @@ export class Edge {
   /** Notes that a bean takes `name`, and gives its role if the context can tell. */
   use(
     name: string,
-    { role: marked, type, isRequired = true }: Taker,
+    { role: marked, type, fields, isRequired = true }: Taker,
     location: Location,
   ): ConfiguredRole | undefined {
     const { references, properties } = this.definitions;
@@ -59,16 +60,18 @@ export class Edge {
         behaviour: known?.behaviour ?? type?.contract?.behaviour,
         location: known?.location ?? location,
       });
-    } else if (role === "property" || type?.xsd !== undefined) {
+    } else if (role === "property" || (type?.xsd ?? fields) !== undefined) {
       const known = this.properties.get(name);
       this.properties.set(name, {
         name,
         type: this.typeFor(name, type?.xsd) ?? known?.type,
+        fields: known?.fields ?? fields,
         isMany: known?.isMany ?? (type?.isMany || undefined),
         mustSupply: known?.mustSupply === true || (marked === "property" && isRequired),
         location: known?.location ?? location,
       });
     }
+    if (role === undefined && type?.xsd === undefined && fields) this.records.add(name);
     if (role === undefined && !this.undecided.has(name)) this.undecided.set(name, location);
     return role;
   }
@@ -93,7 +96,7 @@ export class Edge {
   /** Whether the component may configure names that are not declared. */
   get isOpen(): boolean {
     return [...this.undecided.keys()].some(
-      (name) => !this.properties.has(name) && !this.references.has(name),
+      (name) => (!this.properties.has(name) || this.records.has(name)) && !this.references.has(name),
     );
   }
 
@@ -105,6 +108,9 @@ export class Edge {
   }
 
   reportUnknown(name: string, location: Location, message = `There is no bean "${name}".`): void {
+    const { isWhole, refused } = this.definitions;
+    // The problem that was reported with the unread file or element is the one to mend.
+    if (!isWhole || refused.has(name) || refusesComputedName(this.monitor, location, name)) return;
     const known = this.suggestions++ < MAX_SUGGESTIONS ? [...this.definitions.beans.keys()] : [];
     this.monitor.error(
       "BeanNotFound",

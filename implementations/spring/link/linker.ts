@@ -1,12 +1,5 @@
-import { didYouMean, messageOf, type Location, type Reporter } from "../../../runtime/spi.js";
-import {
-  isConfigured,
-  type ClassModel,
-  type Injectable,
-  type InjectionSite,
-  type Place,
-  type ScopeName,
-} from "../../typescript/model.js";
+import { didYouMean, type Location, type Reporter } from "../../../runtime/spi.js";
+import type { ClassModel, ScopeName } from "../../typescript/model.js";
 import {
   canonicalName,
   type BeanDefinition,
@@ -16,19 +9,14 @@ import {
 } from "../context/definitions.js";
 import type { ContextLocation } from "../context/location.js";
 import { unsupported } from "../context/vocabulary.js";
-import type { BeanScope, Callback, PlannedBean, PlannedProperty, TextValue, Value } from "../plan.js";
-import { hasBrokenPlaceholder, placeholdersIn, readText, xsdOfJavaType } from "../text.js";
+import type { BeanScope, Callback, PlannedBean, PlannedProperty, Value } from "../plan.js";
 import { placeArguments } from "./arguments.js";
-import { BeanClasses } from "./classes.js";
-import { Edge, type Taker } from "./edge.js";
+import { Budget, MAX_BEANS, MAX_WEIGHT, TooLarge } from "./budget.js";
+import { BeanClasses, type BeanClass } from "./classes.js";
+import { Edge } from "./edge.js";
 import { withParents } from "./inherit.js";
-
-/** Inheritance copies settings, so a small file could otherwise grow without end. */
-const MAX_BEANS = 2000;
-const MAX_WEIGHT = 200_000;
-/** Characters of a text, or members that a setting is compared with. */
-const STEPS_PER_WEIGHT = 64;
-const ABSENT: Value = { kind: "absent" };
+import { signatureOf, sitesOf, withFields, type Signature } from "./takers.js";
+import { ABSENT, placeOf, ValueLinker } from "./values.js";
 
 const SCOPES: Readonly<Record<ScopeName, BeanScope>> = {
   STATELESS: "owned",
@@ -36,8 +24,6 @@ const SCOPES: Readonly<Record<ScopeName, BeanScope>> = {
   REQUEST: "request",
   CONVERSATION: "conversation",
 };
-
-class TooLarge extends Error {}
 
 /** Matches a context's definitions with their classes, and reports all that does not fit. */
 export class Linker {
@@ -47,8 +33,10 @@ export class Linker {
   readonly beans: (PlannedBean | undefined)[] = [];
   private readonly pending: BeanDefinition[];
   private readonly indexes: ReadonlyMap<string, number>;
-  private readonly monitor: Reporter;
-  private weight = 0;
+  readonly monitor: Reporter;
+  private readonly budget = new Budget();
+  private readonly values: ValueLinker;
+  private readonly inherited = new Map<BeanDefinition, BeanDefinition | undefined>();
 
   constructor(
     private readonly definitions: Definitions,
@@ -59,6 +47,12 @@ export class Linker {
     this.edge = new Edge(definitions, this.monitor);
     this.pending = [...definitions.beans.values()].filter(({ isAbstract }) => !isAbstract);
     this.indexes = new Map(this.pending.map(({ name }, index) => [name, index]));
+    const beans = {
+      indexOf: this.indexOf.bind(this),
+      addInner: (bean: BeanDefinition) => this.pending.push(bean) - 1,
+      isConstructed: (index: number) => this.constructed(this.pending[index]) !== undefined,
+    };
+    this.values = new ValueLinker(definitions, source.context, beans, this.edge, this.budget);
   }
 
   async link(): Promise<void> {
@@ -67,7 +61,7 @@ export class Linker {
     for (const [index, definition] of this.pending.entries()) {
       try {
         if (index === MAX_BEANS) throw new TooLarge();
-        const bean = withParents(definition, definitions, this.edge, monitor);
+        const bean = this.whole(definition);
         this.beans.push(bean && (await this.bean(bean, index >= this.indexes.size)));
       } catch (error) {
         if (!(error instanceof TooLarge)) throw error;
@@ -89,17 +83,44 @@ export class Linker {
     const name = canonicalName(this.definitions, given);
     const index = this.indexes.get(name);
     if (index !== undefined) return index;
-    this.edge.reportUnknown(
-      given,
-      location,
-      this.definitions.beans.has(name) ? `The bean "${given}" is abstract.` : undefined,
-    );
+    const { beans, references, properties } = this.definitions;
+    if (beans.has(name)) this.edge.reportUnknown(given, location, `The bean "${given}" is abstract.`);
+    else if (references.has(name) || properties.has(name))
+      this.edge.reportUnknown(
+        given,
+        location,
+        `"${given}" is the component's, and only a bean will do here.`,
+      );
+    else this.edge.reportUnknown(given, location);
     return undefined;
+  }
+
+  private whole(bean: BeanDefinition): BeanDefinition | undefined {
+    if (!this.inherited.has(bean))
+      this.inherited.set(bean, withParents(bean, this.definitions, this.edge, this.monitor));
+    return this.inherited.get(bean);
+  }
+
+  /** With what it inherits, unless a factory makes it or nothing does. */
+  private constructed(given: BeanDefinition | undefined): BeanDefinition | undefined {
+    const bean = given?.isAbstract === false ? this.whole(given) : undefined;
+    return bean?.factoryMethod === undefined ? bean : undefined;
+  }
+
+  /** The class of the bean that a value is, where that is certain. */
+  private async classOf(value: ValueDefinition): Promise<BeanClass | undefined> {
+    const { definitions } = this;
+    const named =
+      value.kind === "ref" ? definitions.beans.get(canonicalName(definitions, value.name)) : undefined;
+    const bean = this.constructed(value.kind === "bean" ? value.bean : named);
+    return bean?.className === undefined
+      ? undefined
+      : this.classes.load(bean.className, undefined, bean.location);
   }
 
   private async bean(bean: BeanDefinition, isInner: boolean): Promise<PlannedBean> {
     const { name, className, factoryBean, factoryMethod, location } = bean;
-    this.spend(bean.args.length + bean.properties.length + bean.dependsOn.length);
+    this.budget.spend(bean.args.length + bean.properties.length + bean.dependsOn.length);
     if ((factoryBean === undefined ? className : factoryMethod) === undefined) {
       const remedy = "Give it a class, a parent that has one, or a factory-bean and a factory-method.";
       this.monitor.error(
@@ -115,12 +136,12 @@ export class Linker {
         : await this.classes.load(className, factoryMethod, location);
     const model = type?.model;
     const members = (model?.sites.length ?? 0) + (model?.construction.parameters.length ?? 0);
-    this.spend(Math.floor((members * (1 + bean.properties.length + bean.args.length)) / STEPS_PER_WEIGHT));
+    this.budget.spendSteps(members * (1 + bean.properties.length + bean.args.length));
     // A factory may return an instance of any class.
     const certain = factoryMethod === undefined ? model : undefined;
     return {
       name,
-      place: this.placeOf(location),
+      place: placeOf(this.source.context, location),
       model: type?.index,
       scope: isInner
         ? "owned"
@@ -129,7 +150,7 @@ export class Linker {
       factoryBean: factoryBean === undefined ? undefined : this.indexOf(factoryBean, location),
       factoryMethod: factoryMethod ?? model?.construction.factory,
       dependsOn: bean.dependsOn.flatMap((each) => this.indexOf(each, location) ?? []),
-      args: this.args(bean, model, factoryBean === undefined && model === undefined),
+      args: await this.args(bean, model),
       properties: this.properties(bean, model, certain),
       init: this.callback(bean.initMethod, bean.defaultInitMethod, certain, location),
       destroy: this.callback(bean.destroyMethod, bean.defaultDestroyMethod, certain, location),
@@ -144,25 +165,47 @@ export class Linker {
   ): Callback | undefined {
     const method = named ?? standard;
     if (!method) return undefined;
-    if (named !== undefined && model && !model.methods.includes(method)) {
-      const remedy = model.methods.length > 0 ? didYouMean(method, model.methods) : "Add it.";
-      this.monitor.error("BeanMethodNotFound", location, `${model.name} has no method "${method}".`, remedy);
-    }
+    if (method === "(inferred)") unsupported(this.monitor, location, "an inferred destroy method");
+    else if (named !== undefined && model) this.requireMethod(model, method, location);
     return { method, isOptional: named === undefined };
   }
 
-  private args(
-    { args, location }: BeanDefinition,
-    model: ClassModel | undefined,
-    isClassMissing: boolean,
-  ): Value[] {
-    if (isClassMissing) return args.map(({ value }) => this.value(value, {}));
-    return placeArguments(args, model, this.monitor).map((arg, index) => {
-      const parameter = model?.construction.parameters[index];
-      if (arg) return this.value(arg.value, parameter ?? {});
-      if (parameter?.isIdentified) return this.decorated(parameter, location);
-      if (model && parameter?.mayBeOmitted === false) {
-        const message = `Nothing is given for the parameter "${parameter.name}" of ${model.name}.`;
+  private requireMethod({ name, methods }: ClassModel, method: string, location: Location): void {
+    if (methods.includes(method)) return;
+    const remedy = methods.length > 0 ? didYouMean(method, methods) : "Add it.";
+    this.monitor.error("BeanMethodNotFound", location, `${name} has no method "${method}".`, remedy);
+  }
+
+  /** Undefined where only the factory, once it is made, can tell. */
+  private async factorySignature({
+    factoryBean,
+    factoryMethod,
+    location,
+  }: BeanDefinition): Promise<Signature | undefined> {
+    if (factoryBean === undefined || factoryMethod === undefined) return undefined;
+    const factory = await this.classOf({ kind: "ref", name: factoryBean, location });
+    if (factory === undefined) return undefined;
+    this.requireMethod(factory.model, factoryMethod, location);
+    const contract = await this.classes.contractOf(factory, location);
+    return contract && signatureOf(contract, factoryMethod);
+  }
+
+  private async args(bean: BeanDefinition, model: ClassModel | undefined): Promise<Value[]> {
+    const { args, location } = bean;
+    const own = model?.construction.parameters.map((parameter) => withFields(parameter, model));
+    const signature =
+      model && own ? { name: model.name, parameters: own } : await this.factorySignature(bean);
+    // Its class is missing, which has been reported.
+    if (signature === undefined && bean.factoryBean === undefined)
+      return args.map(({ value }) => this.values.written(value, {}));
+    const typeNames = new Map<Setting, readonly string[] | undefined>();
+    for (const arg of args) typeNames.set(arg, (await this.classOf(arg.value))?.model.interfaceNames);
+    return placeArguments(args, signature, typeNames, this.monitor).map((arg, index) => {
+      const parameter = signature?.parameters[index];
+      if (arg) return this.values.written(arg.value, parameter ?? {});
+      if (own?.[index]?.isIdentified) return this.values.decorated(own[index], location);
+      if (signature && parameter?.mayBeOmitted === false) {
+        const message = `Nothing is given for the parameter "${parameter.name}" of ${signature.name}.`;
         this.monitor.error("NoConstructorException", location, message, "Add a <constructor-arg>.");
       }
       return ABSENT;
@@ -183,13 +226,14 @@ export class Linker {
         ? sitesOf(model).filter((site) => site.name === name || site.member === name)
         : [];
       const site = namesakes.find(({ isMethod }) => isMethod) ?? namesakes[0];
+      const taker = namesakes.find(({ role }) => role) ?? site;
       for (const each of namesakes) taken.add(each.name);
       if (site === undefined && certain) this.reportNoSetter(setting, certain);
       return {
         name,
         site: certain && site && { member: site.member, isMethod: site.isMethod },
         isDecorated: false,
-        value: this.value(value, namesakes.find(({ role }) => role) ?? site ?? {}),
+        value: this.values.written(value, taker && model ? withFields(taker, model) : {}),
       };
     });
     const decorated = (model?.sites ?? [])
@@ -198,7 +242,7 @@ export class Linker {
         name: site.name,
         site: { member: site.member, isMethod: site.isMethod },
         isDecorated: true,
-        value: this.decorated(site, bean.location),
+        value: this.values.decorated(withFields(site, model as ClassModel), bean.location),
       }));
     return [...decorated, ...written];
   }
@@ -218,121 +262,4 @@ export class Linker {
       known.length > 0 ? didYouMean(name, known) : "Declare one.",
     );
   }
-
-  /** `@Reference tax` means `ref="tax"`, unless that would be a bean where a property is wanted. */
-  private decorated(taker: Injectable, location: Location): Value {
-    const { name, role, type } = taker;
-    this.spend(1);
-    if (role === "property") return { kind: "sca", name, type, role: this.edge.use(name, taker, location) };
-    if (role === undefined || isConfigured(role)) return this.value({ kind: "ref", name, location }, taker);
-    return { kind: "sca", name, role, type };
-  }
-
-  private value(value: ValueDefinition, taker: Taker): Value {
-    const { type } = taker;
-    const collection = type?.isMany ? undefined : type?.collection;
-    const typed = (xsd: string | undefined): Taker => ({ type: { xsd, isMany: false } });
-    this.spend(1);
-    switch (value.kind) {
-      case "null":
-        return { kind: "null" };
-      case "text":
-        return this.text(value, taker);
-      case "bean":
-        return { kind: "bean", bean: this.pending.push(value.bean) - 1 };
-      case "idref":
-        this.edge.requireKnown(value.name, value.location);
-        return this.text({ kind: "text", text: value.name, location: value.location }, taker);
-      case "ref": {
-        const name = canonicalName(this.definitions, value.name);
-        if (!this.definitions.beans.has(name))
-          return { kind: "sca", name, type, role: this.edge.use(name, taker, value.location) };
-        const bean = this.indexOf(name, value.location);
-        return bean === undefined ? ABSENT : { kind: "bean", bean };
-      }
-      case "list":
-      case "set": {
-        this.checkFit(value, taker);
-        const item = type?.isMany ? { type: { ...type, isMany: false } } : typed(collection?.value);
-        const kind = type?.isMany ? "list" : collection?.kind === "set" ? "set" : value.kind;
-        return { kind, items: value.items.map((each) => this.value(each, item)) };
-      }
-      default: {
-        this.checkFit(value, taker);
-        const isMap = collection
-          ? collection.kind === "map"
-          : value.kind === "map" && type?.name === undefined;
-        const entries = value.entries.map(
-          ([key, each]) =>
-            [this.value(key, typed(collection?.key)), this.value(each, typed(collection?.value))] as const,
-        );
-        return { kind: isMap ? "map" : "record", entries };
-      }
-    }
-  }
-
-  private checkFit(value: ValueDefinition, { type }: Taker): void {
-    const wantsItems = type?.isMany === true || type?.collection?.kind === "set";
-    const isKnown = wantsItems || type?.collection !== undefined || type?.xsd !== undefined;
-    if (!isKnown || ("items" in value ? wantsItems : !wantsItems && type.collection !== undefined)) return;
-    const message = `A <${value.kind}> does not fit the type of the member that takes it.`;
-    this.monitor.error(
-      "InvalidBeanValue",
-      value.location,
-      message,
-      "Correct the value, or the member's type.",
-    );
-  }
-
-  private text(given: ValueDefinition & { kind: "text" }, { type }: Taker): Value {
-    const { text, location } = given;
-    this.spend(Math.floor(text.length / STEPS_PER_WEIGHT));
-    const value: TextValue = {
-      kind: "text",
-      text,
-      xsd: type?.xsd ?? type?.collection?.value ?? xsdOfJavaType(given.type),
-      splitInto: type?.isMany ? "list" : type?.collection?.kind === "set" ? "set" : undefined,
-      place: this.placeOf(location),
-    };
-    const placeholders = placeholdersIn(text);
-    for (const { name, hasDefault } of placeholders) this.edge.usePlaceholder(name, hasDefault, location);
-    if (text.includes("#{")) unsupported(this.monitor, location, "Spring's expression language (#{...})");
-    else if (hasBrokenPlaceholder(text))
-      unsupported(this.monitor, location, "nested, empty or unclosed placeholders");
-    else if (type?.collection && value.splitInto === undefined)
-      this.monitor.error(
-        "InvalidBeanValue",
-        location,
-        "Text cannot be given to a map or a record.",
-        "Use <map> or <props>.",
-      );
-    else if (placeholders.length === 0) {
-      try {
-        readText(value, new Map());
-      } catch (error) {
-        this.monitor.error(
-          "InvalidBeanValue",
-          location,
-          messageOf(error),
-          "Correct the value, or the member's type.",
-        );
-      }
-    }
-    return value;
-  }
-
-  private spend(weight: number): void {
-    this.weight += weight;
-    if (this.weight > MAX_WEIGHT) throw new TooLarge();
-  }
-
-  private placeOf(location: Location): Place {
-    return { ...location, file: this.source.context.contribution.pathOf(location.file) };
-  }
-}
-
-/** With the fields that the constructor's parameters declare. */
-function sitesOf({ sites, construction }: ClassModel): InjectionSite[] {
-  const fields = construction.parameters.filter(({ isField }) => isField);
-  return [...sites, ...fields.map((field) => ({ ...field, member: field.name, isMethod: false }))];
 }

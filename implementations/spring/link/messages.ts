@@ -4,7 +4,8 @@ import type { ClassLoader } from "../../typescript/class-loader.js";
 import { nonOperations } from "../../typescript/container/operations.js";
 import { referenceNameOf, type Injectable, type InjectionSite } from "../../typescript/model.js";
 import { flatten, type PlannedBean, type PlannedService, type Value } from "../plan.js";
-import type { BeanClass } from "./classes.js";
+import type { BeanClass, BeanClasses } from "./classes.js";
+import type { LinkedService } from "./services.js";
 
 /** A member or parameter of a bean that takes what may be a reference. */
 interface Taking {
@@ -41,16 +42,20 @@ function markOn({ model }: BeanClass, member?: string) {
 }
 
 export class Messages {
+  private readonly classes: readonly BeanClass[];
   private readonly takings: readonly Taking[];
+  private readonly services: readonly PlannedService[];
 
   constructor(
     private readonly beans: readonly (PlannedBean | undefined)[],
-    private readonly classes: readonly BeanClass[],
-    private readonly services: readonly PlannedService[],
+    private readonly known: BeanClasses,
+    private readonly linked: readonly LinkedService[],
     private readonly loader: ClassLoader,
   ) {
+    this.classes = known.all;
+    this.services = linked.flatMap(({ planned }) => planned ?? []);
     this.takings = beans.flatMap((bean) => {
-      const type = classes[bean?.model ?? -1];
+      const type = this.classes[bean?.model ?? -1];
       return bean && type ? takingsOf(bean, type) : [];
     });
   }
@@ -96,12 +101,12 @@ export class Messages {
       ? this.beans[service.bean]
       : this.takings.find((each) => each.reference === name)?.bean;
     const type = this.classes[bean?.model ?? -1];
-    if (bean === undefined || type === undefined) return undefined;
-    const { className, path, model } = type;
-    const request = { name: className, path, exportName: model.exportName, isInferred: true };
-    const contract = (await this.loader.readInterface(request))?.contract;
+    if (bean === undefined) return undefined;
+    const contract = service
+      ? await this.linked.find(({ planned }) => planned === service)?.contract()
+      : type && (await this.known.contractOf(type, this.loader.locationOf(bean.place)));
     const taken = [
-      ...nonOperations(model),
+      ...(type ? nonOperations(type.model) : []),
       bean.init?.method,
       bean.destroy?.method,
       ...bean.properties.map(({ site }) => site?.member),

@@ -15,20 +15,23 @@ export interface ScopeMismatch {
  * made for each use, that of the beans it holds.
  */
 export function placeInScopes(beans: Beans): { within: Plan["within"]; mismatches: ScopeMismatch[] } {
-  const mismatches: ScopeMismatch[] = [];
-  /** For each bean, the request or conversation bean that it is, or leads to. */
-  const ties = new Map<PlannedBean, PlannedBean | undefined>();
-  const tieOf = (holder: PlannedBean | undefined): PlannedBean | undefined => {
-    if (holder === undefined || ties.has(holder)) return holder && ties.get(holder);
-    let tie = isShared(holder) ? holder : undefined;
-    const settle = () => ties.set(holder, tie?.scope === "singleton" ? undefined : tie);
-    settle();
-    for (const held of new Set(neededToFinish(holder).map((index) => tieOf(beans[index])))) {
-      tie ??= held;
-      if (held && tie && held.scope !== tie.scope) mismatches.push({ holder, held, tie });
-    }
-    settle();
-    return ties.get(holder);
-  };
-  return { within: beans.map((bean) => (tieOf(bean)?.scope ?? null) as KeyedScope | null), mismatches };
+  const known = beans.filter((bean) => bean !== undefined);
+  const heldBy = (holder: PlannedBean) => neededToFinish(holder).flatMap((index) => beans[index] ?? []);
+  const unsharedHolders = new Map(known.map((bean) => [bean, new Set<PlannedBean>()]));
+  for (const holder of known.filter((bean) => !isShared(bean)))
+    for (const held of heldBy(holder)) unsharedHolders.get(held)?.add(holder);
+  /** For each bean, the request or conversation bean that it is, or leads to. It grows as it is walked. */
+  const ties = new Map(
+    known.filter((bean) => isShared(bean) && bean.scope !== "singleton").map((bean) => [bean, bean]),
+  );
+  for (const [held, tie] of ties)
+    for (const holder of unsharedHolders.get(held) ?? []) if (!ties.has(holder)) ties.set(holder, tie);
+  const mismatches = known.flatMap((holder) => {
+    const tie = ties.get(holder) ?? holder;
+    return [...new Set(heldBy(holder).flatMap((each) => ties.get(each) ?? []))]
+      .filter(({ scope }) => scope !== tie.scope)
+      .map((held) => ({ holder, held, tie }));
+  });
+  const within = beans.map((bean) => ((bean && ties.get(bean)?.scope) ?? null) as KeyedScope | null);
+  return { within, mismatches };
 }
