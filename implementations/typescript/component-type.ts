@@ -42,7 +42,7 @@ export function injectablesOf(model: ClassModel): Injectable[] {
   return [...byName.values()];
 }
 
-function fieldsOf(record: number | undefined, records: RecordTable): DeclaredField["fields"] {
+export function fieldsOf(record: number | undefined, records: RecordTable): DeclaredField["fields"] {
   const fields = record === undefined ? undefined : records[record];
   return (
     fields &&

@@ -27,9 +27,9 @@ function serviceNames({ uri, services }: Box): string[] {
 
 async function serviceOf(name: string, assembly: Assembly): Promise<Outline["services"]> {
   try {
-    const { component, contract } = assembly.findService(name);
+    const { component, service, contract } = assembly.findService(name);
     const code = assembly.components.find(({ uri }) => uri === component)?.implementation;
-    const operations = (contract ?? (await code?.inferContract?.()))?.operations ?? [];
+    const operations = (contract ?? (await code?.inferContract?.(service)))?.operations ?? [];
     return [{ name, operations: operations.map((operation) => operation.name) }];
   } catch (error) {
     // Its component was left out, for a problem that was tolerated.

@@ -17,9 +17,11 @@ export type Global =
       readonly isOptional: boolean;
     };
 
+type Inference = Promise<Contract | undefined> | undefined;
+
 export class Survey {
   private readonly built: ReadonlyMap<string, BuiltComponent>;
-  private readonly inferred = new Map<object, Promise<Contract | undefined> | undefined>();
+  private readonly inferred = new Map<object, Map<string, Inference>>();
 
   constructor(private readonly assembly: Assembly) {
     this.built = new Map(assembly.components.map((component) => [component.uri, component]));
@@ -88,14 +90,21 @@ export class Survey {
     }
   }
 
-  private async contractOf({ contract, component, isExternal }: Endpoint): Promise<Contract | undefined> {
+  private async contractOf({
+    contract,
+    component,
+    service,
+    isExternal,
+  }: Endpoint): Promise<Contract | undefined> {
     const target = isExternal ? undefined : this.built.get(component);
     if (contract || !target) return contract;
     // Methods that take XML or JSON text say nothing of what their callers send.
-    const views = Object.values(target.views?.services ?? {});
-    if (views.some(({ databinding }) => databinding !== "value" && databinding !== "class")) return undefined;
+    const views = new Map(Object.entries(target.views?.services ?? {}));
+    const { databinding = "value" } = views.get(service) ?? views.get("") ?? {};
+    if (databinding !== "value" && databinding !== "class") return undefined;
     const { implementation } = target;
-    return cached(this.inferred, implementation, () => implementation.inferContract?.());
+    const byService = cached(this.inferred, implementation, () => new Map<string, Inference>());
+    return cached(byService, service, () => implementation.inferContract?.(service));
   }
 }
 

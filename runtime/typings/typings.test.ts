@@ -13,6 +13,7 @@ const FILES = {
     `<component name="Tax"><implementation.script script="tax.js"/>
       <service name="Main"><interface.java interface="Tax"/></service></component>`,
     component("It&quot;s", "counter.ts"),
+    '<component name="Beans"><implementation.spring location="beans.xml"/></component>',
     `<component name="Py"><implementation.script script="deep/user.py"/>
       <reference name="tax" target="Tax"/><reference name="all" target="Tax" multiplicity="1..n"/>
       <reference name="maybe" target="Tax" multiplicity="0..1"/><reference name="host" target="Host"/>
@@ -20,6 +21,9 @@ const FILES = {
       <property name="sizes" type="xsd:int" many="true">1 2</property><property name="not-a-name">x</property>
     </component>`,
   ),
+  "beans.xml": '<beans><bean id="one" class="One"/><bean id="two" class="Two"/></beans>',
+  "One.ts": "export class One { first(count: number): number { return count; } }",
+  "Two.ts": "export class Two { second(): void {} }",
   "tax.js": "throw new Error('ran');",
   "counter.ts": "export class Counter { next(step: number): number { return step; } }\nprocess.exit(9);",
   "Tax.ts": `import type { Decimal, Int } from "pienza";
@@ -41,6 +45,8 @@ const FILES = {
       await domain.getService("Py").anything(total, found, next, own);
       await domain.getService("Tax").total([{ price: 1 }]); // wrong
       await domain.getService("Tax").totl([]); // wrong
+      await domain.getService("Beans/one").first(1);
+      await domain.getService("Beans/two").first(1); // wrong
       await domain.getService('It"s').next("1"); // wrong
     }`,
   "added.ts": `import type { AddedContribution, SCADomain } from "pienza";

@@ -1,6 +1,6 @@
 // What is known of the members and parameters that take values.
 import { resolveType, type Contract, type DataType, type DeclaredField } from "../../../runtime/spi.js";
-import { componentTypeOf } from "../../typescript/component-type.js";
+import { fieldsOf } from "../../typescript/component-type.js";
 import type { ClassModel, Injectable, InjectionSite, ValueType } from "../../typescript/model.js";
 
 export type Taker = Partial<Pick<Injectable, "role" | "type" | "isRequired">> & Pick<DeclaredField, "fields">;
@@ -24,13 +24,7 @@ export function sitesOf({ sites, construction }: ClassModel): InjectionSite[] {
 
 /** Adds the fields that it would have as a class's property. */
 export function withFields<Given extends Injectable>(taker: Given, model: ClassModel): Given & Taker {
-  if (taker.type.record === undefined) return taker;
-  const alone: ClassModel = {
-    ...model,
-    sites: [{ ...taker, role: "property", member: taker.name, isMethod: false }],
-    construction: { factory: undefined, parameters: [] },
-  };
-  return { ...taker, fields: componentTypeOf(alone, (place) => place).properties[0]?.fields };
+  return { ...taker, fields: fieldsOf(taker.type.record, model.records) };
 }
 
 const XSD_OF_KIND: Readonly<Record<string, string | undefined>> = {
