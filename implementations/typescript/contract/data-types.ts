@@ -125,7 +125,12 @@ export class DataTypes {
 
   private async inferred(initial: Node, site: Site): Promise<DataType | undefined> {
     if (initial.type === "NewExpression")
-      return this.reference(initial, initial.callee, argumentsIn(initial.typeParameters), site);
+      return this.reference(
+        initial,
+        initial.callee,
+        argumentsIn(initial.typeParameters as Node | undefined),
+        site,
+      );
     const isNegative = initial.type === "UnaryExpression" && initial.operator === "-";
     return INITIAL_VALUES.get(isNegative ? initial.argument.type : initial.type);
   }

@@ -3,7 +3,6 @@ import type { ElementNode } from "../databinding.js";
 
 type Child = ElementNode | string;
 
-// eslint-disable-next-line @typescript-eslint/no-empty-function -- only its prototype matters
 const Empty = function () {} as unknown as { new (): Record<string, string>; prototype: object };
 Empty.prototype = Object.prototype;
 
