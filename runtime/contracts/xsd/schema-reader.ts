@@ -2,11 +2,9 @@ import { XSD } from "../../extensions/namespaces.js";
 import type { Reporter } from "../../monitor/monitor.js";
 import { didYouMean } from "../../monitor/suggest.js";
 import type { QName, XmlElement } from "../../xml/element.js";
-import { XML_NAMESPACE } from "../../xml/scope.js";
 import {
   ANY,
   nullable,
-  type Choice,
   type DataType,
   type Field,
   type NamedTypes,
@@ -15,6 +13,7 @@ import {
 } from "../contract.js";
 import { attribute, childrenNamed, invalid, isSet, keyOf, required } from "../xml-names.js";
 import { BUILT_IN_TYPES } from "./built-ins.js";
+import { Content, distinct, TEXT, Unsupported, type TypeSource } from "./content.js";
 import {
   referenceIn,
   type Declaration,
@@ -29,50 +28,6 @@ const SOAP_ENCODING = "http://schemas.xmlsoap.org/soap/encoding/";
 const MAX_DEPTH = 200;
 /** Groups and base types are copied into those that use them, so a small schema can be vast. */
 const MAX_STEPS = 200_000;
-const TEXT: DataType = { kind: "string", xsd: "anySimpleType" };
-
-/** Sound XSD that has no counterpart in a contract. The type that holds it becomes `any`. */
-class Unsupported extends Error {
-  constructor(
-    readonly node: XmlElement,
-    construct: string,
-  ) {
-    super(construct);
-  }
-}
-
-interface Occurrence {
-  readonly isOptional: boolean;
-  readonly isRepeated: boolean;
-}
-
-interface Content {
-  readonly fields: Field[];
-  readonly choices: Choice[];
-  rest: DataType | undefined;
-}
-
-const ONCE: Occurrence = { isOptional: false, isRepeated: false };
-const PARTICLES = ["element", "any", "sequence", "choice", "all", "group"];
-
-function occurs(node: XmlElement, name: string): number {
-  const text = attribute(node, name) ?? "1";
-  if (/^\+?\d+$/.test(text)) return Number(text);
-  if (text === "unbounded" && name === "maxOccurs") return Infinity;
-  throw invalid(node, `${name} is "${text}".`, 'Write a whole number, or "unbounded" for maxOccurs.');
-}
-
-/** What the groups around an element allow widens its own counts. */
-function repeated(item: DataType, element: XmlElement, outer: Occurrence): DataType {
-  const minLength = outer.isOptional ? 0 : occurs(element, "minOccurs");
-  const maxLength = outer.isRepeated ? Infinity : occurs(element, "maxOccurs");
-  if (minLength === 0 && maxLength === Infinity) return { kind: "array", item };
-  return {
-    kind: "array",
-    item,
-    facets: { minLength, maxLength: maxLength === Infinity ? undefined : maxLength },
-  };
-}
 
 /** What reading has cost so far. Readers that share one share its limits. */
 export class Effort {
@@ -81,13 +36,13 @@ export class Effort {
 }
 
 /** Turns declarations into a contract's types. It reads only those that are asked for, and what they use. */
-export class SchemaReader {
+export class SchemaReader implements TypeSource {
   private readonly shapes = new Map<string, ResolvedType>();
   private readonly definitions = new Map<string, Declaration>();
   private readonly open = new Set<XmlElement>();
 
   constructor(
-    private readonly declarations: Declarations,
+    readonly declarations: Declarations,
     private readonly monitor: Reporter,
     private readonly effort: Effort,
   ) {}
@@ -157,7 +112,7 @@ export class SchemaReader {
     return ANY;
   }
 
-  private spend(steps: number, node: XmlElement): void {
+  spend(steps: number, node: XmlElement): void {
     this.effort.steps += steps;
     if (this.effort.steps > MAX_STEPS || this.open.size > MAX_DEPTH)
       throw invalid(
@@ -167,7 +122,7 @@ export class SchemaReader {
       );
   }
 
-  private entering<Result>(node: XmlElement, read: () => Result): Result {
+  entering<Result>(node: XmlElement, read: () => Result): Result {
     if (this.open.has(node))
       throw invalid(
         node,
@@ -183,7 +138,7 @@ export class SchemaReader {
     }
   }
 
-  private referred(space: Space, node: XmlElement, schema: SchemaDocument): Declaration {
+  referred(space: Space, node: XmlElement, schema: SchemaDocument): Declaration {
     return this.declarations.find(space, referenceIn(schema, node, required(node, "ref")), node);
   }
 
@@ -200,7 +155,7 @@ export class SchemaReader {
   }
 
   /** The type that `node` names in an attribute or defines in a child. */
-  private typeIn(node: XmlElement, schema: SchemaDocument, name: string, otherwise?: DataType): DataType {
+  typeIn(node: XmlElement, schema: SchemaDocument, name: string, otherwise?: DataType): DataType {
     const [inline] = node.attributes.has(name) ? [] : childrenNamed(node, "complexType", "simpleType");
     if (inline) {
       // An anonymous type in a group may hold that group, so it is read later, under a name.
@@ -246,7 +201,7 @@ export class SchemaReader {
     return options.length > 1 ? { kind: "union", options } : (options[0] ?? TEXT);
   }
 
-  private restricted(base: DataType, restriction: XmlElement): DataType {
+  restricted(base: DataType, restriction: XmlElement): DataType {
     const shape = this.shapeOf(base);
     // The base's patterns are copied.
     if ("facets" in shape) this.spend(shape.facets?.patterns?.length ?? 0, restriction);
@@ -258,18 +213,16 @@ export class SchemaReader {
     if (isSet(node, "mixed") || (wrapper && isSet(wrapper, "mixed")))
       throw new Unsupported(node, 'Mixed content (mixed="true")');
     const [derivation] = wrapper ? childrenNamed(wrapper, "extension", "restriction") : [];
-    const content: Content = { fields: [], choices: [], rest: undefined };
+    const content = new Content(this);
     const base = derivation && this.typeNamed(required(derivation, "base"), derivation, schema);
     if (derivation && base) {
       const shape = this.shapeOf(base);
       const isAnyType = /(^|:)anyType$/.test(required(derivation, "base"));
       // The base's own warning names the construct.
       if (shape.kind === "any" && !isAnyType) return ANY;
-      this.inherit(shape, derivation, wrapper?.name === "simpleContent", content);
+      content.inherit(shape, derivation, wrapper?.name === "simpleContent");
     }
-    const body = derivation ?? node;
-    for (const particle of childrenNamed(body, ...PARTICLES)) this.particle(particle, schema, ONCE, content);
-    this.attributes(body, schema, content);
+    content.read(derivation ?? node, schema);
     const isExtension =
       derivation?.name === "extension" && base?.kind === "named" && this.shapeOf(base).kind === "record";
     // A message may hold any of them in its place, so they belong to the contract though nothing names them.
@@ -286,130 +239,4 @@ export class SchemaReader {
       base: isExtension ? base.name : undefined,
     } satisfies RecordType;
   }
-
-  private inherit(base: ResolvedType, derivation: XmlElement, isSimple: boolean, content: Content): void {
-    if (base.kind !== "record") {
-      if (isSimple)
-        content.fields.push({
-          name: "value",
-          type: base,
-          xml: { namespace: "", name: "value", node: "text" },
-        });
-      return;
-    }
-    this.spend(base.fields.length, derivation);
-    if (derivation.name === "extension") {
-      content.rest = base.rest;
-      for (const choice of base.choices ?? []) content.choices.push(choice);
-    }
-    for (const field of base.fields) {
-      // A restriction restates the elements that it keeps.
-      if (derivation.name === "extension" || field.xml?.node === "attribute") content.fields.push(field);
-      else if (field.xml?.node === "text")
-        content.fields.push({ ...field, type: this.restricted(field.type, derivation) });
-    }
-  }
-
-  private particle(node: XmlElement, schema: SchemaDocument, outer: Occurrence, content: Content): void {
-    const most = occurs(node, "maxOccurs");
-    if (most === 0) return;
-    const isOptional = outer.isOptional || occurs(node, "minOccurs") === 0;
-    const isRepeated = outer.isRepeated || most > 1;
-    if (node.name === "any") content.rest = ANY;
-    else if (node.name === "element") {
-      const field = this.localElement(node, schema);
-      const type = isRepeated ? repeated(field.type, node, outer) : field.type;
-      content.fields.push({ ...field, type, isOptional });
-    } else {
-      const group = node.name === "group" ? this.referred("group", node, schema) : { node, schema };
-      const parts = childrenNamed(group.node, ...PARTICLES);
-      // A record could not keep the order in which their elements alternate.
-      if (isRepeated && parts.length > 1)
-        throw new Unsupported(node, `A repeated <${node.name}> of several particles`);
-      const inner = { isOptional: isOptional || (node.name === "choice" && parts.length > 1), isRepeated };
-      const branches = this.entering(group.node, () =>
-        parts.map((part) => {
-          const first = content.fields.length;
-          this.particle(part, group.schema, inner, content);
-          return content.fields.slice(first).map(({ name }) => name);
-        }),
-      );
-      if (node.name !== "choice" || parts.length < 2) return;
-      const isNeverEmpty = (part: XmlElement) =>
-        part.name === "element" && occurs(part, "minOccurs") > 0 && occurs(part, "maxOccurs") > 0;
-      content.choices.push({ branches, isRequired: !isOptional && parts.every(isNeverEmpty) });
-    }
-  }
-
-  private localElement(node: XmlElement, schema: SchemaDocument): Field {
-    const ref = attribute(node, "ref");
-    if (ref) {
-      const name = referenceIn(schema, node, ref);
-      if (name.namespace === XSD) throw new Unsupported(node, "A schema embedded in a message");
-      if (this.declarations.substituted.has(keyOf(name)))
-        throw new Unsupported(node, `The substitution group of "${name.name}"`);
-      return this.element(name, node);
-    }
-    const type = this.typeIn(node, schema, "type", ANY);
-    const name = localName(node, schema);
-    return {
-      name: name.name,
-      type: isSet(node, "nillable") ? nullable(type) : type,
-      xml: { ...name, node: "element" },
-    };
-  }
-
-  private attributes(holder: XmlElement, schema: SchemaDocument, content: Content): void {
-    for (const node of childrenNamed(holder, "attribute", "attributeGroup", "anyAttribute")) {
-      if (node.name === "anyAttribute") content.rest = ANY;
-      else if (node.name === "attributeGroup") {
-        const group = this.referred("attributeGroup", node, schema);
-        this.entering(group.node, () => this.attributes(group.node, group.schema, content));
-      } else {
-        const ref = attribute(node, "ref");
-        const name = ref ? referenceIn(schema, node, ref) : localName(node, schema);
-        const declared =
-          ref && name.namespace !== XML_NAMESPACE
-            ? this.referred("attribute", node, schema)
-            : { node, schema };
-        const use = attribute(node, "use");
-        this.spend(content.fields.length >> 6, node);
-        const inherited = content.fields.findIndex(
-          ({ xml }) =>
-            xml?.node === "attribute" && xml.name === name.name && xml.namespace === name.namespace,
-        );
-        if (inherited >= 0) content.fields.splice(inherited, 1);
-        if (use === "prohibited") continue;
-        const type = this.typeIn(declared.node, declared.schema, "type", TEXT);
-        content.fields.push({
-          name: name.name,
-          type,
-          isOptional: use !== "required",
-          xml: { ...name, node: "attribute" },
-        });
-      }
-    }
-  }
-}
-
-function localName(node: XmlElement, schema: SchemaDocument): QName {
-  const form = attribute(node, "form") ?? attribute(schema.root, `${node.name}FormDefault`);
-  return { namespace: form === "qualified" ? schema.namespace : "", name: required(node, "name") };
-}
-
-/** Where an attribute or the text shares a name with another field, it gets a mark that no XML name can have. */
-function distinct(fields: readonly Field[], node: XmlElement): Field[] {
-  const counts = new Map<string, number>();
-  for (const { name } of fields) counts.set(name, (counts.get(name) ?? 0) + 1);
-  const seen = new Set<string>();
-  return fields.map((field) => {
-    const mark =
-      counts.get(field.name) === 1
-        ? ""
-        : { element: "", attribute: "@", text: "#" }[field.xml?.node ?? "element"];
-    const name = mark + field.name;
-    if (seen.has(name)) throw new Unsupported(node, `A second declaration of "${field.name}" in one type`);
-    seen.add(name);
-    return { ...field, name };
-  });
 }
