@@ -123,6 +123,17 @@ test("a thousand everyday patterns are all checked", () => {
   expect(read(many.join("") + simple("string", { pattern })).problems).toEqual([]);
 });
 
+test("an integer's bound has at most 100 digits", () => {
+  const problemsWith = (digits) => {
+    const { descriptions, problems } = open({
+      "a.xsd": schema(simple("integer", { maxInclusive: "9".repeat(digits) })),
+    });
+    descriptions.schema("a.xsd");
+    return problems.map(({ messageId }) => messageId);
+  };
+  expect([problemsWith(100), problemsWith(101)]).toEqual([[], ["InvalidSchema"]]);
+});
+
 describe("patterns", () => {
   test.each([
     ["^a$", "^a$", "a"],

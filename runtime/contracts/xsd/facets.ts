@@ -37,7 +37,7 @@ function valueOf(facet: XmlElement, form: RegExp, wanted: string): string {
   throw invalid(facet, `${quote(text)} is not ${wanted}.`, "Correct the value.");
 }
 
-const integerIn = (facet: XmlElement) => BigInt(valueOf(facet, /^[+-]?\d+$/, "a whole number"));
+const integerIn = (facet: XmlElement) => BigInt(valueOf(facet, /^[+-]?\d{1,100}$/, "a whole number"));
 const countIn = (facet: XmlElement) => Number(valueOf(facet, /^\+?\d+$/, "a count"));
 const numberIn = (facet: XmlElement) =>
   valueOf(facet, /^([+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?|INF)|NaN)$/, "a number");
