@@ -1,14 +1,13 @@
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { basename, dirname, join, resolve } from "node:path";
 import { check } from "../domain/check.js";
 import { messageOf } from "../errors/exceptions.js";
+import { OWN_PACKAGE } from "../extensions/packages.js";
 import { printable } from "../monitor/printable.js";
 import { typingsOf } from "../typings/typings.js";
 import { FAILURE, print, SUCCESS, USAGE, warn } from "./terminal.js";
 
-const PACKAGE = dirname(createRequire(import.meta.url).resolve("pienza/package.json"));
-const TEMPLATE = join(PACKAGE, "templates", "starter");
+const TEMPLATE = join(OWN_PACKAGE, "templates", "starter");
 /** npm leaves a .gitignore out of a tarball. */
 const RENAMED = new Map([["gitignore", ".gitignore"]]);
 
@@ -82,11 +81,11 @@ function packageName(folder: string): string {
 
 /** The project gets Pienza from where this copy came: a registry, a repository, a tarball or a checkout. */
 function ownSpecifier(): string {
-  const owner = resolve(PACKAGE, "../..");
+  const owner = resolve(OWN_PACKAGE, "../..");
   const isInstalled =
-    basename(dirname(PACKAGE)) === "node_modules" && existsSync(join(owner, "package.json"));
+    basename(dirname(OWN_PACKAGE)) === "node_modules" && existsSync(join(owner, "package.json"));
   const { dependencies, devDependencies }: Manifest = isInstalled ? readManifest(owner) : {};
-  const specifier = dependencies?.pienza ?? devDependencies?.pienza ?? `file:${PACKAGE}`;
+  const specifier = dependencies?.pienza ?? devDependencies?.pienza ?? `file:${OWN_PACKAGE}`;
   return specifier.startsWith("file:")
     ? `file:${resolve(owner, specifier.slice("file:".length))}`
     : specifier;

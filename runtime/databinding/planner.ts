@@ -21,6 +21,8 @@ export interface PlannedEnd extends End {
   readonly promoted?: Contract | undefined;
 }
 
+type Settings = Pick<Conversion, "isRequestExact" | "isResponseExact" | "schema">;
+
 export interface Plan {
   /** The databindings that a request passes through. */
   readonly chain: readonly string[];
@@ -98,57 +100,64 @@ export class Planner {
    * `value` end checks its own contract; the others' are checked wherever the chain has a value.
    * Where it has none, a copy of each message is read as one.
    */
-  plan(
-    caller: PlannedEnd,
-    callee: PlannedEnd,
-    settings: Pick<Conversion, "isRequestExact" | "isResponseExact" | "schema">,
-  ): Plan | undefined {
+  plan(caller: PlannedEnd, callee: PlannedEnd, settings: Settings): Plan | undefined {
     const request = this.path(caller, callee);
     const response = request && this.path(callee, caller);
     if (!request || !response) return undefined;
     const chain = [caller.databinding, ...request.map(({ to }) => to)];
     const from = { databinding: caller.databinding, contract: prevailing(caller.contract, callee.contract) };
     const to = { databinding: callee.databinding, contract: prevailing(callee.contract, caller.contract) };
-    const contracts = new Set(
-      [caller, callee]
-        .flatMap(({ databinding, promoted, contract }) => (databinding === VALUE ? [] : [promoted, contract]))
-        .filter(isDeclared),
-    );
-    const convert = (one: End, other: End, exactness = {}): Conversion[] => {
-      const there = this.graph.cheapest(one.databinding, other.databinding) ?? [];
-      const back = this.graph.cheapest(other.databinding, one.databinding) ?? [];
-      const ends = { caller: one, callee: other, request: there, response: back };
-      return there.length === 0 ? [] : [{ ...ends, ...settings, ...exactness }];
-    };
+    const declared = [caller, callee]
+      .flatMap(({ databinding, promoted, contract }) => (databinding === VALUE ? [] : [promoted, contract]))
+      .filter(isDeclared);
+    const contracts = [...new Set(declared)];
+    if (contracts.length === 0) return { chain, stages: this.convert(from, to, settings) };
     // Objects are made from values unread, so even between equal ends a contract must be checked.
     const isMadeOfValues = request.length === 0 && this.holdsValues(caller);
     const hasValue = chain.includes(VALUE) && response.some((edge) => [edge.from, edge.to].includes(VALUE));
-    if (contracts.size === 0) return { chain, stages: convert(from, to) };
-    const checksOf = (isExact: boolean) => [...contracts].map((each) => contractCheck(each, isExact));
     const needsRewriting = !hasValue && this.namesDiffer(from, to);
-    if (!hasValue && !isMadeOfValues && !needsRewriting) {
-      const inspected = this.costOfReading(to) < this.costOfReading(from) ? to : from;
-      // With no value on the way, a TypeScript interface knows nothing of the XML that a WSDL describes.
-      const contract = [inspected, from, to].find((end) => end.contract?.namespace !== undefined)?.contract;
-      const form = { databinding: inspected.databinding, contract: contract ?? inspected.contract };
-      const exactness = { isRequestExact: true, isResponseExact: true };
-      const inspection = convert(form, { ...form, databinding: VALUE }, exactness).map((reading) => ({
-        reading,
-        checks: checksOf(true),
-      }));
-      const conversion = convert(from, to);
-      const stages = inspected === from ? [...inspection, ...conversion] : [...conversion, ...inspection];
-      return { chain, stages: [...[...contracts].map(operationCheck), ...stages] };
-    }
+    if (!hasValue && !isMadeOfValues && !needsRewriting)
+      return { chain, stages: this.inspecting(from, to, contracts, settings) };
+    const viaValues = this.throughValues(from, to, contracts, settings);
+    return needsRewriting ? viaValues : { ...viaValues, chain };
+  }
+
+  /** Empty for equal ends, and where there is no way there. */
+  private convert(caller: End, callee: End, settings: Settings): Conversion[] {
+    const request = this.graph.cheapest(caller.databinding, callee.databinding) ?? [];
+    const response = this.graph.cheapest(callee.databinding, caller.databinding) ?? [];
+    return request.length === 0 ? [] : [{ caller, callee, request, response, ...settings }];
+  }
+
+  /** Checks a copy of each message, at whichever end it is cheaper to read. */
+  private inspecting(from: End, to: End, contracts: readonly Contract[], settings: Settings): Stage[] {
+    const inspected = this.costOfReading(to) < this.costOfReading(from) ? to : from;
+    // With no value on the way, a TypeScript interface knows nothing of the XML that a WSDL describes.
+    const contract = [inspected, from, to].find((end) => end.contract?.namespace !== undefined)?.contract;
+    const form = { databinding: inspected.databinding, contract: contract ?? inspected.contract };
+    const exactly = { ...settings, isRequestExact: true, isResponseExact: true };
+    const checks = contracts.map((each) => contractCheck(each, true));
+    const inspection = this.convert(form, { ...form, databinding: VALUE }, exactly).map((reading) => ({
+      reading,
+      checks,
+    }));
+    const conversion = this.convert(from, to, settings);
+    const stages = inspected === from ? [...inspection, ...conversion] : [...conversion, ...inspection];
+    return [...contracts.map(operationCheck), ...stages];
+  }
+
+  /** Reads each message as a value, checks that, and writes it for the other end. */
+  private throughValues(from: End, to: End, contracts: readonly Contract[], settings: Settings): Plan {
     // A document keeps whatever is exact. An end that holds values would be handed Double and Decimal themselves.
-    const isRequestExact = settings.isRequestExact || !this.holdsValues(callee);
-    const isResponseExact = settings.isResponseExact || !this.holdsValues(caller);
-    const reading = convert(from, { ...from, databinding: VALUE }, { isRequestExact });
-    const writing = convert({ ...to, databinding: VALUE }, to, { isResponseExact });
-    const hops = [...reading, ...writing].flatMap((conversion) => conversion.request);
+    const isRequestExact = settings.isRequestExact || !this.holdsValues(to);
+    const isResponseExact = settings.isResponseExact || !this.holdsValues(from);
+    const reading = this.convert(from, { ...from, databinding: VALUE }, { ...settings, isRequestExact });
+    const writing = this.convert({ ...to, databinding: VALUE }, to, { ...settings, isResponseExact });
+    const checks = contracts.map((each) => contractCheck(each, isRequestExact && isResponseExact));
+    const hops = [...reading, ...writing].flatMap(({ request }) => request);
     return {
-      chain: needsRewriting ? [caller.databinding, ...hops.map((hop) => hop.to)] : chain,
-      stages: [...reading, ...checksOf(isRequestExact && isResponseExact), ...writing],
+      chain: [from.databinding, ...hops.map((hop) => hop.to)],
+      stages: [...reading, ...checks, ...writing],
     };
   }
 

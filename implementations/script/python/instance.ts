@@ -1,4 +1,5 @@
 import {
+  NO_VIEWS,
   noSuchOperation,
   type Call,
   type Environment,
@@ -74,7 +75,7 @@ export class PythonInstance implements Instance {
   }
 
   private setup(): Buffer {
-    const { references, properties, limits, views = { services: {}, references: {} } } = this.environment;
+    const { references, properties, limits, views = NO_VIEWS } = this.environment;
     const wiring = references.map(({ name, isMany, targets }) => [
       name,
       isMany,

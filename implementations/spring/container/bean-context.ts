@@ -1,6 +1,6 @@
 import type { ProgramCall, ProgramHost } from "../../script/javascript/program.js";
 import { callMethod, type Component, type ComponentClass } from "../../typescript/container/lifecycle.js";
-import { membersOf, nonOperations } from "../../typescript/container/operations.js";
+import { membersOf, nonOperations, setterOf } from "../../typescript/container/operations.js";
 import { ConversationScope } from "../../typescript/container/scopes/conversation.js";
 import { RequestScope } from "../../typescript/container/scopes/request.js";
 import type { ContainerMaker } from "../../typescript/container/scopes/scope-container.js";
@@ -18,7 +18,7 @@ import {
   type PlannedService,
 } from "../plan.js";
 import { readText } from "../text.js";
-import { BeanFactory, setterOf, type Box } from "./bean-factory.js";
+import { BeanFactory, type Box } from "./bean-factory.js";
 import { Outside } from "./outside.js";
 import { Routes, type Route } from "./routes.js";
 

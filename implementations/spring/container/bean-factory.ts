@@ -1,5 +1,6 @@
 import type { ProgramCall } from "../../script/javascript/program.js";
 import { callMethod, type Component, type ComponentClass } from "../../typescript/container/lifecycle.js";
+import { setterOf } from "../../typescript/container/operations.js";
 import type { ClassModel, ScopeName } from "../../typescript/model.js";
 import {
   isShared,
@@ -43,8 +44,6 @@ const SHARED_IN: Readonly<Record<ScopeName, BeanScope | undefined>> = {
   CONVERSATION: "conversation",
   STATELESS: undefined,
 };
-
-export const setterOf = (name: string): string => `set${name.charAt(0).toUpperCase()}${name.slice(1)}`;
 
 const isSet = (value: unknown): value is Set<unknown> => value instanceof Set;
 

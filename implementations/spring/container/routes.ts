@@ -73,6 +73,8 @@ export class Routes {
         model !== undefined && (model.methods.includes(operation) || model.functionFields.includes(operation))
       );
     };
-    return [...routes.filter(isShown), ...routes.filter((route) => !isShown(route))];
+    const [shown, others]: [Route[], Route[]] = [[], []];
+    for (const route of routes) (isShown(route) ? shown : others).push(route);
+    return [...shown, ...others];
   }
 }

@@ -1,6 +1,8 @@
 import type { ClassModel } from "../model.js";
 import type { Injection } from "./injector.js";
 
+export const setterOf = (name: string): string => `set${name.charAt(0).toUpperCase()}${name.slice(1)}`;
+
 /** The members that the class keeps to itself or to its container. */
 export function nonOperations(model: ClassModel): string[] {
   return [

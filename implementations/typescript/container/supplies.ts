@@ -11,7 +11,7 @@ import { copyValue } from "./copy-value.js";
 import { Injector, type Injection, type Supply } from "./injector.js";
 import type { ComponentClass } from "./lifecycle.js";
 import { loadError } from "./load-error.js";
-import { membersOf } from "./operations.js";
+import { membersOf, setterOf } from "./operations.js";
 import type { Origin, Surroundings } from "./surroundings.js";
 
 const NOTHING: Supply = () => undefined;
@@ -90,7 +90,7 @@ function destinationOf(
   const named = model.sites.filter((site) => site.name === name);
   const site = named.find((site) => site.role === role) ?? named.find((site) => site.role === undefined);
   if (site) return site;
-  const setter = `set${name.charAt(0).toUpperCase()}${name.slice(1)}`;
+  const setter = setterOf(name);
   if (typeof members.get(setter)?.value === "function") return { member: setter, isMethod: true };
   const existing = members.get(name);
   const isTaken = existing ? existing.set === undefined : name in Object.prototype;

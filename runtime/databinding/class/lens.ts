@@ -1,6 +1,7 @@
 import { ANY, type Contract } from "../../contracts/contract.js";
 import { faultOf } from "../../contracts/fault-names.js";
-import { operationIn, opposite, parameterAt, type Lens } from "../objects/lens.js";
+import { opposite, parameterAt, type Lens } from "../objects/lens.js";
+import { operationOf } from "../parts.js";
 import { InstanceConverter, type ClassFinder } from "./instances.js";
 
 /** `own` is what the component's code declares, and so names its classes. `wire` may be another interface. */
@@ -14,7 +15,7 @@ export function classLens(
     out: new InstanceConverter("out", own?.types ?? {}, wire?.types ?? {}, findClass),
   };
   return (name, request) => {
-    const [declared, onWire] = [operationIn(own, name), operationIn(wire, name)];
+    const [declared, onWire] = [operationOf(own, name), operationOf(wire, name)];
     const [there, back] = [converters[request], converters[opposite(request)]];
     return {
       args: (args) =>

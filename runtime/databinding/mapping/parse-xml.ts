@@ -26,8 +26,8 @@ type Attribute = readonly [Name, string];
 
 class Parser {
   private readonly scope = new PrefixScope();
-  /** Names recur, so each is checked and split once. */
   private readonly children = new ChildStack();
+  /** Names recur, so each is checked and split once. */
   private readonly names = new Map<string, Name>();
   private position = 0;
 

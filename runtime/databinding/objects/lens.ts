@@ -1,4 +1,4 @@
-import type { Contract, Operation } from "../../contracts/contract.js";
+import type { Operation } from "../../contracts/contract.js";
 
 export type Direction = "in" | "out";
 export type Fields = Record<string, unknown>;
@@ -15,10 +15,6 @@ export interface OperationLens {
 export type Lens = (operation: string, request: Direction) => OperationLens;
 
 export const opposite = (direction: Direction): Direction => (direction === "in" ? "out" : "in");
-
-export function operationIn(contract: Contract | undefined, name: string): Operation | undefined {
-  return contract?.operations.find((operation) => operation.name === name);
-}
 
 export const parameterAt = (operation: Operation | undefined, index: number) =>
   operation?.parameters[index] ?? operation?.rest;

@@ -22,18 +22,16 @@ export function createObjects({ services, references, schema }: Views): Objects 
   const lenses = new Map<View, Lens | undefined>();
   let signatures: Signatures = { service: undefined, references: {} };
 
+  function makeLens({ databinding, contract }: View, own: Contract | undefined): Lens | undefined {
+    if (databinding === "sdo") return sdoLens(contract, scope);
+    if (databinding !== "class") return undefined;
+    if (findInScript) return classLens(contract, contract, findInScript);
+    return classLens(own, contract, (origin) => classes.get(origin));
+  }
+
   function lensOf(view: View | undefined, own: Contract | undefined): Lens | undefined {
-    if (view === undefined || lenses.has(view)) return view && lenses.get(view);
-    const { databinding, contract } = view;
-    if (databinding === "sdo") lenses.set(view, sdoLens(contract, scope));
-    else if (databinding !== "class") lenses.set(view, undefined);
-    else if (findInScript) lenses.set(view, classLens(contract, contract, findInScript));
-    else
-      lenses.set(
-        view,
-        classLens(own, contract, (origin) => classes.get(origin)),
-      );
-    return lenses.get(view);
+    if (view && !lenses.has(view)) lenses.set(view, makeLens(view, own));
+    return view && lenses.get(view);
   }
 
   const onService =

@@ -1,6 +1,7 @@
 import { ANY, type Contract, type DataType, type NamedTypes } from "../../contracts/contract.js";
 import { faultOf } from "../../contracts/fault-names.js";
-import { operationIn, opposite, parameterAt, type Direction, type Lens } from "../objects/lens.js";
+import { opposite, parameterAt, type Direction, type Lens } from "../objects/lens.js";
+import { operationOf } from "../parts.js";
 import { DataObject, faceOf } from "./data-object.js";
 import type { TypeScope } from "./factory.js";
 import { CONTENT, isRecord, load, toPlain } from "./node.js";
@@ -28,7 +29,7 @@ export function sdoLens(contract: Contract | undefined, scope: TypeScope): Lens 
   }
 
   return (name, request) => {
-    const operation = operationIn(contract, name);
+    const operation = operationOf(contract, name);
     const response = opposite(request);
     return {
       args: (args) => args.map((arg, index) => converter(request, parameterAt(operation, index)?.type)(arg)),
