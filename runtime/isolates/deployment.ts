@@ -11,6 +11,7 @@ import type { Isolate } from "./isolate.js";
 import {
   analyseCalls,
   callersFirst,
+  partByThread,
   place,
   type CallGraph,
   type Group,
@@ -77,7 +78,10 @@ export class Deployment {
     );
     this.graph = analyseCalls(assembly.components, (component) => sharingStack.has(component));
     if (previous) this.borrowed = this.unchangedSince(previous);
-    for (const group of groups) this.acquireThreads(group, previous);
+    const staysOn = (uri: string) =>
+      this.borrowed.has(uri) ? previous?.threadsOf.get(uri)?.[0]?.thread : undefined;
+    for (const group of groups.flatMap((each) => partByThread(each, staysOn)))
+      this.acquireThreads(group, previous);
     for (const { uri, limits, isolation } of assembly.components) {
       const threads: readonly Site[] | undefined = this.threadsOf.get(uri);
       const sites = threads?.slice(0, isolation.workers) ?? [fleet.host];

@@ -8,7 +8,13 @@ export interface Group {
   readonly members: readonly BuiltComponent[];
   /** Names the threads, if other contributions share them. */
   readonly pool: string | undefined;
+  /** Whether its members are together only for want of a `group`, and so may be parted. */
+  readonly isDefault: boolean;
 }
+
+/** Bounds the threads that a long run of updates can leave a default group on. */
+const MOST_PARTS = 8;
+const DEFAULT_WORKERS = "workers ";
 
 /** What the host demands, over what the composite asks for. */
 export interface PlacementOptions {
@@ -21,7 +27,7 @@ function groupKey({ uri, isolation, limits }: BuiltComponent, isPooled: boolean)
   if (isolation.group !== undefined) return `group ${isolation.group}`;
   if (isolation.mode === "sandbox" || isolation.workers > 1) return `own ${uri}`;
   // A heap limit is a thread's, so workers share one only if they agree on it.
-  return `workers ${limits.memory} ${String(isolation.inProcessOfItsOwn)}`;
+  return `${DEFAULT_WORKERS}${limits.memory} ${String(isolation.inProcessOfItsOwn)}`;
 }
 
 /** Leaves out inline components, which stay on the host's thread. */
@@ -40,8 +46,30 @@ export function place(components: readonly BuiltComponent[], options: PlacementO
       ? undefined
       : members.reduce((most, { limits }) => Math.max(most, limits.memory), 0);
     const pool = key === "pool" ? JSON.stringify([options.pool, isInChildProcess]) : undefined;
-    return { members, pool, profile: { holdsSandboxes, heap, isInChildProcess } };
+    const isDefault = key.startsWith(DEFAULT_WORKERS);
+    return { members, pool, isDefault, profile: { holdsSandboxes, heap, isInChildProcess } };
   });
+}
+
+/**
+ * Parts a default group by the thread that each member stays on. Those that an update starts have none, and are
+ * a part of their own, so that code which hangs or exits as it loads cannot take the old version with it.
+ */
+export function partByThread(group: Group, staysOn: (uri: string) => number | undefined): Group[] {
+  if (!group.isDefault) return [group];
+  const parts = new Map<number | undefined, BuiltComponent[]>();
+  for (const member of group.members) {
+    const thread = staysOn(member.uri);
+    if (parts.get(thread)?.push(member) === undefined) parts.set(thread, [member]);
+  }
+  const newcomers = parts.get(undefined);
+  if (newcomers && parts.size > MOST_PARTS) {
+    parts.delete(undefined);
+    [...parts.values()]
+      .reduce((least, part) => (part.length < least.length ? part : least))
+      .push(...newcomers);
+  }
+  return [...parts.values()].map((members) => ({ ...group, members }));
 }
 
 export interface CallGraph {

@@ -83,6 +83,54 @@ test("a broken update is refused, and the old version serves on", async () => {
   expect(await front.ask()).toEqual([length + 1, 1]);
 });
 
+const counter = (prelude = "", constructor = "") => `import { threadId } from "node:worker_threads";
+  import { EagerInit, Scope } from "pienza";
+  ${prelude}
+  @Scope("COMPOSITE") @EagerInit
+  export class Counter {
+    calls = 0;
+    constructor() { ${constructor} }
+    count() { return ++this.calls; }
+    thread() { return threadId; }
+  }`;
+
+test.each([
+  ["exits as it loads", counter("process.exit(1);")],
+  ["loops as it loads", counter("for (;;);")],
+  ["exits in its constructor", counter("", "process.exit(1);")],
+])("a class that %s costs the old version and its neighbour no call and no state", async (_, broken) => {
+  const parts = ["A", "B"].map((name) => component(name, `${name}.ts`, { isolate: { timeout: "3s" } }));
+  const { domain, service } = await start(parts, { "A.ts": counter(), "B.ts": counter() });
+  const [a, b] = [service("A"), service("B")];
+  expect(await a.thread()).toBe(await b.thread());
+  const stop = keepCalling(() => Promise.all([a.count(), b.count()]));
+  const error = await rejection(domain.update(source(parts, { "A.ts": broken, "B.ts": counter() })));
+  const { length } = await stop();
+  expect(error.code).toBe("INVALID_ASSEMBLY");
+  expect([await a.count(), await b.count()]).toEqual([length + 1, length + 1]);
+});
+
+test("updates spread workers over eight threads at most, and never part a named group", async () => {
+  const names = [..."ABCDEFGHIJ"];
+  const grouped = ["Y", "Z"];
+  const parts = [
+    ...names.map((name) => component(name, `${name}.ts`)),
+    ...grouped.map((name) => component(name, `${name}.ts`, { isolate: { group: "both" } })),
+  ];
+  const texts = Object.fromEntries([...names, ...grouped].map((name) => [`${name}.ts`, counter()]));
+  const { domain, service } = await start(parts, texts);
+  const threadsOf = async (some) =>
+    new Set(await Promise.all(some.map((name) => service(name).thread()))).size;
+  const edit = async (some, version) => {
+    for (const name of some) texts[`${name}.ts`] = counter(`globalThis.version = ${version};`);
+    expect((await domain.update(source(parts, texts))).sort()).toEqual(some);
+  };
+  for (const name of [...names.slice(1), "Z"]) await edit([name], 1);
+  expect([await threadsOf(names), await threadsOf(grouped)]).toEqual([8, 1]);
+  await edit(names, 2);
+  expect(await threadsOf(names)).toBe(1);
+});
+
 test("an update adds and removes components", async () => {
   const { domain, service } = await start(components(), files(0));
   const front = service("Front");
@@ -165,8 +213,7 @@ test("statistics are totals across updates", async () => {
   ]);
 });
 
-test("pienza run --watch reloads a saved file, and survives a broken one", async () => {
-  const cwd = folder(source([component("A", "lib/a.js")], { "lib/a.js": "console.log('first');" }).files);
+function runWatching(cwd) {
   const child = spawn(
     process.execPath,
     [join(ROOT, "dist/runtime/cli/main.js"), "run", "test.composite", "--watch"],
@@ -176,13 +223,34 @@ test("pienza run --watch reloads a saved file, and survives a broken one", async
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
   const sees = (text) => expect.poll(() => output, { timeout: 30_000 }).toContain(text);
+  return { child, sees, printed: () => output };
+}
+
+test("pienza run --watch reloads a file that is saved while it starts", async () => {
+  const waiting = `import { existsSync } from "node:fs";
+    while (!existsSync(".saved")) await new Promise((resolve) => (console.log("waiting"), setTimeout(resolve, 50)));
+    export class Slow {}`;
+  const parts = [component("A", "a.js"), component("Slow", "slow.ts")];
+  const cwd = folder(source(parts, { "a.js": "console.log('first');", "slow.ts": waiting }).files);
+  const { sees, printed } = runWatching(cwd);
+  await sees("waiting");
+  writeFileSync(join(cwd, "a.js"), "console.log('second');");
+  expect(printed()).not.toContain("ready");
+  writeFileSync(join(cwd, ".saved"), "");
+  await sees("reloaded: A");
+  await sees("[A] second");
+});
+
+test("pienza run --watch reloads a saved file, and survives a broken one", async () => {
+  const cwd = folder(source([component("A", "lib/a.js")], { "lib/a.js": "console.log('first');" }).files);
+  const { child, sees, printed } = runWatching(cwd);
   await sees("ready");
   writeFileSync(join(cwd, "lib/a.js"), "\nlet = = ;");
   await sees("still serving");
-  expect(output).toContain("a.js:2");
+  expect(printed()).toContain("a.js:2");
   writeFileSync(join(cwd, "lib/a.js"), "console.log('second');");
   await sees("reloaded: A");
-  expect(output).toContain("[A] second");
+  expect(printed()).toContain("[A] second");
   child.kill("SIGTERM");
   expect((await once(child, "close"))[0]).toBe(0);
 });
