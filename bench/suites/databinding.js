@@ -1,8 +1,10 @@
-import { deepStrictEqual } from "node:assert";
+import { deepStrictEqual, ok } from "node:assert";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { XMLBuilder, XMLParser } from "fast-xml-parser";
 import { loadMapping } from "pienza/spi";
+import { classLens } from "../../dist/runtime/databinding/class/lens.js";
+import { sdoLens } from "../../dist/runtime/databinding/sdo/lens.js";
 import * as sdo from "../../dist/runtime/databinding/sdo/transformers.js";
 import { takeTurns } from "../measure.js";
 import { atLeast, atMost, figure, table } from "../report.js";
@@ -10,16 +12,28 @@ import { atLeast, atMost, figure, table } from "../report.js";
 const SIZES = { "1 KB": 1e3, "100 KB": 1e5, "1 MB": 1e6, "10 MB": 1e7 };
 const TURN_MS = Number(process.env.BENCH_TURN_MS ?? 100);
 
-const record = (fields) => ({
+const CLASSES = { Order: class Order {}, Line: class Line {} };
+const record = (origin, fields) => ({
   kind: "record",
+  origin,
   fields: Object.entries(fields).map(([name, type]) => ({ name, type: type.kind ? type : { kind: type } })),
 });
-const LINE = record({ sku: "string", title: "string", count: "int", price: "number", isGift: "boolean" });
+const LINE = record("Line", {
+  sku: "string",
+  title: "string",
+  count: "int",
+  price: "number",
+  isGift: "boolean",
+});
 const PART = {
-  type: record({ id: "string", lines: { kind: "array", item: LINE } }),
+  type: record("Order", { id: "string", lines: { kind: "array", item: LINE } }),
   types: {},
   element: { namespace: "", name: "order" },
   path: "args[0]",
+};
+const CONTRACT = {
+  operations: [{ name: "take", parameters: [{ name: "order", type: PART.type }], faults: [] }],
+  types: {},
 };
 const CONTEXT = { limits: { messageSize: 32 * 2 ** 20, messageNesting: 200 } };
 const LINE_SIZE = 135;
@@ -53,6 +67,27 @@ function millisecondsEach(convert) {
   return (performance.now() - started) / runs;
 }
 
+/** On a wire `class` and `sdo` are plain values: their cost is in making the objects, and taking them apart. */
+function objectContenders(value) {
+  const lenses = {
+    class: [
+      classLens(CONTRACT, CONTRACT, (origin) => CLASSES[origin]),
+      ({ lines }) => lines[0] instanceof CLASSES.Line,
+    ],
+    sdo: [sdoLens(CONTRACT), (order) => order.get("lines[1]/sku") === value.lines[0].sku],
+  };
+  const contenders = {};
+  for (const [name, [lens, isMade]] of Object.entries(lenses)) {
+    const [inward, outward] = [lens("take", "in"), lens("take", "out")];
+    const made = inward.args([value]);
+    ok(isMade(made[0]));
+    deepStrictEqual(outward.args(made), [value]);
+    contenders[`value to ${name}`] = () => inward.args([value]);
+    contenders[`${name} to value`] = () => outward.args(made);
+  }
+  return contenders;
+}
+
 function contendersFor(value, to) {
   const xml = to.valueToXml(value);
   const forms = {
@@ -74,6 +109,7 @@ function contendersFor(value, to) {
   deepStrictEqual(parser.parse(xml), { order: value });
   return {
     ...contenders,
+    ...objectContenders(value),
     builder: () => builder.build({ order: value }),
     parser: () => parser.parse(xml),
     "sdo through text": () => to.xmlToElement(to.sdoToXml(forms.sdo)),
@@ -99,10 +135,7 @@ export async function databinding() {
   }
   const bySize = (cell) => Object.fromEntries(Object.keys(SIZES).map((label) => [label, cell(label)]));
   const perByte = (name, label) => (results[label][name].median * 1e6) / SIZES[label];
-  // Passing between value and sdo only labels the message, so it has no cost by the byte.
-  const names = Object.keys(results["1 KB"]).filter(
-    (name) => / to /.test(name) && !/^(sdo to value|value to sdo)$/.test(name),
-  );
+  const names = Object.keys(results["1 KB"]).filter((name) => / to /.test(name));
   table(
     "Transforming an order, ns for each byte of its XML",
     names.map((name) => ({
