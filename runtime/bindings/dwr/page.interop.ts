@@ -71,8 +71,9 @@ test.each([false, true])("a page of another origin, allowed: %s", async (isAllow
       .wires.filter(({ source }) => source.startsWith("binding.ajax"))
       .reduce((sum, wire) => sum + wire.calls, 0);
   if (isAllowed) {
-    const pushed =
-      "new Promise((resolve) => { Ticker.update = resolve; scaDomain.open().then(() => Desk.announce(5)); })";
+    // A call is counted at its reply, which may come after the push that it makes.
+    const pushed = `const update = new Promise((resolve) => (Ticker.update = resolve));
+      scaDomain.open().then(() => Desk.announce(5)).then(() => update)`;
     expect(await run(pushed)).toBe(5);
     expect(calls()).toBeGreaterThan(0);
     return;
