@@ -109,6 +109,7 @@ function contendersFor(value, to) {
   deepStrictEqual(parser.parse(xml), { order: value });
   return {
     ...contenders,
+    // These replace the edges between value and sdo, which only label a message.
     ...objectContenders(value),
     builder: () => builder.build({ order: value }),
     parser: () => parser.parse(xml),

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Msg, NatsConnection, Subscription } from "@nats-io/transport-node";
+import { append } from "../assembly/context.js";
 import { failure } from "../errors/exceptions.js";
 import { continueTrace } from "../telemetry/propagation.js";
 import type { Headers } from "../wire/calls/interceptor.js";
@@ -84,7 +85,7 @@ export class Replicas {
     for (const reply of this.held) {
       const inbox = reply.slice(0, reply.lastIndexOf(".") + 1);
       const id = Number(reply.slice(inbox.length));
-      if (byCaller.get(inbox)?.push(id) === undefined) byCaller.set(inbox, [id]);
+      append(byCaller, inbox, id);
     }
     for (const [inbox, ids] of byCaller) {
       while (ids.length > 0) {

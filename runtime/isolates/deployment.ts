@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
+import { append } from "../assembly/context.js";
 import type { ErrorRecord } from "../errors/error-record.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
 import type { Exchange } from "../wire/calls/exchange.js";
@@ -248,7 +249,7 @@ export class Deployment {
         const site = sites[index] as Site;
         const spec = this.specOf(component, route.id, site, status);
         this.specs.push(spec);
-        if (bySite.get(site)?.push(spec) === undefined) bySite.set(site, [spec]);
+        append(bySite, site, spec);
       });
     }
     for (const [site, specs] of bySite) site.add(specs);

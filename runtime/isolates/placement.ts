@@ -1,4 +1,5 @@
 import type { BuiltComponent } from "../assembly/assembly.js";
+import { append } from "../assembly/context.js";
 import type { Reentry } from "./protocol.js";
 import type { ThreadProfile } from "./launcher.js";
 
@@ -35,8 +36,7 @@ export function place(components: readonly BuiltComponent[], options: PlacementO
   const groups = new Map<string, BuiltComponent[]>();
   for (const component of components) {
     if (component.isolation.mode === "inline") continue;
-    const key = groupKey(component, options.pool !== undefined);
-    if (groups.get(key)?.push(component) === undefined) groups.set(key, [component]);
+    append(groups, groupKey(component, options.pool !== undefined), component);
   }
   return [...groups].map(([key, members]) => {
     const holdsSandboxes = members.some(({ isolation }) => isolation.mode === "sandbox");
@@ -58,10 +58,7 @@ export function place(components: readonly BuiltComponent[], options: PlacementO
 export function partByThread(group: Group, staysOn: (uri: string) => number | undefined): Group[] {
   if (!group.isDefault) return [group];
   const parts = new Map<number | undefined, BuiltComponent[]>();
-  for (const member of group.members) {
-    const thread = staysOn(member.uri);
-    if (parts.get(thread)?.push(member) === undefined) parts.set(thread, [member]);
-  }
+  for (const member of group.members) append(parts, staysOn(member.uri), member);
   const newcomers = parts.get(undefined);
   if (newcomers && parts.size > MOST_PARTS) {
     parts.delete(undefined);
