@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { barChart } from "../dist/runtime/measurement/bar-chart.js";
+import { barChart } from "../dist/runtime/tools/measurement/bar-chart.js";
 import { takeTurns, throughput } from "./measure.js";
 import { atLeast, figure, rate, table } from "./report.js";
 

@@ -1,4 +1,4 @@
-import { figure } from "../dist/runtime/measurement/units.js";
+import { figure } from "../dist/runtime/tools/measurement/units.js";
 
 export { figure };
 

@@ -30,7 +30,7 @@ export {
   type ScopeName,
   type ServiceOptions,
 } from "./api/decorators.js";
-export type { ElementNode } from "./databinding/databinding.js";
+export type { ElementNode } from "./core/databinding/databinding.js";
 export type { Decimal, Double, Int, Long } from "./api/numbers.js";
 export {
   DataFactory,
@@ -49,18 +49,18 @@ export {
   XmlValue,
   type XmlNameOptions,
 } from "./api/xml-mapping.js";
-export type { Source } from "./contribution/source.js";
-export type { ContributionOptions, DomainOptions } from "./domain/options.js";
-export { SCADomain, type AddedContribution } from "./domain/sca-domain.js";
-export type { ComponentStatistics, Statistics, WireStatistics } from "./domain/stats.js";
-export type { ServiceProxy, Services } from "./domain/service.js";
+export type { Source } from "./core/contribution/source.js";
+export type { ContributionOptions, DomainOptions } from "./core/domain/options.js";
+export { SCADomain, type AddedContribution } from "./core/domain/sca-domain.js";
+export type { ComponentStatistics, Statistics, WireStatistics } from "./core/domain/stats.js";
+export type { ServiceProxy, Services } from "./core/domain/service.js";
 export {
   ConversationEndedException,
   ServiceRuntimeException,
   ServiceUnavailableException,
   type ErrorCode,
-} from "./errors/exceptions.js";
-export type { LimitOptions } from "./limits/limits.js";
-export type { Monitor, MonitorFactory } from "./monitor/monitor.js";
-export type { Problem } from "./monitor/problem.js";
-export type { LogEntry } from "./wire/calls/peer.js";
+} from "./core/errors/exceptions.js";
+export type { LimitOptions } from "./core/limits/limits.js";
+export type { Monitor, MonitorFactory } from "./core/monitor/monitor.js";
+export type { Problem } from "./core/monitor/problem.js";
+export type { LogEntry } from "./core/wire/calls/peer.js";

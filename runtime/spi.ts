@@ -11,12 +11,18 @@ export {
   type ResolvedType,
   type ScalarType,
   type XmlPlace,
-} from "./contracts/contract.js";
-export type { Descriptions, Schema, Wsdl } from "./contracts/descriptions.js";
-export { descriptionsOf } from "./contracts/load-descriptions.js";
-export type { WsdlBinding, WsdlBoundOperation, WsdlPort, WsdlService } from "./contracts/wsdl/endpoints.js";
-export { PathRefusal, type Contribution } from "./contribution/contribution.js";
-export { openArchive, unpackArchive } from "./contribution/load-archive.js";
+} from "./core/contracts/contract.js";
+export type { Descriptions, Schema, Wsdl } from "./core/contracts/descriptions.js";
+export { descriptionsOf } from "./core/contracts/load-descriptions.js";
+export type {
+  WsdlBinding,
+  WsdlBoundOperation,
+  WsdlPort,
+  WsdlService,
+} from "./core/contracts/wsdl/endpoints.js";
+export { PathRefusal, type Contribution } from "./core/contribution/contribution.js";
+export { openArchive, unpackArchive } from "./core/contribution/load-archive.js";
+export type { ResolveContext } from "./core/contribution/resolve-context.js";
 export type {
   DataBinding,
   ElementNode,
@@ -27,10 +33,9 @@ export type {
   TransformerSpec,
   View,
   Views,
-} from "./databinding/databinding.js";
-export type { Objects, ObjectsFactory, Signatures } from "./databinding/objects/objects.js";
-export { NO_VIEWS, objectsScript, usesObjects } from "./databinding/objects/script.js";
-export { loadMapping, type Mapping } from "./databinding/load-mapping.js";
+} from "./core/databinding/databinding.js";
+export type { Signatures } from "./core/databinding/objects.js";
+export { loadMapping, type Mapping } from "./core/databinding/load-mapping.js";
 export {
   ConversationEndedException,
   failure,
@@ -38,9 +43,9 @@ export {
   messageOf,
   ServiceRuntimeException,
   ServiceUnavailableException,
-} from "./errors/exceptions.js";
-export type { GuestError, GuestErrors } from "./errors/guest-errors.js";
-export type { ModuleActivator } from "./extensions/activator.js";
+} from "./core/errors/exceptions.js";
+export type { GuestError, GuestErrors } from "./core/errors/guest-errors.js";
+export type { ModuleActivator } from "./core/extensions/activator.js";
 export type {
   Binding,
   BindingContext,
@@ -54,8 +59,8 @@ export type {
   OperationOutline,
   OutgoingCall,
   StartContext,
-} from "./extensions/binding-type.js";
-export type { Host, HostType } from "./extensions/host.js";
+} from "./core/extensions/binding-type.js";
+export type { Host, HostType } from "./core/extensions/host.js";
 export type {
   Authenticate,
   HttpExchange,
@@ -65,7 +70,7 @@ export type {
   HttpOptions,
   HttpRefusal,
   HttpRoute,
-} from "./extensions/http-host.js";
+} from "./core/extensions/http-host.js";
 export type {
   Behaviour,
   ComponentType,
@@ -78,21 +83,20 @@ export type {
   Implementation,
   ImplementationType,
   IsolationMode,
-  ResolveContext,
-} from "./extensions/implementation-type.js";
-export type { InterfaceStyle, ServiceInterface } from "./extensions/interface-style.js";
-export type { ExtensionOptions, OptionDeclaration } from "./extensions/options.js";
-export type { ServiceEntry } from "./extensions/origin.js";
-export type { ExtensionPoint } from "./extensions/point.js";
-export type { Policy, PolicyProvider, PolicySubject } from "./extensions/policy-provider.js";
-export type { ExtensionPointRegistry } from "./extensions/registry.js";
-export type { Environment, Instance, Reference, Runner, Target } from "./isolates/runner.js";
-export { runner as objectRunner, settleWith } from "./isolates/serving/host-service.js";
-export { methodsOf, noSuchOperation } from "./isolates/serving/operations.js";
-export { MiB, type ComponentLimits, type Limits } from "./limits/limits.js";
-export type { Monitor, MonitorFactory, Reporter } from "./monitor/monitor.js";
-export type { Location, Problem } from "./monitor/problem.js";
-export { didYouMean } from "./monitor/suggest.js";
+} from "./core/extensions/implementation-type.js";
+export type { InterfaceStyle, ServiceInterface } from "./core/extensions/interface-style.js";
+export type { ExtensionOptions, OptionDeclaration } from "./core/extensions/options.js";
+export type { ServiceEntry } from "./core/extensions/origin.js";
+export type { ExtensionPoint } from "./core/extensions/point.js";
+export type { Policy, PolicyProvider, PolicySubject } from "./core/extensions/policy-provider.js";
+export type { ExtensionPointRegistry } from "./core/extensions/registry.js";
+export type { Environment, Instance, Reference, Runner, Target } from "./core/isolates/runner.js";
+export { runner as objectRunner, settleWith } from "./core/isolates/serving/host-service.js";
+export { methodsOf, noSuchOperation } from "./core/wire/calls/operations.js";
+export { MiB, type ComponentLimits, type Limits } from "./core/limits/limits.js";
+export type { Monitor, MonitorFactory, Reporter } from "./core/monitor/monitor.js";
+export type { Location, Problem } from "./core/monitor/problem.js";
+export { didYouMean } from "./core/monitor/suggest.js";
 export type {
   Completion,
   Headers,
@@ -101,11 +105,24 @@ export type {
   InterceptorContext,
   InterceptorFactory,
   InterceptorSpec,
-} from "./wire/calls/interceptor.js";
-export type { Call } from "./wire/calls/invocation.js";
-export { serviceProxy } from "./wire/calls/service-proxy.js";
-export { WEIGHTS } from "./wire/codec/format.js";
-export { badValue, messageTooDeep, messageTooLarge, pathStep } from "./wire/codec/refusal.js";
-export { Decimal, Double, PreciseDate, setField, type MessageLimits } from "./wire/codec/values.js";
-export type { QName, XmlElement } from "./xml/element.js";
-export { continueTrace, traceHeaders } from "./telemetry/propagation.js";
+} from "./core/wire/calls/interceptor.js";
+export type { Call } from "./core/wire/calls/invocation.js";
+export { serviceProxy } from "./core/wire/calls/service-proxy.js";
+export { badValue, messageTooDeep, messageTooLarge, pathStep } from "./core/wire/codec/refusal.js";
+export { Decimal, Double, PreciseDate, setField, type MessageLimits } from "./core/wire/codec/values.js";
+export type { QName, XmlElement } from "./core/xml/element.js";
+export { continueTrace, traceHeaders } from "./core/telemetry/propagation.js";
+export {
+  /** @deprecated Only the built-in engines need it. */
+  NO_VIEWS,
+  /** @deprecated Only the built-in engines need it. */
+  objectsScript,
+  /** @deprecated Only the built-in engines need it. */
+  usesObjects,
+  /** @deprecated Only the built-in engines need it. */
+  WEIGHTS,
+  /** @deprecated Only the built-in engines need it. */
+  type Objects,
+  /** @deprecated Only the built-in engines need it. */
+  type ObjectsFactory,
+} from "./internal/engines.js";

@@ -61,7 +61,11 @@ const common = { outdir: "dist", outbase: ".", target: "es2023", bundle: true, l
 async function buildModules() {
   const { outputFiles } = await build({
     ...common,
-    entryPoints: shipped.filter((file) => named.has(file) && !isGuest(file)),
+    entryPoints: [
+      ...shipped.filter((file) => named.has(file) && !isGuest(file)),
+      // Service managers and scripts name the command by the path that it was released with.
+      { in: "runtime/tools/cli/main.ts", out: "runtime/cli/main" },
+    ],
     platform: "node",
     format: "esm",
     packages: "external",
@@ -84,4 +88,4 @@ await Promise.all([
   build({ ...common, entryPoints: shipped.filter(isGuest), format: "iife", globalName: "guest" }),
   ...shipped.filter((file) => !isCode(file)).map((file) => cp(file, join("dist", file))),
 ]);
-execFileSync(process.execPath, ["dist/implementations/script/javascript/engine/make-image.js"]);
+execFileSync(process.execPath, ["dist/implementations/shared/javascript/engine/make-image.js"]);

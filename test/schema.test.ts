@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { XmlDocument, XsdValidator } from "libxml2-wasm";
 import { expect, test } from "vitest";
-import { assemble } from "../runtime/assembly/assemble.js";
-import { ExtensionPointRegistry } from "../runtime/extensions/registry.js";
-import { resolveLimits } from "../runtime/limits/limits.js";
-import { ProblemLog } from "../runtime/monitor/monitor.js";
+import { assemble } from "../runtime/core/assembly/assemble.js";
+import { ExtensionPointRegistry } from "../runtime/core/extensions/registry.js";
+import { resolveLimits } from "../runtime/core/limits/limits.js";
+import { ProblemLog } from "../runtime/core/monitor/monitor.js";
 import { source } from "./support/domain.js";
 
 const schema = XmlDocument.fromBuffer(readFileSync(new URL("../schema/pienza.xsd", import.meta.url)));

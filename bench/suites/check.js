@@ -1,4 +1,4 @@
-import { check as findProblems } from "../../dist/runtime/domain/check.js";
+import { check as findProblems } from "../../dist/runtime/core/domain/check.js";
 import { atMost, figure, table } from "../report.js";
 
 const ROUNDS = 5;

@@ -3,9 +3,9 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { XMLBuilder, XMLParser } from "fast-xml-parser";
 import { loadMapping } from "pienza/spi";
-import { classLens } from "../../dist/runtime/databinding/class/lens.js";
-import { sdoLens } from "../../dist/runtime/databinding/sdo/lens.js";
-import * as sdo from "../../dist/runtime/databinding/sdo/transformers.js";
+import { classLens } from "../../dist/runtime/plugins/databindings/class/lens.js";
+import { sdoLens } from "../../dist/runtime/plugins/databindings/sdo/lens.js";
+import * as sdo from "../../dist/runtime/plugins/databindings/sdo/transformers.js";
 import { takeTurns } from "../measure.js";
 import { atLeast, atMost, figure, table } from "../report.js";
 

@@ -3,9 +3,9 @@ import { isUtf8 } from "node:buffer";
 import { posix } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { lookup } from "mrmime";
-import { encodePath, serviceAddress } from "../../runtime/hosts/http/address.js";
-import { patienceOf } from "../../runtime/hosts/http/body.js";
-import { Refusal, requireMethod, startError } from "../../runtime/hosts/http/refusal.js";
+import { encodePath, serviceAddress } from "../../runtime/plugins/shared/http/address.js";
+import { Refusal, requireMethod, startError } from "../../runtime/plugins/shared/http/refusal.js";
+import { patienceOf } from "../../runtime/plugins/shared/http/settings.js";
 import {
   isFailure,
   type BindingType,

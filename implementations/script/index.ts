@@ -5,7 +5,8 @@ import {
   type ResolveContext,
   type XmlElement,
 } from "../../runtime/spi.js";
-import type { Language, Script } from "./language.js";
+import type { Script } from "../shared/sandbox/script.js";
+import type { Language } from "./language.js";
 import { parametersOf } from "./parameters.js";
 
 type Loader = () => Promise<{ default: Language }>;

@@ -1,14 +1,5 @@
 import type { Implementation, Location, ResolveContext } from "../../runtime/spi.js";
-
-/** A script's text, and where it was written. */
-export interface Script {
-  readonly text: string;
-  /** Its file within the contribution, which stacks show. For an inline script, the composite's. */
-  readonly path: string;
-  /** The line of that file on which `text` starts. */
-  readonly firstLine: number;
-  readonly isInline: boolean;
-}
+import type { Script } from "../shared/sandbox/script.js";
 
 export type Engine = Omit<Implementation, "modes" | "componentType" | "sideFile">;
 

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { PathRefusal, type Location, type ResolveContext } from "../../runtime/spi.js";
-import type { Script } from "./language.js";
+import type { Script } from "../shared/sandbox/script.js";
 
 /** Counts the files that go into a sandbox with a script. Throws PathRefusal past a limit. */
 export class Allowance {

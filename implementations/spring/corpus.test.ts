@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Documents } from "../../runtime/contribution/documents.js";
-import { FolderContribution } from "../../runtime/contribution/folder.js";
-import { DEFAULT_LIMITS as limits } from "../../runtime/limits/limits.js";
-import { ProblemLog } from "../../runtime/monitor/monitor.js";
+import { Documents } from "../../runtime/core/contribution/documents.js";
+import { FolderContribution } from "../../runtime/core/contribution/folder.js";
+import { DEFAULT_LIMITS as limits } from "../../runtime/core/limits/limits.js";
+import { ProblemLog } from "../../runtime/core/monitor/monitor.js";
 import { readContext } from "./context/read-context.js";
 import { Linker } from "./link/linker.js";
 import { linkServices } from "./link/services.js";

@@ -8,9 +8,9 @@ import {
   type Problem,
   type Reporter,
 } from "../../runtime/spi.js";
-import { ClassLoader } from "../typescript/class-loader.js";
+import { ClassLoader } from "../shared/classes/class-loader.js";
+import type { TypeScriptCode } from "../shared/classes/runner.js";
 import { asksForCurrentCall } from "../typescript/index.js";
-import type { TypeScriptCode } from "../typescript/runner.js";
 import { findContexts } from "./context/location.js";
 import { readContext } from "./context/read-context.js";
 import { conversationLifetime, markedInAll, methodsOf } from "./link/agreement.js";
@@ -81,7 +81,7 @@ const spring: ImplementationType = {
         properties: [...edge.properties.values()],
         isOpen: edge.isOpen || isFaulty,
       },
-      runner: new URL("../typescript/runner.js", import.meta.url),
+      runner: new URL("../shared/classes/runner.js", import.meta.url),
       // Any class may be a singleton's, whatever scope it names.
       tracksCalls: models.some((model) => asksForCurrentCall({ ...model, scope: "COMPOSITE" })),
       keepsRequests: within.includes("request"),

@@ -1,5 +1,5 @@
 /** What the container is told. It is plain data, as it enters the bundle. */
-import type { ClassModel, Lifetime, Place, Role, ValueType } from "../typescript/model.js";
+import type { ClassModel, Lifetime, Place, Role, ValueType } from "../shared/classes/model.js";
 
 export type Value =
   | TextValue

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { folder, zip } from "../../runtime/contribution/files.fixture.js";
 import { SCADomain } from "pienza";
+import { folder, zip } from "../../runtime/core/contribution/files.fixture.js";
 import { composite, rejection, start } from "../../test/support/domain.js";
 import { mainHeader } from "./context/manifest.js";
 import { beans, spring } from "./spring.fixture.js";

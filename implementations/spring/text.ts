@@ -1,5 +1,5 @@
 // Both the host and the container use this, so it may use only what V8 and QuickJS both have.
-import type { ValueType } from "../typescript/model.js";
+import type { ValueType } from "../shared/classes/model.js";
 import type { TextValue } from "./plan.js";
 
 const PLACEHOLDER = /\$\{([^${}:]+)(?::([^${}]*))?\}/g;

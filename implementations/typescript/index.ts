@@ -9,12 +9,12 @@ import {
   type Signatures,
   type XmlElement,
 } from "../../runtime/spi.js";
-import { ClassLoader } from "./class-loader.js";
-import type { ClassRequest } from "./compiler/job.js";
-import { componentTypeOf } from "./component-type.js";
-import { nonOperations } from "./container/operations.js";
-import type { ClassModel } from "./model.js";
-import type { TypeScriptCode } from "./runner.js";
+import { ClassLoader } from "../shared/classes/class-loader.js";
+import type { ClassRequest } from "../shared/classes/compiler/job.js";
+import { componentTypeOf } from "../shared/classes/component-type.js";
+import { nonOperations } from "../shared/classes/container/operations.js";
+import type { ClassModel } from "../shared/classes/model.js";
+import type { TypeScriptCode } from "../shared/classes/runner.js";
 
 const CODE_EXTENSION = /\.[cm]?[jt]s$/;
 const UNCONFIGURED: Configuration = { references: [], properties: [] };
@@ -96,7 +96,7 @@ const typescript: ImplementationType = {
       sandboxMemory: { standard: 64 * MiB, least: 16 * MiB },
       componentType: componentTypeOf(model, (place) => loader.locationOf(place)),
       sideFile: path.replace(CODE_EXTENSION, ".componentType"),
-      runner: new URL("./runner.js", import.meta.url),
+      runner: new URL("../shared/classes/runner.js", import.meta.url),
       tracksCalls: asksForCurrentCall(model),
       keepsRequests: model.scope === "REQUEST",
       byReference: model.byReference,

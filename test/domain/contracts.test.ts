@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { SHOP_FILES } from "../../runtime/contracts/descriptions.fixture.js";
+import { SHOP_FILES } from "../../runtime/core/contracts/descriptions.fixture.js";
 import { rejection, source, start } from "../support/domain.js";
 
 const java = (name) => `<interface.java interface="${name}"/>`;

@@ -4,7 +4,7 @@ import { closeSync, openSync, readFileSync, renameSync, writeFileSync } from "no
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { folder } from "../../runtime/contribution/files.fixture.js";
+import { folder } from "../../runtime/core/contribution/files.fixture.js";
 import { ROOT } from "../support/child.js";
 import { component, rejection, source, start } from "../support/domain.js";
 

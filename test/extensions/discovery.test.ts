@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { SCADomain } from "pienza";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
-import { folder, zip } from "../../runtime/contribution/files.fixture.js";
+import { folder, zip } from "../../runtime/core/contribution/files.fixture.js";
 import { ROOT } from "../support/child.js";
 import { component, composite, rejection, source, start } from "../support/domain.js";
 

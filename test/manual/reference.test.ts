@@ -53,7 +53,10 @@ test.each(["README.md", "CONTRIBUTING.md", ...PAGES, ...filesIn("samples", /READ
 
 test("every value that the library exports, and every member of a domain, is in the manual", () => {
   const members = Object.getOwnPropertyNames(pienza.SCADomain.prototype);
-  const declared = found(read("runtime/domain/sca-domain.ts"), /^ {2}(?:async |get |readonly )?(\w+)[(<]/gm);
+  const declared = found(
+    read("runtime/core/domain/sca-domain.ts"),
+    /^ {2}(?:async |get |readonly )?(\w+)[(<]/gm,
+  );
   expectDocumented([...Object.keys(pienza), ...members.filter((name) => declared.includes(name))], 35);
 });
 

@@ -1,7 +1,7 @@
 // The glue exists only once it is bundled, so these tests drive the built runner.
-import { runner } from "../../dist/implementations/script/javascript/runner.js";
-import { GuestErrors } from "../../dist/runtime/errors/guest-errors.js";
-import { DEFAULT_LIMITS, MiB } from "../../dist/runtime/limits/limits.js";
+import { runner } from "../../dist/implementations/shared/javascript/runner.js";
+import { GuestErrors } from "../../dist/runtime/core/errors/guest-errors.js";
+import { DEFAULT_LIMITS, MiB } from "../../dist/runtime/core/limits/limits.js";
 
 /** Starts an instance on this thread. Timers and replies wait in `waiting` until the test runs them. */
 export async function startInstance(code, { limits = {}, targets = {}, isTrusted = true } = {}) {

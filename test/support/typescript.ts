@@ -2,14 +2,14 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
-import interfaceStyle from "../../dist/implementations/typescript/contract/interface-style.js";
+import interfaceStyle from "../../dist/implementations/typescript/interface-style.js";
 import typescript from "../../dist/implementations/typescript/index.js";
-import { runner } from "../../dist/implementations/typescript/runner.js";
-import { Documents } from "../../dist/runtime/contribution/documents.js";
-import { FolderContribution } from "../../dist/runtime/contribution/folder.js";
-import { MemoryContribution } from "../../dist/runtime/contribution/memory.js";
-import { resolveLimits } from "../../dist/runtime/limits/limits.js";
-import { ProblemLog } from "../../dist/runtime/monitor/monitor.js";
+import { runner } from "../../dist/implementations/shared/classes/runner.js";
+import { Documents } from "../../dist/runtime/core/contribution/documents.js";
+import { FolderContribution } from "../../dist/runtime/core/contribution/folder.js";
+import { MemoryContribution } from "../../dist/runtime/core/contribution/memory.js";
+import { resolveLimits } from "../../dist/runtime/core/limits/limits.js";
+import { ProblemLog } from "../../dist/runtime/core/monitor/monitor.js";
 
 /** Writes files into a folder that lasts as long as the test. */
 export function folder(files) {

@@ -1,4 +1,4 @@
-import type { Script } from "../language.js";
+import type { Script } from "../../shared/sandbox/script.js";
 
 /** The files of the contribution that a script imports or reads, as guest/pienza/_library.py takes them. */
 export interface Library {

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
-import { withMemoryMaximum } from "../wasm-memory.js";
+import { withMemoryMaximum } from "../../shared/sandbox/wasm-memory.js";
 
 /** What every interpreter on a thread is made from. Nothing in it is ever changed. */
 interface Distribution {

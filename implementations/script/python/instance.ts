@@ -1,13 +1,13 @@
+import { NO_VIEWS } from "../../../runtime/internal/engines.js";
 import {
-  NO_VIEWS,
   noSuchOperation,
   type Call,
   type Environment,
   type Instance,
   type Target,
 } from "../../../runtime/spi.js";
-import type { Script } from "../language.js";
-import { reclaimMemory } from "../reclaim-memory.js";
+import { reclaimMemory } from "../../shared/sandbox/reclaim-memory.js";
+import type { Script } from "../../shared/sandbox/script.js";
 import type { Library } from "./code.js";
 import { errorFromGuest, errorToGuest } from "./errors.js";
 import type { Interpreter } from "./interpreter.js";

@@ -1,7 +1,7 @@
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { check } from "../../../dist/runtime/domain/check.js";
-import { folder, zip } from "../../../runtime/contribution/files.fixture.js";
+import { check } from "../../../dist/runtime/core/domain/check.js";
+import { folder, zip } from "../../../runtime/core/contribution/files.fixture.js";
 import { component, rejection, source } from "../../../test/support/domain.js";
 import { importedNames } from "./library/imports.js";
 

@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { Cursor, leb128, withMemoryMaximum } from "../wasm-memory.js";
+import { Cursor, leb128, withMemoryMaximum } from "../../shared/sandbox/wasm-memory.js";
 import { RUBY_PACKAGE } from "./locate.js";
 
 /** An import of the JavaScript bridge, taken over to grow memory because it has the type of `memory.grow`. */

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { posix } from "node:path";
 import type { ResolveContext } from "../../../runtime/spi.js";
-import type { Script } from "../language.js";
+import type { Script } from "../../shared/sandbox/script.js";
 import { Allowance, searchFolders } from "../library.js";
 import { NamedFiles } from "../named-files.js";
 import { gemsAmong } from "./gems.js";

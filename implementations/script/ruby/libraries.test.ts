@@ -1,6 +1,6 @@
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { check } from "../../../dist/runtime/domain/check.js";
+import { check } from "../../../dist/runtime/core/domain/check.js";
 import { component, rejection, source } from "../../../test/support/domain.js";
 
 const MANY = Array.from({ length: 300 }, (_, index) => `${"n".repeat(40)}${index}`).sort();

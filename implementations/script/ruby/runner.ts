@@ -1,8 +1,8 @@
+import { NO_VIEWS } from "../../../runtime/internal/engines.js";
 import {
   Double,
   failure,
   isFailure,
-  NO_VIEWS,
   noSuchOperation,
   type Call,
   type Environment,
@@ -11,7 +11,7 @@ import {
   type Target,
   type Views,
 } from "../../../runtime/spi.js";
-import type { Script } from "../language.js";
+import type { Script } from "../../shared/sandbox/script.js";
 import { errorForRuby, errorFromRuby, unfitFromRuby } from "./errors.js";
 import { FileTree } from "./file-tree.js";
 import type { Library } from "./gather.js";

@@ -1,5 +1,5 @@
 import type { Views } from "../../../runtime/spi.js";
-import type { Script } from "../language.js";
+import type { Script } from "../../shared/sandbox/script.js";
 import type { Library } from "./gather.js";
 
 const inFolder = (folder: string, names: readonly string[]) => names.map((name) => `${folder}/${name}`);

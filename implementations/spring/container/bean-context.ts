@@ -1,13 +1,13 @@
-import type { ProgramCall, ProgramHost } from "../../script/javascript/program.js";
-import { callMethod, type Component, type ComponentClass } from "../../typescript/container/lifecycle.js";
-import { membersOf, nonOperations, setterOf } from "../../typescript/container/operations.js";
-import { ConversationScope } from "../../typescript/container/scopes/conversation.js";
-import { RequestScope } from "../../typescript/container/scopes/request.js";
-import type { ContainerMaker } from "../../typescript/container/scopes/scope-container.js";
-import { thenDestroy } from "../../typescript/container/scopes/stateless.js";
-import { END_CONVERSATION } from "../../typescript/container/service-reference.js";
-import { StartUps } from "../../typescript/container/start-up.js";
-import type { ScopeName } from "../../typescript/model.js";
+import { callMethod, type Component, type ComponentClass } from "../../shared/classes/container/lifecycle.js";
+import { membersOf, nonOperations, setterOf } from "../../shared/classes/container/operations.js";
+import { ConversationScope } from "../../shared/classes/container/scopes/conversation.js";
+import { RequestScope } from "../../shared/classes/container/scopes/request.js";
+import type { ContainerMaker } from "../../shared/classes/container/scopes/scope-container.js";
+import { thenDestroy } from "../../shared/classes/container/scopes/stateless.js";
+import { END_CONVERSATION } from "../../shared/classes/container/service-reference.js";
+import { StartUps } from "../../shared/classes/container/start-up.js";
+import type { ScopeName } from "../../shared/classes/model.js";
+import type { ProgramCall, ProgramHost } from "../../shared/javascript/program.js";
 import {
   isShared,
   neededToFinish,

@@ -1,7 +1,7 @@
-import type { ProgramCall } from "../../script/javascript/program.js";
-import { callMethod, type Component, type ComponentClass } from "../../typescript/container/lifecycle.js";
-import { setterOf } from "../../typescript/container/operations.js";
-import type { ClassModel, ScopeName } from "../../typescript/model.js";
+import { callMethod, type Component, type ComponentClass } from "../../shared/classes/container/lifecycle.js";
+import { setterOf } from "../../shared/classes/container/operations.js";
+import type { ClassModel, ScopeName } from "../../shared/classes/model.js";
+import type { ProgramCall } from "../../shared/javascript/program.js";
 import {
   isShared,
   type BeanScope,

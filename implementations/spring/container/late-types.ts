@@ -1,5 +1,5 @@
 // What a factory makes has no known class until it is made, so its properties get their types then.
-import type { ClassModel, ValueType } from "../../typescript/model.js";
+import type { ClassModel, ValueType } from "../../shared/classes/model.js";
 import type { Value } from "../plan.js";
 import { readingOf } from "../text.js";
 

@@ -1,8 +1,8 @@
-import type { ProgramCall, ProgramHost } from "../../script/javascript/program.js";
-import type { StartUps } from "../../typescript/container/start-up.js";
-import { supplyOf } from "../../typescript/container/supplies.js";
-import { Surroundings, type Origin } from "../../typescript/container/surroundings.js";
-import type { ClassModel, ScopeName, ServiceModel } from "../../typescript/model.js";
+import type { StartUps } from "../../shared/classes/container/start-up.js";
+import { supplyOf } from "../../shared/classes/container/supplies.js";
+import { Surroundings, type Origin } from "../../shared/classes/container/surroundings.js";
+import type { ClassModel, ScopeName, ServiceModel } from "../../shared/classes/model.js";
+import type { ProgramCall, ProgramHost } from "../../shared/javascript/program.js";
 import type { Plan, PlannedBean, Value } from "../plan.js";
 import { convertText, readingOf } from "../text.js";
 

@@ -1,7 +1,7 @@
 // The container, which is bundled with a context's classes. It may use only what V8 and QuickJS both have.
-import type { Program, ProgramCall, ProgramHost } from "../../script/javascript/program.js";
-import { loadClasses, throughViews, type Linker } from "../../typescript/container/linking.js";
-import { viewedHost } from "../../typescript/container/viewed-host.js";
+import { loadClasses, throughViews, type Linker } from "../../shared/classes/container/linking.js";
+import { viewedHost } from "../../shared/classes/container/viewed-host.js";
+import type { Program, ProgramCall, ProgramHost } from "../../shared/javascript/program.js";
 import type { Plan } from "../plan.js";
 import { BeanContext } from "./bean-context.js";
 

@@ -1,4 +1,4 @@
-import type { ProgramHost } from "../../script/javascript/program.js";
+import type { ProgramHost } from "../../shared/javascript/program.js";
 import {
   isShared,
   neededToFinish,

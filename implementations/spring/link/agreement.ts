@@ -1,5 +1,5 @@
 // A component declares these once, for all its operations, so its beans must agree.
-import type { ClassModel, Lifetime } from "../../typescript/model.js";
+import type { ClassModel, Lifetime } from "../../shared/classes/model.js";
 import type { PlannedBean } from "../plan.js";
 
 export const methodsOf = ({ methods, functionFields }: ClassModel): string[] => [

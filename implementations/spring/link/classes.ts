@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { didYouMean, type Contract, type Location } from "../../../runtime/spi.js";
-import { ClassLoader } from "../../typescript/class-loader.js";
-import type { ClassModel } from "../../typescript/model.js";
+import { ClassLoader } from "../../shared/classes/class-loader.js";
+import type { ClassModel } from "../../shared/classes/model.js";
 import type { ContextLocation } from "../context/location.js";
 import { refusesComputedName, unsupported } from "../context/vocabulary.js";
 import { simpleName } from "../text.js";

@@ -6,8 +6,8 @@ import {
   type Location,
   type Reporter,
 } from "../../../runtime/spi.js";
-import { isService } from "../../typescript/component-type.js";
-import { isConfigured, type ConfiguredRole } from "../../typescript/model.js";
+import { isService } from "../../shared/classes/component-type.js";
+import { isConfigured, type ConfiguredRole } from "../../shared/classes/model.js";
 import { canonicalName, type Definitions } from "../context/definitions.js";
 import { refusesComputedName } from "../context/vocabulary.js";
 import { simpleName, xsdOfJavaType } from "../text.js";

@@ -1,5 +1,5 @@
 import { didYouMean, type Location, type Reporter } from "../../../runtime/spi.js";
-import type { ClassModel, ScopeName } from "../../typescript/model.js";
+import type { ClassModel, ScopeName } from "../../shared/classes/model.js";
 import {
   canonicalName,
   type BeanDefinition,

@@ -1,8 +1,8 @@
 // What the beans at a context's edge say of its messages: their databindings and their types.
 import type { Contract, DeclaredDataBinding, Reporter, Signatures } from "../../../runtime/spi.js";
-import type { ClassLoader } from "../../typescript/class-loader.js";
-import { nonOperations } from "../../typescript/container/operations.js";
-import { referenceNameOf, type Injectable, type InjectionSite } from "../../typescript/model.js";
+import type { ClassLoader } from "../../shared/classes/class-loader.js";
+import { nonOperations } from "../../shared/classes/container/operations.js";
+import { referenceNameOf, type Injectable, type InjectionSite } from "../../shared/classes/model.js";
 import { flatten, type PlannedBean, type PlannedService, type Value } from "../plan.js";
 import type { BeanClass, BeanClasses } from "./classes.js";
 import type { LinkedService } from "./services.js";

@@ -1,5 +1,5 @@
 import type { Contract, DeclaredService } from "../../../runtime/spi.js";
-import { combine } from "../../typescript/introspection/behaviour.js";
+import { combine } from "../../shared/classes/introspection/behaviour.js";
 import { servicesOf, type Definitions } from "../context/definitions.js";
 import type { Plan, PlannedService } from "../plan.js";
 import { simpleName } from "../text.js";

@@ -1,7 +1,7 @@
 // What is known of the members and parameters that take values.
 import { resolveType, type Contract, type DataType, type DeclaredField } from "../../../runtime/spi.js";
-import { fieldsOf } from "../../typescript/component-type.js";
-import type { ClassModel, Injectable, InjectionSite, ValueType } from "../../typescript/model.js";
+import { fieldsOf } from "../../shared/classes/component-type.js";
+import type { ClassModel, Injectable, InjectionSite, ValueType } from "../../shared/classes/model.js";
 
 export type Taker = Partial<Pick<Injectable, "role" | "type" | "isRequired">> & Pick<DeclaredField, "fields">;
 

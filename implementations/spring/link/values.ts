@@ -5,7 +5,7 @@ import {
   type Reporter,
   type ResolveContext,
 } from "../../../runtime/spi.js";
-import { isConfigured, type Injectable, type Place } from "../../typescript/model.js";
+import { isConfigured, type Injectable, type Place } from "../../shared/classes/model.js";
 import {
   canonicalName,
   type BeanDefinition,

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { ResolveContext } from "../../../../runtime/spi.js";
-import type { Script } from "../../language.js";
+import type { Script } from "../../../shared/sandbox/script.js";
 import { Allowance, searchFolders } from "../../library.js";
 import { NamedFiles } from "../../named-files.js";
 import type { Library } from "../code.js";

@@ -5,6 +5,7 @@
  * or buffers (marshal passes off any buffer as bytes), so for those the guest sends a tagged message,
  * in which every tuple is a tag and its operands: see `tagged` in guest/pienza/_values.py.
  */
+import { WEIGHTS } from "../../../../runtime/internal/engines.js";
 import {
   Decimal,
   Double,
@@ -13,7 +14,6 @@ import {
   pathStep,
   PreciseDate,
   setField,
-  WEIGHTS,
   type MessageLimits,
 } from "../../../../runtime/spi.js";
 import { malformed, MarshalCursor } from "./marshal-cursor.js";

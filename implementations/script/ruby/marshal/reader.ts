@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { Double, messageTooLarge, setField, WEIGHTS, type MessageLimits } from "../../../../runtime/spi.js";
+import { WEIGHTS } from "../../../../runtime/internal/engines.js";
+import { Double, messageTooLarge, setField, type MessageLimits } from "../../../../runtime/spi.js";
 import { Cursor, MalformedMessage } from "./cursor.js";
 import * as format from "./format.js";
 import { readTime } from "./time.js";

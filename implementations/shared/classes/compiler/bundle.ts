@@ -1,0 +1,104 @@
+import { readFile } from "node:fs/promises";
+import { build, type BuildFailure, type Message } from "esbuild";
+import { OWN_SOURCE } from "../../javascript/source-map.js";
+import { Diagnostics, type Diagnostic, type Outcome } from "../diagnostic.js";
+import type { Place } from "../model.js";
+import { syntaxError } from "../syntax.js";
+import type { Files } from "./files.js";
+import type { Bundle, BundleJob, Bundling } from "./job.js";
+import { OBJECT_IMPORT, PORTABLE_EXPORTS, SANDBOX_REQUIRE, scriptWrapper } from "./own-modules.js";
+import { META, sourcesPlugin, USER_SOURCE, type Complaint } from "./sources-plugin.js";
+
+let container: Promise<string> | undefined;
+
+/** The script's value is a program factory. The user's modules are a function that the container calls. */
+async function wrapper({ model, platform }: BundleJob): Promise<{ banner: string; footer: string }> {
+  container ??= readFile(new URL("../container/program.guest.js", import.meta.url), "utf8");
+  const [script, settings] = "classes" in model ? [model.container, model.plan] : [await container, model];
+  const factory = `(host) => guest.createProgram(host, ${JSON.stringify(settings)}, modules)`;
+  const require = platform === "sandbox" ? ` const require = ${SANDBOX_REQUIRE};` : "";
+  return {
+    banner: `((modules) => {\n${script}\nreturn ${factory};\n})(async (__pienza) => {\n"use strict";${require}`,
+    footer: "})",
+  };
+}
+
+export async function bundle(job: Bundling, files: Files): Promise<Outcome<Bundle>> {
+  const diagnostics = new Diagnostics();
+  const { banner, footer } = job.kind === "script" ? scriptWrapper(job) : await wrapper(job);
+  const result = await build({
+    entryPoints: ["entry"],
+    outfile: "bundle.js",
+    write: false,
+    bundle: true,
+    // The one format that allows top-level await. Nothing is imported or exported, so it fits in a function.
+    format: "esm",
+    platform: "neutral",
+    target: "es2022",
+    supported: { "dynamic-import": false },
+    banner: { js: banner },
+    footer: { js: footer },
+    keepNames: true,
+    sourcemap: "external",
+    sourcesContent: false,
+    legalComments: "none",
+    logLevel: "silent",
+    tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
+    define: {
+      "import.meta": META,
+      __dirname: `${META}.dirname`,
+      __filename: `${META}.filename`,
+      ...(job.platform === "sandbox" && { "process.env.NODE_ENV": '"production"' }),
+    },
+    plugins: [sourcesPlugin(job, files, diagnostics)],
+  }).catch((error: unknown) => {
+    if (error instanceof Error && "errors" in error) return error as BuildFailure;
+    throw error;
+  });
+  for (const message of result.errors) diagnostics.add(describe(message, "error"));
+  for (const message of result.warnings) {
+    if (message.detail !== undefined) diagnostics.add(describe(message, "warning"));
+  }
+  if (result instanceof Error) return diagnostics.outcome<Bundle>(undefined);
+  const output = (suffix: string) => result.outputFiles.find(({ path }) => path.endsWith(suffix))?.text ?? "";
+  const map = JSON.parse(output(".map")) as { sources: string[] };
+  const sources = map.sources.map((source) => userPath(source) ?? OWN_SOURCE);
+  return diagnostics.outcome({
+    source: output(".js"),
+    importsObjects: output(".js").includes(OBJECT_IMPORT),
+    file: `${job.path}.bundle`,
+    sourceMap: JSON.stringify({ ...map, sources }),
+  });
+}
+
+function userPath(source: string): string | undefined {
+  return source.startsWith(USER_SOURCE) ? source.slice(USER_SOURCE.length) : undefined;
+}
+
+function placeOf({ location }: Message): Place | undefined {
+  const file = location ? userPath(location.file) : undefined;
+  if (!location || file === undefined) return undefined;
+  // esbuild counts bytes.
+  const column = Buffer.from(location.lineText).subarray(0, location.column).toString().length + 1;
+  return { file, line: location.line, column };
+}
+
+function describe(message: Message, severity: Diagnostic["severity"]): Diagnostic {
+  const place = placeOf(message);
+  const detail = message.detail as Complaint | Error | undefined;
+  if (detail instanceof Error) throw detail;
+  if (detail) return { severity, place, message: message.text, ...detail };
+  const [, module, name] = /^No matching export in "(.*)" for import (".*")$/.exec(message.text) ?? [];
+  if (module === undefined || name === undefined) return syntaxError(place, message.text);
+  const path = userPath(module);
+  return {
+    severity,
+    messageId: "ImportNotFound",
+    place,
+    message: `"${path ?? "pienza"}" has no export ${name} that this component can use.`,
+    remedy:
+      path === undefined
+        ? `Every mode has ${PORTABLE_EXPORTS.join(", ")}.`
+        : "Export it, or use `import type` or `export type` if it is a type.",
+  };
+}

@@ -1,0 +1,98 @@
+import type { ServiceInterface, Signatures } from "../../../../runtime/spi.js";
+import type { ClassModel, Place } from "../model.js";
+import type { Platform } from "./resolver.js";
+import type { ScriptShape } from "./script-shape.js";
+
+export interface ClassRequest {
+  readonly path: string;
+  /** Undefined asks for the default or only class. */
+  readonly exportName: string | undefined;
+  /** Whether the default export will do in place of `exportName`. */
+  readonly acceptsDefault: boolean;
+  /** The static method that makes instances, whatever the class says. */
+  readonly factory?: string | undefined;
+}
+
+export interface IntrospectJob extends ClassRequest {
+  readonly kind: "introspect";
+  /** How many folders above the root may hold node_modules. */
+  readonly levelsAbove: number;
+}
+
+/** Classes that share one bundle, and so their modules, under a container of its own. */
+export interface ClassGroup {
+  /** A script that defines `guest.createProgram`, which is given `plan`. */
+  readonly container: string;
+  /** They are provided in this order. */
+  readonly classes: readonly { readonly path: string; readonly exportName: string }[];
+  readonly plan: unknown;
+}
+
+export interface BundleJob {
+  readonly kind: "bundle";
+  readonly path: string;
+  readonly levelsAbove: number;
+  readonly model: ClassModel | ClassGroup;
+  /** Present if it uses the `class` databinding. */
+  readonly signatures?: Signatures | undefined;
+  readonly platform: Platform;
+  readonly isTrusted: boolean;
+  /** The root on disk, for code that may know it. */
+  readonly directory: string | undefined;
+}
+
+/** A JavaScript script that may import. Its bundle's completion value is a promise of its operations. */
+export interface ScriptJob extends Omit<BundleJob, "kind" | "model" | "signatures"> {
+  readonly kind: "script";
+  /** Stands for the file at `path`, if that is a composite. */
+  readonly inlineText: string | undefined;
+}
+
+export type ScriptOutput = Bundle | "standalone";
+
+/** What the bundler takes. */
+export type Bundling = BundleJob | (ScriptJob & ScriptShape);
+
+export interface ContractRequest {
+  /** What the contract is called. */
+  readonly name: string;
+  readonly path: string;
+  readonly exportName: string;
+  /** Nobody declared it, so what cannot be known is no cause for a warning. */
+  readonly isInferred: boolean;
+}
+
+export interface ContractJob extends ContractRequest {
+  readonly kind: "contract";
+  readonly levelsAbove: number;
+}
+
+export interface SignaturesJob {
+  readonly kind: "signatures";
+  readonly path: string;
+  readonly levelsAbove: number;
+  /** Each with the place of the member or parameter that takes it. */
+  readonly references: readonly { readonly name: string; readonly place: Place }[];
+}
+
+export type Job = IntrospectJob | BundleJob | ContractJob | SignaturesJob | ScriptJob;
+
+export interface Bundle {
+  /** A script whose completion value is a program factory. */
+  readonly source: string;
+  /** The name that `source` has in stacks. */
+  readonly file: string;
+  readonly sourceMap: string;
+  /** Whether it uses the DataObject library. */
+  readonly importsObjects: boolean;
+}
+
+export type ResultOf<Given extends Job> = Given extends BundleJob
+  ? Bundle
+  : Given extends ContractJob
+    ? ServiceInterface
+    : Given extends SignaturesJob
+      ? Signatures["references"]
+      : Given extends ScriptJob
+        ? ScriptOutput
+        : ClassModel;

@@ -1,0 +1,116 @@
+import { createRequire } from "node:module";
+import { posix, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Signatures } from "../../../../runtime/spi.js";
+import { DECORATORS } from "../model.js";
+import type { ClassGroup } from "./job.js";
+import type { Platform } from "./resolver.js";
+import type { ScriptShape } from "./script-shape.js";
+
+/** The modules that we add to a bundle. They reach the container through its `Linker`, named `__pienza`. */
+
+const quote = (value: unknown) => JSON.stringify(value);
+const own = createRequire(import.meta.url);
+
+/** Left in a bundle only if it uses one of `OBJECT_EXPORTS`, so that others need not load their library. */
+export const OBJECT_IMPORT = "__pienza.objectExport(";
+
+const OBJECT_EXPORTS = ["DataFactory", "DataObject", "DataList"];
+const CONTAINER_EXPORTS = [
+  ...DECORATORS,
+  "ServiceRuntimeException",
+  "ServiceUnavailableException",
+  "ConversationEndedException",
+];
+
+export const PORTABLE_EXPORTS = [...CONTAINER_EXPORTS, ...OBJECT_EXPORTS];
+
+/** The names of the classes that signatures mention, by file. */
+export function classesIn(signatures: Signatures | undefined): Map<string, Set<string>> {
+  const classes = new Map<string, Set<string>>();
+  const { service, services = {}, references = {} } = signatures ?? {};
+  for (const contract of [service, ...Object.values(services), ...Object.values(references)]) {
+    for (const type of Object.values(contract?.types ?? {})) {
+      const [, path, name] = /^(.*)#(.*)$/s.exec((type.kind === "record" && type.origin) || "") ?? [];
+      if (path && name) classes.set(path, (classes.get(path) ?? new Set<string>()).add(name));
+    }
+  }
+  return classes;
+}
+
+/** Ends a file, so that it hands over a class whether it exports it or not. */
+export const classProvision = (path: string, name: string): string =>
+  `;__pienza.objects?.provideClass(${quote(`${path}#${name}`)}, ${name});`;
+
+/** It also loads the files of classes that the component imports only as types. */
+export function entryModule(classes: ClassGroup["classes"], signatures: Signatures | undefined): string {
+  return [
+    ...classes.map(
+      ({ path, exportName }, index) => `import { ${quote(exportName)} as type${index} } from ${quote(path)};`,
+    ),
+    ...[...classesIn(signatures).keys()].map((file) => `import ${quote(file)};`),
+    signatures ? `__pienza.objects?.provideSignatures(JSON.parse(${quote(quote(signatures))}));` : "",
+    ...classes.map((_, index) => `__pienza.provide(type${index});`),
+  ].join("\n");
+}
+
+export function scriptEntryModule(path: string, { isModule }: ScriptShape): string {
+  return isModule
+    ? `import * as exported from ${quote(path)};\n__pienza.operations = { ...exported };`
+    : `import ${quote(path)};`;
+}
+
+/** Ends a script that is no ES module. Bundling hides its top-level names, so it hands them over. */
+export function scriptProvision({ names }: ScriptShape): string {
+  const hasExports = 'typeof module === "object" && Object.keys(module?.exports ?? {}).length > 0';
+  return `;__pienza.operations = ${hasExports} ? module.exports : { ${names.join(", ")} };`;
+}
+
+const NOT_BUNDLED =
+  "A sandbox has no Node built-ins, no native code, and only the modules that are installed and named in full. " +
+  "Install it, use a pure JavaScript package, or reach it through a reference to a host service.";
+
+const NOT_LOADED = `new Error(\`Cannot load "\${name}". \` + ${quote(NOT_BUNDLED)})`;
+
+/** It is left with what a package asks for and the bundle lacks. */
+export const SANDBOX_REQUIRE = `(name) => { throw Object.assign(${NOT_LOADED}, { code: "MODULE_NOT_FOUND" }); }`;
+
+export function scriptWrapper({ isModule }: ScriptShape): { banner: string; footer: string } {
+  return {
+    banner: `(async (__pienza, require) => {${isModule ? '"use strict";' : ""}`,
+    footer: `return __pienza.operations;\n})({}, ${SANDBOX_REQUIRE})`,
+  };
+}
+
+/** Outside the sandbox, the rest of the running package loads if a component uses it. */
+export function apiModule(platform: Platform): string {
+  const portable = [
+    `export const { ${CONTAINER_EXPORTS.join(", ")} } = __pienza.api;`,
+    ...OBJECT_EXPORTS.map(
+      (name) => `export const ${name} = /* @__PURE__ */ ${OBJECT_IMPORT}${quote(name)});`,
+    ),
+  ].join("\n");
+  if (platform === "sandbox") return portable;
+  const rest = Object.keys(own("pienza") as object).filter((name) => !PORTABLE_EXPORTS.includes(name));
+  return [
+    portable,
+    `const running = (name) => require(${quote(own.resolve("pienza"))})[name];`,
+    ...rest.map((name) => `export const ${name} = /* @__PURE__ */ running(${quote(name)});`),
+  ].join("\n");
+}
+
+/** Leaves the loading to Node. */
+export function nativeModule(specifier: string): string {
+  return `module.exports = require(${quote(specifier === "pienza/spi" ? own.resolve(specifier) : specifier)});`;
+}
+
+/** One file's `import.meta`. With no `directory`, the contribution's root stands for the file system's. */
+export function metaModule(path: string, directory: string | undefined): string {
+  const filename = directory === undefined ? `/${path}` : resolve(directory, path);
+  const dirname = directory === undefined ? posix.dirname(filename) : resolve(filename, "..");
+  const url =
+    directory === undefined
+      ? `file://${filename.split("/").map(encodeURIComponent).join("/")}`
+      : pathToFileURL(filename).href;
+  return `export default ${quote({ url, filename, dirname })};`;
+}

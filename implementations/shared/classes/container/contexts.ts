@@ -1,0 +1,81 @@
+import type { ProgramCall } from "../../javascript/program.js";
+import { copyValue } from "./copy-value.js";
+import { cast, END_CONVERSATION, type ServiceReference } from "./service-reference.js";
+import type { Origin, Surroundings } from "./surroundings.js";
+
+/** Java's methods take a type before the name, and code that was ported may still pass one. */
+const nameAmong = (args: readonly unknown[]) => args.findLast((arg) => typeof arg === "string");
+
+/** `callOf` gives the call that it is about. */
+function requestContext(surroundings: Surroundings, origin: Origin, callOf: () => ProgramCall | undefined) {
+  const { host, model } = surroundings;
+  const getServiceName = () => {
+    const call = callOf();
+    return call && (call.service || (model.services[0]?.name ?? model.name));
+  };
+  const getCallbackReference = () => {
+    const call = callOf();
+    return call?.headers?.callback === undefined ? undefined : surroundings.callbackTo(call);
+  };
+  return {
+    getSecuritySubject: () => copyValue(callOf()?.headers?.context?.subject),
+    getServiceName,
+    getCallbackReference,
+    getCallback: () => getCallbackReference()?.getService(),
+    getServiceReference(): ServiceReference {
+      const id = callOf()?.headers?.conversation;
+      const reference = surroundings.selfReference(getServiceName() ?? host.name, origin, id);
+      if (id === undefined) return reference;
+      const end = async () => {
+        const self = reference.getService() as Record<string, () => Promise<unknown>>;
+        if (model.scope === "CONVERSATION") await self[END_CONVERSATION]?.();
+      };
+      return Object.assign(reference, {
+        isConversational: () => true,
+        getConversationID: () => id,
+        getConversation: () => ({ getConversationID: () => id, end }),
+      });
+    },
+  };
+}
+
+/** Both a ComponentContext and a RequestContext, since JavaScript has no types to tell which is wanted. */
+export function createContext(surroundings: Surroundings, origin: Origin): object {
+  const { host, model } = surroundings;
+  const pick = (args: readonly unknown[], kind: string, known: readonly string[]) => {
+    const name = nameAmong(args) ?? "";
+    if (known.includes(name)) return name;
+    throw new Error(`${host.name} has no ${kind} "${name}". It has: ${known.join(", ") || "none"}.`);
+  };
+  const getServiceReferences = (...args: unknown[]) =>
+    surroundings.newReferencesTo(pick(args, "reference", surroundings.referenceNames));
+  const getServiceReference = (...args: unknown[]) => {
+    const [reference, second] = getServiceReferences(...args);
+    if (second)
+      throw new Error(
+        `The reference "${nameAmong(args) ?? ""}" has many targets. Use getServices or getServiceReferences.`,
+      );
+    return reference;
+  };
+  const request = requestContext(surroundings, origin, () => surroundings.callOf(origin));
+  return {
+    ...request,
+    getURI: () => host.name,
+    getProperty: (...args: unknown[]) => copyValue(host.properties.get(nameAmong(args) ?? "")),
+    getService: (...args: unknown[]) => getServiceReference(...args)?.getService(),
+    getServices: (...args: unknown[]) => getServiceReferences(...args).map((each) => each.getService()),
+    getServiceReference: (...args: unknown[]) =>
+      args.length === 0 ? request.getServiceReference() : getServiceReference(...args),
+    getServiceReferences,
+    cast,
+    createSelfReference(...args: unknown[]) {
+      const known = model.services.map(({ name }) => name);
+      const isPlain = known.length === 0 || (known.length === 1 && nameAmong(args) === undefined);
+      return surroundings.selfReference(isPlain ? (known[0] ?? "") : pick(args, "service", known), origin);
+    },
+    getRequestContext() {
+      const call = surroundings.callOf(origin);
+      return call && requestContext(surroundings, origin, () => call);
+    },
+  };
+}

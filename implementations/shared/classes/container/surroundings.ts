@@ -1,0 +1,123 @@
+import type { Headers } from "../../../../runtime/spi.js";
+import type { ProgramCall, ProgramHost, ProgramReference, ProgramTarget } from "../../javascript/program.js";
+import type { ClassModel } from "../model.js";
+import { copyValue } from "./copy-value.js";
+import { serviceReference, type ServiceReference } from "./service-reference.js";
+import { StartUps } from "./start-up.js";
+
+/** What the container knows of one instance. */
+export interface Origin {
+  /** The call that it was made for. An eager instance has none. */
+  readonly call: ProgramCall | undefined;
+  /** Its own service references, each of which holds a conversation. */
+  conversations?: Map<string, readonly ServiceReference[]>;
+}
+
+/** The services that a component can reach: its references, its callers and itself. */
+export class Surroundings {
+  private readonly references = new Map<string, ProgramReference>();
+  private readonly shared = new Map<string, readonly ServiceReference[]>();
+  private readonly callbackTarget: ProgramTarget | undefined;
+
+  constructor(
+    readonly host: ProgramHost,
+    readonly model: ClassModel,
+    private readonly invoke: (call: ProgramCall) => unknown,
+    readonly startUps = new StartUps(host),
+  ) {
+    for (const reference of host.references) {
+      const targets = reference.targets.map((target) => this.watched(target));
+      if (reference.isCallback) [this.callbackTarget] = targets;
+      else this.references.set(reference.name, { ...reference, targets });
+    }
+  }
+
+  get referenceNames(): string[] {
+    return [...this.references.keys()];
+  }
+
+  /** The call that an instance is serving. */
+  callOf(origin: Origin): ProgramCall | undefined {
+    if (this.model.scope === "STATELESS") return origin.call;
+    const call = this.host.currentCall;
+    // Loading and stopping are calls too, with no operation.
+    return call?.operation ? call : undefined;
+  }
+
+  /** Whether each instance needs service references of its own. */
+  isConversational(name: string): boolean {
+    return this.references.get(name)?.targets.some(({ conversation }) => conversation) ?? false;
+  }
+
+  /** One for each target. */
+  referencesTo(name: string, origin: Origin): readonly ServiceReference[] {
+    const kept = this.isConversational(name)
+      ? (origin.conversations ??= new Map<string, readonly ServiceReference[]>())
+      : this.shared;
+    const references = kept.get(name) ?? this.newReferencesTo(name);
+    kept.set(name, references);
+    return references;
+  }
+
+  newReferencesTo(name: string): ServiceReference[] {
+    const { sites, construction } = this.model;
+    const type = [...construction.parameters, ...sites].find((each) => each.name === name)?.type;
+    return (this.references.get(name)?.targets ?? []).map((target) => serviceReference(target, type?.name));
+  }
+
+  /** Leads to the client that made `call` or, if that takes no callbacks, to the one being served at the time. */
+  callbackTo(call: ProgramCall | undefined): ServiceReference | undefined {
+    const target = this.callbackTarget;
+    if (target === undefined) return undefined;
+    const address = () => call?.headers?.callback ?? this.host.currentCall?.headers?.callback;
+    return serviceReference(
+      { name: target.name, call: (operation, args) => target.call(operation, args, { callback: address() }) },
+      undefined,
+    );
+  }
+
+  /** Leads to one of the component's own services. It joins `conversation`, if one is given. */
+  selfReference(service: string, origin: Origin, conversation?: string): ServiceReference {
+    const { contract } = this.model.services.find(({ name }) => name === service) ?? {};
+    const behaviours = [this.model.behaviour, contract?.behaviour ?? {}];
+    const endingOperations = behaviours.flatMap((each) => each.endingOperations ?? []);
+    const startsItsOwn = conversation === undefined && behaviours.some((each) => each.isConversational);
+    const serve = async (operation: string, args: unknown[], given: Headers | undefined) => {
+      const { headers, chain = 0 } = this.callOf(origin) ?? {};
+      const own = {
+        context: headers?.context,
+        conversation,
+        isFromProvider: conversation !== undefined,
+        ...given,
+        endsConversation: endingOperations.includes(operation),
+      };
+      const send = async (plain: unknown[]) =>
+        copyValue(await this.invoke({ service, operation, args: plain.map(copyValue), headers: own, chain }));
+      const { objects } = this.host;
+      return await (objects ? objects.callSelf(service, operation, args, send) : send(args));
+    };
+    const target: ProgramTarget = {
+      name: this.host.name,
+      conversation: startsItsOwn ? { endingOperations } : undefined,
+      call(operation, args, given) {
+        const result = serve(operation, args, given);
+        if (!behaviours.some(({ oneWay }) => oneWay?.includes(operation))) return result;
+        result.catch((error: unknown) => console.error(`The one-way call of ${operation} failed:`, error));
+        return Promise.resolve();
+      },
+    };
+    return serviceReference(this.watched(target), contract?.name);
+  }
+
+  private watched(target: ProgramTarget): ProgramTarget {
+    const { startUps } = this;
+    return {
+      name: target.name,
+      conversation: target.conversation,
+      call: (operation, args, headers) =>
+        startUps.isCallerStarting
+          ? startUps.call((tokens) => target.call(operation, args, { ...headers, ...tokens }))
+          : target.call(operation, args, headers),
+    };
+  }
+}

@@ -1,0 +1,278 @@
+import { WEIGHTS } from "../../../../runtime/internal/engines.js";
+import {
+  badValue,
+  messageTooDeep,
+  messageTooLarge,
+  pathStep,
+  setField,
+  type MessageLimits,
+} from "../../../../runtime/spi.js";
+import type { Heap } from "./heap.js";
+import * as layout from "./layout.js";
+import { CELL, CLASS, COLLECTION, LIST, SHAPE, VALUE_SIZE, type ValueAddress } from "./layout.js";
+import { flatText, keyText, lengthOf, ropeText } from "./strings.js";
+
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT } = WEIGHTS;
+const MOST_PROTOTYPES = 100;
+
+/** The value has a part that only guest code can read or name, such as a getter, a Proxy or a RegExp. */
+export const NEEDS_GUEST = new Error("The value must be copied by the guest first.");
+
+/** Gathers its path on the way out, so that success pays nothing for one. */
+class Refused extends Error {
+  path = "";
+
+  constructor(
+    readonly what: string,
+    readonly remedy?: string,
+  ) {
+    super();
+  }
+}
+
+function within(error: unknown, step: string): unknown {
+  if (error instanceof Refused) error.path = step + error.path;
+  return error;
+}
+
+/** Addresses that the reader tells objects apart by. */
+export interface Landmarks {
+  readonly runtime: number;
+  readonly objectPrototype: number;
+  /** The prototype of the stand-ins that the guest's copier leaves for what cannot cross. */
+  readonly refusedPrototype: number;
+}
+
+/**
+ * Copies values out of the engine's heap, where they lie. No guest code runs meanwhile, and each part
+ * is charged against the limit before it is copied. The engine's own serializer can do neither: it
+ * spells out four billion holes, or the whole buffer behind a small view, in the guest's memory first.
+ */
+export class ValueReader {
+  /** What the last value weighed. */
+  size = 0;
+  private limits: MessageLimits = { messageSize: 0, messageNesting: 0 };
+  /** Objects with several owners, which alone can be met twice. Undefined while one is being read. */
+  private readonly shared = new Map<number, { value: unknown; size: number } | undefined>();
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly landmarks: Landmarks,
+  ) {}
+
+  /** Throws BAD_VALUE, LIMIT_EXCEEDED or NEEDS_GUEST. A list of arguments starts at a `depth` of -1. */
+  read(value: ValueAddress, root: string, limits: MessageLimits, depth = 0): unknown {
+    this.limits = limits;
+    this.size = 0;
+    try {
+      return this.value(value, depth);
+    } catch (error) {
+      throw error instanceof Refused ? badValue(root + error.path, error.what, error.remedy) : error;
+    } finally {
+      if (this.shared.size > 0) this.shared.clear();
+    }
+  }
+
+  /** False for whatever could have a `then` method that reading it would not come upon. */
+  isPlain(value: ValueAddress): boolean {
+    const { heap } = this;
+    if (heap.tag(value) !== layout.OBJECT) return true;
+    const cell = heap.word(value);
+    return (
+      heap.word(cell + CELL.kind) >>> 16 === CLASS.array ||
+      this.prototypeOf(cell) === this.landmarks.objectPrototype
+    );
+  }
+
+  private charge(size: number): void {
+    this.size += size;
+    if (this.size > this.limits.messageSize) throw messageTooLarge(this.limits);
+  }
+
+  private value(value: ValueAddress, depth: number): unknown {
+    const { heap } = this;
+    const payload = heap.word(value);
+    const tag = heap.tag(value);
+    this.charge(1);
+    switch (tag) {
+      case layout.INT:
+        return payload;
+      case layout.STRING:
+      case layout.ROPE:
+        this.charge(lengthOf(heap, payload));
+        return tag === layout.STRING ? flatText(heap, payload) : ropeText(heap, payload);
+      case layout.OBJECT:
+        return heap.word(payload + CELL.references) > 1
+          ? this.sharedObject(payload, depth)
+          : this.object(payload, depth);
+      case layout.BOOL:
+        return payload !== 0;
+      case layout.NULL:
+        return null;
+      case layout.UNDEFINED:
+        return undefined;
+      case layout.SHORT_BIG_INT:
+        return BigInt(payload);
+      case layout.BIG_INT:
+        return this.bigint(payload);
+      case layout.SYMBOL:
+        throw new Refused("a symbol");
+      default:
+        return heap.number(value);
+    }
+  }
+
+  private bigint(digits: number): bigint {
+    const size = (this.heap.word(digits + layout.DIGITS.count) >>> 0) * 4;
+    this.charge(size * 2);
+    const start = digits + layout.DIGITS.limbs;
+    const bigEndian = Buffer.from(this.heap.bytes.subarray(start, start + size)).reverse();
+    return BigInt.asIntN(size * 8, BigInt(`0x0${bigEndian.toString("hex")}`));
+  }
+
+  private sharedObject(cell: number, depth: number): unknown {
+    const known = this.shared.get(cell);
+    if (known) {
+      this.charge(known.size);
+      return known.value;
+    }
+    if (this.shared.has(cell)) throw new Refused("a cycle", "Refer to the outer value by an id instead.");
+    this.shared.set(cell, undefined);
+    const before = this.size;
+    const value = this.object(cell, depth);
+    this.shared.set(cell, { value, size: this.size - before });
+    return value;
+  }
+
+  private object(cell: number, depth: number): unknown {
+    const { heap } = this;
+    const kind = heap.word(cell + CELL.kind) >>> 16;
+    this.charge(CONTAINER_WEIGHT);
+    if (kind === CLASS.date) return new Date(heap.number(cell + CELL.data));
+    if (kind === CLASS.uint8Array) return this.bytes(cell);
+    if (kind === CLASS.object && this.prototypeOf(cell) !== this.landmarks.objectPrototype) this.vet(cell);
+    if (depth >= this.limits.messageNesting) throw messageTooDeep(this.limits);
+    if (kind === CLASS.object) return this.record(cell, depth + 1);
+    if (kind === CLASS.array) return this.array(cell, depth + 1);
+    if (kind === CLASS.map || kind === CLASS.set) return this.collection(cell, kind, depth + 1);
+    throw NEEDS_GUEST;
+  }
+
+  private prototypeOf(cell: number): number {
+    return this.heap.word(this.heap.word(cell + CELL.shape) + SHAPE.prototype);
+  }
+
+  /** An instance crosses as its fields, unless its class calls itself something other than Object. */
+  private vet(cell: number): void {
+    const { heap, landmarks } = this;
+    let owner = this.prototypeOf(cell);
+    if (owner === landmarks.refusedPrototype) {
+      const what = heap.word(cell + CELL.slots);
+      throw new Refused(heap.tag(what) === layout.OBJECT ? "a value" : String(this.value(what, 0)));
+    }
+    for (let steps = 0; owner !== 0 && owner !== landmarks.objectPrototype; steps++) {
+      const shape = heap.word(owner + CELL.shape);
+      const count = heap.word(shape + SHAPE.count);
+      if (steps === MOST_PROTOTYPES || count > 1000) throw NEEDS_GUEST;
+      for (let index = 0; index < count; index++) {
+        if (heap.word(shape + SHAPE.properties + index * 8 + 4) === layout.TO_STRING_TAG_ATOM)
+          throw NEEDS_GUEST;
+      }
+      owner = this.prototypeOf(owner);
+    }
+  }
+
+  private bytes(cell: number): Uint8Array {
+    const length = this.heap.word(cell + CELL.count) >>> 0;
+    const start = this.heap.word(cell + CELL.items);
+    this.charge(HEAVY_WEIGHT - CONTAINER_WEIGHT + length);
+    return new Uint8Array(this.heap.bytes.subarray(start, start + length));
+  }
+
+  private record(cell: number, depth: number): Record<string, unknown> {
+    const { heap } = this;
+    const shape = heap.word(cell + CELL.shape);
+    const slots = heap.word(cell + CELL.slots);
+    const atoms = heap.word(this.landmarks.runtime + layout.RUNTIME.atoms);
+    const count = heap.word(shape + SHAPE.count) >>> 0;
+    this.charge(count);
+    const record: Record<string, unknown> = {};
+    let key = "";
+    try {
+      for (let index = 0; index < count; index++) {
+        const flags = heap.word(shape + SHAPE.properties + index * 8);
+        const atom = heap.word(shape + SHAPE.properties + index * 8 + 4);
+        if (atom === 0 || (flags & layout.IS_ENUMERABLE) === 0) continue;
+        if (atom < 0) key = String(atom & 0x7fffffff);
+        else {
+          const text = heap.word(atoms + atom * 4);
+          if (heap.word(text + layout.TEXT.hash) >>> 30 !== layout.STRING_ATOM) continue;
+          // A short key is kept once however often it recurs, here and on the wire.
+          if (lengthOf(heap, text) > 64) this.charge(lengthOf(heap, text));
+          key = keyText(heap, text);
+        }
+        if ((flags & layout.IS_COMPUTED) !== 0) throw NEEDS_GUEST;
+        const value = this.value(slots + index * VALUE_SIZE, depth);
+        // No user's code runs on a sandbox's thread, so this is the only setter that a record inherits.
+        if (key === "__proto__") setField(record, key, value);
+        else record[key] = value;
+      }
+    } catch (error) {
+      throw within(error, pathStep(key));
+    }
+    return record;
+  }
+
+  private array(cell: number, depth: number): unknown[] {
+    const { heap } = this;
+    const slots = heap.word(cell + CELL.slots);
+    const length = heap.number(slots) >>> 0;
+    const isDense = (heap.word(cell + CELL.kind) & layout.IS_DENSE) !== 0;
+    const count = isDense ? Math.min(length, heap.word(cell + CELL.count) >>> 0) : 0;
+    // A hole costs the guest nothing, and V8 as much as any item.
+    this.charge((length - count) * ENTRY_WEIGHT);
+    const items = heap.word(cell + CELL.items);
+    const array: unknown[] = [];
+    let index = 0;
+    try {
+      for (; index < count; index++) array.push(this.value(items + index * VALUE_SIZE, depth));
+      while (array.length < length) array.push(undefined);
+      if (isDense) return array;
+      const shape = heap.word(cell + CELL.shape);
+      const properties = heap.word(shape + SHAPE.count) >>> 0;
+      this.charge(properties);
+      for (let slot = 0; slot < properties; slot++) {
+        const property = shape + SHAPE.properties + slot * 8;
+        index = heap.word(property + 4) ^ 0x80000000;
+        if (index < 0 || index >= length) continue;
+        if ((heap.word(property) & layout.IS_COMPUTED) !== 0) throw NEEDS_GUEST;
+        array[index] = this.value(slots + slot * VALUE_SIZE, depth);
+      }
+    } catch (error) {
+      throw within(error, pathStep(index));
+    }
+    return array;
+  }
+
+  private collection(cell: number, kind: number, depth: number): Map<unknown, unknown> | Set<unknown> {
+    const { heap } = this;
+    const items = kind === CLASS.map ? new Map() : new Set();
+    const head = heap.word(cell + CELL.data) + COLLECTION.entries;
+    this.charge(HEAVY_WEIGHT);
+    let part = "";
+    try {
+      for (let entry = heap.word(head + LIST.next); entry !== head; entry = heap.word(entry + LIST.next)) {
+        this.charge(ENTRY_WEIGHT);
+        if ((heap.word(entry + COLLECTION.isDeleted) & 0xff) !== 0) continue;
+        part = items instanceof Map ? "keys" : "values";
+        const key = this.value(entry + COLLECTION.key, depth);
+        part = "values";
+        if (items instanceof Map) items.set(key, this.value(entry + COLLECTION.value, depth));
+        else items.add(key);
+      }
+    } catch (error) {
+      throw within(error, `.${part}()[${items.size}]`);
+    }
+    return items;
+  }
+}

@@ -1,0 +1,77 @@
+import type { Objects } from "../../../runtime/internal/engines.js";
+import type { Headers } from "../../../runtime/spi.js";
+
+/**
+ * A program is bundled code that drives itself inside the sandbox: a TypeScript component.
+ * Everything here but `ProgramCode` describes objects that live in the guest.
+ */
+export interface ProgramCode {
+  readonly kind: "program";
+  /** A script whose completion value is a `ProgramFactory`. */
+  readonly source: string;
+  /** The name that `source` has in stacks. */
+  readonly file: string;
+  readonly sourceMap: string;
+  /** Whether it needs `ProgramHost.objects` whatever its databindings are. */
+  readonly importsObjects?: boolean | undefined;
+}
+
+export type ProgramFactory = (host: ProgramHost) => Program;
+
+export interface ProgramTarget {
+  readonly name: string;
+  /** Present if its calls belong to a conversation. */
+  readonly conversation?: { readonly endingOperations: readonly string[] } | undefined;
+  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown>;
+}
+
+export interface ProgramReference {
+  readonly name: string;
+  readonly isMany: boolean;
+  readonly isCallback: boolean;
+  readonly targets: readonly ProgramTarget[];
+}
+
+export type ProgramErrorClass = new (message?: string, options?: ErrorOptions) => Error;
+
+export interface ProgramHost {
+  readonly name: string;
+  /** The milliseconds that a call may take. */
+  readonly timeout: number;
+  /** Whether a chain of calls that leaves it can come back. */
+  readonly mayBeReentered: boolean;
+  readonly properties: ReadonlyMap<string, unknown>;
+  readonly references: readonly ProgramReference[];
+  /** Present if it uses the `class` or `sdo` databinding, or DataObjects of its own. */
+  readonly objects?: Objects | undefined;
+  /** The call on whose behalf code runs now, across awaits too. */
+  readonly currentCall: ProgramCall | undefined;
+  /** A genuine runtime failure, to be thrown. */
+  noSuchOperation(operation: string, known: string[]): Error;
+  /** The same, for a call that came back to an instance that is being constructed. */
+  stillConstructing(): Error;
+  /** The same, for a call in a conversation that is over. */
+  conversationEnded(id: string): Error;
+  /** The classes that runtime failures are instances of inside the guest. */
+  readonly exceptions: {
+    readonly ServiceRuntimeException: ProgramErrorClass;
+    readonly ServiceUnavailableException: ProgramErrorClass;
+    readonly ConversationEndedException: ProgramErrorClass;
+  };
+}
+
+export interface ProgramCall {
+  readonly service: string;
+  readonly operation: string;
+  readonly args: unknown[];
+  readonly headers: Headers | undefined;
+  readonly chain: number;
+}
+
+/** Each method returns a value or a promise. */
+export interface Program {
+  load(): unknown;
+  invoke(call: ProgramCall): unknown;
+  endRequest(chain: number): unknown;
+  stop(): unknown;
+}

@@ -1,0 +1,98 @@
+import { fileURLToPath } from "node:url";
+import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+
+/** Lines and columns count from 1. */
+export interface SourcePlace {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** Starts the name of each source in a bundle that is ours and not the user's. */
+export const OWN_SOURCE = "pienza:";
+
+const OWN_FOLDER = new URL("../../../", import.meta.url);
+const OWN_PATHS = ["runtime/", "implementations/"].flatMap((folder) => {
+  const url = new URL(folder, OWN_FOLDER);
+  return [url.href, fileURLToPath(url)];
+});
+const FRAME = /^ {4}at /;
+const POSITION = /^(\d{1,9})(?::(\d{1,9}))?(\)?)$/;
+/** A built-in, or a file on disk that the user's code loaded by itself. */
+const FOREIGN_FRAME = /[( ](?:native\)|<anonymous>\)|node:|file:|\/|[A-Z]:\\)/;
+const MAX_CACHED_MAPS = 16;
+
+const maps = new Map<string, TraceMap>();
+
+function traceMap(sourceMap: string): TraceMap {
+  let map = maps.get(sourceMap);
+  if (map === undefined) {
+    if (maps.size >= MAX_CACHED_MAPS) maps.clear();
+    maps.set(sourceMap, (map = new TraceMap(sourceMap)));
+  }
+  return map;
+}
+
+interface BundleFrame {
+  /** Undefined if the code is not the user's. */
+  readonly place: SourcePlace | undefined;
+  readonly before: string;
+  readonly after: string;
+}
+
+function bundleFrame(text: string, file: string, sourceMap: string | undefined): BundleFrame | undefined {
+  const start = FRAME.test(text) ? text.lastIndexOf(`${file}:`) : -1;
+  if (start < 0 || !"( ".includes(text.charAt(start - 1))) return undefined;
+  const position = POSITION.exec(text.slice(start + file.length + 1));
+  if (position === null) return undefined;
+  const [line, column] = [Math.max(1, Number(position[1])), Math.max(1, Number(position[2] ?? 1))];
+  const place = sourceMap === undefined ? { file, line, column } : original(sourceMap, line, column);
+  return { place, before: text.slice(0, start), after: position[3] ?? "" };
+}
+
+function original(sourceMap: string, line: number, column: number): SourcePlace | undefined {
+  const map = traceMap(sourceMap);
+  let found = originalPositionFor(map, { line, column: column - 1 });
+  // An engine may point into the indentation, where nothing is mapped.
+  if (found.source === null) found = originalPositionFor(map, { line, column: column - 1, bias: -1 });
+  if (found.source === null || found.source.startsWith(OWN_SOURCE)) return undefined;
+  return { file: found.source, line: found.line, column: found.column + 1 };
+}
+
+/**
+ * Rewrites a V8 or QuickJS stack so that frames in the bundle `file` show the user's files and lines,
+ * and drops our own frames. A stack that never enters the bundle is returned as it is.
+ */
+export function mapStack(stack: string, file: string, sourceMap: string | undefined): string {
+  if (!stack.includes(`${file}:`)) return stack;
+  const kept: string[] = [];
+  // Foreign frames are of interest only if the user's code called them.
+  let foreign: string[] = [];
+  for (const text of stack.split("\n")) {
+    const frame = bundleFrame(text, file, sourceMap);
+    if (frame?.place) {
+      const { place, before, after } = frame;
+      kept.push(foreign.concat(`${before}${place.file}:${place.line}:${place.column}${after}`).join("\n"));
+      foreign = [];
+    } else if (!FRAME.test(text)) {
+      kept.push(text);
+      foreign = [];
+    } else if (!frame && FOREIGN_FRAME.test(text) && !OWN_PATHS.some((path) => text.includes(path))) {
+      foreign.push(text);
+    }
+  }
+  return kept.join("\n");
+}
+
+/** The innermost place in the user's code. */
+export function firstUserFrame(
+  stack: string,
+  file: string,
+  sourceMap: string | undefined,
+): SourcePlace | undefined {
+  for (const text of stack.split("\n")) {
+    const place = bundleFrame(text, file, sourceMap)?.place;
+    if (place) return place;
+  }
+  return undefined;
+}

@@ -1,7 +1,0 @@
-import type { DataBinding } from "../../spi.js";
-import { bothWays } from "../standard/edges.js";
-
-export default {
-  languages: ["TypeScript", "Spring", "JavaScript", "Python", "Ruby"],
-  transformers: bothWays("class", "value", 10, new URL("./transformers.js", import.meta.url)),
-} satisfies DataBinding;

@@ -1,4 +1,0 @@
-import type { DataBinding } from "../../spi.js";
-import { bothWays } from "./edges.js";
-
-export default { transformers: bothWays("value", "element", 30) } satisfies DataBinding;

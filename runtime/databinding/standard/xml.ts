@@ -1,6 +1,0 @@
-import type { DataBinding } from "../../spi.js";
-import { bothWays } from "./edges.js";
-
-export default {
-  transformers: [...bothWays("value", "xml", 45), ...bothWays("element", "xml", 20)],
-} satisfies DataBinding;

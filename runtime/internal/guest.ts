@@ -1,0 +1,18 @@
+// What built-in code that is bundled into a sandbox takes from the core. None of it needs Node.
+export {
+  ANY,
+  resolveType,
+  type Contract,
+  type DataType,
+  type EnumType,
+  type Field,
+  type NamedTypes,
+  type Operation,
+  type RecordType,
+  type ResolvedType,
+  type ScalarKind,
+} from "../core/contracts/contract.js";
+export { faultOf } from "../core/contracts/fault-names.js";
+export type { ClassFinder, UserClass } from "../core/databinding/objects.js";
+export { operationOf } from "../core/databinding/parts.js";
+export { setField } from "../core/wire/codec/values.js";

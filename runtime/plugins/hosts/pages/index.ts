@@ -1,0 +1,130 @@
+// The host named "pages": scaDomain.js, and the channel that pushes to the pages that load it.
+import { readFile } from "node:fs/promises";
+import type {
+  BoundEndpoint,
+  HostType,
+  HttpExchange,
+  HttpHost,
+  HttpMount,
+  HttpRoute,
+  Listener,
+  StartContext,
+} from "../../../spi.js";
+import { encodePath } from "../../shared/http/address.js";
+import type { Outlet, Pages } from "../../shared/http/pages.js";
+import { overloaded, Refusal, requireAuthenticator, requireMethod } from "../../shared/http/refusal.js";
+import { MAX_REQUESTS } from "../../shared/http/settings.js";
+import type { Manifest, PageService } from "./manifest.js";
+import { HEARTBEAT_MS, PushChannel } from "./push-channel.js";
+
+const CLIENT = new URL("./page.guest.js", import.meta.url);
+const SCRIPT_HEADERS = { "content-type": "text/javascript; charset=utf-8", "cache-control": "no-cache" };
+
+interface PageReference {
+  readonly name: string;
+  readonly isGuarded: boolean;
+}
+
+class PageHost implements Pages {
+  private readonly services = new Set<PageService>();
+  private readonly references = new Set<PageReference>();
+  private channel: PushChannel | undefined;
+  private mounting: Promise<HttpMount[]> | undefined;
+  private client: Promise<string> | undefined;
+
+  constructor(
+    private readonly http: HttpHost,
+    private readonly context: StartContext,
+  ) {}
+
+  async offer({ bindingName, behaviour }: BoundEndpoint, route: HttpRoute): Promise<Listener> {
+    // A service on a port of its own is out of the script's reach, and must not open the script's port.
+    const isElsewhere = route.port !== undefined && this.context.options.port === undefined;
+    if (isElsewhere) return this.http.mount(route);
+    if (route.isGuarded) requireAuthenticator(this.context.options);
+    await this.mountOwnRoutes();
+    const mount = await this.http.mount(route);
+    const service = {
+      name: bindingName,
+      url: `..${encodePath(route.path)}`,
+      endingOperations: behaviour.isConversational ? (behaviour.endingOperations ?? []) : undefined,
+    };
+    this.services.add(service);
+    return {
+      drain: () => mount.drain(),
+      close: () => {
+        this.services.delete(service);
+        mount.close();
+      },
+    };
+  }
+
+  async openOutlet(name: string, isGuarded: boolean): Promise<Outlet> {
+    if (isGuarded) requireAuthenticator(this.context.options);
+    await this.mountOwnRoutes();
+    const channel = (this.channel ??= new PushChannel(this.context.log));
+    const reference = { name, isGuarded };
+    this.references.add(reference);
+    return {
+      push: (json) => channel.push(json, isGuarded),
+      close: async () => {
+        if (!this.references.delete(reference) || this.references.size > 0) return;
+        this.channel = undefined;
+        await channel.close();
+      },
+    };
+  }
+
+  async close(): Promise<void> {
+    for (const mount of (await this.mounting) ?? []) mount.close();
+  }
+
+  private async mountOwnRoutes(): Promise<void> {
+    const { http } = this;
+    this.mounting ??= Promise.all([
+      http.mount({
+        path: "/SCADomain/scaDomain.js",
+        isAuxiliary: true,
+        isStatic: true,
+        handle: this.sendScript,
+      }),
+      http.mount({ path: "/SCADomain/push", isAuxiliary: true, handle: this.admitPage }),
+    ]);
+    await this.mounting.catch((error: unknown) => {
+      this.mounting = undefined;
+      throw error;
+    });
+  }
+
+  private readonly sendScript = async (exchange: HttpExchange): Promise<void> => {
+    requireMethod(exchange, ["GET", "HEAD"]);
+    const client = await (this.client ??= readFile(CLIENT, "utf8"));
+    const manifest: Manifest = {
+      scriptUrl: exchange.url,
+      services: [...this.services],
+      references: [...new Set([...this.references].map(({ name }) => name))],
+      heartbeat: HEARTBEAT_MS,
+    };
+    exchange.reply(
+      200,
+      SCRIPT_HEADERS,
+      `(() => {\n${client}guest.install(${JSON.stringify(manifest)});\n})();\n`,
+    );
+  };
+
+  /** Only by POST, for which a browser always tells the page's origin. */
+  private readonly admitPage = async (exchange: HttpExchange): Promise<void> => {
+    requireMethod(exchange, ["POST"]);
+    const isGuarded = [...this.references].some((reference) => reference.isGuarded);
+    if (isGuarded) await exchange.authenticate();
+    const { channel } = this;
+    if (channel === undefined) throw new Refusal(503, "No reference pushes to pages at present.");
+    if (channel.size >= (this.context.options.maxRequests ?? MAX_REQUESTS)) throw overloaded();
+    exchange.request.resume();
+    channel.join(exchange.response, isGuarded);
+  };
+}
+
+export default {
+  start: async (context) => new PageHost(await context.registry.host<HttpHost>("http"), context),
+} satisfies HostType<Pages>;
