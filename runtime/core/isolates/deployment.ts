@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
 import { append } from "../assembly/context.js";
 import type { ErrorRecord } from "../errors/error-record.js";
@@ -9,17 +8,9 @@ import { WireStats } from "../wire/calls/wire-stats.js";
 import type { Fleet, Placed } from "./fleet.js";
 import type { Site } from "./host-thread.js";
 import type { Isolate } from "./isolate.js";
-import {
-  analyseCalls,
-  callersFirst,
-  partByThread,
-  place,
-  type CallGraph,
-  type Group,
-  type PlacementOptions,
-} from "./placement.js";
+import { analyseCalls, callersFirst, place, type PlacementOptions } from "./placement.js";
 import type { ComponentSpec } from "./protocol.js";
-import { hasPeersOutside, isSameComponent } from "./sameness.js";
+import { planUpdate, replacedExits, type PlannedGroup, type RunningLayout } from "./update-plan.js";
 
 /** A running component that wires can lead to. */
 export interface Destination extends Placed {
@@ -56,11 +47,10 @@ export class Deployment {
   readonly specs: ComponentSpec[] = [];
   private readonly destinations = new Map<string, Destination>();
   private readonly isolates: Isolate[] = [];
-  private readonly graph: CallGraph;
-  private readonly requestKeepers: readonly BuiltComponent[];
+  private readonly layout: RunningLayout;
   private readonly threadsOf = new Map<string, readonly Isolate[]>();
   /** Components that run under another version of this deployment, which starts and stops them. */
-  private borrowed = new Set<string>();
+  private borrowed: ReadonlySet<string>;
   private readonly failed = new Set<string>();
 
   /** With `previous`, unchanged components keep running where they are. It goes on serving until `takeOver`. */
@@ -70,19 +60,24 @@ export class Deployment {
     private readonly options: DeploymentOptions,
     previous?: Deployment,
   ) {
-    this.requestKeepers = assembly.components.filter(({ implementation }) => implementation.keepsRequests);
-    const groups = place(assembly.components, options);
+    const { components } = assembly;
+    const groups = place(components, options);
     const sharingStack = new Set(
       groups.flatMap(({ profile, members, pool }) =>
         profile.holdsSandboxes && (members.length > 1 || pool !== undefined) ? members : [],
       ),
     );
-    this.graph = analyseCalls(assembly.components, (component) => sharingStack.has(component));
-    if (previous) this.borrowed = this.unchangedSince(previous);
-    const staysOn = (uri: string) =>
-      this.borrowed.has(uri) ? previous?.threadsOf.get(uri)?.[0]?.thread : undefined;
-    for (const group of groups.flatMap((each) => partByThread(each, staysOn)))
-      this.acquireThreads(group, previous);
+    this.layout = {
+      components,
+      graph: analyseCalls(components, (component) => sharingStack.has(component)),
+      tracksCalls: options.tracksCalls ?? false,
+      requestKeepers: components.filter(({ implementation }) => implementation.keepsRequests),
+      threadsOf: this.threadsOf,
+      failed: this.failed,
+    };
+    const plan = planUpdate(this.layout, groups, previous?.layout);
+    this.borrowed = plan.kept;
+    for (const group of plan.groups) this.acquireThreads(group);
     for (const { uri, limits, isolation } of assembly.components) {
       const threads: readonly Site[] | undefined = this.threadsOf.get(uri);
       const sites = threads?.slice(0, isolation.workers) ?? [fleet.host];
@@ -102,7 +97,10 @@ export class Deployment {
    * swapped once its old callers have gone, since their calls in flight may rely on its old operations.
    */
   async takeOver(previous: Deployment, closed: Promise<void>): Promise<void> {
-    const exits = this.exitsReplacing(previous);
+    const exits = replacedExits(previous.layout, this.layout, this.borrowed).map(({ before, after }) => ({
+      from: previous.find(before),
+      to: this.find(after),
+    }));
     previous.borrowed = this.borrowed;
     this.borrowed = new Set();
     const handOver = (uri: string) => {
@@ -110,7 +108,7 @@ export class Deployment {
       return Promise.all([to && this.fleet.redirect([{ from: previous.destinationOf(uri), to }]), closed]);
     };
     // A client may go before the service that calls it back, since its successor takes the callbacks.
-    const stopped = previous.stopInOrder(callersFirst(previous.graph.order), handOver);
+    const stopped = previous.stopInOrder(callersFirst(previous.layout.graph.order), handOver);
     await Promise.all([this.fleet.redirect(exits), stopped, closed]);
   }
 
@@ -124,8 +122,8 @@ export class Deployment {
   /** Call `stop` afterwards, even if there are failures. No code loads unless `mayLoad` agrees. */
   async start(onFailure?: (failure: StartFailure) => void, mayLoad = () => true): Promise<StartFailure[]> {
     this.distribute();
-    const { reentry } = this.graph;
-    const order = this.own(this.graph.order);
+    const { reentry } = this.layout.graph;
+    const order = this.own(this.layout.graph.order);
     const failures = new Map<BuiltComponent, StartFailure>();
     const attempt = async (components: readonly BuiltComponent[], step: "start" | "load") => {
       const unfailed = components.filter((component) => !failures.has(component));
@@ -157,7 +155,7 @@ export class Deployment {
 
   /** Callers stop before their targets, so that their clean-up can still make calls. */
   stop(): Promise<void> {
-    return this.stopInOrder(this.graph.order.toReversed());
+    return this.stopInOrder(this.layout.graph.order.toReversed());
   }
 
   /** Each component waits for those of its callers that come before it. */
@@ -185,54 +183,13 @@ export class Deployment {
     return components.filter(({ uri }) => !this.borrowed.has(uri));
   }
 
-  /** A binding's way out closes with the version that opened it, so a component that stays must turn to the new one. */
-  private exitsReplacing(previous: Deployment): { from: Placed; to: Placed }[] {
-    const exitsOf = (deployment: Deployment, { references }: BuiltComponent) =>
-      references.flatMap(({ targets }) =>
-        targets.flatMap((each) => (each.binding ? [deployment.find(each)] : [])),
-      );
-    const earlier = new Map(previous.assembly.components.map((each) => [each.uri, each]));
-    return this.assembly.components.flatMap((component) => {
-      const before = this.borrowed.has(component.uri) ? earlier.get(component.uri) : undefined;
-      const later = exitsOf(this, component);
-      return before
-        ? exitsOf(previous, before).map((from, index) => ({ from, to: later[index] as Placed }))
-        : [];
-    });
-  }
-
-  private unchangedSince(previous: Deployment): Set<string> {
-    const setting = ({ options, requestKeepers }: Deployment) =>
-      JSON.stringify([options.tracksCalls, requestKeepers.map(({ uri }) => uri)]);
-    const earlier = new Map(
-      setting(this) === setting(previous) ? previous.assembly.components.map((each) => [each.uri, each]) : [],
-    );
-    const isUnchanged = (component: BuiltComponent) => {
-      const before = earlier.get(component.uri);
-      if (before === undefined || previous.failed.has(component.uri) || hasPeersOutside(component))
-        return false;
-      return (
-        this.graph.reentry.get(component) === previous.graph.reentry.get(before) &&
-        isSameComponent(component, before)
-      );
-    };
-    return new Set(this.assembly.components.filter(isUnchanged).map(({ uri }) => uri));
-  }
-
-  /** A group stays on its threads if any member stays, and they still suit it. */
-  private acquireThreads({ profile, members, pool }: Group, previous: Deployment | undefined): void {
-    const count = members.reduce((most, { isolation }) => Math.max(most, isolation.workers), 1);
-    const staying = members.find(({ uri }) => this.borrowed.has(uri));
-    const held = (staying && previous?.threadsOf.get(staying.uri)) ?? [];
-    const suits = held.length === count && isDeepStrictEqual(held[0]?.profile, profile);
-    const isolates = suits
-      ? held.map((isolate) => this.fleet.share(isolate))
-      : Array.from({ length: count }, (_, index) => this.fleet.acquire(profile, pool && `${pool} ${index}`));
+  private acquireThreads({ profile, members, pool, threadCount, keptThreads }: PlannedGroup): void {
+    const acquire = (_: unknown, index: number) => this.fleet.acquire(profile, pool && `${pool} ${index}`);
+    const isolates =
+      keptThreads?.map((isolate) => this.fleet.share(isolate)) ??
+      Array.from({ length: threadCount }, acquire);
     this.isolates.push(...isolates);
-    for (const { uri } of members) {
-      this.threadsOf.set(uri, isolates);
-      if (!suits) this.borrowed.delete(uri);
-    }
+    for (const { uri } of members) this.threadsOf.set(uri, isolates);
   }
 
   private destinationOf(uri: string): Destination {
@@ -273,7 +230,7 @@ export class Deployment {
       };
     };
     const { spanCollector } = this.fleet;
-    const listeners = this.requestKeepers.filter(
+    const listeners = this.layout.requestKeepers.filter(
       (keeper) => keeper === component || component.references.length > 0,
     );
     return {
@@ -288,7 +245,7 @@ export class Deployment {
       wantsExactValues: implementation.wantsExactValues ?? false,
       tracksCalls:
         (implementation.tracksCalls ?? false) ||
-        (this.options.tracksCalls ?? false) ||
+        this.layout.tracksCalls ||
         listeners.length > 0 ||
         spanCollector !== undefined,
       spanCollector: spanCollector && { target: spanCollector, service: "", stats: new WireStats().buffer },
@@ -296,7 +253,7 @@ export class Deployment {
       byReference: implementation.byReference,
       requestListeners: listeners.map(({ uri }) => wire({ component: uri, service: "", isExternal: false })),
       isCheckOnly: this.options.isCheckOnly ?? false,
-      reentry: this.graph.reentry.get(component) ?? "possible",
+      reentry: this.layout.graph.reentry.get(component) ?? "possible",
       views: component.views,
       properties: component.properties,
       propertyTypes: component.propertyTypes,

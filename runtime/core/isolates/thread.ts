@@ -24,7 +24,7 @@ export default function serve(init: ThreadInit): Promise<never> {
   if (!init.holdsSandboxes) captureOutput(server);
   const measure = () => {
     status.heap = getHeapStatistics().used_heap_size;
-    for (const slot of server.slots.values()) slot.measure();
+    for (const slot of server.slots.values()) slot.lifecycle.measure();
   };
   setInterval(measure, MEASURE_MS);
   measure();

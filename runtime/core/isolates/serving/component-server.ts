@@ -67,11 +67,11 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
   }
 
   async start(id: number): Promise<ErrorRecord | undefined> {
-    return this.slot(id)?.start();
+    return this.slot(id)?.lifecycle.start();
   }
 
   async load(id: number): Promise<ErrorRecord | undefined> {
-    return this.slot(id)?.load();
+    return this.slot(id)?.lifecycle.load();
   }
 
   async leaveReplaced(): Promise<void> {
@@ -86,7 +86,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
     const until = now() + slot.limits.timeout;
     this.board.poll();
     while (!slot.isIdle && now() < until) await delay(DRAIN_POLL_MS);
-    await slot.remove();
+    await slot.lifecycle.remove();
     this.slots.delete(id);
     this.board.callees.delete(id);
   }

@@ -88,7 +88,7 @@ export abstract class Executor implements Callee {
   }
 
   /** Starts a call. Its time to run is counted from here, so that a long queue never causes a kill. */
-  protected begin<Subject>(
+  begin<Subject>(
     invocation: Invocation,
     at: number,
     task: (subject: Subject, invocation: Invocation) => void,
