@@ -4,7 +4,8 @@ import type { Contribution } from "../contribution/contribution.js";
 import { Documents } from "../contribution/documents.js";
 import { statsOf } from "../contribution/folder.js";
 import { openSource } from "../contribution/source.js";
-import { append, type Context } from "./context.js";
+import { append } from "../util/collections.js";
+import type { Context } from "./context.js";
 import { readManifest, type Manifest, type Share } from "./read/manifest.js";
 
 const keyOf = ({ kind, name }: Pick<Share, "kind" | "name">) => `${kind} ${name}`;

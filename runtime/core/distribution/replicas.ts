@@ -1,9 +1,9 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Msg, NatsConnection, Subscription } from "@nats-io/transport-node";
-import { append } from "../assembly/context.js";
 import { failure } from "../errors/exceptions.js";
 import { DEFAULT_LIMITS } from "../limits/limits.js";
 import { continueTrace } from "../telemetry/propagation.js";
+import { append } from "../util/collections.js";
 import type { Headers } from "../wire/calls/interceptor.js";
 import type { ChainPosition } from "../wire/calls/invocation.js";
 import type { CallbackAddress } from "../wire/calls/port.js";

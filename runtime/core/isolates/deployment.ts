@@ -1,6 +1,6 @@
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
-import { append } from "../assembly/context.js";
 import type { ErrorRecord } from "../errors/error-record.js";
+import { append } from "../util/collections.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
 import type { Exchange } from "../wire/calls/exchange.js";
 import type { RouteSpec } from "../wire/calls/route.js";

@@ -1,5 +1,5 @@
 import type { BuiltComponent } from "../assembly/assembly.js";
-import { append } from "../assembly/context.js";
+import { append } from "../util/collections.js";
 import type { ThreadProfile } from "./launcher.js";
 import type { Reentry } from "./protocol.js";
 

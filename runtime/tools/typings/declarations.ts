@@ -1,5 +1,5 @@
-import { cached } from "../../core/assembly/context.js";
 import { ANY, type Contract, type DataType, type NamedTypes } from "../../core/contracts/contract.js";
+import { cached } from "../../core/util/collections.js";
 import { Names } from "./names.js";
 
 /** The named types of one generated file. Each is declared once, when it is first used. */

@@ -1,4 +1,3 @@
-import { append } from "../../core/assembly/context.js";
 import {
   ANY,
   type Contract,
@@ -8,6 +7,7 @@ import {
   type RecordType,
   type ScalarKind,
 } from "../../core/contracts/contract.js";
+import { append } from "../../core/util/collections.js";
 import { Declarations } from "./declarations.js";
 import { Names, NOTICE, quote } from "./names.js";
 import type { Global } from "./survey.js";

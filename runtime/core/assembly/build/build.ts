@@ -1,7 +1,8 @@
 import { failure } from "../../errors/exceptions.js";
 import type { Configuration } from "../../extensions/implementation-type.js";
+import { append, byName } from "../../util/collections.js";
 import type { Assembly, BuiltComponent, Endpoint, WiredReference } from "../assembly.js";
-import { append, byName, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import { configureProperties, type Properties } from "../properties/configure.js";
 import { overrideProperty } from "../resolve/component-type.js";
 import { callExtension } from "../resolve/extensions.js";

@@ -1,8 +1,9 @@
 import type { Contract } from "../../contracts/contract.js";
 import { contractCheck, requireCompatible, type Joint } from "../../contracts/enforcement.js";
 import type { ServiceInterface } from "../../extensions/interface-style.js";
+import { cached } from "../../util/collections.js";
 import type { Headers, InterceptorSpec, ServiceInterceptorSpec } from "../../wire/calls/interceptor.js";
-import { cached, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { ResolvedComponent } from "../resolve/resolve.js";
 import type { Traits } from "../traits.js";
 import type { ServiceEnd } from "./directory.js";

@@ -1,6 +1,7 @@
 import { didYouMean, rationedSuggestions } from "../../monitor/suggest.js";
+import { append } from "../../util/collections.js";
 import type { Endpoint } from "../assembly.js";
-import { append, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { BindingModel, Contract, Target } from "../model.js";
 import { isScaBinding } from "../read/contracts.js";
 import type { Level, ResolvedComponent } from "../resolve/resolve.js";

@@ -1,5 +1,6 @@
 import { rationedSuggestions } from "../../monitor/suggest.js";
-import { byName, type Context } from "../context.js";
+import { byName } from "../../util/collections.js";
+import type { Context } from "../context.js";
 import type { Multiplicity, Named, ReferenceModel, Target, WireModel } from "../model.js";
 import { overrideContract } from "../resolve/component-type.js";
 import type { Level, ResolvedComponent } from "../resolve/resolve.js";

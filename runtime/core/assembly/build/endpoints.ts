@@ -1,10 +1,11 @@
 import { contractCheck } from "../../contracts/enforcement.js";
 import type { BoundEndpoint } from "../../extensions/binding-type.js";
 import type { Behaviour } from "../../extensions/implementation-type.js";
+import { append, cached } from "../../util/collections.js";
 import type { Exchange } from "../../wire/calls/exchange.js";
 import type { InterceptorSpec, ServiceInterceptorSpec } from "../../wire/calls/interceptor.js";
 import type { Endpoint, ResolvedBinding, ServiceBinding, WiredReference } from "../assembly.js";
-import { append, cached, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { BindingModel } from "../model.js";
 import { keyOf, keysMetBy } from "../policy/definitions.js";
 import { Guard, Policies, type Need, type Subject } from "../policy/policies.js";

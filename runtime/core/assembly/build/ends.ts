@@ -1,6 +1,6 @@
 import type { Contract } from "../../contracts/contract.js";
 import type { Views } from "../../databinding/databinding.js";
-import { cached } from "../context.js";
+import { cached } from "../../util/collections.js";
 import { joinSchemas } from "../resolve/imported-schemas.js";
 import type { Level, ResolvedComponent } from "../resolve/resolve.js";
 import type { Traits } from "../traits.js";

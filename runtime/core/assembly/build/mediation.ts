@@ -6,9 +6,10 @@ import type { MediatorSettings, Stage } from "../../databinding/mediator.js";
 import { Planner, prevailing, VALUE, type Plan, type PlannedEnd } from "../../databinding/planner.js";
 import type { Reporter } from "../../monitor/monitor.js";
 import type { Location } from "../../monitor/problem.js";
+import { cached } from "../../util/collections.js";
 import type { InterceptorSpec } from "../../wire/calls/interceptor.js";
 import type { BuiltComponent, Endpoint, WiredReference } from "../assembly.js";
-import { cached, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { ComponentEnds, DeclaredEnd, Ends } from "./ends.js";
 
 const MEDIATOR = new URL("../../databinding/mediator.js", import.meta.url).href;

@@ -1,6 +1,7 @@
 import type { Location } from "../../monitor/problem.js";
+import { append } from "../../util/collections.js";
 import type { Endpoint } from "../assembly.js";
-import { append, reportUnmet, type Context } from "../context.js";
+import { reportUnmet, type Context } from "../context.js";
 import type { BindingModel, Multiplicity, Target } from "../model.js";
 import { isScaBinding } from "../read/contracts.js";
 import { isKnown, type Level, type ResolvedComponent } from "../resolve/resolve.js";

@@ -1,7 +1,8 @@
 import { posix } from "node:path";
+import { append } from "../../util/collections.js";
 import { expandName, type QName, type XmlElement } from "../../xml/element.js";
 import { canonicalNamespace, isSca } from "../../xml/namespaces.js";
-import { append, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { Library } from "../library.js";
 import { policyNames } from "../read/policies.js";
 import { readRoot, requiredAttribute } from "../read/vocabulary.js";

@@ -1,7 +1,8 @@
 import type { PolicySubject } from "../../extensions/policy-provider.js";
+import { cached } from "../../util/collections.js";
 import type { InterceptorSpec } from "../../wire/calls/interceptor.js";
 import type { QName } from "../../xml/element.js";
-import { cached, reportUnmet, type Context } from "../context.js";
+import { reportUnmet, type Context } from "../context.js";
 import type { Library } from "../library.js";
 import { isConversational } from "../read/policies.js";
 import { callExtension, resolveContext } from "../resolve/extensions.js";

@@ -1,6 +1,7 @@
 import { rationedSuggestions } from "../../monitor/suggest.js";
+import { byName } from "../../util/collections.js";
 import type { BuiltComponent } from "../assembly.js";
-import { byName, reportUnmet, type Context } from "../context.js";
+import { reportUnmet, type Context } from "../context.js";
 import type { PropertyModel, PropertyScope as Scope } from "../model.js";
 import { UNUSABLE } from "../read/property.js";
 import { overrideProperty } from "../resolve/component-type.js";

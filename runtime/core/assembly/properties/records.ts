@@ -1,5 +1,6 @@
+import { append } from "../../util/collections.js";
 import { expandName, type XmlElement } from "../../xml/element.js";
-import { append, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { Library } from "../library.js";
 import type { PropertyModel } from "../model.js";
 import { InvalidValue, parseBoolean, parseSimple, TEXT, type SimpleType } from "../xsd.js";

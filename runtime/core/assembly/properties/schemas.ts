@@ -1,8 +1,9 @@
 import type { DeclaredField } from "../../extensions/implementation-type.js";
 import type { Location } from "../../monitor/problem.js";
+import { cached } from "../../util/collections.js";
 import { expandName, splitName, type QName, type XmlElement } from "../../xml/element.js";
 import { XSD } from "../../xml/namespaces.js";
-import { cached, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { Library } from "../library.js";
 import { words } from "../read/vocabulary.js";
 import { SIMPLE_TYPES, TEXT, type SimpleType } from "../xsd.js";

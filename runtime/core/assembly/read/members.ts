@@ -1,5 +1,6 @@
+import { withoutRepeats } from "../../util/collections.js";
 import type { XmlElement } from "../../xml/element.js";
-import { withoutRepeats, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { Library } from "../library.js";
 import type { Members, Named } from "../model.js";
 import { readReference, readService } from "./contracts.js";

@@ -1,7 +1,7 @@
 import type { Behaviour, ComponentType } from "../../extensions/implementation-type.js";
 import type { Location } from "../../monitor/problem.js";
+import { byName } from "../../util/collections.js";
 import type { QName } from "../../xml/element.js";
-import { byName } from "../context.js";
 import type { BindingModel, Contract, Members, PropertyModel, ReferenceModel } from "../model.js";
 import { combine, NO_TRAITS } from "../traits.js";
 

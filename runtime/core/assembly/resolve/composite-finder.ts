@@ -1,7 +1,8 @@
 import { posix } from "node:path";
 import { rationedSuggestions } from "../../monitor/suggest.js";
+import { append, cached } from "../../util/collections.js";
 import { expandName, splitName, type XmlElement } from "../../xml/element.js";
-import { append, cached, reportUnmet, type Context } from "../context.js";
+import { reportUnmet, type Context } from "../context.js";
 import type { Library } from "../library.js";
 import { requiredAttribute } from "../read/vocabulary.js";
 

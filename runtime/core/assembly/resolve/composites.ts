@@ -1,9 +1,10 @@
 import { untrustedXmlSize } from "../../contribution/documents.js";
 import { SIZE } from "../../limits/quantity.js";
 import type { Location } from "../../monitor/problem.js";
+import { cached, withoutRepeats } from "../../util/collections.js";
 import type { XmlElement } from "../../xml/element.js";
 import { isSca } from "../../xml/namespaces.js";
-import { cached, withoutRepeats, type Context } from "../context.js";
+import type { Context } from "../context.js";
 import type { Library } from "../library.js";
 import type { ComponentModel, CompositeModel, Named } from "../model.js";
 import { readComposite } from "../read/composite.js";

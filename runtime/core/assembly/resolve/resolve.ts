@@ -1,7 +1,8 @@
 import type { Implementation } from "../../extensions/implementation-type.js";
+import { cached, withoutRepeats } from "../../util/collections.js";
 import type { XmlElement } from "../../xml/element.js";
 import { canonicalNamespace, PIENZA, SCA_1_0 } from "../../xml/namespaces.js";
-import { cached, reportUnmet, withoutRepeats, type Context } from "../context.js";
+import { reportUnmet, type Context } from "../context.js";
 import type { Library } from "../library.js";
 import type { ComponentModel, CompositeModel, Members } from "../model.js";
 import { layerIsolate } from "../read/isolate.js";
