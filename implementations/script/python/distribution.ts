@@ -2,7 +2,9 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
+import { readKnownFile } from "../../shared/sandbox/known-builds.js";
 import { withMemoryMaximum } from "../../shared/sandbox/wasm-memory.js";
+import PYODIDE from "./builds.json" with { type: "json" };
 
 /** What every interpreter on a thread is made from. Nothing in it is ever changed. */
 interface Distribution {
@@ -20,7 +22,7 @@ interface Distribution {
 const MAX_COMPILED_MODULES = 4;
 
 const require = createRequire(import.meta.url);
-const readPyodide = (name: string) => readFileSync(require.resolve(`pyodide/${name}`));
+const readPyodide = (name: string) => readKnownFile(PYODIDE, require.resolve(`${PYODIDE.package}/${name}`));
 const compiledModules = new Map<number, WebAssembly.Module>();
 let loaded: Distribution | undefined;
 
@@ -45,7 +47,7 @@ function load(): Distribution {
   const emscripten = readPyodide("pyodide.asm.mjs");
   const standardLibrary = readPyodide("python_stdlib.zip");
   // V8's version decides which call trampoline Pyodide installs, and the memory records that choice.
-  const parts = [process.versions.v8, readPyodide("package.json"), emscripten, standardLibrary, realm];
+  const parts = [process.versions.v8, JSON.stringify(PYODIDE), realm];
   const hash = createHash("sha256");
   for (const part of [...parts, ...[...guestFiles].flat()]) hash.update(part);
   return {
@@ -61,7 +63,10 @@ function asScript(filename: string, body: string): Script {
   return new Script(`(function () { "use strict"; ${body}\n})()`, { filename });
 }
 
-/** A dynamic import would reject with an error of the host's realm, so none may remain. */
+/**
+ * A dynamic import would reject with an error of the host's realm, so none may remain.
+ * `npm run engines` checks that the build has module syntax in these forms alone.
+ */
 function withoutModuleSyntax(source: string): string {
   return source
     .replace(/\bimport\s*\(/g, "Promise.reject(")

@@ -1,22 +1,20 @@
 import { readFile } from "node:fs/promises";
-import { Cursor, leb128, withMemoryMaximum } from "../../shared/sandbox/wasm-memory.js";
-import { RUBY_PACKAGE } from "./locate.js";
+import { identifyBuild, sha256Of } from "../../shared/sandbox/known-builds.js";
+import {
+  Cursor,
+  findSection,
+  leb128,
+  SECTION,
+  withMemoryMaximum,
+  type Replacement,
+} from "../../shared/sandbox/wasm-memory.js";
+import RUBY from "./builds.json" with { type: "json" };
 
 /** An import of the JavaScript bridge, taken over to grow memory because it has the type of `memory.grow`. */
-export const GROW_IMPORT = "is-js: func(value: handle<js-abi-value>) -> bool";
-const GROW_IMPORT_INDEX = 3;
+export const GROW_IMPORT = RUBY.growImport;
 
-const HEADER_SIZE = 8;
-const EXPORT_SECTION = 7;
 const GLOBAL = 3;
 const CALL = 0x10;
-const EXPORTED_GLOBALS = { stackPointer: 0, asyncifyData: 2 };
-
-/** In sbrk, the only place where memory grows: i32.const 16, i32.shr_u, memory.grow, local.tee 0, i32.const -1. */
-const SBRK = Buffer.from("41107640002200417f", "hex");
-const GROW_OFFSET = 3;
-/** asyncify_start_unwind: sets global 1 to "unwinding", and global 2 to its argument. */
-const START_UNWIND = Buffer.from("4101240120002402", "hex");
 
 const modules = new Map<string, WeakRef<Promise<WebAssembly.Module>>>();
 
@@ -34,37 +32,22 @@ export function compiledRuby(path: string, memory: number): Promise<WebAssembly.
 
 async function compile(path: string, memory: number): Promise<WebAssembly.Module> {
   const binary = await readFile(path);
-  const sbrk = binary.indexOf(SBRK);
-  if (sbrk < 0 || binary.lastIndexOf(SBRK) !== sbrk || !binary.includes(START_UNWIND)) throw unknownBuild();
+  // The host has checked the file, but it may have been replaced since, and the patches go by offset.
+  const { growOffset, growImportIndex, globals } = identifyBuild(RUBY, path, sha256Of(binary));
   // Only by growing the memory itself can the host tell a real shortage from `raise NoMemoryError`.
-  binary.set([CALL, GROW_IMPORT_INDEX], sbrk + GROW_OFFSET);
-  const module = await WebAssembly.compile(withMemoryMaximum(withGlobalsExported(binary), memory));
-  if (WebAssembly.Module.imports(module)[GROW_IMPORT_INDEX]?.name !== GROW_IMPORT) throw unknownBuild();
-  return module;
+  binary.set([CALL, growImportIndex], growOffset);
+  return WebAssembly.compile(withMemoryMaximum(binary, memory, exportsWith(globals, binary)));
 }
 
-function unknownBuild(): Error {
-  return new Error(
-    `This build of Ruby is not one that Pienza knows. Run: npm install ${RUBY_PACKAGE}@2.10.1`,
-  );
-}
-
-function withGlobalsExported(binary: Buffer): Buffer {
-  const cursor = new Cursor(binary, HEADER_SIZE);
-  for (;;) {
-    const start = cursor.offset;
-    const id = cursor.next();
-    const end = cursor.next() + cursor.offset;
-    if (id === EXPORT_SECTION) {
-      const added = Object.entries(EXPORTED_GLOBALS);
-      const content = [
-        ...leb128(cursor.next() + added.length),
-        ...binary.subarray(cursor.offset, end),
-        ...added.flatMap(([name, index]) => [name.length, ...Buffer.from(name), GLOBAL, index]),
-      ];
-      const section = Uint8Array.from([EXPORT_SECTION, ...leb128(content.length), ...content]);
-      return Buffer.concat([binary.subarray(0, start), section, binary.subarray(end)]);
-    }
-    cursor.offset = end;
-  }
+function exportsWith(globals: Record<string, number>, binary: Buffer): Replacement {
+  const section = findSection(binary, SECTION.export);
+  if (!section) throw new Error("Ruby's binary exports nothing.");
+  const cursor = new Cursor(binary, section.contentStart);
+  const added = Object.entries(globals);
+  const content = [
+    ...leb128(cursor.next() + added.length),
+    ...binary.subarray(cursor.offset, section.end),
+    ...added.flatMap(([name, index]) => [name.length, ...Buffer.from(name), GLOBAL, ...leb128(index)]),
+  ];
+  return [section, content];
 }

@@ -35,7 +35,7 @@ beforeAll(async () => {
 
   // The control: the same Ruby with its own bridge, and a WASI that is given the canaries.
   ({ vm: stock } = await RubyVM.instantiateModule({
-    module: await WebAssembly.compile(readFileSync(locateBinary())),
+    module: await WebAssembly.compile(readFileSync(await locateBinary())),
     wasip1: new WASI({ version: "preview1", env: { PIENZA_CANARY: SECRET }, preopens: { [folder]: folder } }),
     args: ["ruby", "-EUTF-8", "--disable-gems", "-e_=0"],
   }));

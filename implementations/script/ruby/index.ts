@@ -1,8 +1,9 @@
 import { MiB } from "../../../runtime/spi.js";
+import { UnusableEngine } from "../../shared/sandbox/known-builds.js";
 import type { Language } from "../language.js";
 import { reportingRefusal } from "../library.js";
 import { gatherLibrary } from "./gather.js";
-import { locateBinary, RUBY_PACKAGE } from "./locate.js";
+import { locateBinary } from "./locate.js";
 import type { RubyCode } from "./runner.js";
 
 const ruby: Language = (script, element, context) =>
@@ -14,16 +15,11 @@ const ruby: Language = (script, element, context) =>
     checksInEngine: true,
     takesClassesFromContract: true,
     async compile(): Promise<RubyCode | undefined> {
-      const binaryPath = locateBinary();
-      if (binaryPath === undefined) {
-        context.monitor.error(
-          "ScriptEngineMissing",
-          element,
-          `Ruby scripts need the package ${RUBY_PACKAGE}, which is not installed.`,
-          `Run: npm install ${RUBY_PACKAGE}`,
-        );
-        return undefined;
-      }
+      const binaryPath = await locateBinary().catch((error: unknown) => {
+        if (!(error instanceof UnusableEngine)) throw error;
+        context.monitor.error("ScriptEngineMissing", element, error.reason, error.remedy);
+      });
+      if (binaryPath === undefined) return undefined;
       const library = await reportingRefusal(element, context, () => gatherLibrary(script, context));
       return library && { script, library, binaryPath };
     },

@@ -1,8 +1,9 @@
 const PAGE_SIZE = 65_536;
 const MAX_PAGES = 65_536;
 const HEADER_SIZE = 8;
-const MEMORY_SECTION = 5;
 const HAS_MAXIMUM = 1;
+
+export const SECTION = { import: 2, memory: 5, global: 6, export: 7, code: 10 } as const;
 
 /** Reads the unsigned LEB128 numbers that a WebAssembly binary is made of. */
 export class Cursor {
@@ -24,28 +25,51 @@ export class Cursor {
 export const leb128 = (value: number): number[] =>
   value < 128 ? [value] : [(value & 127) | 128, ...leb128(value >>> 7)];
 
-/**
- * A copy of a module whose own memory cannot grow past `bytes`, rounded down to whole pages.
- * A lower maximum that the module already has is kept.
- */
-export function withMemoryMaximum(binary: Uint8Array, bytes: number): Uint8Array<ArrayBuffer> {
+/** One part of a binary. Its id and size come between `start` and the content. */
+export interface Section {
+  readonly id: number;
+  readonly start: number;
+  readonly contentStart: number;
+  readonly end: number;
+}
+
+export type Replacement = readonly [section: Section, content: readonly number[]];
+
+export function findSection(binary: Uint8Array, wanted: number): Section | undefined {
   const cursor = new Cursor(binary, HEADER_SIZE);
   while (cursor.offset < binary.length) {
     const start = cursor.offset;
     const id = cursor.next();
     const end = cursor.next() + cursor.offset;
-    if (id === MEMORY_SECTION) {
-      const content = cappedMemory(cursor, bytes);
-      const section = Uint8Array.of(MEMORY_SECTION, ...leb128(content.length), ...content);
-      const patched = new Uint8Array(start + section.length + binary.length - end);
-      patched.set(binary.subarray(0, start));
-      patched.set(section, start);
-      patched.set(binary.subarray(end), start + section.length);
-      return patched;
-    }
+    if (id === wanted) return { id, start, contentStart: cursor.offset, end };
     cursor.offset = end;
   }
-  throw new Error("The WebAssembly module defines no memory of its own, so none can be capped.");
+  return undefined;
+}
+
+/**
+ * A copy of a module whose own memory cannot grow past `bytes`, rounded down to whole pages.
+ * A lower maximum that the module already has is kept. Other sections can be replaced in the same copy.
+ */
+export function withMemoryMaximum(
+  binary: Uint8Array,
+  bytes: number,
+  ...others: Replacement[]
+): Uint8Array<ArrayBuffer> {
+  const memory = findSection(binary, SECTION.memory);
+  if (!memory) throw new Error("The WebAssembly module defines no memory of its own, so none can be capped.");
+  const capped = cappedMemory(new Cursor(binary, memory.contentStart), bytes);
+  return withSections(binary, [[memory, capped], ...others]);
+}
+
+function withSections(binary: Uint8Array, replacements: Replacement[]): Uint8Array<ArrayBuffer> {
+  const parts: Uint8Array[] = [];
+  let offset = 0;
+  for (const [{ id, start, end }, content] of replacements.sort(([a], [b]) => a.start - b.start)) {
+    parts.push(binary.subarray(offset, start), Uint8Array.from([id, ...leb128(content.length), ...content]));
+    offset = end;
+  }
+  return Buffer.concat([...parts, binary.subarray(offset)]);
 }
 
 function cappedMemory(cursor: Cursor, bytes: number): number[] {

@@ -1,4 +1,5 @@
-/** The parts of Pyodide's Emscripten module that we use. */
+// The parts of Pyodide's Emscripten module that we use.
+import PYODIDE from "../builds.json" with { type: "json" };
 
 export interface FileNode {
   readonly name: string;
@@ -79,12 +80,4 @@ export type Import = ((...args: number[]) => unknown) & { sig?: string | undefin
 export type EmscriptenFactory = (settings: object) => Promise<Emscripten>;
 
 /** WASI's numbers, which Emscripten uses. */
-export const Errno = {
-  EACCES: 2,
-  EDQUOT: 19,
-  EINVAL: 28,
-  EMFILE: 33,
-  ENAMETOOLONG: 37,
-  ENOSPC: 51,
-  ENOSYS: 52,
-} as const;
+export const Errno = PYODIDE.errno;

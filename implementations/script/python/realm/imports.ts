@@ -1,3 +1,4 @@
+import PYODIDE from "../builds.json" with { type: "json" };
 import { CHANNEL, CHECK_DEADLINE, FILL_RANDOM, type Host } from "./contract.js";
 import { Errno, type Emscripten, type Import } from "./emscripten.js";
 
@@ -35,8 +36,11 @@ const FIXED_ANSWERS = new Map<string, number | null>([
 
 const EXITS = new Set(["exit", "proc_exit", "_abort_js", "_emscripten_runtime_keepalive_clear"]);
 const UTC = [85, 84, 67, 0];
-const TM_ISDST = 8;
-const TM_GMTOFF = 9;
+/** In words from the start of a `struct tm`. */
+const { TM_ISDST, TM_GMTOFF } = PYODIDE.timeFields;
+
+/** A build that renames one of these would have it refused in silence, so a test looks for each. */
+export const LISTED_IMPORTS = [...KEPT, ...FIXED_ANSWERS.keys(), ...EXITS];
 
 interface Context {
   readonly emscripten: Emscripten;

@@ -1,16 +1,12 @@
-import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { readKnownFile } from "../../sandbox/known-builds.js";
+import QUICKJS from "./builds.json" with { type: "json" };
 import type { ValueAddress as Value } from "./layout.js";
 
 export const PAGE_SIZE = 65536;
 /** The build asks for 16 MiB at the start. V8 collects garbage in step with such requests, touched or not. */
 export const FIRST_PAGES = 96;
 export const MOST_PAGES = 32768;
-
-const PACKAGE = "@jitl/quickjs-wasmfile-release-sync";
-const BINARY_SIZE = 503_134;
-/** `import "a" "a" memory`, with a maximum and a minimum of 256 pages. */
-const MEMORY_IMPORT = Buffer.from([1, 0x61, 1, 0x61, 2, 1, 0x80, 2]);
 
 /** The C interface of quickjs-emscripten. Each `Value` that it returns is the caller's to free. */
 export interface Api {
@@ -46,14 +42,9 @@ export interface System {
 let compiled: WebAssembly.Module | undefined;
 
 function compile(): WebAssembly.Module {
-  const bytes = readFileSync(createRequire(import.meta.url).resolve(`${PACKAGE}/wasm`));
-  const start = bytes.indexOf(MEMORY_IMPORT);
-  if (bytes.length !== BINARY_SIZE || start < 0) {
-    throw new Error(
-      `${PACKAGE} is not the version that Pienza pins. Remove any override of it, and reinstall.`,
-    );
-  }
-  bytes.set([0x80 | FIRST_PAGES, 0], start + MEMORY_IMPORT.length - 2);
+  const bytes = readKnownFile(QUICKJS, createRequire(import.meta.url).resolve(`${QUICKJS.package}/wasm`));
+  // The number keeps its two bytes, so that nothing after it moves.
+  bytes.set([0x80 | FIRST_PAGES, 0], QUICKJS.memoryMinimumOffset);
   return new WebAssembly.Module(bytes);
 }
 
@@ -63,50 +54,36 @@ function trap(): never {
 
 /**
  * Links the binary without Emscripten's JavaScript, which would show the guest the host's time zone
- * and program path. The letters are the names that this build's minifier gave.
+ * and program path. builds.json has the names that the build's minifier gave.
  */
 export function link({ memory, grow, callHost, interrupt }: System): Api {
   const clear = (address: number, size: number) => {
     new Uint8Array(memory.buffer, address, size).fill(0);
   };
+  const { namespace, served, refused } = QUICKJS.imports;
   const imports = {
-    a: memory,
-    k: (size: number) => grow(size >>> 0),
-    s: (_context: number, _self: Value, count: number, args: Value, id: number) => callHost(id, args, count),
-    i: interrupt,
-    p: Date.now,
-    // localtime, of which only the offset from UTC is read; tzset; the size of the environment, and its text.
-    m: (_time: bigint, fields: number) => clear(fields, 40),
-    n: () => undefined,
-    f: (count: number, size: number) => {
+    [served.memory]: memory,
+    [served.grow]: (size: number) => grow(size >>> 0),
+    [served.callHost]: (_context: number, _self: Value, count: number, args: Value, id: number) =>
+      callHost(id, args, count),
+    [served.interrupt]: interrupt,
+    [served.now]: Date.now,
+    // Of these fields, only the offset from UTC is read.
+    [served.localTime]: (_time: bigint, fields: number) => clear(fields, 40),
+    [served.setTimeZone]: () => undefined,
+    [served.environmentSize]: (count: number, size: number) => {
       clear(count, 4);
       clear(size, 4);
       return 0;
     },
-    e: () => 0,
-    // A host function was collected.
-    t: () => undefined,
+    [served.environment]: () => 0,
+    [served.releaseHostFunction]: () => undefined,
     // Files, modules, alarms, assertions and exit.
-    ...Object.fromEntries(Array.from("bcdghjloqr", (name) => [name, trap])),
+    ...Object.fromEntries(refused.map((name) => [name, trap])),
   };
-  const c = new WebAssembly.Instance((compiled ??= compile()), { a: imports }).exports;
-  return {
-    initialize: c.u,
-    malloc: c.v,
-    free: c.M,
-    newRuntime: c.K,
-    newContext: c.N,
-    enableInterrupts: c.Fa,
-    newFunction: c.Da,
-    newArrayBuffer: c.X,
-    decode: c.Ka,
-    duplicate: c.T,
-    release: c.P,
-    item: c.ia,
-    call: c.ma,
-    evaluate: c.pa,
-    runJobs: c.ga,
-    raise: c.w,
-    takeException: c.na,
-  } as Api;
+  const { exports } = new WebAssembly.Instance((compiled ??= compile()), { [namespace]: imports });
+  const names: Record<keyof Api, string> = QUICKJS.exports;
+  return Object.fromEntries(
+    Object.entries(names).map(([role, name]) => [role, exports[name]]),
+  ) as unknown as Api;
 }
