@@ -14,7 +14,9 @@ export function describePyodide() {
   verifyModuleSyntax(glue);
   const numberIn = (text, what, pattern) => Number(only(what, [...text.matchAll(pattern)])[1]);
   const [codes] = only("the table of error numbers", [...glue.matchAll(/ERRNO_CODES=\{E[^}]+/g)]);
-  const [localTime] = only("localtime", [...glue.matchAll(/function __localtime_js\([^}]+/g)]);
+  const [localTime] = only("localtime", [
+    ...glue.matchAll(/function __localtime_js\(.+?__localtime_js\.sig/g),
+  ]);
   return {
     package: PACKAGE,
     builds: [installedBuild(PACKAGE, ["pyodide.asm.wasm", GLUE, "python_stdlib.zip"])],
