@@ -99,13 +99,13 @@ export type { Location, Problem } from "./core/monitor/problem.js";
 export { didYouMean } from "./core/monitor/suggest.js";
 export type {
   Completion,
-  Headers,
   InterceptedCall,
   Interceptor,
   InterceptorContext,
   InterceptorFactory,
   InterceptorSpec,
 } from "./core/wire/calls/interceptor.js";
+export type { Headers } from "./core/wire/calls/headers.js";
 export type { Call } from "./core/wire/calls/invocation.js";
 export { serviceProxy } from "./core/wire/calls/service-proxy.js";
 export { badValue, messageTooDeep, messageTooLarge, pathStep } from "./core/wire/codec/refusal.js";

@@ -108,6 +108,33 @@ inEveryMode(components, files, ({ service, logs, close }) => {
   });
 });
 
+test.each(["inline", "worker", "sandbox"])(
+  "in mode %s, a client ends a conversation that has a contract",
+  async (mode) => {
+    const cart = '<service name="Cart"><interface.java interface="Basket"/></service>';
+    const basket = `import { Conversational } from "pienza";
+    @Conversational export abstract class Basket { abstract add(item: string): string[]; abstract which(): string; }`;
+    const { service } = await start(
+      [
+        `<p:isolate mode="${mode}"/>`,
+        ofClass("Cart", {}, { xml: cart }),
+        ofClass("Shopper", { cart: "Cart" }),
+      ],
+      { ...files, "Basket.ts": basket },
+    );
+    expect(await service("Shopper").choose()).toEqual([undefined, ["mine", "mine"], ["n"]]);
+  },
+);
+
+test.each(["_endRequest", "_endConversation", ""])(
+  "%j is only a name that no operation has",
+  async (name) => {
+    const { service } = await start([ofClass("Tally"), ofClass("Cart")], files);
+    for (const component of ["Tally", "Cart"])
+      expect((await rejection(service(component)[name]())).code).toBe("NO_SUCH_OPERATION");
+  },
+);
+
 test("keeps 10,000 conversations, and lets the stalest go", async () => {
   const { service } = await start([ofClass("Cart")], files);
   const carts = Array.from({ length: 10_001 }, () => service("Cart"));

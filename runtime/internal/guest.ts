@@ -15,4 +15,12 @@ export {
 export { faultOf } from "../core/contracts/fault-names.js";
 export type { ClassFinder, UserClass } from "../core/databinding/objects.js";
 export { operationOf } from "../core/databinding/parts.js";
+export {
+  END_CONVERSATION,
+  isLifecycleStep,
+  labelOf,
+  type CallKind,
+  type Control,
+} from "../core/wire/calls/call-kind.js";
+export { headersOf } from "../core/wire/calls/headers.js";
 export { setField } from "../core/wire/codec/values.js";

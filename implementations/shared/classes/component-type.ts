@@ -3,7 +3,7 @@ import {
   isConfigured,
   referenceNameOf,
   type ClassModel,
-  type Contract,
+  type InterfaceModel,
   type Injectable,
   type Place,
   type RecordTable,
@@ -14,10 +14,12 @@ export const isUndecorated = ({ sites, construction }: ClassModel): boolean =>
   ![...sites, ...construction.parameters].some(({ role }) => isConfigured(role));
 
 /** Only a service can be remotable, conversational, one-way or called back. */
-export function isService(contract: Contract | undefined): boolean {
-  if (contract === undefined) return false;
-  const { isConversational, callback, oneWay } = contract.behaviour;
-  return contract.isRemotable || isConversational === true || callback !== undefined || oneWay !== undefined;
+export function isService(interfaceModel: InterfaceModel | undefined): boolean {
+  if (interfaceModel === undefined) return false;
+  const { isConversational, callback, oneWay } = interfaceModel.behaviour;
+  return (
+    interfaceModel.isRemotable || isConversational === true || callback !== undefined || oneWay !== undefined
+  );
 }
 
 /** The members and parameters that take references and properties, with the roles that their types imply. */
@@ -35,7 +37,7 @@ export function injectablesOf(model: ClassModel): Injectable[] {
   for (const each of undecided) {
     if (each.role !== undefined || declared.some(({ name }) => name === each.name)) continue;
     // An unidentified parameter's name is only a guess, so a member of that name knows better.
-    const inferred = isService(each.type.contract) ? { ...each, role: "reference" as const } : each;
+    const inferred = isService(each.type.interfaceModel) ? { ...each, role: "reference" as const } : each;
     if (!byName.has(each.name) || each.type.xsd !== undefined || inferred.role)
       byName.set(each.name, inferred);
   }
@@ -67,10 +69,12 @@ export function componentTypeOf(model: ClassModel, locate: (place: Place) => Loc
       location: locate(place),
     })),
     interfaceNames: model.interfaceNames,
-    services: model.services.map(({ name, contract, place }): DeclaredService => ({
+    services: model.services.map(({ name, interfaceModel, place }): DeclaredService => ({
       name,
-      behaviour: contract?.behaviour,
-      interfaceNames: contract ? [contract.name, ...contract.bases] : [name, ...model.interfaceNames],
+      behaviour: interfaceModel?.behaviour,
+      interfaceNames: interfaceModel
+        ? [interfaceModel.name, ...interfaceModel.bases]
+        : [name, ...model.interfaceNames],
       location: locate(place),
     })),
     references: injectables
@@ -78,8 +82,8 @@ export function componentTypeOf(model: ClassModel, locate: (place: Place) => Loc
       .map(({ name, isRequired, type, place }) => ({
         name,
         multiplicity: `${isRequired ? "1" : "0"}..${type.isMany ? "n" : "1"}`,
-        interfaceName: type.contract?.name,
-        behaviour: type.contract?.behaviour,
+        interfaceName: type.interfaceModel?.name,
+        behaviour: type.interfaceModel?.behaviour,
         location: locate(place),
       })),
     // Plain members are listed too, for the sake of their types.

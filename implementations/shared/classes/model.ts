@@ -11,7 +11,7 @@ export interface Place {
 export type ScopeName = "STATELESS" | "COMPOSITE" | "REQUEST" | "CONVERSATION";
 
 /** An interface, or a class that stands for one. */
-export interface Contract {
+export interface InterfaceModel {
   readonly name: string;
   /** The names of those that it extends. */
   readonly bases: readonly string[];
@@ -27,7 +27,7 @@ export interface ValueType {
   readonly xsd?: string | undefined;
   /** Its own name, if it has no XSD type. */
   readonly name?: string | undefined;
-  readonly contract?: Contract | undefined;
+  readonly interfaceModel?: InterfaceModel | undefined;
   /** Its key in the class's `records`, if it may have data fields. */
   readonly record?: number | undefined;
   /** It is a `ServiceReference` to the type described. */
@@ -86,7 +86,7 @@ export interface Construction {
 export interface ServiceModel {
   readonly name: string;
   readonly place: Place;
-  readonly contract: Contract | undefined;
+  readonly interfaceModel: InterfaceModel | undefined;
 }
 
 /** In milliseconds. */

@@ -108,6 +108,10 @@ class NativeInstance implements Instance {
     this.settleLater(call, this.program.endRequest(call.chain));
   }
 
+  endConversation(call: Call): void {
+    this.invoke(call);
+  }
+
   stop(call: Call): void {
     this.settleLater(call, this.program.stop());
   }

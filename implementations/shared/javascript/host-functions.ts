@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { END_CONVERSATION } from "../../../runtime/internal/guest.js";
 import { failure, noSuchOperation, type Environment, type Target } from "../../../runtime/spi.js";
 import type { Bridge } from "./bridge.js";
 import { VALUE_SIZE, type ValueAddress } from "./engine/layout.js";
@@ -58,7 +59,9 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
     const errand = this.errands.find(this.number(nth(args, 5))) ?? this.currentErrand();
     if (errand.sends.size >= MOST_IN_FLIGHT || errand.sentSize > limits.messageSize / 8) return errand.id;
     const task = this.number(args);
-    const operation = this.name(nth(args, 2));
+    const named = this.bridge.copyOut(nth(args, 2), "operation", NAME_LIMITS);
+    // The end of a conversation is the one control call that a guest may make.
+    const operation = typeof named === "string" ? named : END_CONVERSATION;
     const headers = this.bridge.copyOut(nth(args, 4), "headers", limits) as
       Record<string, unknown> | undefined;
     const list = this.argumentList(nth(args, 3));

@@ -65,6 +65,10 @@ export class JavaScriptInstance implements Instance {
     this.enter(call, this.loader.endRequest, false);
   }
 
+  endConversation(call: Call): void {
+    this.enter(call, this.loader.endConversation, false);
+  }
+
   stop(call: Call): void {
     this.enter(call, this.loader.stop, false);
   }

@@ -27,6 +27,7 @@ export interface Loader {
   readonly load: Step;
   readonly invoke: Step;
   readonly endRequest: Step;
+  readonly endConversation: Step;
   readonly stop: Step;
   mapStack(stack: string): string;
   /** Where in the user's files an unmapped stack points. */
@@ -130,6 +131,7 @@ export function scriptLoader(code: ScriptCode, isBundle = false): Loader {
       return start(bridge, found, call);
     },
     endRequest: () => 0,
+    endConversation: () => 0,
     stop: () => 0,
     mapStack: (stack) => stack,
     locate: (stack) => ({ file: code.path, ...placeIn(stack, code.path) }),
@@ -170,6 +172,8 @@ export async function programLoader({
     invoke: (bridge, _, { service, operation, args, headers, chain }) =>
       bridge.call("invokeProgram", { service, operation, args, headers, chain }),
     endRequest: (bridge, _, { chain }) => bridge.call("endRequest", chain),
+    endConversation: (bridge, _, { kind, service, operation, headers, chain }) =>
+      bridge.call("invokeProgram", { kind, service, operation, args: [], headers, chain }),
     stop: (bridge) => bridge.call("stopProgram"),
     ...(await sourceMapping(file, sourceMap)),
   };

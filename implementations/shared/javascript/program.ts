@@ -1,4 +1,5 @@
 import type { Objects } from "../../../runtime/internal/engines.js";
+import type { CallKind, Control } from "../../../runtime/internal/guest.js";
 import type { Headers } from "../../../runtime/spi.js";
 
 /**
@@ -22,7 +23,7 @@ export interface ProgramTarget {
   readonly name: string;
   /** Present if its calls belong to a conversation. */
   readonly conversation?: { readonly endingOperations: readonly string[] } | undefined;
-  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown>;
+  call(operation: string | Control, args: unknown[], headers?: Headers): Promise<unknown>;
 }
 
 export interface ProgramReference {
@@ -61,6 +62,10 @@ export interface ProgramHost {
 }
 
 export interface ProgramCall {
+  /** Absent if it is "operation". */
+  readonly kind?: CallKind | undefined;
+  /** The component sent it to itself, within a conversation that a client began. */
+  readonly isByProvider?: boolean | undefined;
   readonly service: string;
   readonly operation: string;
   readonly args: unknown[];
@@ -71,6 +76,7 @@ export interface ProgramCall {
 /** Each method returns a value or a promise. */
 export interface Program {
   load(): unknown;
+  /** Takes operations, and the ends of conversations. */
   invoke(call: ProgramCall): unknown;
   endRequest(chain: number): unknown;
   stop(): unknown;

@@ -1,4 +1,5 @@
 /** What the host and the glue inside the guest ask of each other. */
+import type { Control } from "../../../runtime/internal/guest.js";
 import type { Views } from "../../../runtime/spi.js";
 import type { ProgramTarget } from "./program.js";
 
@@ -35,7 +36,7 @@ export interface Host {
   send(
     task: number,
     target: number,
-    operation: string,
+    operation: string | Control,
     args: unknown[],
     headers: unknown,
     errand: number,

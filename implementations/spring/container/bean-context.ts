@@ -4,7 +4,6 @@ import { ConversationScope } from "../../shared/classes/container/scopes/convers
 import { RequestScope } from "../../shared/classes/container/scopes/request.js";
 import type { ContainerMaker } from "../../shared/classes/container/scopes/scope-container.js";
 import { thenDestroy } from "../../shared/classes/container/scopes/stateless.js";
-import { END_CONVERSATION } from "../../shared/classes/container/service-reference.js";
 import { StartUps } from "../../shared/classes/container/start-up.js";
 import type { ScopeName } from "../../shared/classes/model.js";
 import type { ProgramCall, ProgramHost } from "../../shared/javascript/program.js";
@@ -61,7 +60,7 @@ export class BeanContext {
 
   /** Once its singleton is ready, a synchronous call makes no promise. */
   invoke(call: ProgramCall): unknown {
-    if (call.operation === END_CONVERSATION) return this.keyed.conversation.endConversation(call);
+    if (call.kind === "endConversation") return this.keyed.conversation.endConversation(call);
     const routes = this.routes.to(call.service, call.operation);
     const within = routes[0]?.within;
     return within ? this.keyed[within].invoke(call) : this.invokeAmong(routes, 0, call, this.singletons);

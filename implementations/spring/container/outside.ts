@@ -28,7 +28,7 @@ export class Outside {
     this.services = plan.services.map(({ name, bean }) => ({
       name,
       place: (plan.beans[bean] as PlannedBean).place,
-      contract: undefined,
+      interfaceModel: undefined,
     }));
   }
 

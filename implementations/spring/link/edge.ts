@@ -48,7 +48,7 @@ export class Edge {
     location: Location,
   ): ConfiguredRole | undefined {
     const { references, properties } = this.definitions;
-    const implied = isConfigured(marked) ? marked : isService(type?.contract) ? "reference" : undefined;
+    const implied = isConfigured(marked) ? marked : isService(type?.interfaceModel) ? "reference" : undefined;
     const role = references.has(name) ? "reference" : properties.has(name) ? "property" : implied;
     if (role === "reference") {
       const known = this.references.get(name);
@@ -56,8 +56,8 @@ export class Edge {
       this.references.set(name, {
         name,
         multiplicity: known?.multiplicity ?? `${least}..${type?.isMany ? "n" : "1"}`,
-        interfaceName: known?.interfaceName ?? type?.contract?.name,
-        behaviour: known?.behaviour ?? type?.contract?.behaviour,
+        interfaceName: known?.interfaceName ?? type?.interfaceModel?.name,
+        behaviour: known?.behaviour ?? type?.interfaceModel?.behaviour,
         location: known?.location ?? location,
       });
     } else if (role === "property" || (type?.xsd ?? fields) !== undefined) {

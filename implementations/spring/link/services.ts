@@ -31,10 +31,11 @@ export async function linkServices(
     const offered = type?.model.services ?? [];
     const interfaceName = written && simpleName(written);
     const sole = written === undefined && offered.length === 1 ? offered[0] : undefined;
-    const contract = (offered.find((each) => each.name === (interfaceName ?? name)) ?? sole)?.contract;
-    const isRead = written !== undefined && contract?.operations === undefined;
+    const interfaceModel = (offered.find((each) => each.name === (interfaceName ?? name)) ?? sole)
+      ?.interfaceModel;
+    const isRead = written !== undefined && interfaceModel?.operations === undefined;
     const stated = isRead ? await linker.classes.contractNamed(written, location) : undefined;
-    const operations = contract?.operations ?? stated?.operations.map((operation) => operation.name);
+    const operations = interfaceModel?.operations ?? stated?.operations.map((operation) => operation.name);
     if (isRead && stated === undefined && (type ?? planned?.factoryMethod) !== undefined)
       monitor.warning(
         "ServiceTypeNotFound",
@@ -47,11 +48,15 @@ export async function linkServices(
       declared: {
         name,
         location,
-        behaviour: combine([type?.model.behaviour ?? {}, contract?.behaviour ?? {}, { isConversational }]),
+        behaviour: combine([
+          type?.model.behaviour ?? {},
+          interfaceModel?.behaviour ?? {},
+          { isConversational },
+        ]),
         interfaceNames:
           interfaceName === undefined
             ? type?.model.interfaceNames
-            : [interfaceName, ...(contract?.bases ?? [])],
+            : [interfaceName, ...(interfaceModel?.bases ?? [])],
       },
       planned: bean === undefined ? undefined : { name, bean, operations },
       contract: async () => {

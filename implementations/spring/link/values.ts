@@ -153,7 +153,7 @@ export class ValueLinker {
       unsupported(this.monitor, location, "nested, empty or unclosed placeholders");
     else if (splitInto === undefined && type?.collection)
       this.refuse(location, "Text cannot be given to a map or a record.", "Use <map> or <props>.");
-    else if (splitInto === undefined && (type?.contract ?? fields))
+    else if (splitInto === undefined && (type?.interfaceModel ?? fields))
       this.refuse(
         location,
         "Text cannot be given to a member that takes an object.",

@@ -16,7 +16,7 @@ export interface AssembleOptions {
   /** The contributions that it may import from, if it is trusted: each is the `exporter` of an assembly. */
   readonly exporters?: readonly Contribution[] | undefined;
   /** Gives what should run in a component's place, if anything. That sees plain values. */
-  readonly standIn?: ((component: BuiltComponent) => BuiltComponent | undefined) | undefined;
+  readonly fakeOf?: ((component: BuiltComponent) => BuiltComponent | undefined) | undefined;
   readonly registry: ExtensionPointRegistry;
   readonly monitor: Reporter;
   /** Judges the XML alone: asks for no class, script or extension, and builds no component. */

@@ -15,6 +15,7 @@ import { deployOnHost } from "../isolates/host-component.js";
 import { LONGEST_TIMER_MS, type Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
 import { outsideTraces } from "../telemetry/propagation.js";
+import { headersOf } from "../wire/calls/headers.js";
 import { Exit } from "./exit.js";
 import { callbackInvoker, serviceInvoker, type OpenEntrance } from "./invokers.js";
 
@@ -148,8 +149,8 @@ export class Bindings {
   }
 
   private async addExit(endpoint: Endpoint, limits: Limits): Promise<Exit> {
-    const exit = new Exit(endpoint.component);
-    const component = { name: exit.name, runner: RUNNER, code: exit.handle, tracksCalls: false };
+    const exit = new Exit(endpoint.component, endpoint.binding?.bound.interface === undefined);
+    const component = { name: exit.name, runner: RUNNER, code: exit, tracksCalls: false };
     this.exits.set(endpoint, {
       exit,
       destination: await deployOnHost(this.context.fleet, component, limits),
@@ -196,7 +197,7 @@ export class Bindings {
 }
 
 function callBack({ kind }: ResolvedBinding, listener: Listener | undefined, call: OutgoingCall): unknown {
-  const replyTo = call.headers?.conversation;
+  const replyTo = headersOf(call)?.returnTo?.replyTo;
   if (listener?.callback === undefined || replyTo === undefined)
     throw failure("UNREACHABLE", `<${kind}> cannot carry the callback ${call.operation}.`);
   return listener.callback(call, replyTo);

@@ -1,7 +1,7 @@
 import { failure } from "../errors/exceptions.js";
 import type { OutgoingCall } from "../extensions/binding-type.js";
 import { LONGEST_TIMER_MS } from "../limits/limits.js";
-import type { Headers } from "../wire/calls/interceptor.js";
+import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
 import { now } from "../wire/channel/clock.js";
 
@@ -15,7 +15,7 @@ class Departure implements OutgoingCall {
 
   constructor(
     readonly invocation: Invocation,
-    readonly headers: Headers | undefined,
+    readonly headers: CallHeaders | undefined,
   ) {
     this.operation = invocation.operation;
     this.args = invocation.args;
@@ -46,7 +46,11 @@ export class Exit {
   private readonly inFlight = new Map<number, Departure>();
   private lastId = 0;
 
-  constructor(readonly name: string) {}
+  /** A binding that `isDynamic` can carry any name, and so gets the end of a conversation too, under its label. */
+  constructor(
+    readonly name: string,
+    readonly isDynamic: boolean,
+  ) {}
 
   readonly handle = (invocation: Invocation): void => {
     const { send } = this;

@@ -2,19 +2,19 @@ import type { Endpoint, ServiceBinding } from "../assembly/assembly.js";
 import type { CallbackInvoker, InvokeOptions, Invoker } from "../extensions/binding-type.js";
 import type { Implementation } from "../extensions/implementation-type.js";
 import type { Parent } from "../isolates/serving/call-stack.js";
-import type { Headers } from "../wire/calls/interceptor.js";
-import type { CallbackAddress } from "../wire/calls/port.js";
-import { HOST_THREAD } from "../wire/calls/route.js";
+import { END_CONVERSATION, labelOf, type Control } from "../wire/calls/call-kind.js";
+import type { CallbackAddress, CallHeaders } from "../wire/calls/headers.js";
 import { describeService } from "./describe.js";
 import type { Exit } from "./exit.js";
 
-const FROM_OUTSIDE: Headers = { isFromOutside: true };
+const FROM_OUTSIDE: CallHeaders = { isFromOutside: true };
+const ENDS_CONVERSATION = labelOf(END_CONVERSATION);
 
 /** Makes a call that came from outside. It starts a chain of its own, unless it has a `parent`. */
 export type Entrance = (
-  operation: string,
+  operation: string | Control,
   args: unknown[],
-  headers: Headers | undefined,
+  headers: CallHeaders | undefined,
   parent?: Parent,
 ) => Promise<unknown>;
 
@@ -32,23 +32,24 @@ export function serviceInvoker(
   // The binding decides what its peer waits for, and each of its peers holds conversations of its own.
   const enter = open({ ...endpoint, exchange: undefined }, source);
   const isConversational = endpoint.exchange?.conversation !== undefined;
-  const headersOf = ({ context, conversation, replyTo, headers }: InvokeOptions): Headers => ({
+  const headersOf = ({ context, conversation, replyTo, headers }: InvokeOptions): CallHeaders => ({
     ...headers,
     ...FROM_OUTSIDE,
     ...endpoint.exchange?.headers,
     context,
     // The prefix keeps a peer out of the conversations that components hold.
     conversation: isConversational ? `${source} ${conversation ?? crypto.randomUUID()}` : undefined,
-    // A callback comes back with the conversation that it is given, so that carries the peer's address.
     callback:
       callbacks && replyTo !== undefined
-        ? ({ to: `${callbacks.name}/`, thread: HOST_THREAD, conversation: replyTo } satisfies CallbackAddress)
+        ? ({ to: `${callbacks.name}/`, replyTo, conversation } satisfies CallbackAddress)
         : undefined,
   });
   const needsHeaders = isConversational || endpoint.exchange?.headers !== undefined;
   const invoke: Invoker["invoke"] = (operation, args, options) => {
     const headers = options !== undefined || needsHeaders ? headersOf(options ?? {}) : FROM_OUTSIDE;
     const isLast = endpoint.exchange?.conversation?.endingOperations.includes(operation);
+    // A peer's binding sends the end of a conversation under its label.
+    if (operation === ENDS_CONVERSATION && isConversational) return enter(END_CONVERSATION, [], headers);
     return enter(operation, args, isLast ? { ...headers, endsConversation: true } : headers);
   };
   return { invoke, describe: (options) => describeService(invoke, implementation, options) };
@@ -63,7 +64,7 @@ export function callbackInvoker(client: Endpoint, exit: Exit, open: OpenEntrance
       const parent = exit.callOf(call);
       const headers = {
         context: parent?.headers?.context,
-        thread: typeof thread === "number" ? thread : undefined,
+        returnTo: { thread: typeof thread === "number" ? thread : undefined },
         conversation: typeof conversation === "string" ? conversation : undefined,
       };
       return (enter ??= open(client, exit.name))(operation, args, headers, parent);

@@ -1,11 +1,12 @@
 import type { Runner } from "../isolates/runner.js";
-import type { Invocation } from "../wire/calls/invocation.js";
+import type { Exit } from "./exit.js";
 
 /** Hands each call to a binding, on the host's thread. */
-export const runner: Runner<(call: Invocation) => void> = {
-  start: (handle) =>
+export const runner: Runner<Exit> = {
+  start: (exit) =>
     Promise.resolve({
       load: (call) => call.resolve(undefined),
-      invoke: handle,
+      invoke: exit.handle,
+      endConversation: exit.isDynamic ? exit.handle : undefined,
     }),
 };

@@ -1,8 +1,10 @@
 // The interceptor of a wire whose ends differ. It runs on a component's thread.
+import { headersOf } from "../wire/calls/headers.js";
 import {
   complete,
   intercept,
   loadInterceptors,
+  namesOperation,
   type Completion,
   type Interceptor,
   type InterceptorContext,
@@ -47,8 +49,9 @@ export default async function mediate(
   }
   const isService = context.side === "service";
   return (call) => {
+    if (!namesOperation(call)) return undefined;
     // The header says that the arguments are in the service's own form already.
-    if (isService && call.headers?.databinding !== undefined) return undefined;
+    if (isService && headersOf(call)?.databinding !== undefined) return undefined;
     return (byService.get(call.service) ?? byService.get(""))?.(call);
   };
 }

@@ -1,9 +1,10 @@
 import type { NatsConnection } from "@nats-io/transport-node";
 import { failure } from "../errors/exceptions.js";
+import { FRAME } from "../wire/calls/frames.js";
 import { Encoder } from "../wire/codec/encoder.js";
 import { Bytes } from "../wire/codec/format.js";
 import type { MessageLimits } from "../wire/codec/values.js";
-import { HEADER, PIECE, VERSION } from "./protocol.js";
+import { HEADER, VERSION } from "./protocol.js";
 
 const SCRATCH = Bytes.allocate(64 * 1024);
 /** Messages that are arriving in pieces may hold this many times the largest, together. */
@@ -14,7 +15,7 @@ export interface Stamp {
   readonly kind: number;
   readonly depth?: number;
   readonly chain?: number;
-  readonly contract?: number;
+  readonly fingerprint?: number;
 }
 
 /** A whole message. It is valid until the next one arrives. */
@@ -40,7 +41,7 @@ export function pack(stamp: Stamp, limits: MessageLimits, write: (encoder: Encod
     view.setInt32(0, VERSION | (stamp.kind << 8) | ((stamp.depth ?? 0) << 16), true);
     view.setUint32(4, length, true);
     view.setInt32(8, stamp.chain ?? 0, true);
-    view.setInt32(12, stamp.contract ?? 0, true);
+    view.setInt32(12, stamp.fingerprint ?? 0, true);
     return Buffer.from(u8.subarray(0, length));
   } finally {
     encoder.release();
@@ -80,7 +81,7 @@ export class Courier {
       );
     }
     if (data.length < HEADER) throw damaged();
-    if (data[1] === PIECE) return this.addPiece(key, data.subarray(HEADER));
+    if (data[1] === FRAME.piece) return this.addPiece(key, data.subarray(HEADER));
     const length = new DataView(data.buffer, data.byteOffset).getUint32(4, true);
     if (length === data.length) return unpack([data], length);
     if (length < data.length) throw damaged();
@@ -114,7 +115,7 @@ export class Courier {
 
   private async sendInPieces(subject: string, message: Uint8Array, reply: string | undefined): Promise<void> {
     const header = Buffer.alloc(HEADER);
-    header.set([VERSION, PIECE]);
+    header.set([VERSION, FRAME.piece]);
     const size = this.maxPayload - HEADER;
     for (let start = 0; start < message.length; start += size) {
       const piece = message.subarray(start, start + size);
@@ -156,6 +157,6 @@ function unpack(pieces: readonly Uint8Array[], length: number): Parcel {
     kind: view.getUint8(1),
     depth: view.getUint16(2, true),
     chain: view.getInt32(8, true),
-    contract: view.getInt32(12, true),
+    fingerprint: view.getInt32(12, true),
   };
 }

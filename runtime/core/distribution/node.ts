@@ -11,7 +11,7 @@ import { withRoom } from "./parcels.js";
 import { PULSE_MS, ROLL_CALL, Subjects, VERSION, type NodeReport } from "./protocol.js";
 import { RemoteCalls } from "./remote-calls.js";
 import { Replicas, type Arrival } from "./replicas.js";
-import { chooseLocal, describeRemote, isStandIn, withStandIns } from "./stand-ins.js";
+import { chooseLocal, describeRemote, isRemoteProxy, withRemoteProxies } from "./remote-proxies.js";
 
 const FAREWELL_MS = 2000;
 
@@ -84,14 +84,14 @@ export class DomainNode {
     );
   }
 
-  /** Gives the assembly with a stand-in for each component that runs elsewhere. */
+  /** Gives the assembly with a proxy for each component that runs elsewhere. */
   localize(assembly: Assembly): Assembly {
-    return withStandIns(assembly, chooseLocal(assembly, this.components), this);
+    return withRemoteProxies(assembly, chooseLocal(assembly, this.components), this);
   }
 
   /** Takes calls for the components of a localized assembly that run here. */
   async serve(assembly: Assembly, admit: Admit): Promise<void> {
-    const local = assembly.components.filter((component) => !isStandIn(component));
+    const local = assembly.components.filter((component) => !isRemoteProxy(component));
     this.replicas.offer(
       local.map((component) => ({
         ...describeRemote(component),

@@ -1,10 +1,11 @@
 import { fromErrorRecord, toErrorRecord, type ErrorRecord } from "../errors/error-record.js";
 import { failure } from "../errors/exceptions.js";
+import { FRAME } from "../wire/calls/frames.js";
 import { portableError } from "../wire/calls/portable-error.js";
 import { Decoder } from "../wire/codec/decoder.js";
 import type { MessageLimits } from "../wire/codec/values.js";
 import { pack, type Parcel } from "./courier.js";
-import { ERROR, HEADER } from "./protocol.js";
+import { HEADER } from "./protocol.js";
 
 const decoder = new Decoder();
 
@@ -30,7 +31,7 @@ export function open<Content>(
 
 export function packError(error: unknown, component: string, limits: MessageLimits): Uint8Array {
   const record = portableError(toErrorRecord(error, component), limits);
-  return pack({ kind: ERROR }, withRoom(limits), (encoder) => encoder.write(record, "error"));
+  return pack({ kind: FRAME.error }, withRoom(limits), (encoder) => encoder.write(record, "error"));
 }
 
 export function openError(parcel: Parcel, limits: MessageLimits): Error {

@@ -1,24 +1,16 @@
 /**
  * What nodes say to each other. Every message starts with a header, which is little-endian:
  *
- *     u8 version, u8 kind, u16 depth, u32 length of the whole message, i32 chain, i32 contract
+ *     u8 version, u8 kind, u16 depth, u32 length of the whole message, i32 chain, i32 fingerprint
  *
- * Then comes a message in the wire's value format. One that is too large for the server goes on in
- * PIECE messages, each with a header of its own, to the same subject.
+ * The kinds are those of wire/calls/frames.ts. Then comes a message in the wire's value format, and a call
+ * ends with the headers that continue its trace. A message that is too large for the server goes on in
+ * `piece` frames, each with a header of its own, to the same subject.
+ *
+ * The version stays the first byte in every release, so that any two nodes can refuse each other clearly.
  */
-export const VERSION = 1;
+export const VERSION = 2;
 export const HEADER = 16;
-
-/** Service and operation, arguments, headers. */
-export const CALL = 1;
-export const RESULT = 2;
-/** An error record. */
-export const ERROR = 3;
-/** Asks any replica for its node's id, which comes as a RESULT. */
-export const LOCATE = 4;
-/** The ids of calls that a replica still holds. */
-export const WORKING = 5;
-export const PIECE = 6;
 
 export const PULSE_MS = 250;
 export const QUEUE_GROUP = "replicas";

@@ -1,12 +1,14 @@
 import type { Msg } from "@nats-io/transport-node";
 import { failure } from "../errors/exceptions.js";
 import { traceHeaders } from "../telemetry/propagation.js";
-import type { Headers } from "../wire/calls/interceptor.js";
+import type { Control } from "../wire/calls/call-kind.js";
+import { FRAME } from "../wire/calls/frames.js";
+import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
 import type { MessageLimits } from "../wire/codec/values.js";
 import { pack, type Courier } from "./courier.js";
 import { open, openError } from "./parcels.js";
-import { CALL, ERROR, isNodeId, LOCATE, PULSE_MS, RESULT, WORKING, type Subjects } from "./protocol.js";
+import { isNodeId, PULSE_MS, type Subjects } from "./protocol.js";
 
 /** A replica says each pulse which calls it still holds. After this many without a word, it is gone. */
 const SILENT_PULSES = 12;
@@ -15,7 +17,8 @@ const NO_RESPONDERS = 503;
 
 export interface RemoteComponent {
   readonly uri: string;
-  readonly contract: number;
+  /** A hash of what both ends must agree on. */
+  readonly fingerprint: number;
   readonly limits: MessageLimits;
 }
 
@@ -24,11 +27,6 @@ interface Awaited {
   readonly receiver: { resolve(value: unknown): void; reject(error: unknown): void };
   silentPulses: number;
 }
-
-export type RemoteCall = Pick<
-  Invocation,
-  "service" | "operation" | "args" | "headers" | "chain" | "depth" | "resolve" | "reject"
->;
 
 /** This node's calls to components on others. None is ever sent twice. */
 export class RemoteCalls {
@@ -45,7 +43,7 @@ export class RemoteCalls {
   ) {}
 
   /** Goes to any replica, unless `node` names one. Throws if the arguments cannot cross. */
-  send(target: RemoteComponent, call: RemoteCall, node?: string): void {
+  send(target: RemoteComponent, call: Invocation, node?: string): void {
     const message = packCall(target, call);
     const conversation = call.headers?.conversation;
     if (node !== undefined || (conversation === undefined && this.courier.fits(message))) {
@@ -62,7 +60,7 @@ export class RemoteCalls {
   }
 
   /** Goes to every replica, and waits for none. */
-  announce(target: RemoteComponent, call: RemoteCall): void {
+  announce(target: RemoteComponent, call: Invocation): void {
     if (this.isConnected) this.courier.send(this.subjects.calls(target.uri, "all"), packCall(target, call));
   }
 
@@ -80,8 +78,8 @@ export class RemoteCalls {
         throw unreachable(target, "No node is running it");
       const parcel = this.courier.receive(subject, data);
       if (parcel === undefined) return;
-      if (parcel.kind === ERROR) throw openError(parcel, target.limits);
-      if (parcel.kind !== RESULT) throw failure("BAD_VALUE", "A reply from another node is damaged.");
+      if (parcel.kind === FRAME.error) throw openError(parcel, target.limits);
+      if (parcel.kind !== FRAME.result) throw failure("BAD_VALUE", "A reply from another node is damaged.");
       this.awaited.delete(id);
       receiver.resolve(open(parcel, target.limits, (decoder) => decoder.read()));
     } catch (error) {
@@ -130,7 +128,11 @@ export class RemoteCalls {
   }
 
   private async locate(target: RemoteComponent): Promise<string> {
-    const message = pack({ kind: LOCATE, contract: target.contract }, target.limits, () => undefined);
+    const message = pack(
+      { kind: FRAME.locate, fingerprint: target.fingerprint },
+      target.limits,
+      () => undefined,
+    );
     const node = await new Promise((resolve, reject) =>
       this.request(target, "any", message, { resolve, reject }),
     );
@@ -141,7 +143,7 @@ export class RemoteCalls {
   private holderOf(
     target: RemoteComponent,
     conversation: string,
-    headers: Headers | undefined,
+    headers: CallHeaders | undefined,
   ): Promise<string> {
     const key = `${target.uri} ${conversation}`;
     let holder = this.conversations.get(key);
@@ -158,7 +160,7 @@ export class RemoteCalls {
   }
 
   private notePulse(data: Uint8Array, limits: MessageLimits): void {
-    if (data[1] !== WORKING) return;
+    if (data[1] !== FRAME.working) return;
     try {
       const parcel = this.courier.receive(this.inbox, data);
       for (const id of parcel ? open(parcel, limits, (decoder) => decoder.readArguments()) : []) {
@@ -172,17 +174,21 @@ export class RemoteCalls {
 }
 
 function packCall(
-  { contract, limits }: RemoteComponent,
-  { service, operation, args, headers, chain, depth }: RemoteCall,
+  { fingerprint, limits }: RemoteComponent,
+  { kind, service, operation, args, headers, chain, depth }: Invocation,
 ): Uint8Array {
   // A trail means something only to this node's tracer, so the trace goes on as it does over HTTP.
-  const sent =
-    headers?.trail === undefined ? headers : { ...headers, trail: undefined, trace: traceHeaders() };
-  return pack({ kind: CALL, chain, depth, contract }, limits, (encoder) => {
-    encoder.writeNames(service, operation);
-    encoder.writeArguments(args);
-    encoder.write(sent, "headers");
-  });
+  const trace = headers?.trail && traceHeaders();
+  return pack(
+    { kind: FRAME[kind as "operation" | Control["kind"]], chain, depth, fingerprint },
+    limits,
+    (encoder) => {
+      encoder.writeNames(service, operation);
+      encoder.writeArguments(args);
+      encoder.write(trace ? { ...headers, trail: undefined } : headers, "headers");
+      encoder.write(trace, "trace");
+    },
+  );
 }
 
 function unreachable({ uri }: RemoteComponent, reason: string): Error {

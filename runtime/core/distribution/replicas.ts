@@ -4,32 +4,24 @@ import { failure } from "../errors/exceptions.js";
 import { DEFAULT_LIMITS } from "../limits/limits.js";
 import { continueTrace } from "../telemetry/propagation.js";
 import { append } from "../util/collections.js";
-import type { Headers } from "../wire/calls/interceptor.js";
+import type { Control } from "../wire/calls/call-kind.js";
+import { controlOf, FRAME, isCall } from "../wire/calls/frames.js";
+import type { CallHeaders } from "../wire/calls/headers.js";
 import type { ChainPosition } from "../wire/calls/invocation.js";
-import type { CallbackAddress } from "../wire/calls/port.js";
 import { pack, type Courier, type Parcel } from "./courier.js";
 import { open, packError } from "./parcels.js";
-import {
-  CALL,
-  isNodeId,
-  LOCATE,
-  PULSE_MS,
-  QUEUE_GROUP,
-  RESULT,
-  WORKING,
-  type NodeReport,
-  type Subjects,
-} from "./protocol.js";
+import { isNodeId, PULSE_MS, QUEUE_GROUP, type NodeReport, type Subjects } from "./protocol.js";
 import type { RemoteComponent } from "./remote-calls.js";
-import { remoteCallback } from "./stand-ins.js";
 
 const IDS_PER_PULSE = 2000;
 
 export interface Arrival extends ChainPosition {
   readonly service: string;
-  readonly operation: string;
+  readonly operation: string | Control;
   readonly args: unknown[];
-  readonly headers: Headers;
+  readonly headers: CallHeaders;
+  /** The headers that continue the caller's trace, as over HTTP. */
+  readonly trace: Record<string, string> | undefined;
 }
 
 /** A component that runs here. */
@@ -89,7 +81,7 @@ export class Replicas {
     }
     for (const [inbox, ids] of byCaller) {
       while (ids.length > 0) {
-        const message = pack({ kind: WORKING }, DEFAULT_LIMITS, (encoder) =>
+        const message = pack({ kind: FRAME.working }, DEFAULT_LIMITS, (encoder) =>
           encoder.writeArguments(ids.splice(-IDS_PER_PULSE)),
         );
         this.courier.send(`${inbox}0`, message);
@@ -128,13 +120,13 @@ export class Replicas {
   }
 
   private receive(offer: Offer, { data, reply = "" }: Msg): void {
-    const { uri, limits, contract } = offer.component;
+    const { uri, limits, fingerprint } = offer.component;
     const answer = (message: Uint8Array) => {
       this.held.delete(reply);
       if (reply !== "") this.courier.send(reply, message);
     };
     const succeed = (value: unknown) =>
-      answer(pack({ kind: RESULT }, limits, (encoder) => encoder.write(value, "result")));
+      answer(pack({ kind: FRAME.result }, limits, (encoder) => encoder.write(value, "result")));
     const fail = (error: unknown) => {
       offer.errors++;
       answer(packError(error, uri, limits));
@@ -143,22 +135,21 @@ export class Replicas {
     try {
       const parcel = this.courier.receive(`${uri} ${reply}`, data);
       if (parcel === undefined) return;
-      if (parcel.contract !== contract) {
+      if (parcel.fingerprint !== fingerprint) {
         throw failure(
           "UNREACHABLE",
           `The caller's node and ${uri}'s have different contracts for it. Deploy the same composite on both.`,
         );
       }
-      if (parcel.kind === LOCATE) {
+      if (parcel.kind === FRAME.locate) {
         succeed(this.node);
         return;
       }
       const arrival = readCall(parcel, offer.component, reply);
       offer.calls++;
       if (reply !== "") this.held.add(reply);
-      const { trace } = arrival.headers;
       const enter = () => offer.component.enter(arrival);
-      (trace ? continueTrace(trace as Record<string, string>, enter) : enter()).then(succeed).catch(fail);
+      (arrival.trace ? continueTrace(arrival.trace, enter) : enter()).then(succeed).catch(fail);
     } catch (error) {
       fail(error);
     }
@@ -166,19 +157,18 @@ export class Replicas {
 }
 
 function readCall(parcel: Parcel, { limits }: LocalComponent, reply: string): Arrival {
-  if (parcel.kind !== CALL) throw failure("BAD_VALUE", "A call from another node is damaged.");
+  if (!isCall(parcel.kind)) throw failure("BAD_VALUE", "A call from another node is damaged.");
   return open(parcel, limits, (decoder) => {
-    const [service, operation] = decoder.readNames();
+    const [service, name] = decoder.readNames();
+    const operation = controlOf(parcel.kind) ?? name;
     const args = decoder.readArguments();
-    const given = decoder.read() as Headers | undefined;
-    const caller = reply.split(".").at(-2);
-    const callback =
-      given?.callback && isNodeId(caller)
-        ? remoteCallback(given.callback as CallbackAddress, caller)
-        : undefined;
+    const given = decoder.read() as CallHeaders | undefined;
+    const trace = decoder.read() as Arrival["trace"];
+    const node = reply.split(".").at(-2);
+    const callback = given?.callback && isNodeId(node) ? { ...given.callback, node } : undefined;
     const headers = given ? { ...given, callback, trail: undefined, isFromOutside: true } : FROM_OUTSIDE;
-    return { service, operation, args, headers, chain: parcel.chain, depth: parcel.depth };
+    return { service, operation, args, headers, trace, chain: parcel.chain, depth: parcel.depth };
   });
 }
 
-const FROM_OUTSIDE: Headers = { isFromOutside: true };
+const FROM_OUTSIDE: CallHeaders = { isFromOutside: true };

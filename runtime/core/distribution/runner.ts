@@ -1,21 +1,27 @@
+import { failure } from "../errors/exceptions.js";
 import type { Runner } from "../isolates/runner.js";
-import type { Call, ChainPosition } from "../wire/calls/invocation.js";
-import { sendCallback, type StandIn } from "./stand-ins.js";
+import type { Invocation } from "../wire/calls/invocation.js";
+import { isNodeId } from "./protocol.js";
+import type { RemoteProxy } from "./remote-proxies.js";
 
-/** The core gives every call its depth, though extensions are not told of it. */
-const inChain = (call: Call) => call as Call & ChainPosition;
-
-export const runner: Runner<StandIn> = {
-  start(standIn) {
-    const { target, isCallback, node } = standIn;
+export const runner: Runner<RemoteProxy> = {
+  start({ target, isForCallbacks, node: { calls } }) {
+    function forward(call: Invocation): void {
+      const node = isForCallbacks ? call.headers?.returnTo?.node : undefined;
+      // It becomes part of a subject, and may have been through a guest's hands.
+      if (isForCallbacks && !isNodeId(node))
+        throw failure(
+          "UNREACHABLE",
+          `The callback to ${target.uri} names no node. Pass on the address that the call gave.`,
+        );
+      calls.send(target, call, node);
+    }
     return Promise.resolve({
       load: (call) => call.resolve(undefined),
-      invoke(call) {
-        if (isCallback) sendCallback(standIn, inChain(call));
-        else node.calls.send(target, inChain(call));
-      },
-      endRequest(call) {
-        node.calls.announce(target, inChain(call));
+      invoke: forward,
+      endConversation: forward,
+      endRequest(call: Invocation) {
+        calls.announce(target, call);
         call.resolve(undefined);
       },
     });

@@ -6,8 +6,9 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { component, rejection, source, start } from "../../../test/support/domain.js";
 import { natsServer } from "../../../test/support/nats.js";
 import { DEFAULT_LIMITS } from "../limits/limits.js";
+import { FRAME } from "../wire/calls/frames.js";
 import { pack } from "./courier.js";
-import { CALL, ERROR, RESULT, Subjects } from "./protocol.js";
+import { Subjects } from "./protocol.js";
 
 let server;
 beforeAll(async () => (server = await natsServer()) && undefined);
@@ -133,8 +134,10 @@ test("another version, and damaged messages, are answered with errors, and the n
   const ask = async (message) =>
     Buffer.from((await peer.request(subject, message, { timeout: 20_000 })).data);
 
-  const future = pack({ kind: CALL }, DEFAULT_LIMITS, () => undefined).fill(99, 0, 1);
-  expect((await ask(future)).toString("latin1")).toContain("version 99");
+  for (const version of [1, 99]) {
+    const other = pack({ kind: FRAME.operation }, DEFAULT_LIMITS, () => undefined).fill(version, 0, 1);
+    expect((await ask(other)).toString("latin1")).toContain(`speaks version ${version} of the protocol`);
+  }
   const kinds = new Set();
   // The length is left alone, since a longer one only makes the node wait for more pieces.
   const check = async (position, byte) =>
@@ -143,7 +146,7 @@ test("another version, and damaged messages, are answered with errors, and the n
     seed: 20260103,
     numRuns: 400,
   });
-  expect(kinds).toEqual(new Set([RESULT, ERROR]));
+  expect(kinds).toEqual(new Set([FRAME.result, FRAME.error]));
   expect(await service("Echo").echo(1)).toBe(1);
 });
 

@@ -11,7 +11,7 @@ import type { Fleet } from "../isolates/fleet.js";
 import type { Limits } from "../limits/limits.js";
 import { ProblemLog } from "../monitor/monitor.js";
 import type { Problem } from "../monitor/problem.js";
-import { refuseUnusedFakes, standInFrom } from "./fakes.js";
+import { fakesFrom, refuseUnusedFakes } from "./fakes.js";
 import { extensionOptions, isTrusted, type ContributionOptions, type DomainOptions } from "./options.js";
 import { invalidAssembly, reportStartFailure } from "./problems.js";
 import { remoteEntrances } from "./remote-entrances.js";
@@ -130,9 +130,9 @@ class Attempt {
     const { options, monitor, access } = this;
     const { fleet, limits, surroundings, exporters } = this.context;
     const externals = options.grants ?? (access.isTrusted ? surroundings.names : []);
-    const standIn = standInFrom(options.replace);
+    const fakeOf = fakesFrom(options.replace);
     const assembly =
-      opened && (await assembleOpened(opened, { ...access, externals, registry, exporters, standIn }));
+      opened && (await assembleOpened(opened, { ...access, externals, registry, exporters, fakeOf }));
     if (assembly === undefined) throw invalidAssembly(monitor.problems, this.errors());
     this.refuseIfBlocked();
     refuseUnusedFakes(assembly, options.replace);

@@ -7,7 +7,7 @@ import { HOST_SERVICE_RUNNER } from "./host-services.js";
 type Fakes = Readonly<Record<string, object>>;
 
 /** Serves some components from the host's objects. Their wires, contracts and policies stay. */
-export function standInFrom(fakes: Fakes = {}): AssembleOptions["standIn"] {
+export function fakesFrom(fakes: Fakes = {}): AssembleOptions["fakeOf"] {
   return (component) =>
     Object.hasOwn(fakes, component.uri) ? servedBy(fakes[component.uri], component) : undefined;
 }

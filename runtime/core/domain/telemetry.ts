@@ -3,7 +3,7 @@ import { deployOnHost } from "../isolates/host-component.js";
 import { resolveLimits } from "../limits/limits.js";
 import { registeredApi } from "../telemetry/api.js";
 import { SdkTracer } from "../telemetry/sdk-tracer.js";
-import type { StepReport } from "../telemetry/trail.js";
+import type { StepReport } from "../telemetry/step-report.js";
 import { exportMetrics } from "./metrics.js";
 import type { Statistics } from "./stats.js";
 

@@ -157,7 +157,7 @@ export class Isolate implements Site {
       if (culprit !== id) continue;
       const error =
         code === "TIMEOUT"
-          ? timedOut(spec, "")
+          ? timedOut(spec)
           : failure(code, `${spec.name} could not start because ${reason}.`);
       return toErrorRecord(error, spec.name);
     }

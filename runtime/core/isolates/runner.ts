@@ -1,8 +1,9 @@
 import type { Views } from "../databinding/databinding.js";
 import type { GuestErrors } from "../errors/guest-errors.js";
 import type { ComponentLimits } from "../limits/limits.js";
+import type { Control } from "../wire/calls/call-kind.js";
 import type { Exchange } from "../wire/calls/exchange.js";
-import type { Headers } from "../wire/calls/interceptor.js";
+import type { Headers } from "../wire/calls/headers.js";
 import type { Call } from "../wire/calls/invocation.js";
 import type { LogEntry } from "../wire/calls/peer.js";
 
@@ -31,12 +32,14 @@ export interface Runner<Code = unknown> {
 export interface Instance {
   /** Runs the user's top-level code. An error with `file` and `line` fields is reported at that place. */
   load(call: Call): void;
-  /** Stands in for `load` under `pienza check`: finds syntax errors, and runs none of the user's code. */
+  /** Runs instead of `load` under `pienza check`: finds syntax errors, and runs none of the user's code. */
   check?(call: Call): void;
   /** May be re-entered from within `callSync`. */
   invoke(call: Call): void;
   /** With `keepsRequests`: the outside call that began `call.chain` has been answered. It may never come. */
   endRequest?(call: Call): void;
+  /** A client has ended the conversation that the `conversation` header names. It may never come. */
+  endConversation?(call: Call): void;
   /** Runs the user's clean-up, after the last call. */
   stop?(call: Call): void;
   /** Bytes held now. */
@@ -45,21 +48,26 @@ export interface Instance {
   dispose?(): void;
 }
 
-/** One target of a reference. Arguments are copied before each method returns. Of the headers, `awaitedBy` is heeded, and `conversation` or, on a callback reference, `callback`. */
+/**
+ * One target of a reference. Arguments are copied before each method returns. Of the headers, `awaitedBy`
+ * is heeded, and `conversation` or, on a callback reference, `callback`.
+ *
+ * To end a conversation, give `{ kind: "endConversation" }` in place of an operation's name.
+ */
 export interface Target {
   readonly name: string;
   /** Present if its calls belong to a conversation. */
   readonly conversation?: Exchange["conversation"];
   /** For worker and inline components. */
-  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown>;
+  call(operation: string | Control, args: unknown[], headers?: Headers): Promise<unknown>;
   /**
    * For sandboxes: blocks until the reply, and throws the callee's error. If the environment is
    * aborted by then, do not hand the error to the guest: unwind through the engine.
    */
-  callSync(operation: string, args: unknown[], headers?: Headers): unknown;
+  callSync(operation: string | Control, args: unknown[], headers?: Headers): unknown;
   /** For sandboxes: `resume` runs later, as part of the current call and under its deadline. */
   send(
-    operation: string,
+    operation: string | Control,
     args: unknown[],
     resume: (hasFailed: boolean, outcome: unknown) => void,
     headers?: Headers,

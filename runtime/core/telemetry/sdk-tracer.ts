@@ -1,11 +1,12 @@
 import { clearInterval, setInterval } from "node:timers";
 import type { Context, Span, Tracer } from "@opentelemetry/api";
 import type { Invocation } from "../wire/calls/invocation.js";
+import type { Origin, Step, Trail } from "../wire/calls/trail.js";
 import { now } from "../wire/channel/clock.js";
 import type { Api } from "./api.js";
 import { RecentContexts } from "./recent-contexts.js";
+import type { Fault, StepReport } from "./step-report.js";
 import type { HostTracer, OpenStep } from "./traced-wire.js";
-import type { Fault, Origin, Step, StepReport, Trail } from "./trail.js";
 
 const SWEEP_MS = 5000;
 const MAX_DRIFT_MS = 10;
@@ -45,7 +46,7 @@ export class SdkTracer implements HostTracer {
   }
 
   within({ headers }: Invocation, task: () => void): void {
-    const trail = headers?.trail as Trail | undefined;
+    const trail = headers?.trail;
     this.api.context.with(trail ? this.follow(trail) : this.api.ROOT_CONTEXT, task);
   }
 

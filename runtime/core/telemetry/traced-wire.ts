@@ -1,10 +1,12 @@
-import type { Headers } from "../wire/calls/interceptor.js";
+import { labelOf, type Control } from "../wire/calls/call-kind.js";
+import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
-import type { OutgoingCall } from "../wire/calls/outgoing-call.js";
+import type { PendingCall } from "../wire/calls/pending-call.js";
 import type { Switchboard } from "../wire/calls/switchboard.js";
+import type { Step, Trail } from "../wire/calls/trail.js";
 import { Wire, type Caller, type Receiver, type WireSpec } from "../wire/calls/wire.js";
 import { now } from "../wire/channel/clock.js";
-import { clip, faultOf, type Fault, type Step, type Trail } from "./trail.js";
+import { clip, faultOf, type Fault } from "./step-report.js";
 
 export interface OpenStep {
   /** For the callee. */
@@ -40,18 +42,18 @@ class TracedWire extends Wire {
   }
 
   override send(
-    operation: string,
+    operation: string | Control,
     args: unknown[],
     onValue: Receiver,
     onError: Receiver,
-    headers?: Headers,
+    headers?: CallHeaders,
     onRefusal?: Receiver,
-  ): OutgoingCall {
+  ): PendingCall {
     const step = this.tracer.begin({
       source: this.source,
       target: this.route.name,
       service: this.service,
-      operation: clip(operation),
+      operation: typeof operation === "string" ? clip(operation) : labelOf(operation),
       startedAt: now(),
       timeout: this.route.limits.timeout,
     });

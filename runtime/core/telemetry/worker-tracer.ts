@@ -1,9 +1,10 @@
 import type { Invocation } from "../wire/calls/invocation.js";
 import type { Switchboard } from "../wire/calls/switchboard.js";
+import type { Step, Trail } from "../wire/calls/trail.js";
 import { Wire, type WireSpec } from "../wire/calls/wire.js";
 import { now } from "../wire/channel/clock.js";
+import type { StepReport } from "./step-report.js";
 import type { OpenStep, Tracer } from "./traced-wire.js";
-import type { Step, StepReport, Trail } from "./trail.js";
 
 const NO_TRAIL: Trail = { origin: undefined, steps: [] };
 
@@ -33,8 +34,7 @@ export class WorkerTracer implements Tracer {
   begin(step: Omit<Step, "id">): OpenStep {
     const { currentCall, limits } = this.component;
     // Work that outlives its call starts a trace of its own, as it does a chain.
-    const given =
-      currentCall?.isSettled === false ? (currentCall.headers?.trail as Trail | undefined) : undefined;
+    const given = currentCall?.isSettled === false ? currentCall.headers?.trail : undefined;
     const { origin, steps } = given ?? NO_TRAIL;
     if (origin?.isRecording === false) return { trail: { origin, steps }, end: ignore };
     // One-way calls may go to and fro for ever.

@@ -1,6 +1,6 @@
 import type { ProgramCall } from "../../javascript/program.js";
 import { copyValue } from "./copy-value.js";
-import { cast, END_CONVERSATION, type ServiceReference } from "./service-reference.js";
+import { cast, type ServiceReference } from "./service-reference.js";
 import type { Origin, Surroundings } from "./surroundings.js";
 
 /** Java's methods take a type before the name, and code that was ported may still pass one. */
@@ -27,8 +27,7 @@ function requestContext(surroundings: Surroundings, origin: Origin, callOf: () =
       const reference = surroundings.selfReference(getServiceName() ?? host.name, origin, id);
       if (id === undefined) return reference;
       const end = async () => {
-        const self = reference.getService() as Record<string, () => Promise<unknown>>;
-        if (model.scope === "CONVERSATION") await self[END_CONVERSATION]?.();
+        if (model.scope === "CONVERSATION") await surroundings.endOwnConversation(id, origin);
       };
       return Object.assign(reference, {
         isConversational: () => true,

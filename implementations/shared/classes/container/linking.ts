@@ -44,5 +44,7 @@ export function throughViews(
 ): (call: ProgramCall) => unknown {
   if (objects === undefined) return dispatch;
   return (call) =>
-    objects.serve(call.service, call.operation, call.args, (args) => dispatch(withArgs(call, args)));
+    call.kind === "endConversation"
+      ? dispatch(call)
+      : objects.serve(call.service, call.operation, call.args, (args) => dispatch(withArgs(call, args)));
 }

@@ -47,9 +47,12 @@ export function operationsByService(
   references: readonly string[],
 ): Map<string, ReadonlySet<string>> {
   const byService = new Map<string, ReadonlySet<string>>();
-  for (const { name, contract } of model.services) {
-    if (contract?.operations && !references.includes(name))
-      byService.set(name, new Set(contract.operations.filter((operation) => operations.has(operation))));
+  for (const { name, interfaceModel } of model.services) {
+    if (interfaceModel?.operations && !references.includes(name))
+      byService.set(
+        name,
+        new Set(interfaceModel.operations.filter((operation) => operations.has(operation))),
+      );
   }
   return byService;
 }

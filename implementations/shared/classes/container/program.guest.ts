@@ -9,7 +9,6 @@ import { ConversationScope } from "./scopes/conversation.js";
 import { RequestScope } from "./scopes/request.js";
 import type { ScopeContainer } from "./scopes/scope-container.js";
 import { StatelessScope } from "./scopes/stateless.js";
-import { END_CONVERSATION } from "./service-reference.js";
 import { injectorOf } from "./supplies.js";
 import { Surroundings } from "./surroundings.js";
 import { viewedHost } from "./viewed-host.js";
@@ -41,9 +40,9 @@ export function createProgram(
   const invoke = throughViews(host, dispatch);
 
   function dispatch(call: ProgramCall): unknown {
+    if (call.kind === "endConversation") return scope?.endConversation?.(call);
     const offered = byService?.get(call.service) ?? operations;
     if (scope && offered.has(call.operation)) return scope.invoke(call);
-    if (scope?.endConversation && call.operation === END_CONVERSATION) return scope.endConversation(call);
     throw host.noSuchOperation(call.operation, [...offered]);
   }
 

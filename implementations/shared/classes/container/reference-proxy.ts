@@ -1,11 +1,14 @@
-import type { ProgramTarget } from "../../javascript/program.js";
+export interface Callable {
+  readonly name: string;
+  call(operation: string, args: unknown[]): Promise<unknown>;
+}
 
 /** Promises, JSON, test libraries and UI libraries ask any object for these. */
 const PROBE = /^(then|toJSON|asymmetricMatch|nodeType|\$\$typeof)$/;
 const MAX_LEARNT = 256;
 
 /** An object on which any name is an operation. It keeps each as a plain method, so only the first use is slow. */
-export function referenceProxy(target: ProgramTarget): object {
+export function referenceProxy(target: Callable): object {
   let learnt = 0;
   const learn = (base: Record<PropertyKey, unknown>, key: string | symbol): unknown => {
     if (typeof key === "symbol" || key in base || PROBE.test(key)) return base[key];

@@ -1,10 +1,7 @@
-import type { Headers } from "../../../../runtime/spi.js";
+import { END_CONVERSATION } from "../../../../runtime/internal/guest.js";
 import type { ProgramTarget } from "../../javascript/program.js";
 import { randomId } from "./random-id.js";
-import { referenceProxy } from "./reference-proxy.js";
-
-/** Not an operation of any component, as it starts with `_`. */
-export const END_CONVERSATION = "_endConversation";
+import { referenceProxy, type Callable } from "./reference-proxy.js";
 
 export interface Conversation {
   getConversationID(): string;
@@ -31,7 +28,7 @@ export function cast(proxy: object): ServiceReference {
 }
 
 /** A client's side of its conversations with one target. It has one at a time. */
-class Dialogue implements ProgramTarget {
+class Dialogue implements Callable {
   readonly name: string;
   chosenId: string | undefined;
   private id: string | undefined;
@@ -45,10 +42,10 @@ class Dialogue implements ProgramTarget {
     return id === undefined ? undefined : { getConversationID: () => id, end: () => this.end(id) };
   }
 
-  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown> {
+  call(operation: string, args: unknown[]): Promise<unknown> {
     const id = (this.id ??= this.chosenId ?? randomId());
     if (this.target.conversation?.endingOperations.includes(operation)) this.id = undefined;
-    return this.target.call(operation, args, { ...headers, conversation: id }).catch((error: unknown) => {
+    return this.target.call(operation, args, { conversation: id }).catch((error: unknown) => {
       const { code, conversationID } = error as { code?: unknown; conversationID?: unknown };
       // An untrusted component's ids arrive with a prefix.
       if (code === "CONVERSATION_ENDED" && String(conversationID).endsWith(id) && this.id === id)
@@ -59,7 +56,7 @@ class Dialogue implements ProgramTarget {
 
   private async end(id: string): Promise<void> {
     if (this.id === id) this.id = undefined;
-    // A target that keeps nothing for a conversation has no such operation, and one that is not reached lets it expire.
+    // A target that is not reached, or whose binding cannot carry the end, lets the conversation expire.
     await this.target.call(END_CONVERSATION, [], { conversation: id }).catch(() => undefined);
   }
 }

@@ -1,3 +1,4 @@
+import { END_CONVERSATION, isLifecycleStep, labelOf } from "../../../../runtime/internal/guest.js";
 import type { Headers } from "../../../../runtime/spi.js";
 import type { ProgramCall, ProgramHost, ProgramReference, ProgramTarget } from "../../javascript/program.js";
 import type { ClassModel } from "../model.js";
@@ -40,8 +41,7 @@ export class Surroundings {
   callOf(origin: Origin): ProgramCall | undefined {
     if (this.model.scope === "STATELESS") return origin.call;
     const call = this.host.currentCall;
-    // Loading and stopping are calls too, with no operation.
-    return call?.operation ? call : undefined;
+    return call?.kind && isLifecycleStep(call.kind) ? undefined : call;
   }
 
   /** Whether each instance needs service references of its own. */
@@ -78,8 +78,8 @@ export class Surroundings {
 
   /** Leads to one of the component's own services. It joins `conversation`, if one is given. */
   selfReference(service: string, origin: Origin, conversation?: string): ServiceReference {
-    const { contract } = this.model.services.find(({ name }) => name === service) ?? {};
-    const behaviours = [this.model.behaviour, contract?.behaviour ?? {}];
+    const { interfaceModel } = this.model.services.find(({ name }) => name === service) ?? {};
+    const behaviours = [this.model.behaviour, interfaceModel?.behaviour ?? {}];
     const endingOperations = behaviours.flatMap((each) => each.endingOperations ?? []);
     const startsItsOwn = conversation === undefined && behaviours.some((each) => each.isConversational);
     const serve = async (operation: string, args: unknown[], given: Headers | undefined) => {
@@ -87,7 +87,6 @@ export class Surroundings {
       const own = {
         context: headers?.context,
         conversation,
-        isFromProvider: conversation !== undefined,
         ...given,
         endsConversation: endingOperations.includes(operation),
       };
@@ -96,17 +95,41 @@ export class Surroundings {
       const { objects } = this.host;
       return await (objects ? objects.callSelf(service, operation, args, send) : send(args));
     };
+    const end = (id: string | undefined) => this.endConversation(id, origin, false);
     const target: ProgramTarget = {
       name: this.host.name,
       conversation: startsItsOwn ? { endingOperations } : undefined,
       call(operation, args, given) {
+        if (typeof operation !== "string") return end(given?.conversation);
         const result = serve(operation, args, given);
         if (!behaviours.some(({ oneWay }) => oneWay?.includes(operation))) return result;
         result.catch((error: unknown) => console.error(`The one-way call of ${operation} failed:`, error));
         return Promise.resolve();
       },
     };
-    return serviceReference(this.watched(target), contract?.name);
+    return serviceReference(this.watched(target), interfaceModel?.name);
+  }
+
+  /** Ends the conversation that a client has with this component. That client's next call learns of it. */
+  endOwnConversation(id: string, origin: Origin): Promise<unknown> {
+    return this.endConversation(id, origin, true);
+  }
+
+  private async endConversation(
+    id: string | undefined,
+    origin: Origin,
+    isByProvider: boolean,
+  ): Promise<unknown> {
+    const { headers, chain = 0 } = this.callOf(origin) ?? {};
+    return await this.invoke({
+      kind: "endConversation",
+      isByProvider,
+      service: "",
+      operation: labelOf(END_CONVERSATION),
+      args: [],
+      headers: { context: headers?.context, conversation: id },
+      chain,
+    });
   }
 
   private watched(target: ProgramTarget): ProgramTarget {

@@ -10,9 +10,11 @@ export function viewedHost(host: ProgramHost): ProgramHost {
       name: target.name,
       conversation: target.conversation,
       call: async (operation, args, headers) =>
-        await objects.call(reference.name, operation, args, (plain) =>
-          target.call(operation, plain, headers),
-        ),
+        typeof operation !== "string"
+          ? await target.call(operation, args, headers)
+          : await objects.call(reference.name, operation, args, (plain) =>
+              target.call(operation, plain, headers),
+            ),
     })),
   }));
   // Inherited rather than copied, since `currentCall` is a getter.

@@ -4,7 +4,7 @@ import type { Files } from "../compiler/files.js";
 import type { ContractJob } from "../compiler/job.js";
 import { Resolver } from "../compiler/resolver.js";
 import { Diagnostics, failed, type Outcome } from "../diagnostic.js";
-import { ContractReader } from "../introspection/contracts.js";
+import { InterfaceReader } from "../introspection/interfaces.js";
 import { Evaluator } from "../introspection/evaluator.js";
 import { nameOf, placeOf } from "../syntax.js";
 import { ClassRecords } from "./class-records.js";
@@ -77,7 +77,7 @@ async function read(job: ContractJob, files: Files): Promise<Outcome<ServiceInte
   };
   table.weigh(contract);
   if (isInferred) return diagnostics.outcome({ name, contract });
-  const tagged = await new ContractReader(evaluator).read(
+  const tagged = await new InterfaceReader(evaluator).read(
     await evaluator.evaluate(declared.node, declared.scope),
   );
   const behaviour = tagged?.behaviour;

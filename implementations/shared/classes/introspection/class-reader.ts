@@ -12,7 +12,7 @@ import {
 } from "../model.js";
 import { isInPackage, placeOf } from "../syntax.js";
 import { ConstructorReader, injectableOf, type Maker } from "./constructor-reader.js";
-import { ContractReader } from "./contracts.js";
+import { InterfaceReader } from "./interfaces.js";
 import type { ClassValue, Evaluator } from "./evaluator.js";
 import { misplaced, readMarks, SCOPE_NAMES, type Mark } from "./marks.js";
 import { membersOf, type Member } from "./members.js";
@@ -52,9 +52,9 @@ export class ClassReader {
     private readonly diagnostics: Diagnostics,
     private readonly factory?: string,
   ) {
-    const contracts = new ContractReader(evaluator);
-    this.types = new TypeReader(evaluator, contracts);
-    this.services = new ServiceReader(evaluator, contracts);
+    const interfaces = new InterfaceReader(evaluator);
+    this.types = new TypeReader(evaluator, interfaces);
+    this.services = new ServiceReader(evaluator, interfaces);
     this.constructors = new ConstructorReader(this.types, diagnostics);
   }
 
@@ -177,8 +177,8 @@ export class ClassReader {
     }
     for (const [index, [mark]] of parameterMarks.entries()) {
       if (mark?.decorator !== "Callback") continue;
-      const { contract } = await this.types.read(member.parameters[index]?.typeNode, member.scope);
-      await this.services.addCallback(mark, contract);
+      const { interfaceModel } = await this.types.read(member.parameters[index]?.typeNode, member.scope);
+      await this.services.addCallback(mark, interfaceModel);
     }
   }
 
@@ -267,7 +267,7 @@ export class ClassReader {
     if (!mark && (!takesValue || implied === undefined || member.holdsFunction || this.sites.get(name)?.role))
       return;
     const type = await this.types.read(member.typeNode, member.scope);
-    if (mark?.decorator === "Callback") await this.services.addCallback(mark, type.contract);
+    if (mark?.decorator === "Callback") await this.services.addCallback(mark, type.interfaceModel);
     const injectable = injectableOf(
       mark,
       { name: implied ?? name, place: member.place },

@@ -40,9 +40,9 @@ async function findClass(
     return classes;
   };
   const [wanted] = await classesAmong([exportName ?? "default"]);
-  const [standIn] = wanted ? [] : await classesAmong(["default"]);
+  const [byDefault] = wanted ? [] : await classesAmong(["default"]);
   if (wanted) return wanted;
-  if (standIn && (acceptsDefault || standIn.type.node.id?.name === exportName)) return standIn;
+  if (byDefault && (acceptsDefault || byDefault.type.node.id?.name === exportName)) return byDefault;
 
   const classes = await classesAmong(scope.exports.keys());
   const names = classes.map(({ name }) => name);

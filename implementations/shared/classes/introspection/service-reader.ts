@@ -1,8 +1,8 @@
 import type { Behaviour } from "../../../../runtime/spi.js";
-import type { ClassModel, Contract, ServiceModel } from "../model.js";
+import type { ClassModel, InterfaceModel, ServiceModel } from "../model.js";
 import { placeOf } from "../syntax.js";
 import { behaviourOfOperation, combine } from "./behaviour.js";
-import type { ContractReader } from "./contracts.js";
+import type { InterfaceReader } from "./interfaces.js";
 import type { ClassValue, Evaluator } from "./evaluator.js";
 import type { Mark } from "./marks.js";
 
@@ -11,23 +11,28 @@ type Offer = Pick<ClassModel, "services" | "interfaceNames" | "behaviour" | "byR
 /** Gathers what a class offers, and how calls to it behave. */
 export class ServiceReader {
   private declared: ServiceModel[] = [];
-  private readonly implemented = new Map<string, ServiceModel & { readonly contract: Contract }>();
+  private readonly implemented = new Map<
+    string,
+    ServiceModel & { readonly interfaceModel: InterfaceModel }
+  >();
   private readonly behaviours: Behaviour[] = [];
   private byReference: Offer["byReference"];
 
   constructor(
     private readonly evaluator: Evaluator,
-    private readonly contracts: ContractReader,
+    private readonly interfaces: InterfaceReader,
   ) {}
 
   async addInterfaces({ node, scope }: ClassValue): Promise<void> {
     for (const clause of node.implements ?? []) {
       if (clause.type !== "TSExpressionWithTypeArguments") continue;
-      const contract = await this.contracts.read(await this.evaluator.evaluate(clause.expression, scope));
-      if (contract)
-        this.implemented.set(contract.name, {
-          name: contract.name,
-          contract,
+      const interfaceModel = await this.interfaces.read(
+        await this.evaluator.evaluate(clause.expression, scope),
+      );
+      if (interfaceModel)
+        this.implemented.set(interfaceModel.name, {
+          name: interfaceModel.name,
+          interfaceModel,
           place: placeOf(scope.path, clause),
         });
     }
@@ -39,8 +44,8 @@ export class ServiceReader {
     if (decorator === "Service") {
       this.declared = [];
       for (const name of new Set(names)) {
-        const contract = name === className ? undefined : await this.contracts.named(name, mark);
-        this.declared.push({ name, place, contract });
+        const interfaceModel = name === className ? undefined : await this.interfaces.named(name, mark);
+        this.declared.push({ name, place, interfaceModel });
       }
     } else if (decorator === "Conversational") this.behaviours.push({ isConversational: true });
     else if (decorator === "Callback") await this.addCallback(mark);
@@ -56,26 +61,30 @@ export class ServiceReader {
     else if (this.byReference !== "all") this.byReference = [...(this.byReference ?? []), operation];
   }
 
-  async addCallback(mark: Mark, memberType?: Contract): Promise<void> {
-    this.behaviours.push(await this.contracts.callbackOf(mark, memberType));
+  async addCallback(mark: Mark, memberType?: InterfaceModel): Promise<void> {
+    this.behaviours.push(await this.interfaces.callbackOf(mark, memberType));
   }
 
   read(className: string, isConversational: boolean): Offer {
     const implemented = [...this.implemented.values()];
     const inferred = implemented.filter(
-      ({ contract }) => contract.isRemotable || contract.behaviour.callback,
+      ({ interfaceModel }) => interfaceModel.isRemotable || interfaceModel.behaviour.callback,
     );
     const services = this.declared.length > 0 ? this.declared : inferred;
     // The other interfaces may be reached through a service with no interface, or as callbacks.
     const others = implemented.filter(({ name }) => !services.some((service) => service.name === name));
-    const isDynamic = services.length === 0 || services.some(({ contract }) => contract === undefined);
-    const inherited = others.map(({ contract: { behaviour } }) =>
+    const isDynamic =
+      services.length === 0 || services.some(({ interfaceModel }) => interfaceModel === undefined);
+    const inherited = others.map(({ interfaceModel: { behaviour } }) =>
       isDynamic ? behaviour : { oneWay: behaviour.oneWay },
     );
     return {
       services,
       interfaceNames: [
-        ...new Set([className, ...implemented.flatMap(({ contract }) => [contract.name, ...contract.bases])]),
+        ...new Set([
+          className,
+          ...implemented.flatMap(({ interfaceModel }) => [interfaceModel.name, ...interfaceModel.bases]),
+        ]),
       ],
       behaviour: combine([...this.behaviours, ...inherited, { isConversational }]),
       byReference: this.byReference,

@@ -1,7 +1,7 @@
 import type { Node, TSTypeParameterInstantiation, TSTypeReference } from "@babel/types";
 import type { Collection, ValueType } from "../model.js";
 import { nameOf } from "../syntax.js";
-import type { ContractReader } from "./contracts.js";
+import type { InterfaceReader } from "./interfaces.js";
 import type { Evaluator, Value } from "./evaluator.js";
 import type { ModuleScope } from "./module-scope.js";
 
@@ -77,7 +77,7 @@ export class TypeReader {
 
   constructor(
     private readonly evaluator: Evaluator,
-    private readonly contracts: ContractReader,
+    private readonly interfaces: InterfaceReader,
   ) {}
 
   async read(node: Node | null | undefined, scope: ModuleScope, depth = 0): Promise<ValueType> {
@@ -151,9 +151,9 @@ export class TypeReader {
     const value = await (typeName.type === "Identifier"
       ? this.evaluator.type(name, scope)
       : this.evaluator.evaluate(typeName, scope));
-    const contract = await this.contracts.read(value);
-    if (contract && "node" in value)
-      return { name: contract.name, contract, record: this.indexOf(value), isMany: false };
+    const interfaceModel = await this.interfaces.read(value);
+    if (interfaceModel && "node" in value)
+      return { name: interfaceModel.name, interfaceModel, record: this.indexOf(value), isMany: false };
     if (value.kind === "alias") return this.read(value.node.typeAnnotation, value.scope, depth);
     if (value.kind === "record") return common([...value.fields.values()].map(typeOfValue));
     if (value.kind !== "foreign") return UNTYPED;

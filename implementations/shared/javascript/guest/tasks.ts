@@ -1,3 +1,4 @@
+import type { Control } from "../../../../runtime/internal/guest.js";
 import type { GuestError } from "../../../../runtime/spi.js";
 import type { Host } from "../protocol.js";
 import { current, currentErrand, enter } from "./current-call.js";
@@ -22,7 +23,12 @@ const tasks = new Map<number, Task>();
 const held = new Map<number, { requests: (Request | undefined)[]; next: number }>();
 let lastTask = 0;
 
-export function send(target: number, operation: string, args: unknown[], headers: unknown): Promise<unknown> {
+export function send(
+  target: number,
+  operation: string | Control,
+  args: unknown[],
+  headers: unknown,
+): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const task = ++lastTask;
     const errand = host.send(task, target, operation, args, headers, currentErrand());

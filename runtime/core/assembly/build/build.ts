@@ -53,9 +53,9 @@ export async function build(top: Level, context: Context): Promise<Assembly> {
     else built.set(leaf.uri, { ...outcome, ...(properties.get(leaf) as Properties), ...wires });
   }
   for (const [uri, component] of built) {
-    const standIn = context.standIn?.(component);
-    if (standIn === undefined) continue;
-    built.set(uri, standIn);
+    const fake = context.fakeOf?.(component);
+    if (fake === undefined) continue;
+    built.set(uri, fake);
     ends.useValues(uri);
   }
   const isPresent = ({ component, isExternal }: Endpoint) => isExternal || built.has(component);

@@ -2,7 +2,8 @@ import type { Contract } from "../../contracts/contract.js";
 import { contractCheck, requireCompatible, type Joint } from "../../contracts/enforcement.js";
 import type { ServiceInterface } from "../../extensions/interface-style.js";
 import { cached } from "../../util/collections.js";
-import type { Headers, InterceptorSpec, ServiceInterceptorSpec } from "../../wire/calls/interceptor.js";
+import type { CallHeaders } from "../../wire/calls/headers.js";
+import type { InterceptorSpec, ServiceInterceptorSpec } from "../../wire/calls/interceptor.js";
 import type { Context } from "../context.js";
 import type { ResolvedComponent } from "../resolve/resolve.js";
 import type { Traits } from "../traits.js";
@@ -24,7 +25,7 @@ function promotedContract(traits: Traits): Contract | undefined {
 const labelOf = ({ namespace = "", name }: Contract) => `${namespace}#${name}`;
 
 /** Marks the calls of a wire that reaches a service through a promotion with a contract of its own. */
-export function promotionHeaders(traits: Traits): Headers | undefined {
+export function promotionHeaders(traits: Traits): CallHeaders | undefined {
   const contract = promotedContract(traits);
   return contract && { contract: labelOf(contract) };
 }

@@ -1,5 +1,6 @@
 import { isFailure } from "../../errors/exceptions.js";
-import type { Completion, InterceptorFactory } from "../../wire/calls/interceptor.js";
+import { headersOf } from "../../wire/calls/headers.js";
+import { namesOperation, type Completion, type InterceptorFactory } from "../../wire/calls/interceptor.js";
 import { noSuchOperation } from "../../wire/calls/operations.js";
 import type { Contract, Operation } from "../contract.js";
 import { faultOf, namesOf } from "../fault-names.js";
@@ -48,7 +49,8 @@ const createInterceptor: InterceptorFactory<CheckSettings> = (
   };
   const checks = new Map(contract.operations.map((operation) => [operation.name, compile(operation)]));
   return (call) => {
-    if (wanted !== undefined && call.headers?.contract !== wanted) return undefined;
+    if (!namesOperation(call)) return undefined;
+    if (wanted !== undefined && headersOf(call)?.contract !== wanted) return undefined;
     const check = checks.get(call.operation);
     if (check === undefined)
       throw noSuchOperation(side === "service" ? component : contract.name, call.operation, [

@@ -1,4 +1,4 @@
-import type { InterceptorFactory } from "../../wire/calls/interceptor.js";
+import { namesOperation, type InterceptorFactory } from "../../wire/calls/interceptor.js";
 import { noSuchOperation } from "../../wire/calls/operations.js";
 
 export interface OperationNames {
@@ -9,9 +9,9 @@ export interface OperationNames {
 /** Holds a wire to a contract's operations, and leaves its messages unread. */
 const createInterceptor: InterceptorFactory<OperationNames> = ({ contractName, operations }) => {
   const known = new Set(operations);
-  return ({ operation }) => {
-    if (known.has(operation)) return undefined;
-    throw noSuchOperation(contractName, operation, operations);
+  return (call) => {
+    if (known.has(call.operation) || !namesOperation(call)) return undefined;
+    throw noSuchOperation(contractName, call.operation, operations);
   };
 };
 

@@ -12,7 +12,7 @@ import { Relay } from "./relay.js";
 const KEPT_STDERR = 16_384;
 const OUT_OF_MEMORY = /out of memory|invalid (size|table size|array length)|allocation failed/i;
 
-/** Stands in for a thread that runs in a child process: to the other threads, it is that thread. */
+/** Relays for a thread that runs in a child process: to the other threads, it is that thread. */
 class Bridge {
   readonly ended: Promise<Death>;
   private readonly child: ChildProcess;

@@ -1,5 +1,6 @@
 import { toErrorRecord } from "../../errors/error-record.js";
 import type { ComponentLimits } from "../../limits/limits.js";
+import { isLifecycleStep } from "../../wire/calls/call-kind.js";
 import { ComponentStatus } from "../../wire/calls/component-status.js";
 import { complete } from "../../wire/calls/interceptor.js";
 import type { Callee, Invocation } from "../../wire/calls/invocation.js";
@@ -58,7 +59,7 @@ export abstract class Executor implements Callee {
   resolve(invocation: Invocation, value: unknown): void {
     if (invocation.isSettled) return;
     if (invocation.hasOutwaitedDeadline) {
-      this.reject(invocation, timedOut(this, invocation.operation));
+      this.reject(invocation, timedOut(this, invocation));
       return;
     }
     if (invocation.completions?.length) {
@@ -74,7 +75,7 @@ export abstract class Executor implements Callee {
       this.reject(invocation, refusal);
       return;
     }
-    if (invocation.operation !== "") this.status.hasServed = true;
+    if (!isLifecycleStep(invocation.kind)) this.status.hasServed = true;
     this.finish(invocation);
   }
 
@@ -82,7 +83,7 @@ export abstract class Executor implements Callee {
     if (invocation.isSettled) return;
     this.finish(invocation);
     if (this.log.hasUnfinishedLine) this.log.flush();
-    let reported = invocation.hasOutwaitedDeadline ? timedOut(this, invocation.operation) : error;
+    let reported = invocation.hasOutwaitedDeadline ? timedOut(this, invocation) : error;
     if (invocation.completions) reported = complete(invocation.completions, true, reported).outcome;
     invocation.responder.fail(invocation, portableError(toErrorRecord(reported, this.name), this.limits));
   }
@@ -139,7 +140,7 @@ export abstract class Executor implements Callee {
     invocation.isSettled = true;
     if (invocation.runningIndex >= 0) this.running.delete(invocation);
     this.thread.board.noteAnswer(invocation.headers?.isFromOutside === true);
-    if (this.requestEnds && invocation.depth === 0 && invocation.operation !== "")
+    if (this.requestEnds && invocation.depth === 0 && !isLifecycleStep(invocation.kind))
       this.requestEnds.announce(invocation.chain);
   }
 }

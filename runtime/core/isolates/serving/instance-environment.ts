@@ -3,7 +3,8 @@ import { GuestErrors } from "../../errors/guest-errors.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import { openWire } from "../../telemetry/traced-wire.js";
 import { WorkerTracer } from "../../telemetry/worker-tracer.js";
-import type { Headers } from "../../wire/calls/interceptor.js";
+import type { Control } from "../../wire/calls/call-kind.js";
+import type { CallHeaders } from "../../wire/calls/headers.js";
 import { Invocation, type Call, type ChainPosition } from "../../wire/calls/invocation.js";
 import type { LogEntry } from "../../wire/calls/peer.js";
 import { Port } from "../../wire/calls/port.js";
@@ -16,7 +17,7 @@ import type { Interception } from "./interception.js";
 import type { LogAccount } from "./log-writer.js";
 import { Outbox } from "./outbox.js";
 import { propertiesOf } from "./properties.js";
-import { createReference, type Dialler } from "./references.js";
+import { createReference, type ReferenceOwner } from "./references.js";
 
 const MAX_TIMERS = 10_000;
 /** Time for a guest to unwind after its deadline passed while it waited, which spares it a restart. */
@@ -26,7 +27,7 @@ const UNWIND_MS = 50;
 class Aborted extends Error {}
 
 /** The world of one instance. A restart makes a new one, so that nothing late reaches the fresh instance. */
-export class InstanceEnvironment implements Environment, Caller, Dialler {
+export class InstanceEnvironment implements Environment, Caller, ReferenceOwner {
   readonly name: string;
   readonly mode: Environment["mode"];
   readonly isTrusted: boolean;
@@ -91,7 +92,7 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
     return stack.positionAfter(startsAfresh ? undefined : parent, 1);
   }
 
-  currentHeaders(): Headers | undefined {
+  currentHeaders(): CallHeaders | undefined {
     return this.currentCall?.headers;
   }
 
@@ -159,9 +160,9 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
 
   send(
     port: Port,
-    operation: string,
+    operation: string | Control,
     args: unknown[],
-    headers: Headers | undefined,
+    headers: CallHeaders | undefined,
     resume: Parameters<Target["send"]>[2],
   ): void {
     const call = this.enteredCall();
@@ -170,7 +171,12 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
     });
   }
 
-  callSync(port: Port, operation: string, args: unknown[], headers: Headers | undefined): unknown {
+  callSync(
+    port: Port,
+    operation: string | Control,
+    args: unknown[],
+    headers: CallHeaders | undefined,
+  ): unknown {
     const call = this.enteredCall();
     this.checkDeadline();
     let reply: { hasFailed: boolean; outcome: unknown } | undefined;
@@ -182,10 +188,10 @@ export class InstanceEnvironment implements Environment, Caller, Dialler {
       call.hasOutwaitedDeadline = true;
       call.deadline = now() + UNWIND_MS;
       this.executor.thread.stack.publish();
-      throw timedOut(this, call.operation);
+      throw timedOut(this, call);
     }
     if (reply === undefined || this.isAborted) this.checkDeadline();
-    if (reply === undefined) throw timedOut(this, call.operation);
+    if (reply === undefined) throw timedOut(this, call);
     if (reply.hasFailed) throw reply.outcome;
     return reply.outcome;
   }

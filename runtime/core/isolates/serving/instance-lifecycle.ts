@@ -7,7 +7,7 @@ import { BackOff, restartNotice } from "../back-off.js";
 import type { Instance, Runner } from "../runner.js";
 import type { Executor } from "./executor.js";
 import { InstanceEnvironment } from "./instance-environment.js";
-import { interceptedInvoke, loadInterception } from "./interception.js";
+import { intercepted, loadInterception } from "./interception.js";
 
 /** "idle" has no instance and starts one on demand, so that code that cannot load causes no restart loop. */
 type State = "idle" | "starting" | "started" | "loading" | "ready" | "removed";
@@ -17,7 +17,11 @@ type Outcome = Promise<ErrorRecord | undefined>;
 
 type Step = (instance: Instance, call: Invocation) => void;
 
-const invoke: Step = (instance, call) => instance.invoke(call);
+const invoke: Step = (instance, call) => {
+  if (call.kind === "operation") instance.invoke(call);
+  else if (instance.endConversation) instance.endConversation(call);
+  else call.resolve(undefined);
+};
 const load: Step = (instance, call) => instance.load(call);
 const stop: Step = (instance, call) => (instance.stop ? instance.stop(call) : call.resolve(undefined));
 const check: Step = (instance, call) => (instance.check ? instance.check(call) : call.resolve(undefined));
@@ -68,7 +72,7 @@ export class InstanceLifecycle {
     const { spec, status, thread } = this.owner;
     this.state = "loading";
     this.loadChain = position.chain;
-    this.loading = this.runStep(position, spec.isCheckOnly ? check : load, (error) => {
+    this.loading = this.runStep("load", position, spec.isCheckOnly ? check : load, (error) => {
       if (error) {
         this.giveUp(error);
         return;
@@ -85,7 +89,7 @@ export class InstanceLifecycle {
   async remove(): Promise<void> {
     const { spec, thread, log, name } = this.owner;
     if (this.state === "ready" && !spec.isCheckOnly) {
-      const error = await this.runStep({ chain: thread.stack.newChain(), depth: 0 }, stop);
+      const error = await this.runStep("stop", { chain: thread.stack.newChain(), depth: 0 }, stop);
       if (error) log.notice(`Stopping failed: ${error.stack}`);
     }
     this.discard("removed");
@@ -114,7 +118,7 @@ export class InstanceLifecycle {
       const { runner } = (await import(spec.runner)) as { runner: Runner };
       const interception = await loadInterception(spec, (text) => log.notice(text));
       const environment = (this.environment = new InstanceEnvironment(this.owner, interception));
-      const serve = interception.incoming.length === 0 ? invoke : interceptedInvoke(interception.incoming);
+      const serve = interception.incoming.length === 0 ? invoke : intercepted(interception.incoming, invoke);
       const { tracer } = thread;
       this.invoke = tracer ? (instance, call) => tracer.within(call, () => serve(instance, call)) : serve;
       const instance = await runner.start(spec.code, environment);
@@ -135,6 +139,7 @@ export class InstanceLifecycle {
 
   /** `onEnd` runs at once, for a caller on this thread that is blocked and so sees no promise settle. */
   private runStep(
+    kind: "load" | "stop",
     { chain, depth }: ChainPosition,
     step: Step,
     onEnd?: (error: ErrorRecord | undefined) => void,
@@ -145,7 +150,7 @@ export class InstanceLifecycle {
         resolve(error);
       };
       const responder: Responder = { succeed: () => end(undefined), fail: (_, error) => end(error) };
-      const call = new Invocation(this.owner, responder, 0, "", "", [], chain, depth, now());
+      const call = new Invocation(this.owner, responder, 0, kind, "", "", [], chain, depth, now());
       this.owner.begin(call, now(), step, this.instance as Instance);
     });
   }

@@ -38,9 +38,9 @@ export async function loadInterception(
   return { incoming, outgoing };
 }
 
-export function interceptedInvoke(
-  interceptors: readonly Interceptor[],
-): (instance: Instance, call: Invocation) => void {
+type Serve = (instance: Instance, call: Invocation) => void;
+
+export function intercepted(interceptors: readonly Interceptor[], serve: Serve): Serve {
   return (instance, call) => {
     try {
       intercept(interceptors, call, (call.completions = []));
@@ -48,6 +48,6 @@ export function interceptedInvoke(
       call.reject(refusal);
       return;
     }
-    instance.invoke(call);
+    serve(instance, call);
   };
 }

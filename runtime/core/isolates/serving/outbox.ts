@@ -1,6 +1,7 @@
 import { failure } from "../../errors/exceptions.js";
 import type { Limits } from "../../limits/limits.js";
-import type { Headers } from "../../wire/calls/interceptor.js";
+import type { Control } from "../../wire/calls/call-kind.js";
+import type { CallHeaders } from "../../wire/calls/headers.js";
 import type { Port } from "../../wire/calls/port.js";
 
 const MAX_CALLS = 10_000;
@@ -17,9 +18,9 @@ export class Outbox {
 
   send(
     port: Port,
-    operation: string,
+    operation: string | Control,
     args: unknown[],
-    headers: Headers | undefined,
+    headers: CallHeaders | undefined,
     receive: (hasFailed: boolean, outcome: unknown) => void,
   ): void {
     if (this.calls >= MAX_CALLS || this.size > this.limits.messageSize) {

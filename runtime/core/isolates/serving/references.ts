@@ -1,22 +1,28 @@
 import { failure } from "../../errors/exceptions.js";
-import type { Headers } from "../../wire/calls/interceptor.js";
-import type { CallbackAddress, Port, PortOwner } from "../../wire/calls/port.js";
+import { END_CONVERSATION, type Control } from "../../wire/calls/call-kind.js";
+import type { CallbackAddress, CallHeaders, Headers } from "../../wire/calls/headers.js";
+import type { Port, PortOwner } from "../../wire/calls/port.js";
 import type { ReferenceSpec } from "../protocol.js";
 import type { Reference, Target } from "../runner.js";
 
 /** The ways in which a component can make a call on a port. */
-export interface Dialler extends PortOwner {
+export interface ReferenceOwner extends PortOwner {
   readonly name: string;
   /** Set before each id that the component picks, if it must not be able to join another's conversation. */
   readonly conversationPrefix: string;
   /** Continues the current call once the sandbox has returned. */
   resumeLater(task: () => void): void;
-  callSync(port: Port, operation: string, args: unknown[], headers: Headers | undefined): unknown;
+  callSync(
+    port: Port,
+    operation: string | Control,
+    args: unknown[],
+    headers: CallHeaders | undefined,
+  ): unknown;
   send(
     port: Port,
-    operation: string,
+    operation: string | Control,
     args: unknown[],
-    headers: Headers | undefined,
+    headers: CallHeaders | undefined,
     resume: Parameters<Target["send"]>[2],
   ): void;
 }
@@ -24,80 +30,90 @@ export interface Dialler extends PortOwner {
 const MAX_ID_LENGTH = 200;
 
 /** A component adds one token at most: its own. */
-function awaitedBy(given: Headers | undefined): Headers | undefined {
+function awaitedBy(given: Headers | undefined): CallHeaders | undefined {
   const token: unknown = Array.isArray(given?.awaitedBy) ? given.awaitedBy[0] : undefined;
   return typeof token === "string" ? { awaitedBy: [token.slice(0, MAX_ID_LENGTH)] } : undefined;
+}
+
+/** The end of a conversation is the one control call that is a component's to make. */
+function permitted(operation: string | Control): string | Control {
+  if (typeof operation === "string") return operation;
+  if (operation.kind === "endConversation") return END_CONVERSATION;
+  throw new TypeError('A call takes the name of an operation, or { kind: "endConversation" }.');
 }
 
 /** `ports` holds one for each of the spec's wires. */
 export function createReference(
   { name, isMany, isCallback }: ReferenceSpec,
   ports: readonly Port[],
-  dialler: Dialler,
+  owner: ReferenceOwner,
 ): Reference {
-  if (isCallback) return { name, isMany: false, isCallback, targets: [callbackTarget(name, ports, dialler)] };
-  return { name, isMany, isCallback: false, targets: ports.map((port) => fixedTarget(port, dialler)) };
+  if (isCallback) return { name, isMany: false, isCallback, targets: [callbackTarget(name, ports, owner)] };
+  return { name, isMany, isCallback: false, targets: ports.map((port) => fixedTarget(port, owner)) };
 }
 
-function fixedTarget(port: Port, dialler: Dialler): Target {
-  const vet = (headers: Headers | undefined): Headers | undefined => {
+function fixedTarget(port: Port, owner: ReferenceOwner): Target {
+  const vet = (headers: Headers | undefined): CallHeaders | undefined => {
     const id = headers?.conversation;
     return typeof id === "string"
-      ? { ...awaitedBy(headers), conversation: dialler.conversationPrefix + id.slice(0, MAX_ID_LENGTH) }
+      ? { ...awaitedBy(headers), conversation: owner.conversationPrefix + id.slice(0, MAX_ID_LENGTH) }
       : awaitedBy(headers);
   };
   return {
     name: port.wire.route.name,
     conversation: port.exchange?.conversation,
-    call: (operation, args, headers) => port.call(operation, args, vet(headers)),
-    callSync: (operation, args, headers) => dialler.callSync(port, operation, args, vet(headers)),
-    send: (operation, args, resume, headers) => dialler.send(port, operation, args, vet(headers), resume),
+    call: (operation, args, headers) => port.call(permitted(operation), args, vet(headers)),
+    callSync: (operation, args, headers) => owner.callSync(port, permitted(operation), args, vet(headers)),
+    send: (operation, args, resume, headers) =>
+      owner.send(port, permitted(operation), args, vet(headers), resume),
   };
 }
 
+const textOf = (value: unknown) => (typeof value === "string" ? value : undefined);
+
 /** Leads to whichever client made the current call, or the call whose `callback` header is given. */
-function callbackTarget(name: string, ports: readonly Port[], dialler: Dialler): Target {
-  const byAddress = new Map(ports.map((port) => [`${port.wire.route.name}/${port.wire.service}`, port]));
-  const find = (given: Headers | undefined): [Port, Headers] => {
-    const { to, thread, conversation } = (given?.callback ??
-      dialler.currentHeaders()?.callback ??
-      {}) as Partial<CallbackAddress>;
-    const port = to === undefined ? undefined : byAddress.get(to);
+function callbackTarget(name: string, ports: readonly Port[], owner: ReferenceOwner): Target {
+  const [here, onOtherNodes] = [new Map<unknown, Port>(), new Map<unknown, Port>()];
+  for (const port of ports) {
+    const remoteClient = port.exchange?.remoteClient;
+    if (remoteClient === undefined) here.set(`${port.wire.route.name}/${port.wire.service}`, port);
+    else onOtherNodes.set(remoteClient, port);
+  }
+  const find = (given: Headers | undefined): [Port, CallHeaders] => {
+    // It may have been through a guest's hands.
+    const { to, thread, node, replyTo, conversation } = (given?.callback ??
+      owner.currentHeaders()?.callback ??
+      {}) as Partial<Record<keyof CallbackAddress, unknown>>;
+    const port = (node === undefined ? here : onOtherNodes).get(to);
     if (port === undefined) {
       throw failure(
         "UNREACHABLE",
-        `${dialler.name} has nobody to call back. Call it through a reference that declares a callback interface.`,
-        { component: dialler.name },
+        `${owner.name} has nobody to call back. Call it through a reference that declares a callback interface.`,
+        { component: owner.name },
       );
     }
-    return [
-      port,
-      {
-        ...awaitedBy(given),
-        thread: Number(thread),
-        conversation: typeof conversation === "string" ? conversation : undefined,
-      },
-    ];
+    const returnTo = { thread: Number(thread), node: textOf(node), replyTo: textOf(replyTo) };
+    return [port, { ...awaitedBy(given), returnTo, conversation: textOf(conversation) }];
   };
   return {
     name,
     async call(operation, args, given) {
       const [port, headers] = find(given);
-      return port.call(operation, args, headers);
+      return port.call(permitted(operation), args, headers);
     },
     callSync(operation, args, given) {
       const [port, headers] = find(given);
-      return dialler.callSync(port, operation, args, headers);
+      return owner.callSync(port, permitted(operation), args, headers);
     },
     send(operation, args, resume, given) {
       let found;
       try {
         found = find(given);
       } catch (error) {
-        dialler.resumeLater(() => resume(true, error));
+        owner.resumeLater(() => resume(true, error));
         return;
       }
-      dialler.send(found[0], operation, args, found[1], resume);
+      owner.send(found[0], permitted(operation), args, found[1], resume);
     },
   };
 }

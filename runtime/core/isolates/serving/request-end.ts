@@ -1,10 +1,8 @@
 import type { ComponentLimits } from "../../limits/limits.js";
+import { END_REQUEST } from "../../wire/calls/call-kind.js";
 import type { ChainPosition } from "../../wire/calls/invocation.js";
 import type { Switchboard } from "../../wire/calls/switchboard.js";
 import { Wire, type Caller, type WireSpec } from "../../wire/calls/wire.js";
-
-/** The operation that ends the chain on which it is called, so that nobody can end another's. */
-export const END_OF_REQUEST = "_endRequest";
 
 const ignore = () => undefined;
 
@@ -25,7 +23,7 @@ export class RequestEndAnnouncer implements Caller {
     for (const wire of this.wires) {
       this.chain = chain;
       // A listener that misses it lets the state expire.
-      wire.send(END_OF_REQUEST, [], ignore, ignore);
+      wire.send(END_REQUEST, [], ignore, ignore);
     }
   }
 

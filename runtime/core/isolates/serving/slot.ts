@@ -1,6 +1,6 @@
 import { failure, messageOf } from "../../errors/exceptions.js";
 import { SIZE } from "../../limits/quantity.js";
-import type { Headers } from "../../wire/calls/interceptor.js";
+import type { CallHeaders } from "../../wire/calls/headers.js";
 import type { Invocation } from "../../wire/calls/invocation.js";
 import { overloaded, timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
@@ -9,7 +9,6 @@ import type { Instance } from "../runner.js";
 import { CallQueue } from "./call-queue.js";
 import { Executor, type AbortCode } from "./executor.js";
 import { InstanceLifecycle, type LifecycleOwner } from "./instance-lifecycle.js";
-import { END_OF_REQUEST } from "./request-end.js";
 import type { Waiter } from "./scheduler.js";
 
 interface Resumption {
@@ -25,7 +24,7 @@ const endRequest = (instance: Instance, call: Invocation) =>
 const anyCall = () => true;
 
 /** Untrusted code neither learns who the user is, nor acts as them towards the services that it is granted. */
-function withoutSubject(headers: Headers): Headers {
+function withoutSubject(headers: CallHeaders): CallHeaders {
   const context = { ...headers.context };
   delete context.subject;
   return { ...headers, context };
@@ -90,7 +89,7 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
   sweep(at: number): boolean {
     this.failQueued(
       (call) => at > this.deadlineOf(call),
-      (call) => timedOut(this, call.operation),
+      (call) => timedOut(this, call),
     );
     if (this.lifecycle.state === "loading") {
       const isStuck = (call: Invocation) =>
@@ -98,7 +97,7 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
       this.failQueued(isStuck, () => this.stillLoading());
     }
     for (const call of this.frames > 0 ? [] : this.running.overdue(at))
-      this.reject(call, timedOut(this, call.operation));
+      this.reject(call, timedOut(this, call));
     this.lifecycle.measure();
     return !this.isIdle;
   }
@@ -144,8 +143,8 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
 
   private run(invocation: Invocation): void {
     const at = now();
-    if (at > this.deadlineOf(invocation)) this.reject(invocation, timedOut(this, invocation.operation));
-    else if (this.spec.keepsRequests && invocation.operation === END_OF_REQUEST)
+    if (at > this.deadlineOf(invocation)) this.reject(invocation, timedOut(this, invocation));
+    else if (invocation.kind === "endRequest")
       this.begin(invocation, at, endRequest, this.lifecycle.instance as Instance);
     else this.begin(invocation, at, this.lifecycle.invoke, this.lifecycle.instance as Instance);
   }
@@ -190,7 +189,7 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
     const advice = code === "MEMORY_LIMIT" ? " Use less, or raise the component's memory." : "";
     const error =
       code === "TIMEOUT"
-        ? timedOut(this, culprit?.operation ?? "")
+        ? timedOut(this, culprit)
         : failure(code, `${this.name} was stopped because ${reason}.${advice}`);
     if (culprit) this.reject(culprit, error);
     for (let call = this.running.any; call; call = this.running.any) {

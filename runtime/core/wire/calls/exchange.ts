@@ -1,4 +1,5 @@
-import type { Headers, InterceptorSpec } from "./interceptor.js";
+import type { CallHeaders } from "./headers.js";
+import type { InterceptorSpec } from "./interceptor.js";
 
 /** What a wire does beyond a request and its reply. */
 export interface Exchange {
@@ -8,8 +9,10 @@ export interface Exchange {
   readonly conversation?: { readonly endingOperations: readonly string[] } | undefined;
   /** Present if the target may call back: the "Component/service" of the caller that takes those calls. */
   readonly callbackAddress?: string | undefined;
+  /** Present on a wire for callbacks to a client on another node: that client's "Component/service". */
+  readonly remoteClient?: string | undefined;
   /** Sent with every call. */
-  readonly headers?: Headers | undefined;
+  readonly headers?: CallHeaders | undefined;
   /** Run on the caller's thread, first to last. */
   readonly interceptors?: readonly InterceptorSpec[] | undefined;
 }

@@ -1,29 +1,18 @@
 import type { Limits } from "../../limits/limits.js";
-
-/** Values that ride beside a call's arguments. */
-export interface Headers {
-  /** The call came in by a binding, so the next one is a network away and no thread should spin for it. */
-  readonly isFromOutside?: boolean | undefined;
-  /** Passed on to every call that this one leads to, such as who the user is. Components cannot set it. */
-  readonly context?: Readonly<Record<string, unknown>> | undefined;
-  /** The id of the conversation that the call belongs to. */
-  readonly conversation?: string | undefined;
-  /** The conversation ends with this call. */
-  readonly endsConversation?: boolean | undefined;
-  /** Tokens of the instances that cannot finish starting until this call is answered. Passed on like `context`. */
-  readonly awaitedBy?: readonly string[] | undefined;
-  /** Says where callbacks go. Opaque: give it back, as a header, in a call on the callback reference. */
-  readonly callback?: unknown;
-  readonly [name: string]: unknown;
-}
+import type { CallKind } from "./call-kind.js";
+import type { Headers } from "./headers.js";
 
 /** A call in passing. Replace `args` or `headers` rather than changing them: they may be the caller's own. */
 export interface InterceptedCall {
+  /** "operation", which is the default, or "endConversation" when a client ends its conversation without one. */
+  readonly kind?: CallKind | undefined;
   readonly service: string;
   readonly operation: string;
   args: unknown[];
   headers: Headers | undefined;
 }
+
+export const namesOperation = ({ kind = "operation" }: InterceptedCall): boolean => kind === "operation";
 
 /** Each returns the outcome to pass on. A throw becomes the call's error. */
 export interface Completion {

@@ -1,6 +1,8 @@
 import type { ErrorRecord } from "../../errors/error-record.js";
 import type { ComponentLimits } from "../../limits/limits.js";
-import type { Completion, Headers } from "./interceptor.js";
+import type { CallKind } from "./call-kind.js";
+import type { CallHeaders, Headers } from "./headers.js";
+import type { Completion } from "./interceptor.js";
 
 /** Where a call stands in its chain. A chain that starts while code loads has a negative id. */
 export interface ChainPosition {
@@ -30,6 +32,8 @@ export interface Callee {
 
 /** A call as its component's implementation sees it. Only the first settlement counts. */
 export interface Call {
+  /** Says which method of the instance it is for. */
+  readonly kind: CallKind;
   /** Empty when the caller named none. */
   readonly service: string;
   readonly operation: string;
@@ -51,7 +55,7 @@ export class Invocation implements Call, ChainPosition {
   /** Its place in the callee's list of running calls, or -1. */
   runningIndex = -1;
   loggedSize = 0;
-  headers: Headers | undefined = undefined;
+  headers: CallHeaders | undefined = undefined;
   /** Of the interceptors that wait for its outcome. */
   completions: Completion[] | undefined = undefined;
 
@@ -59,6 +63,7 @@ export class Invocation implements Call, ChainPosition {
     readonly callee: Callee,
     readonly responder: Responder,
     readonly callId: number,
+    readonly kind: CallKind,
     readonly service: string,
     readonly operation: string,
     public args: unknown[],

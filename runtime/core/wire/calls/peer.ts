@@ -4,19 +4,17 @@ import { Channel, type ChannelEnd } from "../channel/channel.js";
 import { now } from "../channel/clock.js";
 import { Decoder } from "../codec/decoder.js";
 import { Encoder } from "../codec/encoder.js";
-import type { Headers } from "./interceptor.js";
+import type { Control } from "./call-kind.js";
+import { controlOf, FRAME, isCall } from "./frames.js";
+import type { CallHeaders } from "./headers.js";
 import { Invocation, type Callee, type ChainPosition, type Responder } from "./invocation.js";
-import type { OutgoingCall } from "./outgoing-call.js";
+import type { PendingCall } from "./pending-call.js";
 import { ERROR_LIMITS } from "./portable-error.js";
 import { timedOut } from "./route.js";
 
-// Every frame:  u8 kind, u8 has headers, u16 depth, u32 call id
+// Every frame:  u8 kind (see frames.ts), u8 has headers, u16 depth, u32 call id
 // A call, then: u32 component id, i32 chain, f64 time sent
 // Then a message in the value format.
-const CALL = 1;
-const RESULT = 2;
-const ERROR = 3;
-const LOG = 4;
 const HEADER = 8;
 const CALL_HEADER = 24;
 
@@ -43,7 +41,7 @@ export class Peer implements Responder {
   /** Calls sent that have had no reply. */
   awaited = 0;
   /** By call id. An expired call keeps its id until its reply comes, so that no other call gets that reply. */
-  private readonly pending: (OutgoingCall | undefined)[] = [];
+  private readonly pending: (PendingCall | undefined)[] = [];
   private readonly freeIds: number[] = [];
   private isClosed = false;
 
@@ -56,11 +54,11 @@ export class Peer implements Responder {
 
   /** Throws, having sent nothing, if the arguments cannot cross. */
   call(
-    call: OutgoingCall,
+    call: PendingCall,
     service: string,
     args: unknown[],
     position: ChainPosition,
-    headers?: Headers,
+    headers?: CallHeaders,
   ): void {
     const encoder = Encoder.acquire(CALL_HEADER, call.origin.limits);
     try {
@@ -70,7 +68,7 @@ export class Peer implements Responder {
       const length = encoder.finish();
       const id = this.freeIds.pop() ?? this.pending.length;
       const { view } = encoder.bytes;
-      view.setInt32(0, CALL | (headers ? 0x100 : 0) | (position.depth << 16), true);
+      view.setInt32(0, FRAME[call.kind] | (headers ? 0x100 : 0) | (position.depth << 16), true);
       view.setInt32(4, id, true);
       view.setInt32(8, call.origin.route.id, true);
       view.setInt32(12, position.chain, true);
@@ -85,15 +83,15 @@ export class Peer implements Responder {
   }
 
   succeed(invocation: Invocation, value: unknown): void {
-    this.send(RESULT, invocation.callId, value, Encoder.acquire(HEADER, invocation.callee.limits));
+    this.send(FRAME.result, invocation.callId, value, Encoder.acquire(HEADER, invocation.callee.limits));
   }
 
   fail(invocation: Pick<Invocation, "callId">, error: ErrorRecord): void {
-    this.send(ERROR, invocation.callId, error, Encoder.acquire(HEADER, ERROR_LIMITS));
+    this.send(FRAME.error, invocation.callId, error, Encoder.acquire(HEADER, ERROR_LIMITS));
   }
 
   log(entry: LogEntry): void {
-    this.send(LOG, 0, entry, Encoder.acquire(HEADER, ERROR_LIMITS));
+    this.send(FRAME.log, 0, entry, Encoder.acquire(HEADER, ERROR_LIMITS));
   }
 
   /** Handles the next frame, if there is one. Safe to re-enter from the code that the frame runs. */
@@ -102,9 +100,9 @@ export class Peer implements Responder {
     if (this.isClosed || !channel.next()) return false;
     const kind = channel.bytes.view.getUint8(channel.start);
     const callId = channel.bytes.view.getInt32(channel.start + 4, true);
-    if (kind === CALL) this.receiveCall(callId);
-    else if (kind === LOG) this.owner.onLog(this.take(ERROR_LIMITS, false) as LogEntry);
-    else this.receiveReply(callId, kind === ERROR);
+    if (kind === FRAME.result || kind === FRAME.error) this.receiveReply(callId, kind === FRAME.error);
+    else if (kind === FRAME.log) this.owner.onLog(this.take(ERROR_LIMITS, false) as LogEntry);
+    else this.receiveCall(callId, kind);
     return true;
   }
 
@@ -113,16 +111,16 @@ export class Peer implements Responder {
     if (this.awaited === 0) this.pending.length = this.freeIds.length = 0;
     for (const call of this.pending) {
       if (call?.isSettled === false && at > call.deadline + CALLER_GRACE_MS) {
-        call.reject(timedOut(call.origin.route, call.operation));
+        call.reject(timedOut(call.origin.route, call));
       }
     }
   }
 
   /** Takes what the other thread had finished writing, except its calls, and fails what is left. */
-  close(explain: (call: OutgoingCall) => Error): void {
+  close(explain: (call: PendingCall) => Error): void {
     const { channel } = this;
     while (!this.isClosed && channel.next()) {
-      if (channel.bytes.view.getUint8(channel.start) === CALL) channel.consume();
+      if (isCall(channel.bytes.view.getUint8(channel.start))) channel.consume();
       else this.receive();
     }
     this.isClosed = true;
@@ -143,7 +141,7 @@ export class Peer implements Responder {
     }
   }
 
-  private take(limits: OutgoingCall["origin"]["limits"], exact: boolean): unknown {
+  private take(limits: PendingCall["origin"]["limits"], exact: boolean): unknown {
     const { channel } = this;
     try {
       decoder.open(channel.bytes, channel.start + HEADER, channel.end, limits, exact);
@@ -154,10 +152,10 @@ export class Peer implements Responder {
     }
   }
 
-  private receiveCall(callId: number): void {
+  private receiveCall(callId: number, frame: number): void {
     let invocation;
     try {
-      invocation = this.readCall(callId);
+      invocation = this.readCall(callId, frame);
     } catch (error) {
       this.fail({ callId }, toErrorRecord(error, undefined));
     }
@@ -166,7 +164,7 @@ export class Peer implements Responder {
     invocation?.callee.accept(invocation);
   }
 
-  private readCall(callId: number): Invocation {
+  private readCall(callId: number, frame: number): Invocation {
     const { bytes, start, end } = this.channel;
     const { view } = bytes;
     const callee = this.owner.callee(view.getInt32(start + 8, true));
@@ -177,8 +175,20 @@ export class Peer implements Responder {
     const chain = view.getInt32(start + 12, true);
     const depth = view.getUint16(start + 2, true);
     const sentAt = view.getFloat64(start + 16, true);
-    const invocation = new Invocation(callee, this, callId, names[0], names[1], args, chain, depth, sentAt);
-    if (view.getUint8(start + 1) === 1) invocation.headers = decoder.read() as Headers;
+    const kind = frame === FRAME.operation ? "operation" : (controlOf(frame) as Control).kind;
+    const invocation = new Invocation(
+      callee,
+      this,
+      callId,
+      kind,
+      names[0],
+      names[1],
+      args,
+      chain,
+      depth,
+      sentAt,
+    );
+    if (view.getUint8(start + 1) === 1) invocation.headers = decoder.read() as CallHeaders;
     return invocation;
   }
 

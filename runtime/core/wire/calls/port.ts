@@ -1,26 +1,23 @@
 import { ConversationEndedException, messageOf } from "../../errors/exceptions.js";
+import { labelOf, type CallKind, type Control } from "./call-kind.js";
 import type { Exchange } from "./exchange.js";
-import { complete, intercept, type Completion, type Headers, type Interceptor } from "./interceptor.js";
+import type { CallbackAddress, CallHeaders } from "./headers.js";
+import { complete, intercept, type Completion, type Interceptor } from "./interceptor.js";
 import type { Receiver, Wire } from "./wire.js";
 
 /** Past this many unfinished one-way calls, or a message's worth of bytes, the caller waits for each. */
 const MAX_ONE_WAY_CALLS = 1000;
 
-/** What the `callback` header holds. */
-export interface CallbackAddress {
-  readonly to: string;
-  readonly thread: number;
-  /** The caller's own conversation, which a callback continues. */
-  readonly conversation: string | undefined;
-}
-
 export interface PortOwner {
   /** Those of the call on whose behalf the owner runs now. */
-  currentHeaders(): Headers | undefined;
+  currentHeaders(): CallHeaders | undefined;
   log(text: string): void;
 }
 
-function inherit({ context, awaitedBy }: Headers, given: Headers | undefined): Headers | undefined {
+function inherit(
+  { context, awaitedBy }: CallHeaders,
+  given: CallHeaders | undefined,
+): CallHeaders | undefined {
   const headers = context === undefined ? given : { context, ...given };
   if (awaitedBy === undefined) return headers;
   return { ...headers, awaitedBy: [...new Set([...awaitedBy, ...(given?.awaitedBy ?? [])])] };
@@ -39,19 +36,28 @@ export class Port {
     private readonly interceptors: readonly Interceptor[] = [],
   ) {}
 
-  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown> {
+  call(operation: string | Control, args: unknown[], headers?: CallHeaders): Promise<unknown> {
     return new Promise((resolve, reject) => this.send(operation, args, resolve, reject, headers));
   }
 
   /** Calls exactly one receiver, possibly before it returns. Gives the bytes that the call holds until then. */
-  send(operation: string, args: unknown[], onValue: Receiver, onError: Receiver, given?: Headers): number {
+  send(
+    operation: string | Control,
+    args: unknown[],
+    onValue: Receiver,
+    onError: Receiver,
+    given?: CallHeaders,
+  ): number {
     const current = this.owner.currentHeaders();
     let headers = current === undefined ? given : inherit(current, given);
     const { exchange } = this;
     if (exchange === undefined) return this.wire.send(operation, args, onValue, onError, headers).heldSize;
 
-    headers = this.address(exchange, operation, headers, current);
-    const call = { service: this.wire.service, operation, args, headers };
+    const isOperation = typeof operation === "string";
+    const name = isOperation ? operation : labelOf(operation);
+    headers = this.address(exchange, name, headers, current);
+    const kind: CallKind = isOperation ? "operation" : operation.kind;
+    const call = { kind, service: this.wire.service, operation: name, args, headers };
     const completions: Completion[] = [];
     const finish = (hasFailed: boolean) => (outcome: unknown) => {
       if (outcome instanceof ConversationEndedException && outcome.conversationID === this.conversation)
@@ -65,16 +71,17 @@ export class Port {
       finish(true)(error);
       return 0;
     }
-    if (exchange.oneWay?.includes(operation)) return this.sendOneWay(call, finish(false), finish(true));
+    if (isOperation && exchange.oneWay?.includes(operation))
+      return this.sendOneWay(call, finish(false), finish(true));
     return this.wire.send(operation, call.args, finish(false), finish(true), call.headers).heldSize;
   }
 
   private address(
     exchange: Exchange,
     operation: string,
-    given: Headers | undefined,
-    current: Headers | undefined,
-  ): Headers | undefined {
+    given: CallHeaders | undefined,
+    current: CallHeaders | undefined,
+  ): CallHeaders | undefined {
     let headers = exchange.headers ? { ...given, ...exchange.headers } : given;
     if (exchange.callbackAddress !== undefined) {
       const callback: CallbackAddress = {
@@ -96,7 +103,7 @@ export class Port {
   }
 
   private sendOneWay(
-    { operation, args, headers }: { operation: string; args: unknown[]; headers: Headers | undefined },
+    { operation, args, headers }: { operation: string; args: unknown[]; headers: CallHeaders | undefined },
     onValue: Receiver,
     onError: Receiver,
   ): number {

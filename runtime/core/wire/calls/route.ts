@@ -1,8 +1,9 @@
 import { failure, type ServiceRuntimeException } from "../../errors/exceptions.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import { DURATION } from "../../limits/quantity.js";
+import { isLifecycleStep, type CallKind } from "./call-kind.js";
 import { ComponentStatus } from "./component-status.js";
-import type { Headers } from "./interceptor.js";
+import type { CallHeaders } from "./headers.js";
 
 export const HOST_THREAD = 0;
 
@@ -57,11 +58,11 @@ export class Route {
   }
 
   /** The replica on this thread if there is one, else the least busy of those that are up. */
-  choose(headers: Headers | undefined): Replica {
+  choose(headers: CallHeaders | undefined): Replica {
     if (headers && this.replicas.length > 1) {
       // A callback returns to the replica that called, and a conversation stays with one.
-      const { thread, conversation } = headers;
-      const caller = this.replicas.find((replica) => replica.thread === thread);
+      const { returnTo, conversation } = headers;
+      const caller = this.replicas.find((replica) => replica.thread === returnTo?.thread);
       if (caller) return caller;
       if (conversation !== undefined)
         return this.replicas[hash(conversation) % this.replicas.length] as Replica;
@@ -80,8 +81,13 @@ const load = (replica: Replica) => replica.inFlight + (replica.status.isDown ? 1
 
 type Named = Pick<Route, "name" | "limits">;
 
-export function timedOut({ name, limits }: Named, operation: string): ServiceRuntimeException {
-  const what = operation === "" ? `Loading or stopping ${name}` : `${name}.${operation}`;
+/** Without `call`, it was loading or stopping. */
+export function timedOut(
+  { name, limits }: Named,
+  call?: { readonly kind: CallKind; readonly operation: string },
+): ServiceRuntimeException {
+  const what =
+    call && !isLifecycleStep(call.kind) ? `${name}.${call.operation}` : `Loading or stopping ${name}`;
   return failure(
     "TIMEOUT",
     `${what} did not finish within ${DURATION.format(limits.timeout)}. Make it faster, or raise the component's timeout.`,

@@ -5,7 +5,7 @@ import { now } from "../channel/clock.js";
 import type { Doorbell } from "../channel/doorbell.js";
 import { Pump, type PumpSource } from "../channel/pump.js";
 import type { Callee } from "./invocation.js";
-import type { OutgoingCall } from "./outgoing-call.js";
+import type { PendingCall } from "./pending-call.js";
 import { Peer, type LogEntry, type PeerOwner } from "./peer.js";
 import { HOST_THREAD, timedOut } from "./route.js";
 import { Routes } from "./routes.js";
@@ -152,10 +152,10 @@ export class Switchboard implements PumpSource, PeerOwner {
   }
 }
 
-function lost(call: OutgoingCall, { code, reason }: Outage): Error {
+function lost(call: PendingCall, { code, reason }: Outage): Error {
   const { route } = call.origin;
   if (code !== "CLOSED" && now() >= call.deadline) {
-    return timedOut(route, call.operation);
+    return timedOut(route, call);
   }
   const message = `The call to ${route.name}.${call.operation} was lost because ${reason}. It may have started, so it was not retried.`;
   return failure(code, message, { component: route.name });

@@ -3,10 +3,11 @@ import type { Limits } from "../../limits/limits.js";
 import { now } from "../channel/clock.js";
 import { copyArguments, copyValue } from "../codec/copy.js";
 import type { MessageLimits } from "../codec/values.js";
+import type { Control } from "./call-kind.js";
 import type { Exchange } from "./exchange.js";
-import type { Headers } from "./interceptor.js";
+import type { CallHeaders } from "./headers.js";
 import { Invocation, type ChainPosition } from "./invocation.js";
-import { OutgoingCall, type CallOrigin } from "./outgoing-call.js";
+import { PendingCall, type CallOrigin } from "./pending-call.js";
 import { overloaded, type Route, type RouteSpec } from "./route.js";
 import type { Switchboard } from "./switchboard.js";
 import { WireStats } from "./wire-stats.js";
@@ -64,18 +65,18 @@ export class Wire implements CallOrigin {
 
   /** Copies the arguments at once, and calls exactly one receiver, possibly before it returns. Only a one-way call has `onRefusal`. */
   send(
-    operation: string,
+    operation: string | Control,
     args: unknown[],
     onValue: Receiver,
     onError: Receiver,
-    headers?: Headers,
+    headers?: CallHeaders,
     onRefusal?: Receiver,
-  ): OutgoingCall {
+  ): PendingCall {
     const { route, board } = this;
-    const call = new OutgoingCall(this, route.choose(headers), operation, now(), onValue, onError);
+    const call = new PendingCall(this, route.choose(headers), operation, now(), onValue, onError);
     try {
       const position = this.caller.nextPosition(onRefusal !== undefined);
-      if (position.depth >= this.maxDepth) throw this.tooDeep(operation);
+      if (position.depth >= this.maxDepth) throw this.tooDeep(call.operation);
       if (route.inFlight > route.limits.waitingCalls) throw overloaded(route);
       if (call.replica.thread === board.thread) {
         this.sendLocally(call, args, position, headers, onRefusal !== undefined);
@@ -94,7 +95,7 @@ export class Wire implements CallOrigin {
     return call;
   }
 
-  deliver(call: OutgoingCall, receive: Receiver, outcome: unknown, at: number): void {
+  deliver(call: PendingCall, receive: Receiver, outcome: unknown, at: number): void {
     const { pump } = this.board;
     if (call.isLocal && this.sharesEventLoop && pump.isSliceOver(at))
       pump.afterEventLoop(() => receive(outcome));
@@ -102,10 +103,10 @@ export class Wire implements CallOrigin {
   }
 
   private sendLocally(
-    call: OutgoingCall,
+    call: PendingCall,
     args: unknown[],
     { chain, depth }: ChainPosition,
-    headers: Headers | undefined,
+    headers: CallHeaders | undefined,
     isOneWay: boolean,
   ): void {
     const callee = this.board.callee(this.route.id);
@@ -122,6 +123,7 @@ export class Wire implements CallOrigin {
       callee,
       call,
       0,
+      call.kind,
       this.service,
       call.operation,
       copies,
@@ -129,7 +131,7 @@ export class Wire implements CallOrigin {
       depth,
       call.sentAt,
     );
-    if (headers) invocation.headers = copyValue(headers, "headers", this.limits, false) as Headers;
+    if (headers) invocation.headers = copyValue(headers, "headers", this.limits, false) as CallHeaders;
     callee.accept(invocation);
   }
 

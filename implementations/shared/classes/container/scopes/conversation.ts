@@ -1,3 +1,4 @@
+import { headersOf } from "../../../../../runtime/internal/guest.js";
 import type { ProgramCall, ProgramHost } from "../../../javascript/program.js";
 import type { Lifetime } from "../../model.js";
 import { KeyedInstances } from "./keyed-instances.js";
@@ -21,19 +22,19 @@ export class ConversationScope implements ScopeContainer {
   }
 
   invoke(call: ProgramCall): unknown {
-    const { conversation: id, endsConversation = false, thread } = call.headers ?? {};
+    const { conversation: id, endsConversation = false, returnTo } = headersOf(call) ?? {};
     // A call that belongs to no conversation is one by itself.
     if (id === undefined) return this.instances.invoke(id, call, true);
     this.instances.expireOverdue(id);
     // A callback continues a conversation, and never starts one.
-    const isCallback = thread !== undefined;
+    const isCallback = returnTo !== undefined;
     if (!this.instances.has(id) && (isCallback || this.lost.has(id))) throw this.host.conversationEnded(id);
     return this.instances.invoke(id, call, endsConversation);
   }
 
-  endConversation({ headers }: ProgramCall): unknown {
+  endConversation({ headers, isByProvider }: ProgramCall): unknown {
     const id = headers?.conversation;
-    if (headers?.isFromProvider === true && this.instances.has(id)) this.remember(id);
+    if (isByProvider && this.instances.has(id)) this.remember(id);
     return this.instances.end(id);
   }
 

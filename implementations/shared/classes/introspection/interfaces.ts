@@ -1,7 +1,7 @@
 import type { Node } from "@babel/types";
 import type { Behaviour } from "../../../../runtime/spi.js";
 import { Diagnostics } from "../diagnostic.js";
-import type { Contract } from "../model.js";
+import type { InterfaceModel } from "../model.js";
 import { behaviourOfOperation, combine } from "./behaviour.js";
 import type { Evaluator, Value } from "./evaluator.js";
 import { nameOfType, readMarks, type Mark } from "./marks.js";
@@ -33,21 +33,21 @@ function shapeOf(node: Node): Shape | undefined {
   }
 }
 
-/** Reads interfaces, object types and classes as the contracts of services. */
-export class ContractReader {
-  private readonly known = new Map<Node, Contract | undefined>();
+/** Reads interfaces, object types and classes as the interfaces of services. */
+export class InterfaceReader {
+  private readonly known = new Map<Node, InterfaceModel | undefined>();
 
   constructor(private readonly evaluator: Evaluator) {}
 
-  async read(value: Value): Promise<Contract | undefined> {
+  async read(value: Value): Promise<InterfaceModel | undefined> {
     const name = nameOfType(value);
     if (name === undefined || !("node" in value)) return undefined;
     const { node, scope } = value;
     const shape = shapeOf(node);
     if (shape === undefined || this.known.has(node)) return this.known.get(node);
-    // What a contract finds if it leads back to itself.
+    // What an interface finds if it leads back to itself.
     this.known.set(node, undefined);
-    const bases: (Contract | undefined)[] = [];
+    const bases: (InterfaceModel | undefined)[] = [];
     for (const base of shape.bases) bases.push(await this.read(await this.evaluator.evaluate(base, scope)));
     const behaviours: Behaviour[] = bases.flatMap((base) => base?.behaviour ?? []);
     const operations = bases.flatMap((base) => base?.operations ?? []);
@@ -67,7 +67,7 @@ export class ContractReader {
     }
     const tags = await this.tagsOf(node, scope);
     const has = (wanted: string) => tags.some(({ decorator }) => decorator === wanted);
-    const own: Contract = {
+    const own: InterfaceModel = {
       name,
       bases: [...new Set(bases.flatMap((base) => (base ? [base.name, ...base.bases] : [])))],
       operations: isComplete ? [...new Set(operations)] : undefined,
@@ -78,21 +78,21 @@ export class ContractReader {
     this.known.set(node, own);
     const callback = tags.find(({ decorator }) => decorator === "Callback");
     if (callback === undefined) return own;
-    const contract = { ...own, behaviour: combine([own.behaviour, await this.callbackOf(callback)]) };
-    this.known.set(node, contract);
-    return contract;
+    const interfaceModel = { ...own, behaviour: combine([own.behaviour, await this.callbackOf(callback)]) };
+    this.known.set(node, interfaceModel);
+    return interfaceModel;
   }
 
-  /** The contract that a decorator names, in quotes or not, if there is one to be found. */
-  async named(name: string, { types, scope }: Tag): Promise<Contract | undefined> {
+  /** The interface that a decorator names, in quotes or not, if there is one to be found. */
+  async named(name: string, { types, scope }: Tag): Promise<InterfaceModel | undefined> {
     const simple = name.slice(name.lastIndexOf(".") + 1);
     return this.read(types.get(name) ?? (await this.evaluator.type(simple, scope)));
   }
 
-  async callbackOf(tag: Tag, fallback?: Contract): Promise<Behaviour> {
+  async callbackOf(tag: Tag, fallback?: InterfaceModel): Promise<Behaviour> {
     const [name] = tag.names;
-    const contract = (name === undefined ? undefined : await this.named(name, tag)) ?? fallback;
-    return { callback: { oneWay: contract?.behaviour.oneWay } };
+    const interfaceModel = (name === undefined ? undefined : await this.named(name, tag)) ?? fallback;
+    return { callback: { oneWay: interfaceModel?.behaviour.oneWay } };
   }
 
   private async tagsOf(node: Node, scope: ModuleScope): Promise<Tag[]> {

@@ -2,6 +2,7 @@ import { fromErrorRecord, type ErrorRecord } from "../../errors/error-record.js"
 import { now } from "../channel/clock.js";
 import { copyValue } from "../codec/copy.js";
 import type { MessageLimits } from "../codec/values.js";
+import { labelOf, type Control } from "./call-kind.js";
 import type { Invocation, Responder } from "./invocation.js";
 import { ERROR_LIMITS } from "./portable-error.js";
 import type { Replica, Route } from "./route.js";
@@ -15,11 +16,11 @@ export interface CallOrigin {
   readonly stats: WireStats;
   inFlight: number;
   /** Hands the outcome to the caller. */
-  deliver(call: OutgoingCall, receive: (outcome: unknown) => void, outcome: unknown, at: number): void;
+  deliver(call: PendingCall, receive: (outcome: unknown) => void, outcome: unknown, at: number): void;
 }
 
 /** A call from the caller's side. It is its own responder when the callee is on the same thread. */
-export class OutgoingCall implements Responder {
+export class PendingCall implements Responder {
   isSettled = false;
   isLocal = false;
   /** Its arguments and its result are not copied. */
@@ -27,15 +28,19 @@ export class OutgoingCall implements Responder {
   /** It never left its caller. */
   isRefused = false;
   size = 0;
+  readonly kind: "operation" | Control["kind"];
+  readonly operation: string;
 
   constructor(
     readonly origin: CallOrigin,
     readonly replica: Replica,
-    readonly operation: string,
+    operation: string | Control,
     readonly sentAt: number,
     private readonly onValue: (value: unknown) => void,
     private readonly onError: (error: unknown) => void,
   ) {
+    this.kind = typeof operation === "string" ? "operation" : operation.kind;
+    this.operation = typeof operation === "string" ? operation : labelOf(operation);
     origin.inFlight++;
     origin.route.inFlight++;
     replica.inFlight++;

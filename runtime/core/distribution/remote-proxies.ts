@@ -1,35 +1,21 @@
 import { createHash } from "node:crypto";
 import type { Assembly, BuiltComponent } from "../assembly/assembly.js";
 import { didYouMean } from "../monitor/suggest.js";
-import type { CallbackAddress } from "../wire/calls/port.js";
-import type { RemoteCall, RemoteCalls, RemoteComponent } from "./remote-calls.js";
+import type { RemoteCalls, RemoteComponent } from "./remote-calls.js";
 
 const RUNNER = new URL("./runner.js", import.meta.url);
 /** The serving node keeps the deadline, and may be restarting the component first. This is only the backstop. */
 const RESTART_ALLOWANCE_MS = 30_000;
-const CALLING_BACK = " (calling back)";
 
-/** The code of a stand-in: a component on the host's thread that passes its calls on. */
-export interface StandIn {
+/** Tells the two proxies of one component apart, in statistics and errors. */
+const callbackProxyName = (uri: string) => `${uri} (calling back)`;
+
+/** The code of a component on the host's thread that passes its calls on to another node. */
+export interface RemoteProxy {
   readonly target: RemoteComponent;
   /** It leads to the one replica that is being called back. */
-  readonly isCallback: boolean;
+  readonly isForCallbacks: boolean;
   readonly node: { readonly calls: RemoteCalls };
-}
-
-/** Sends a caller's callbacks to its stand-in, which finds its node in the conversation. */
-export function remoteCallback({ to, thread, conversation }: CallbackAddress, node: string): CallbackAddress {
-  return {
-    to: to.replace(/\/[^/]*$/, `${CALLING_BACK}$&`),
-    thread,
-    conversation: node + (conversation ?? ""),
-  };
-}
-
-export function sendCallback({ target, node }: StandIn, call: RemoteCall): void {
-  const address = call.headers?.conversation ?? "";
-  call.headers = { ...call.headers, conversation: address.slice(16) || undefined };
-  node.calls.send(target, call, address.slice(0, 16));
 }
 
 /** What both ends of a wire must agree on. Where the files lie may differ from node to node. */
@@ -39,7 +25,7 @@ export function describeRemote({ uri, limits, interceptors = [] }: BuiltComponen
     if (value instanceof Map || value instanceof Set) return [...value] as unknown[];
     return typeof value === "bigint" ? String(value) : value;
   });
-  return { uri, limits, contract: createHash("sha256").update(text).digest().readInt32LE() };
+  return { uri, limits, fingerprint: createHash("sha256").update(text).digest().readInt32LE() };
 }
 
 /** A name stands for a component, and for all those nested in it. Throws a TypeError for one that stands for none. */
@@ -56,21 +42,22 @@ export function chooseLocal(
   return components.filter(({ uri }) => names?.some((name) => covers(name, uri)) ?? true);
 }
 
-export const isStandIn = ({ implementation }: BuiltComponent): boolean => implementation.runner === RUNNER;
+export const isRemoteProxy = ({ implementation }: BuiltComponent): boolean =>
+  implementation.runner === RUNNER;
 
 /** Gives the assembly as one node runs it. */
-export function withStandIns(
+export function withRemoteProxies(
   assembly: Assembly,
   local: readonly BuiltComponent[],
-  node: StandIn["node"],
+  node: RemoteProxy["node"],
 ): Assembly {
   const localUris = new Set(local.map(({ uri }) => uri));
-  const standIn = (component: BuiltComponent, isCallback: boolean): BuiltComponent => {
+  const proxyOf = (component: BuiltComponent, isForCallbacks: boolean): BuiltComponent => {
     const { uri, location, limits, implementation } = component;
     const { sandboxMemory, componentType, keepsRequests } = implementation;
-    const code: StandIn = { target: describeRemote(component), isCallback, node };
+    const code: RemoteProxy = { target: describeRemote(component), isForCallbacks, node };
     return {
-      uri: isCallback ? uri + CALLING_BACK : uri,
+      uri: isForCallbacks ? callbackProxyName(uri) : uri,
       location,
       code,
       implementation: {
@@ -78,7 +65,7 @@ export function withStandIns(
         modes: ["inline"],
         sandboxMemory,
         componentType,
-        keepsRequests: keepsRequests === true && !isCallback,
+        keepsRequests: keepsRequests === true && !isForCallbacks,
         runner: RUNNER,
         wantsExactValues: true,
         compile: () => Promise.resolve(code),
@@ -100,19 +87,23 @@ export function withStandIns(
         ...reference,
         targets: [
           ...reference.targets,
-          ...own.map((target) => ({ ...target, component: target.component + CALLING_BACK })),
+          ...own.map((target) => ({
+            ...target,
+            component: callbackProxyName(target.component),
+            exchange: { ...target.exchange, remoteClient: `${target.component}/${target.service}` },
+          })),
         ],
       };
     }),
   });
   const components = assembly.components.map((each) =>
-    localUris.has(each.uri) ? withRemoteClients(each) : standIn(each, false),
+    localUris.has(each.uri) ? withRemoteClients(each) : proxyOf(each, false),
   );
   return {
     ...assembly,
     components: [
       ...components,
-      ...assembly.components.filter(({ uri }) => clients.has(uri)).map((client) => standIn(client, true)),
+      ...assembly.components.filter(({ uri }) => clients.has(uri)).map((client) => proxyOf(client, true)),
     ],
     serviceBindings: assembly.serviceBindings?.filter(({ endpoint }) => localUris.has(endpoint.component)),
   };

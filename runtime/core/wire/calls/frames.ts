@@ -1,0 +1,31 @@
+import { END_CONVERSATION, END_REQUEST, type Control } from "./call-kind.js";
+
+/** The kinds of frame. The ring and NATS put them in envelopes of their own: see peer.ts and distribution/protocol.ts. */
+export const FRAME = {
+  // Calls. Each holds a service's and an operation's name, the arguments, and the headers.
+  operation: 1,
+  endRequest: 2,
+  endConversation: 3,
+
+  result: 16,
+  /** An error record. */
+  error: 17,
+  log: 18,
+
+  // Between nodes only.
+  /** Asks any replica for its node's id, which comes as a result. */
+  locate: 32,
+  /** The ids of calls that a replica still holds. */
+  working: 33,
+  /** More of a message that is too large for the server. */
+  piece: 34,
+} as const;
+
+const CONTROLS = new Map<number, Control>(
+  [END_REQUEST, END_CONVERSATION].map((control) => [FRAME[control.kind], control]),
+);
+
+/** Undefined for a frame that is not a control call. */
+export const controlOf = (frame: number): Control | undefined => CONTROLS.get(frame);
+
+export const isCall = (frame: number): boolean => frame === FRAME.operation || CONTROLS.has(frame);

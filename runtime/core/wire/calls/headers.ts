@@ -1,0 +1,54 @@
+import type { Trail } from "./trail.js";
+
+type NamedHeaders = {
+  /** The call came in by a binding, so the next one is a network away and no thread should spin for it. */
+  readonly isFromOutside?: boolean | undefined;
+  /** Passed on to every call that this one leads to, such as who the user is. Components cannot set it. */
+  readonly context?: Readonly<Record<string, unknown>> | undefined;
+  /** The id of the conversation that the call belongs to. */
+  readonly conversation?: string | undefined;
+  /** The conversation ends with this call. */
+  readonly endsConversation?: boolean | undefined;
+  /** Tokens of the instances that cannot finish starting until this call is answered. Passed on like `context`. */
+  readonly awaitedBy?: readonly string[] | undefined;
+  /** Says where callbacks go. Opaque: give it back, as a header, in a call on the callback reference. */
+  readonly callback?: unknown;
+};
+
+/** Values that ride beside a call's arguments. Bindings and interceptors may add their own. */
+export interface Headers extends NamedHeaders {
+  readonly [name: string]: unknown;
+}
+
+/** Where a client is, as far as its component's name does not say. */
+export interface ReturnAddress {
+  /** The thread of the replica that called. */
+  readonly thread?: number | undefined;
+  /** Its node, if the call came over NATS. */
+  readonly node?: string | undefined;
+  /** The binding's own address for its peer, if the call came by a binding. */
+  readonly replyTo?: string | undefined;
+}
+
+/** What the `callback` header holds. */
+export interface CallbackAddress extends ReturnAddress {
+  /** The client's "Component/service". */
+  readonly to: string;
+  /** The client's own conversation, which a callback continues. */
+  readonly conversation: string | undefined;
+}
+
+/** The headers as the core knows them. It has no index signature, so each header that the core uses is declared here. */
+export type CallHeaders = NamedHeaders & {
+  /** Present on a callback, and on no other call. */
+  readonly returnTo?: ReturnAddress | undefined;
+  /** The call came by a promotion that has this contract. */
+  readonly contract?: string | undefined;
+  /** The caller has converted the arguments to this databinding, which is the service's own. */
+  readonly databinding?: string | undefined;
+  readonly trail?: Trail | undefined;
+};
+
+/** For built-in code that is handed a call through the SPI. */
+export const headersOf = (call: { readonly headers: Headers | undefined }): CallHeaders | undefined =>
+  call.headers as CallHeaders | undefined;
