@@ -131,7 +131,11 @@ test.each([
   const installed = join(pienza, "node_modules", engine.package);
   cpSync(join("node_modules", engine.package), installed, { recursive: true });
   appendFileSync(join(installed, subfolder, file), " ");
-  const refusal = JSON.stringify(runIn(application(script)));
-  expect(refusal).toContain(`its ${file} differs from the published one`);
-  expect(refusal).toContain(`npm install ${engine.package}@${engine.builds[0].version}`);
+  expect(runIn(application(script))).toMatchObject([
+    {
+      messageId: "ComponentLoadFailed",
+      message: expect.stringContaining(`its ${file} differs from the published one`),
+      remedy: expect.stringContaining(`npm install ${engine.package}@${engine.builds[0].version}`),
+    },
+  ]);
 });

@@ -17,10 +17,10 @@ interface KnownBuilds<Known extends Build = Build> {
 
 export class UnusableEngine extends Error {
   constructor(
-    readonly reason: string,
+    message: string,
     readonly remedy: string,
   ) {
-    super(`${reason} ${remedy}`);
+    super(message);
   }
 }
 
