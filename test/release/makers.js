@@ -1,0 +1,18 @@
+// Who makes each released type, where its uses do not say, or say too much.
+
+/** Users get these, and at most hand them back. They may gain members. */
+const RUNTIME = `
+  AddedContribution BindingContext BoundEndpoint Call CallableReference CallbackInvoker ChangeSummary ComponentContext
+  ComponentLimits Configuration Contribution Conversation DataList DataObject DataObjectType Descriptions Environment
+  ExtensionPoint ExtensionPointRegistry GuestErrors HttpExchange HttpHost HttpMount InterceptedCall InterceptorContext
+  Invoker Limits Mapping Objects ObjectsFactory OutgoingCall PolicySubject Reporter RequestContext ResolveContext
+  ServiceEntry ServiceReference StartContext Target XmlElement`;
+
+/** Users write these, though the runtime may show them again. They may gain optional members, and accept more. */
+const USER = `
+  Authenticate BindingType ContributionOptions DataBinding DomainOptions ExtensionOptions HostType HttpOptions
+  ImplementationType InterceptorFactory InterfaceStyle ModuleActivator PolicyProvider Runner Transformer`;
+
+const madeBy = (maker, names) => names.match(/\w+/g).map((name) => [name, maker]);
+
+export const MAKERS = new Map([...madeBy("runtime", RUNTIME), ...madeBy("user", USER)]);
