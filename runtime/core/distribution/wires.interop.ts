@@ -3,6 +3,7 @@ import { trace } from "@opentelemetry/api";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { IMPORTS, ofClass } from "../../../test/support/classes.js";
 import { component, rejection, source, start } from "../../../test/support/domain.js";
 import { natsServer } from "../../../test/support/nats.js";
 import { DEFAULT_LIMITS } from "../limits/limits.js";
@@ -67,6 +68,29 @@ test("a conversation stays with its replica", async () => {
   );
   expect(holders.every(({ size }) => size === 1)).toBe(true);
   expect(new Set(holders.flatMap((each) => [...each])).size).toBe(2);
+});
+
+test("the ends of a conversation and of a request reach another node", async () => {
+  const classes = `${IMPORTS}
+    @Scope("CONVERSATION") export class Cart { add() {} @Destroy end() { console.log("cart ended"); } }
+    @Scope("REQUEST") export class Tally { add() {} @Destroy end() { console.log("tally ended"); } }
+    export class Shopper {
+      @Reference cart; @Reference tally; @Context context;
+      async shop() {
+        await Promise.all([this.cart.add(), this.tally.add()]);
+        await this.context.cast(this.cart).getConversation().end();
+      }
+    }`;
+  const components = [
+    ofClass("Cart"),
+    ofClass("Tally"),
+    ofClass("Shopper", { cart: "Cart", tally: "Tally" }),
+  ];
+  const [front, back] = await nodes(components, { "classes.ts": classes }, ["Shopper"], ["Cart", "Tally"]);
+  await front.service("Shopper").shop();
+  await expect
+    .poll(() => back.logs.map(({ text }) => text).sort(), { timeout: 20_000 })
+    .toEqual(["cart ended", "tally ended"]);
 });
 
 test("a callback returns to the replica that called, though the provider's node has one too", async () => {

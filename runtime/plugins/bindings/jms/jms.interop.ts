@@ -172,10 +172,16 @@ describe("callbacks", () => {
 
   test("to Java", async () => {
     await run([oven("oven2")]);
-    const context = { scaOperationName: "bake", scaCallbackQueue: "java.back", CallbackID: "7" };
+    const context = {
+      scaOperationName: "bake",
+      scaCallbackQueue: "java.back",
+      CallbackID: "7",
+      scaConversationId: "talk",
+    };
     await java.send({ to: "oven2", text: "<arg0>pie</arg0>", replyTo: "oven2.out", ...context });
     expect(await java.respond("java.back", { text: "<return>ta</return>" })).toMatchObject({
       CallbackID: "7",
+      scaConversationId: "talk",
       scaOperationName: "done",
       bytes: expect.stringContaining(">pie!<"),
     });
