@@ -47,30 +47,25 @@ export {
 export type { GuestError, GuestErrors } from "./core/errors/guest-errors.js";
 export type { ModuleActivator } from "./core/extensions/activator.js";
 export type {
-  Binding,
   BindingContext,
-  BindingType,
   BoundEndpoint,
   CallbackInvoker,
   Connection,
   InvokeOptions,
   Invoker,
   Listener,
-  OperationOutline,
   OutgoingCall,
-  StartContext,
-} from "./core/extensions/binding-type.js";
-export type { Host, HostType } from "./core/extensions/host.js";
+} from "./core/extensions/binding-parts.js";
+export type { Host } from "./core/extensions/host.js";
 export type {
-  Authenticate,
   HttpExchange,
   HttpHandler,
   HttpHost,
   HttpMount,
-  HttpOptions,
   HttpRefusal,
   HttpRoute,
 } from "./core/extensions/http-host.js";
+export type { Authenticate, HttpOptions } from "./core/extensions/http-options.js";
 export type {
   Behaviour,
   ComponentType,
@@ -83,13 +78,20 @@ export type {
   Implementation,
   ImplementationType,
   IsolationMode,
+  OperationOutline,
 } from "./core/extensions/implementation-type.js";
 export type { InterfaceStyle, ServiceInterface } from "./core/extensions/interface-style.js";
 export type { ExtensionOptions, OptionDeclaration } from "./core/extensions/options.js";
 export type { ServiceEntry } from "./core/extensions/origin.js";
 export type { ExtensionPoint } from "./core/extensions/point.js";
 export type { Policy, PolicyProvider, PolicySubject } from "./core/extensions/policy-provider.js";
-export type { ExtensionPointRegistry } from "./core/extensions/registry.js";
+export type {
+  ExtensionPointRegistry,
+  Binding,
+  BindingType,
+  StartContext,
+  HostType,
+} from "./core/extensions/registry.js";
 export type { Environment, Instance, Reference, Runner, Target } from "./core/isolates/runner.js";
 export { runner as objectRunner, settleWith } from "./core/isolates/serving/host-service.js";
 export { methodsOf, noSuchOperation } from "./core/wire/calls/operations.js";

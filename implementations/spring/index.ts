@@ -9,8 +9,8 @@ import {
   type Reporter,
 } from "../../runtime/spi.js";
 import { ClassLoader } from "../shared/classes/class-loader.js";
+import { asksForCurrentCall } from "../shared/classes/component-type.js";
 import type { TypeScriptCode } from "../shared/classes/runner.js";
-import { asksForCurrentCall } from "../typescript/index.js";
 import { findContexts } from "./context/location.js";
 import { readContext } from "./context/read-context.js";
 import { conversationLifetime, markedInAll, methodsOf } from "./link/agreement.js";

@@ -10,10 +10,9 @@ import {
   type XmlElement,
 } from "../../runtime/spi.js";
 import { ClassLoader } from "../shared/classes/class-loader.js";
-import type { ClassRequest } from "../shared/classes/compiler/job.js";
-import { componentTypeOf } from "../shared/classes/component-type.js";
+import { componentTypeOf, asksForCurrentCall } from "../shared/classes/component-type.js";
 import { nonOperations } from "../shared/classes/container/operations.js";
-import type { ClassModel } from "../shared/classes/model.js";
+import type { ClassRequest } from "../shared/classes/introspection/introspect.js";
 import type { TypeScriptCode } from "../shared/classes/runner.js";
 
 const CODE_EXTENSION = /\.[cm]?[jt]s$/;
@@ -59,16 +58,6 @@ function locateClass(element: XmlElement, context: ResolveContext): ClassRequest
   return { path: found.path, exportName, acceptsDefault: isJava };
 }
 
-/** A STATELESS instance serves one call, and so never has to ask which one it is in. */
-export function asksForCurrentCall({ scope, sites, construction }: ClassModel): boolean {
-  const roles = [...sites, ...construction.parameters].map(({ role }) => role);
-  if (scope === "STATELESS") return false;
-  return (
-    roles.includes("context") ||
-    roles.includes("callback") ||
-    (scope === "COMPOSITE" && roles.includes("conversationID"))
-  );
-}
 
 const typescript: ImplementationType = {
   async resolve(element, context) {

@@ -9,17 +9,11 @@ import {
   type Signatures,
 } from "../../../runtime/spi.js";
 import { explain, runConfined } from "./compiler/confined/pool.js";
-import { ContributionFiles } from "./compiler/files.js";
-import type {
-  Bundle,
-  ClassGroup,
-  ClassRequest,
-  ContractRequest,
-  Job,
-  ResultOf,
-  ScriptOutput,
-} from "./compiler/job.js";
-import type { Platform } from "./compiler/resolver.js";
+import type { ContractRequest } from "./contract/read-contract.js";
+import type { ClassRequest } from "./introspection/introspect.js";
+import { ContributionFiles } from "./sources/files.js";
+import type { Bundle, ClassGroup, Job, ResultOf, ScriptOutput } from "./compiler/job.js";
+import type { Platform } from "./sources/resolver.js";
 import { matchConstructor } from "./constructor-matching.js";
 import { Diagnostics, failed, type Outcome } from "./diagnostic.js";
 import { referenceNameOf, type ClassModel, type Place } from "./model.js";

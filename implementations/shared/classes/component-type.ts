@@ -104,3 +104,15 @@ export function componentTypeOf(model: ClassModel, locate: (place: Place) => Loc
       })),
   };
 }
+
+/** A STATELESS instance serves one call, and so never has to ask which one it is in. */
+export function asksForCurrentCall({ scope, sites, construction }: ClassModel): boolean {
+  const roles = [...sites, ...construction.parameters].map(({ role }) => role);
+  if (scope === "STATELESS") return false;
+  return (
+    roles.includes("context") ||
+    roles.includes("callback") ||
+    (scope === "COMPOSITE" && roles.includes("conversationID"))
+  );
+}
+

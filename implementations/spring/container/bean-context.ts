@@ -1,4 +1,5 @@
-import { callMethod, type Component, type ComponentClass } from "../../shared/classes/container/lifecycle.js";
+import type { Component } from "../../shared/classes/container/injector.js";
+import { callMethod, type ComponentClass } from "../../shared/classes/container/lifecycle.js";
 import { membersOf, nonOperations, setterOf } from "../../shared/classes/container/operations.js";
 import { ConversationScope } from "../../shared/classes/container/scopes/conversation.js";
 import { RequestScope } from "../../shared/classes/container/scopes/request.js";

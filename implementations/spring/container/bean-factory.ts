@@ -1,4 +1,5 @@
-import { callMethod, type Component, type ComponentClass } from "../../shared/classes/container/lifecycle.js";
+import type { Component } from "../../shared/classes/container/injector.js";
+import { callMethod, type ComponentClass } from "../../shared/classes/container/lifecycle.js";
 import { setterOf } from "../../shared/classes/container/operations.js";
 import type { ClassModel, ScopeName } from "../../shared/classes/model.js";
 import type { ProgramCall } from "../../shared/javascript/program.js";

@@ -4,11 +4,11 @@ import { Allowance, AllowanceSpent } from "./allowance.js";
 import type { Assembly } from "./assembly.js";
 import { build } from "./build/build.js";
 import type { AssembleOptions, Context } from "./context.js";
-import { Library } from "./library.js";
 import type { CompositeModel } from "./model.js";
 import { CompositeFinder } from "./resolve/composite-finder.js";
 import { CompositeLoader } from "./resolve/composites.js";
 import { findDeployables } from "./resolve/deployables.js";
+import { openLibrary } from "./resolve/libraries.js";
 import { Resolver } from "./resolve/resolve.js";
 
 export type { AssembleOptions };
@@ -39,7 +39,7 @@ async function runPhases(
   { contribution, composite: path, name }: OpenedSource,
   context: Context,
 ): Promise<Assembly | undefined> {
-  const library = await Library.open(context);
+  const library = await openLibrary(context);
   const finder = new CompositeFinder(context);
   const loader = new CompositeLoader(finder, context);
   const files =

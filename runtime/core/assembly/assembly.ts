@@ -1,13 +1,14 @@
 import type { Contract } from "../contracts/contract.js";
 import type { Contribution } from "../contribution/contribution.js";
 import type { Views } from "../databinding/databinding.js";
-import type { Binding, BoundEndpoint } from "../extensions/binding-type.js";
+import type { BoundEndpoint } from "../extensions/binding-parts.js";
 import type { Implementation, IsolationMode } from "../extensions/implementation-type.js";
+import type { Binding } from "../extensions/registry.js";
 import type { ComponentLimits } from "../limits/limits.js";
 import type { Location } from "../monitor/problem.js";
 import type { Exchange } from "../wire/calls/exchange.js";
 import type { ServiceInterceptorSpec } from "../wire/calls/interceptor.js";
-import type { Level, ResolvedComponent } from "./resolve/resolve.js";
+import type { Level, ResolvedComponent } from "./resolved.js";
 
 export interface Isolation {
   readonly mode: IsolationMode;

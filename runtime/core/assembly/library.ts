@@ -1,14 +1,24 @@
-import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
-import type { Contribution } from "../contribution/contribution.js";
-import { Documents } from "../contribution/documents.js";
-import { statsOf } from "../contribution/folder.js";
-import { openSource } from "../contribution/source.js";
+import type { Documents } from "../contribution/documents.js";
+import type { Location } from "../monitor/problem.js";
 import { append } from "../util/collections.js";
-import type { Context } from "./context.js";
-import { readManifest, type Manifest, type Share } from "./read/manifest.js";
+import type { XmlElement } from "../xml/element.js";
 
-const keyOf = ({ kind, name }: Pick<Share, "kind" | "name">) => `${kind} ${name}`;
+/** An import or an export. */
+export interface Share {
+  readonly kind: "namespace" | "package" | "resource";
+  readonly name: string;
+  /** The `location` of an import. */
+  readonly from: string | undefined;
+  readonly location: Location;
+}
+
+export interface Manifest {
+  /** False if there is one that cannot be read, or whose deployables all name nothing. */
+  readonly isSound: boolean;
+  readonly deployables: readonly XmlElement[];
+  readonly imports: readonly Share[];
+  readonly exports: readonly Share[];
+}
 
 /** "a.b.*" stands for the package a.b and those under it. */
 function covers({ kind, name: pattern }: Share, wanted: Pick<Share, "kind" | "name">): boolean {
@@ -21,42 +31,19 @@ function covers({ kind, name: pattern }: Share, wanted: Pick<Share, "kind" | "na
 export class Library {
   private readonly links = new Map<string, { readonly share: Share; readonly exporter: Library }[]>();
 
-  private constructor(
+  constructor(
     readonly documents: Documents,
     readonly manifest: Manifest,
   ) {}
 
-  /** `opened` holds each under its `key`, since contributions may import from one another. */
-  static async open(
-    context: Context,
-    opened = new Map<unknown, Library>(),
-    key: unknown = context.documents.contribution.directory,
-  ): Promise<Library> {
-    const { documents, monitor } = context;
-    const library = new Library(documents, readManifest(context));
-    opened.set(key, library);
-    for (const share of library.manifest.imports) {
-      if (!context.isTrusted) {
-        const message = "An untrusted contribution cannot import from another.";
-        monitor.error("ImportNotAllowed", share.location, message, "Copy the files into this one.");
-        continue;
-      }
-      const exporters = (await library.candidatesFor(share, context, opened)).filter(
-        (other) =>
-          other !== library &&
-          other.manifest.exports.some((each) => covers(each, share) || covers(share, each)),
-      );
-      for (const exporter of exporters) append(library.links, share.kind, { share, exporter });
-      if (exporters.length > 0 || library.manifest.exports.some((each) => keyOf(each) === keyOf(share)))
-        continue;
-      monitor.warning(
-        "UnresolvedImport",
-        share.location,
-        `No contribution exports the ${share.kind} "${share.name}".`,
-        'Add one that does before this one, or give its folder or archive as location="...".',
-      );
-    }
-    return library;
+  /** Links an import to those of the candidates that export it. False if none does. */
+  link(share: Share, candidates: readonly Library[]): boolean {
+    const exporters = candidates.filter(
+      (other) =>
+        other !== this && other.manifest.exports.some((each) => covers(each, share) || covers(share, each)),
+    );
+    for (const exporter of exporters) append(this.links, share.kind, { share, exporter });
+    return exporters.length > 0;
   }
 
   imports(kind: Share["kind"], name: string): boolean {
@@ -73,37 +60,5 @@ export class Library {
       )
       .map(({ exporter }) => exporter);
     return [...new Set([...exporters, this])];
-  }
-
-  private async candidatesFor(
-    share: Share,
-    context: Context,
-    opened: Map<unknown, Library>,
-  ): Promise<Library[]> {
-    const open = (contribution: Contribution, key: unknown) => {
-      const documents = new Documents(contribution, context.limits, context.monitor);
-      return Library.open({ ...context, documents }, opened, key);
-    };
-    const path = this.pathOf(share.from);
-    if (path === undefined) {
-      const libraries = [];
-      for (const exporter of context.exporters ?? [])
-        libraries.push(opened.get(exporter) ?? (await open(exporter, exporter)));
-      return libraries;
-    }
-    const known = opened.get(path);
-    if (known) return [known];
-    const source = await openSource(path, { ...context, root: undefined });
-    return source ? [await open(source.contribution, path)] : [];
-  }
-
-  /** Undefined unless the location is on disk: in Tuscany it is as often just a name for the exporter. */
-  private pathOf(location: string | undefined): string | undefined {
-    if (location === undefined) return undefined;
-    const isFileUrl = /^file:\/\/\/(?!.*%2f)/i.test(location) && URL.canParse(location);
-    const path = isFileUrl
-      ? fileURLToPath(location)
-      : resolve(this.documents.contribution.directory ?? "", location);
-    return statsOf(path) ? resolve(path) : undefined;
   }
 }

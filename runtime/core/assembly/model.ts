@@ -31,7 +31,7 @@ export interface BindingModel {
 }
 
 /** A service or a reference. */
-export interface Contract extends Named {
+export interface EndpointModel extends Named {
   readonly traits: Traits;
   readonly interface?: XmlElement | undefined;
   readonly bindings: readonly BindingModel[];
@@ -43,7 +43,7 @@ export interface Target extends Named {
   readonly isFromWire?: boolean | undefined;
 }
 
-export interface ReferenceModel extends Contract {
+export interface ReferenceModel extends EndpointModel {
   readonly multiplicity: Multiplicity | undefined;
   /** Each is "Component" or "Component/Service". */
   readonly targets: readonly Target[];
@@ -87,7 +87,7 @@ export interface PropertySource {
 /** What a composite, a component and a side file all hold. */
 export interface Members {
   readonly origin: Origin;
-  readonly services: readonly Contract[];
+  readonly services: readonly EndpointModel[];
   readonly references: readonly ReferenceModel[];
   readonly properties: readonly PropertyModel[];
 }

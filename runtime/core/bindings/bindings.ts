@@ -6,7 +6,7 @@ import type {
   ServiceBinding,
 } from "../assembly/assembly.js";
 import { failure, messageOf } from "../errors/exceptions.js";
-import type { Connection, Listener, OutgoingCall } from "../extensions/binding-type.js";
+import type { Connection, Listener, OutgoingCall } from "../extensions/binding-parts.js";
 import { reportThrown } from "../extensions/fault.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import type { Destination } from "../isolates/deployment.js";

@@ -1,6 +1,6 @@
 import { isFailure } from "../errors/exceptions.js";
-import type { InvokeOptions, Invoker, OperationOutline } from "../extensions/binding-type.js";
-import type { Implementation } from "../extensions/implementation-type.js";
+import type { InvokeOptions, Invoker } from "../extensions/binding-parts.js";
+import type { Implementation, OperationOutline } from "../extensions/implementation-type.js";
 import { LIST_OPERATIONS } from "../wire/calls/operations.js";
 
 /** Only loaded code knows all its operations, and every runner names them as it refuses one that it lacks. */

@@ -1,5 +1,5 @@
 import { failure } from "../errors/exceptions.js";
-import type { OutgoingCall } from "../extensions/binding-type.js";
+import type { OutgoingCall } from "../extensions/binding-parts.js";
 import { LONGEST_TIMER_MS } from "../limits/limits.js";
 import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";

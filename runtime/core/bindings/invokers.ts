@@ -1,5 +1,5 @@
 import type { Endpoint, ServiceBinding } from "../assembly/assembly.js";
-import type { CallbackInvoker, InvokeOptions, Invoker } from "../extensions/binding-type.js";
+import type { CallbackInvoker, InvokeOptions, Invoker } from "../extensions/binding-parts.js";
 import type { Implementation } from "../extensions/implementation-type.js";
 import type { Parent } from "../isolates/serving/call-stack.js";
 import { END_CONVERSATION, labelOf, type Control } from "../wire/calls/call-kind.js";

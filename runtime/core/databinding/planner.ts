@@ -1,11 +1,10 @@
 import type { Contract } from "../contracts/contract.js";
 import { contractCheck, operationCheck } from "../contracts/enforcement.js";
-import type { ExtensionPoint } from "../extensions/point.js";
 import type { Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
 import { didYouMean } from "../monitor/suggest.js";
 import type { Conversion, End } from "./converter.js";
-import type { DataBinding, TransformerSpec } from "./databinding.js";
+import type { DataBinding } from "./databinding.js";
 import { TransformerGraph, type Chain } from "./graph.js";
 import type { Stage } from "./mediator.js";
 
@@ -36,45 +35,15 @@ const isDeclared = (contract: Contract | undefined): contract is Contract =>
 export const prevailing = (own: Contract | undefined, other: Contract | undefined): Contract | undefined =>
   [own, other].find(isDeclared) ?? own ?? other;
 
-function isSound(edge: Partial<TransformerSpec> | undefined): boolean {
-  const isNamed = [edge?.from, edge?.to, edge?.module].every((text) => typeof text === "string");
-  return isNamed && Number.isFinite(edge?.weight) && Number(edge?.weight) > 0;
-}
-
 /** Chooses each wire's chain, once. */
 export class Planner {
   private readonly graph: TransformerGraph;
 
-  private constructor(
+  constructor(
     private readonly known: ReadonlyMap<string, DataBinding>,
     private readonly monitor: Reporter,
   ) {
     this.graph = new TransformerGraph([...known.values()].flatMap(({ transformers }) => transformers));
-  }
-
-  /** Loads every databinding, since any of them may hold the cheapest edge. */
-  static async load(
-    point: ExtensionPoint<DataBinding, string>,
-    from: Location,
-    monitor: Reporter,
-  ): Promise<Planner> {
-    const known = new Map<string, DataBinding>([[VALUE, { transformers: [] }]]);
-    for (const name of point.elements) {
-      const databinding = await point.use(name, from, monitor);
-      if (databinding === undefined) continue;
-      if (Array.isArray(databinding.transformers) && databinding.transformers.every(isSound)) {
-        known.set(name, databinding);
-      } else {
-        const remedy = "Give each a from, a to, a weight above zero, and its module's URL as a string.";
-        monitor.error(
-          "ExtensionLoadFailed",
-          from,
-          `The databinding "${name}" has faulty transformers.`,
-          remedy,
-        );
-      }
-    }
-    return new Planner(known, monitor);
   }
 
   /** False after reporting that a component of this language cannot have the databinding. */

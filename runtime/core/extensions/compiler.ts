@@ -17,7 +17,7 @@ import { leavesRoot } from "../contribution/paths.js";
 import { decodeText } from "../contribution/text.js";
 import type { Location } from "../monitor/problem.js";
 import { ExtensionFault, sentenceOf } from "./fault.js";
-import type { Files } from "./origin.js";
+import type { Files } from "./files.js";
 
 const CODE = /\.[cm]?[jt]s$/;
 const RELATIVE_URL = /\bnew URL\(\s*(["'`])([^"'`$:\n]+)\1\s*,\s*import\.meta\.url\s*,?\s*\)/g;

@@ -3,7 +3,6 @@ import type { ResolveContext } from "../contribution/resolve-context.js";
 import type { Signatures } from "../databinding/objects.js";
 import type { Location } from "../monitor/problem.js";
 import type { QName, XmlElement } from "../xml/element.js";
-import type { OperationOutline } from "./binding-type.js";
 
 export type IsolationMode = "sandbox" | "worker" | "inline";
 
@@ -129,4 +128,14 @@ export interface Implementation {
   parametersOf?(operation: string): Omit<OperationOutline, "name"> | undefined;
   /** Gives what the runner's `start` takes, fit for structured clone. Undefined after reporting problems. */
   compile(mode: IsolationMode, configuration?: Configuration): Promise<unknown>;
+}
+
+export interface OperationOutline {
+  readonly name: string;
+  /** Absent if they are not known. */
+  readonly parameters?:
+    readonly { readonly name: string; readonly isOptional?: boolean | undefined }[] | undefined;
+  readonly rest?: { readonly name: string } | undefined;
+  /** Whether an optional parameter can be left out only if all those after it are. */
+  readonly hasNoHoles?: boolean | undefined;
 }

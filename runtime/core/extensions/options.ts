@@ -1,5 +1,5 @@
 import type { DistributionOptions } from "./distribution-options.js";
-import type { HttpOptions } from "./http-host.js";
+import type { HttpOptions } from "./http-options.js";
 
 /**
  * The domain's options that belong to extensions. An extension declares each of its own in

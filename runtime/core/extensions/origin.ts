@@ -8,6 +8,7 @@ import { decodeText, UndecodableText } from "../contribution/text.js";
 import type { Reporter } from "../monitor/monitor.js";
 import type { ModuleCompiler } from "./compiler.js";
 import { ExtensionFault, sentenceOf } from "./fault.js";
+import type { Files } from "./files.js";
 import { namesIn, OWN_PACKAGE, SERVICES } from "./packages.js";
 import { parseServiceFile, type ServiceLine } from "./service-file.js";
 
@@ -17,8 +18,6 @@ export interface ServiceEntry extends ServiceLine {
   /** Gives the export or, if that is a class, an instance made with `args`. Rejects unless it has the method. */
   load(method?: string, ...args: unknown[]): Promise<unknown>;
 }
-
-export type Files = Pick<Contribution, "directory" | "list" | "has" | "read" | "display">;
 
 const SUFFIXES = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs"];
 

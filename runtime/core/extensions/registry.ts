@@ -1,12 +1,12 @@
 import type { DataBinding } from "../databinding/databinding.js";
 import { messageOf } from "../errors/exceptions.js";
-import { resolveLimits } from "../limits/limits.js";
+import { resolveLimits, type Limits } from "../limits/limits.js";
 import { ProblemLog, type Reporter } from "../monitor/monitor.js";
 import { didYouMean } from "../monitor/suggest.js";
-import type { QName } from "../xml/element.js";
-import type { BindingType, StartContext } from "./binding-type.js";
+import type { QName, XmlElement } from "../xml/element.js";
+import type { BindingContext, CallbackInvoker, Connection, Invoker, Listener } from "./binding-parts.js";
 import { builtInCatalogue, type Catalogue } from "./catalogue.js";
-import type { Host, HostType } from "./host.js";
+import type { Host } from "./host.js";
 import type { ImplementationType } from "./implementation-type.js";
 import type { InterfaceStyle } from "./interface-style.js";
 import type { ExtensionOptions } from "./options.js";
@@ -14,6 +14,40 @@ import type { ServiceEntry } from "./origin.js";
 import { ExtensionPoint } from "./point.js";
 import type { PolicyProvider } from "./policy-provider.js";
 import { parseQName } from "./service-file.js";
+
+// The registry holds bindings and hosts, and is handed to them as they start. So these types are defined with it.
+
+/** A protocol: the default export of its module. All of it runs on the host's thread. */
+export interface BindingType {
+  /** Opens nothing, since `pienza check` calls it too. Resolves to undefined after reporting why the element cannot be used. */
+  resolve(element: XmlElement, context: BindingContext): Promise<Binding | undefined>;
+}
+
+/** `serve` and `connect` reject leaving nothing open. That is a problem at the element, with the error's `remedy` if it has one. */
+export interface Binding {
+  /** The intents that it meets by itself. */
+  readonly intents?: readonly QName[] | undefined;
+  /** On a service: starts to accept calls, once the components have loaded. */
+  serve?(service: Invoker, context: StartContext): Promise<Listener>;
+  /** On a reference: runs before the components load. `callbacks` leads to the caller, if it takes any. */
+  connect?(context: StartContext, callbacks: CallbackInvoker | undefined): Promise<Connection>;
+}
+
+/** Starts something that bindings share, such as an HTTP server, when the first of them asks for it. */
+export interface HostType<Started extends Host = Host> {
+  /** Rejects leaving nothing open. */
+  start(context: StartContext): Promise<Started>;
+}
+
+export interface StartContext {
+  /** In an update, the binding's old listener is still open while the new one starts, and drains afterwards. */
+  readonly isUpdate?: boolean | undefined;
+  readonly options: ExtensionOptions;
+  readonly limits: Limits;
+  /** Gives hosts, databindings and utilities. */
+  readonly registry: ExtensionPointRegistry;
+  readonly log: (text: string) => void;
+}
 
 type Class<Instance> = abstract new (...args: never[]) => Instance;
 

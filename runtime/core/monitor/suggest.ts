@@ -40,3 +40,12 @@ export function rationedSuggestions(known: () => readonly string[]): (name: stri
   let searches = 0;
   return (name) => (++searches > MAX_SEARCHES ? "Check its spelling." : didYouMean(name, known()));
 }
+
+const MAX_CHOICES = 100;
+
+/** As many names as are worth comparing for a suggestion. */
+export function firstOf(names: Iterable<string>): string[] {
+  const first: string[] = [];
+  for (const name of names) if (first.push(name) === MAX_CHOICES) break;
+  return first;
+}

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import type { Assembly, BuiltComponent, Endpoint } from "../../core/assembly/assembly.js";
-import type { Contract, Named } from "../../core/assembly/model.js";
-import { isScaBinding } from "../../core/assembly/read/contracts.js";
-import type { Level, ResolvedComponent } from "../../core/assembly/resolve/resolve.js";
+import type { EndpointModel, Named } from "../../core/assembly/model.js";
+import { isScaBinding } from "../../core/assembly/read/endpoints.js";
+import type { Level, ResolvedComponent } from "../../core/assembly/resolved.js";
 import type { Box, Diagram, Flow, Line, Port } from "./diagram.js";
 
 /** A box, in its place among the others. The outermost has no component. */
@@ -137,11 +137,11 @@ class Description {
 
   /** Draws the bindings that open a box's services. */
   private expose({ box, component, level }: Place): void {
-    const own: readonly Contract[] =
+    const own: readonly EndpointModel[] =
       component?.services ?? level?.composites.flatMap(({ services }) => services) ?? [];
     for (const { name } of box.services) {
-      const contracts = [own.find((each) => each.name === name), component?.type.services.get(name)];
-      for (const { element } of contracts.find((each) => each?.bindings.length)?.bindings ?? []) {
+      const endpoints = [own.find((each) => each.name === name), component?.type.services.get(name)];
+      for (const { element } of endpoints.find((each) => each?.bindings.length)?.bindings ?? []) {
         if (isScaBinding(element)) continue;
         const opened = this.assembly.serviceBindings?.find(
           ({ location, endpoint }) =>

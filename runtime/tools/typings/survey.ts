@@ -1,7 +1,7 @@
 // What an assembly shows of its services and of its Python scripts' globals.
 import type { Assembly, BuiltComponent, Endpoint, WiredReference } from "../../core/assembly/assembly.js";
 import { ownContract } from "../../core/assembly/build/contracts.js";
-import { allOf, type ResolvedComponent } from "../../core/assembly/resolve/resolve.js";
+import { allOf, type ResolvedComponent } from "../../core/assembly/resolved.js";
 import { ANY, type Contract, type DataType } from "../../core/contracts/contract.js";
 import { isFailure } from "../../core/errors/exceptions.js";
 import { cached } from "../../core/util/collections.js";

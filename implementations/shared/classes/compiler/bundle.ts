@@ -4,7 +4,7 @@ import { OWN_SOURCE } from "../../javascript/source-map.js";
 import { Diagnostics, type Diagnostic, type Outcome } from "../diagnostic.js";
 import type { Place } from "../model.js";
 import { syntaxError } from "../syntax.js";
-import type { Files } from "./files.js";
+import type { Files } from "../sources/files.js";
 import type { Bundle, BundleJob, Bundling } from "./job.js";
 import { OBJECT_IMPORT, PORTABLE_EXPORTS, SANDBOX_REQUIRE, scriptWrapper } from "./own-modules.js";
 import { META, sourcesPlugin, USER_SOURCE, type Complaint } from "./sources-plugin.js";

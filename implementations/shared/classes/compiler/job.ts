@@ -1,23 +1,12 @@
 import type { ServiceInterface, Signatures } from "../../../../runtime/spi.js";
-import type { ClassModel, Place } from "../model.js";
-import type { Platform } from "./resolver.js";
+import type { ContractJob } from "../contract/read-contract.js";
+import type { SignaturesJob } from "../contract/reference-contracts.js";
+import type { IntrospectJob } from "../introspection/introspect.js";
+import type { ClassModel } from "../model.js";
+import type { Platform } from "../sources/resolver.js";
 import type { ScriptShape } from "./script-shape.js";
 
-export interface ClassRequest {
-  readonly path: string;
-  /** Undefined asks for the default or only class. */
-  readonly exportName: string | undefined;
-  /** Whether the default export will do in place of `exportName`. */
-  readonly acceptsDefault: boolean;
-  /** The static method that makes instances, whatever the class says. */
-  readonly factory?: string | undefined;
-}
 
-export interface IntrospectJob extends ClassRequest {
-  readonly kind: "introspect";
-  /** How many folders above the root may hold node_modules. */
-  readonly levelsAbove: number;
-}
 
 /** Classes that share one bundle, and so their modules, under a container of its own. */
 export interface ClassGroup {
@@ -53,27 +42,8 @@ export type ScriptOutput = Bundle | "standalone";
 /** What the bundler takes. */
 export type Bundling = BundleJob | (ScriptJob & ScriptShape);
 
-export interface ContractRequest {
-  /** What the contract is called. */
-  readonly name: string;
-  readonly path: string;
-  readonly exportName: string;
-  /** Nobody declared it, so what cannot be known is no cause for a warning. */
-  readonly isInferred: boolean;
-}
 
-export interface ContractJob extends ContractRequest {
-  readonly kind: "contract";
-  readonly levelsAbove: number;
-}
 
-export interface SignaturesJob {
-  readonly kind: "signatures";
-  readonly path: string;
-  readonly levelsAbove: number;
-  /** Each with the place of the member or parameter that takes it. */
-  readonly references: readonly { readonly name: string; readonly place: Place }[];
-}
 
 export type Job = IntrospectJob | BundleJob | ContractJob | SignaturesJob | ScriptJob;
 

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import type { Signatures } from "../../../../runtime/spi.js";
 import { DECORATORS } from "../model.js";
 import type { ClassGroup } from "./job.js";
-import type { Platform } from "./resolver.js";
+import type { Platform } from "../sources/resolver.js";
 import type { ScriptShape } from "./script-shape.js";
 
 /** The modules that we add to a bundle. They reach the container through its `Linker`, named `__pienza`. */

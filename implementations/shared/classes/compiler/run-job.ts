@@ -2,7 +2,7 @@ import { readContract } from "../contract/read-contract.js";
 import { readReferenceContracts } from "../contract/reference-contracts.js";
 import type { Outcome } from "../diagnostic.js";
 import { introspect } from "../introspection/introspect.js";
-import type { Files } from "./files.js";
+import type { Files } from "../sources/files.js";
 import type { Job } from "./job.js";
 import { compileScript } from "./script.js";
 

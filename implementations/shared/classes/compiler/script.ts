@@ -1,6 +1,6 @@
 import type { Outcome } from "../diagnostic.js";
 import { parseSource } from "../syntax.js";
-import type { Files } from "./files.js";
+import type { Files } from "../sources/files.js";
 import type { ScriptJob, ScriptOutput } from "./job.js";
 import { shapeOf } from "./script-shape.js";
 

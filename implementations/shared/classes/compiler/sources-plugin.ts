@@ -4,7 +4,7 @@ import { OWN_SOURCE } from "../../javascript/source-map.js";
 import type { Diagnostic, Diagnostics } from "../diagnostic.js";
 import { isCode, isInPackage, isTypeScript, parseSource, placeOf } from "../syntax.js";
 import { computedImports, hidePatterns, mayComputeImports } from "./computed-imports.js";
-import type { Files } from "./files.js";
+import type { Files } from "../sources/files.js";
 import type { Bundling } from "./job.js";
 import {
   apiModule,
@@ -16,7 +16,7 @@ import {
   scriptEntryModule,
   scriptProvision,
 } from "./own-modules.js";
-import { Resolver } from "./resolver.js";
+import { Resolver } from "../sources/resolver.js";
 import { withoutTypeArguments } from "./type-arguments.js";
 
 export const USER_SOURCE = "user:";

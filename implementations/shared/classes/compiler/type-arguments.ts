@@ -3,8 +3,8 @@ import { Evaluator } from "../introspection/evaluator.js";
 import { ModuleScope } from "../introspection/module-scope.js";
 import { DECORATORS_OF_TYPES } from "../model.js";
 import { descendants, isInPackage, parseSource } from "../syntax.js";
-import type { Files } from "./files.js";
-import type { Resolver } from "./resolver.js";
+import type { Files } from "../sources/files.js";
+import type { Resolver } from "../sources/resolver.js";
 
 const MAY_NAME_A_TYPE = /@[\w$.]+\s*\(/;
 

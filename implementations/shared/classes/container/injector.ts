@@ -1,5 +1,6 @@
-import type { Component } from "./lifecycle.js";
 import type { Origin } from "./surroundings.js";
+
+export type Component = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
 /** Gives one instance its value. */
 export type Supply = (origin: Origin) => unknown;

@@ -1,10 +1,9 @@
 import type { ProgramCall } from "../../javascript/program.js";
 import type { ClassModel } from "../model.js";
-import type { Injector } from "./injector.js";
+import type { Injector, Component } from "./injector.js";
 import type { StartUps } from "./start-up.js";
 import type { Origin } from "./surroundings.js";
 
-export type Component = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
 export interface ComponentClass {
   new (...args: unknown[]): Component;

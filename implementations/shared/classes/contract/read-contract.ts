@@ -1,8 +1,7 @@
 import type { Node } from "@babel/types";
 import { didYouMean, type Contract, type ServiceInterface } from "../../../../runtime/spi.js";
-import type { Files } from "../compiler/files.js";
-import type { ContractJob } from "../compiler/job.js";
-import { Resolver } from "../compiler/resolver.js";
+import type { Files } from "../sources/files.js";
+import { Resolver } from "../sources/resolver.js";
 import { Diagnostics, failed, type Outcome } from "../diagnostic.js";
 import { InterfaceReader } from "../introspection/interfaces.js";
 import { Evaluator } from "../introspection/evaluator.js";
@@ -13,6 +12,20 @@ import { OperationReader } from "./operations.js";
 import type { Site } from "./syntax.js";
 import { TypeNames } from "./type-names.js";
 import { TooComplex, TypeTable } from "./type-table.js";
+
+export interface ContractRequest {
+  /** What the contract is called. */
+  readonly name: string;
+  readonly path: string;
+  readonly exportName: string;
+  /** Nobody declared it, so what cannot be known is no cause for a warning. */
+  readonly isInferred: boolean;
+}
+
+export interface ContractJob extends ContractRequest {
+  readonly kind: "contract";
+  readonly levelsAbove: number;
+}
 
 /** Reads a contract from the source of an interface or a class, running none of it. */
 export async function readContract(job: ContractJob, files: Files): Promise<Outcome<ServiceInterface>> {

@@ -1,8 +1,7 @@
 import type { Node } from "@babel/types";
 import type { Contract, Signatures } from "../../../../runtime/spi.js";
-import type { Files } from "../compiler/files.js";
-import type { SignaturesJob } from "../compiler/job.js";
-import { Resolver } from "../compiler/resolver.js";
+import type { Files } from "../sources/files.js";
+import { Resolver } from "../sources/resolver.js";
 import { Diagnostics, type Outcome } from "../diagnostic.js";
 import { Evaluator } from "../introspection/evaluator.js";
 import { membersOf } from "../introspection/members.js";
@@ -15,6 +14,14 @@ import { OperationReader } from "./operations.js";
 import { argumentsIn, bare, siteIn } from "./syntax.js";
 import { TypeNames } from "./type-names.js";
 import { TypeTable } from "./type-table.js";
+
+export interface SignaturesJob {
+  readonly kind: "signatures";
+  readonly path: string;
+  readonly levelsAbove: number;
+  /** Each with the place of the member or parameter that takes it. */
+  readonly references: readonly { readonly name: string; readonly place: Place }[];
+}
 
 const HOLDERS = /^((Readonly)?Array|ServiceReference|CallableReference)$/;
 

@@ -5,8 +5,8 @@ import type {
   TSInterfaceDeclaration,
   TSTypeAliasDeclaration,
 } from "@babel/types";
-import type { Files } from "../compiler/files.js";
-import type { Resolver } from "../compiler/resolver.js";
+import type { Files } from "../sources/files.js";
+import type { Resolver } from "../sources/resolver.js";
 import type { Evaluator } from "../introspection/evaluator.js";
 import type { Binding, ModuleScope } from "../introspection/module-scope.js";
 import { isCode, isInPackage, nameOf } from "../syntax.js";

@@ -7,8 +7,8 @@ import type {
   TSInterfaceDeclaration,
   TSTypeAliasDeclaration,
 } from "@babel/types";
-import type { Files } from "../compiler/files.js";
-import type { Resolver } from "../compiler/resolver.js";
+import type { Files } from "../sources/files.js";
+import type { Resolver } from "../sources/resolver.js";
 import type { Diagnostics } from "../diagnostic.js";
 import { DECORATORS } from "../model.js";
 import { isCode, isInPackage, nameOf, parseSource, withoutTypes } from "../syntax.js";

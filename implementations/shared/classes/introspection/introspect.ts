@@ -1,12 +1,27 @@
 import { didYouMean } from "../../../../runtime/spi.js";
-import type { Files } from "../compiler/files.js";
-import type { IntrospectJob } from "../compiler/job.js";
-import { Resolver } from "../compiler/resolver.js";
+import type { Files } from "../sources/files.js";
+import { Resolver } from "../sources/resolver.js";
 import { Diagnostics, type Outcome } from "../diagnostic.js";
 import type { ClassModel } from "../model.js";
 import { ClassReader } from "./class-reader.js";
 import { Evaluator, type ClassValue } from "./evaluator.js";
 import type { ModuleScope } from "./module-scope.js";
+
+export interface ClassRequest {
+  readonly path: string;
+  /** Undefined asks for the default or only class. */
+  readonly exportName: string | undefined;
+  /** Whether the default export will do in place of `exportName`. */
+  readonly acceptsDefault: boolean;
+  /** The static method that makes instances, whatever the class says. */
+  readonly factory?: string | undefined;
+}
+
+export interface IntrospectJob extends ClassRequest {
+  readonly kind: "introspect";
+  /** How many folders above the root may hold node_modules. */
+  readonly levelsAbove: number;
+}
 
 /** Reads a class from its source, running none of it. */
 export async function introspect(job: IntrospectJob, files: Files): Promise<Outcome<ClassModel>> {

@@ -6,7 +6,7 @@ import type { Context } from "../context.js";
 import { configureProperties, type Properties } from "../properties/configure.js";
 import { overrideProperty } from "../resolve/component-type.js";
 import { callExtension } from "../resolve/extensions.js";
-import { allOf, type Level, type ResolvedComponent } from "../resolve/resolve.js";
+import { allOf, type Level, type ResolvedComponent } from "../resolved.js";
 import { ServiceDirectory } from "./directory.js";
 import { endpointOf, Endpoints } from "./endpoints.js";
 import { Ends } from "./ends.js";

@@ -5,7 +5,7 @@ import { cached } from "../../util/collections.js";
 import type { CallHeaders } from "../../wire/calls/headers.js";
 import type { InterceptorSpec, ServiceInterceptorSpec } from "../../wire/calls/interceptor.js";
 import type { Context } from "../context.js";
-import type { ResolvedComponent } from "../resolve/resolve.js";
+import type { ResolvedComponent } from "../resolved.js";
 import type { Traits } from "../traits.js";
 import type { ServiceEnd } from "./directory.js";
 import type { Connection, Destination } from "./wiring.js";

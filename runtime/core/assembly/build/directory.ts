@@ -1,12 +1,12 @@
-import { didYouMean, rationedSuggestions } from "../../monitor/suggest.js";
+import { didYouMean, rationedSuggestions, firstOf } from "../../monitor/suggest.js";
 import { append } from "../../util/collections.js";
 import type { Endpoint } from "../assembly.js";
 import type { Context } from "../context.js";
-import type { BindingModel, Contract, Target } from "../model.js";
-import { isScaBinding } from "../read/contracts.js";
-import type { Level, ResolvedComponent } from "../resolve/resolve.js";
+import type { BindingModel, EndpointModel, Target } from "../model.js";
+import { isScaBinding } from "../read/endpoints.js";
+import type { Level, ResolvedComponent } from "../resolved.js";
 import { combine, NO_TRAITS, weightOf, type Traits } from "../traits.js";
-import { defaultUri, firstOf, offerOf, type Offer } from "./offer.js";
+import { defaultUri, offerOf, type Offer } from "./offer.js";
 
 /** Why a name leads to no service. */
 export interface Miss {
@@ -43,14 +43,14 @@ export interface Exposure {
 
 const simpleName = (name: string) => name.slice(name.lastIndexOf(".") + 1);
 
-function addressesOf({ name, bindings }: Contract, offer?: Offer): Address[] {
+function addressesOf({ name, bindings }: EndpointModel, offer?: Offer): Address[] {
   const remote = bindings.filter(({ element }) => !isScaBinding(element));
   return remote.map((binding) => ({ binding, uri: defaultUri(binding, name, offer) }));
 }
 
-function through(end: ServiceEnd, contract: Contract, offer?: Offer): ServiceEnd {
-  const addresses = contract.bindings.length > 0 ? addressesOf(contract, offer) : end.addresses;
-  return { ...end, traits: combine(end.traits, contract.traits), addresses };
+function through(end: ServiceEnd, endpoint: EndpointModel, offer?: Offer): ServiceEnd {
+  const addresses = endpoint.bindings.length > 0 ? addressesOf(endpoint, offer) : end.addresses;
+  return { ...end, traits: combine(end.traits, endpoint.traits), addresses };
 }
 
 /** The services that a name can lead to in one level: its components', and then those that the host lends. */
@@ -60,7 +60,7 @@ export class ServiceDirectory {
   /** The composite's own services. Undefined for one that promotes nothing. */
   private readonly promoted = new Map<
     string,
-    { readonly contract: Contract; readonly end: ServiceEnd | undefined }
+    { readonly endpoint: EndpointModel; readonly end: ServiceEnd | undefined }
   >();
   private readonly suggest = rationedSuggestions(() => [...this.offers.keys(), ...this.externals]);
   private byInterface: Map<string, (readonly [Offer, ServiceEnd])[]> | undefined;
@@ -99,20 +99,20 @@ export class ServiceDirectory {
       return inner.findForHost(name.slice(first.length + 1), false);
     const found = this.find(name);
     const own = isOutermost && !("leaf" in found) ? this.promoted.get(name) : undefined;
-    return own?.end ? through(own.end, own.contract) : found;
+    return own?.end ? through(own.end, own.endpoint) : found;
   }
 
   /** Every declared service, in this level and under it. */
   *exposures(isOutermost = true): Generator<Exposure> {
     for (const offer of this.offers.values()) {
-      for (const [name, contract] of offer.services) {
+      for (const [name, endpoint] of offer.services) {
         const end = this.findIn(offer, name);
-        if ("leaf" in end) yield { name, end, addresses: addressesOf(contract, offer) };
+        if ("leaf" in end) yield { name, end, addresses: addressesOf(endpoint, offer) };
       }
     }
     for (const inner of this.inners.values()) yield* inner.exposures(false);
-    for (const [name, { contract, end }] of isOutermost ? this.promoted : []) {
-      if (end) yield { name, end: through(end, contract), addresses: addressesOf(contract) };
+    for (const [name, { endpoint, end }] of isOutermost ? this.promoted : []) {
+      if (end) yield { name, end: through(end, endpoint), addresses: addressesOf(endpoint) };
     }
   }
 
@@ -146,10 +146,10 @@ export class ServiceDirectory {
     return index;
   }
 
-  private promote(contract: Contract): void {
-    const { name, location, promotes = [] } = contract;
+  private promote(endpoint: EndpointModel): void {
+    const { name, location, promotes = [] } = endpoint;
     const { monitor } = this.context;
-    const known = this.promoted.get(name)?.contract;
+    const known = this.promoted.get(name)?.endpoint;
     if (known) {
       const message = `Another deployable has a service "${name}", so this one is ignored.`;
       if (known.location !== location)
@@ -159,7 +159,7 @@ export class ServiceDirectory {
     const [target, another] = promotes;
     const found = target === undefined || another !== undefined ? undefined : this.find(target);
     const end = found && "leaf" in found ? found : undefined;
-    this.promoted.set(name, { contract, end });
+    this.promoted.set(name, { endpoint, end });
     if (end) return;
     const { reason, remedy } =
       found && "reason" in found
@@ -180,10 +180,10 @@ export class ServiceDirectory {
     const { component, services, takesAnyName, needsName } = offer;
     const [only = ""] = services.size === 1 ? services.keys() : [];
     const service = given || only;
-    const contract = services.get(service);
+    const endpoint = services.get(service);
     const inner = this.inners.get(component.name);
     const isThere =
-      contract !== undefined || (inner === undefined && (service === "" ? !needsName : takesAnyName));
+      endpoint !== undefined || (inner === undefined && (service === "" ? !needsName : takesAnyName));
     if (!isThere) {
       const lack = services.size > 0 ? "has several services, and none is named" : "has no services";
       const choices = firstOf(services.keys()).map((each) => `${component.name}/${each}`);
@@ -207,8 +207,8 @@ export class ServiceDirectory {
         remedy: "Correct its promote.",
       };
     // A call that names no service meets whatever any of them asks.
-    const contracts = contract ? [contract] : service === "" ? [...services.values()] : [];
-    const end = contracts.reduce((reached, each) => through(reached, each, offer), base);
+    const endpoints = endpoint ? [endpoint] : service === "" ? [...services.values()] : [];
+    const end = endpoints.reduce((reached, each) => through(reached, each, offer), base);
     this.context.allowance.spend(weightOf(end.traits) + end.addresses.length, component.location);
     return end;
   }

@@ -2,8 +2,8 @@ import { rationedSuggestions } from "../../monitor/suggest.js";
 import { byName } from "../../util/collections.js";
 import type { Context } from "../context.js";
 import type { Multiplicity, Named, ReferenceModel, Target, WireModel } from "../model.js";
-import { overrideContract } from "../resolve/component-type.js";
-import type { Level, ResolvedComponent } from "../resolve/resolve.js";
+import { overrideEndpoint } from "../resolve/component-type.js";
+import type { Level, ResolvedComponent } from "../resolved.js";
 import { NO_TRAITS } from "../traits.js";
 
 /** A reference while its targets are being gathered. */
@@ -105,7 +105,7 @@ export class Drafts {
       drafts.set(own.name, {
         ...declared,
         location: own.location,
-        traits: overrideContract(declared, own).traits,
+        traits: overrideEndpoint(declared, own).traits,
         multiplicity: widens ? inherited : multiplicity,
         bindings: isRedirected ? own.bindings : declared.bindings,
         targets: isRedirected ? [...own.targets] : declared.targets,

@@ -1,5 +1,5 @@
 import { contractCheck } from "../../contracts/enforcement.js";
-import type { BoundEndpoint } from "../../extensions/binding-type.js";
+import type { BoundEndpoint } from "../../extensions/binding-parts.js";
 import type { Behaviour } from "../../extensions/implementation-type.js";
 import { append, cached } from "../../util/collections.js";
 import type { Exchange } from "../../wire/calls/exchange.js";
@@ -11,7 +11,7 @@ import { keyOf, keysMetBy } from "../policy/definitions.js";
 import { Guard, Policies, type Need, type Subject } from "../policy/policies.js";
 import { isConversational } from "../read/policies.js";
 import { callExtension, libraryForBinding, resolveContext } from "../resolve/extensions.js";
-import type { ResolvedComponent } from "../resolve/resolve.js";
+import type { ResolvedComponent } from "../resolved.js";
 import { combine, combineBehaviour, union, weightOf, type Demand, type Traits } from "../traits.js";
 import { describedInterface, promotionHeaders, TypedEnds } from "./contracts.js";
 import type { Exposure, ServiceEnd } from "./directory.js";

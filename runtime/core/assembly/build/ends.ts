@@ -2,7 +2,7 @@ import type { Contract } from "../../contracts/contract.js";
 import type { Views } from "../../databinding/databinding.js";
 import { cached } from "../../util/collections.js";
 import { joinSchemas } from "../resolve/imported-schemas.js";
-import type { Level, ResolvedComponent } from "../resolve/resolve.js";
+import type { Level, ResolvedComponent } from "../resolved.js";
 import type { Traits } from "../traits.js";
 import { ownContract } from "./contracts.js";
 import type { ServiceEnd } from "./directory.js";

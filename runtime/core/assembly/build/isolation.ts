@@ -5,7 +5,7 @@ import type { Location } from "../../monitor/problem.js";
 import type { BuiltComponent, Isolation } from "../assembly.js";
 import type { Context } from "../context.js";
 import type { IsolateModel } from "../model.js";
-import type { ResolvedComponent } from "../resolve/resolve.js";
+import type { ResolvedComponent } from "../resolved.js";
 
 const WORKER_HEAP = { standard: 1024 * MiB, least: 16 * MiB };
 

@@ -10,6 +10,7 @@ import { cached } from "../../util/collections.js";
 import type { InterceptorSpec } from "../../wire/calls/interceptor.js";
 import type { BuiltComponent, Endpoint, WiredReference } from "../assembly.js";
 import type { Context } from "../context.js";
+import { loadDataBindings } from "./databindings.js";
 import type { ComponentEnds, DeclaredEnd, Ends } from "./ends.js";
 
 const MEDIATOR = new URL("../../databinding/mediator.js", import.meta.url).href;
@@ -239,14 +240,14 @@ export async function mediate(
   components: readonly BuiltComponent[],
   ends: Ends,
   from: Location,
-  { registry, monitor }: Context,
+  context: Context,
 ): Promise<BuiltComponent[]> {
-  const planner = await Planner.load(registry.databindings, from, monitor);
+  const planner = new Planner(await loadDataBindings(from, context), context.monitor);
   const callbacks = callbackContracts(components);
   const parties = new Map(
     components.map((each) => [each.uri, partyOf(each, ends.of(each.uri), callbacks, planner)]),
   );
-  const mediation = new Mediation(parties, planner, monitor);
+  const mediation = new Mediation(parties, planner, context.monitor);
   const mediated = [];
   for (const party of parties.values()) mediated.push(await mediation.apply(party));
   return mediated;

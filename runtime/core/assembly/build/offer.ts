@@ -1,23 +1,15 @@
-import { didYouMean } from "../../monitor/suggest.js";
+import { didYouMean, firstOf } from "../../monitor/suggest.js";
 import type { Context } from "../context.js";
-import type { BindingModel, Contract } from "../model.js";
-import { overrideContract } from "../resolve/component-type.js";
-import { isKnown, type ResolvedComponent } from "../resolve/resolve.js";
-
-const MAX_CHOICES = 100;
+import type { BindingModel, EndpointModel } from "../model.js";
+import { overrideEndpoint } from "../resolve/component-type.js";
+import { isKnown, type ResolvedComponent } from "../resolved.js";
 
 /** The services of one component: its implementation's, as it configures them. */
 export interface Offer {
   readonly component: ResolvedComponent;
-  readonly services: ReadonlyMap<string, Contract>;
+  readonly services: ReadonlyMap<string, EndpointModel>;
   readonly takesAnyName: boolean;
   readonly needsName: boolean;
-}
-
-export function firstOf(names: Iterable<string>): string[] {
-  const first: string[] = [];
-  for (const name of names) if (first.push(name) === MAX_CHOICES) break;
-  return first;
 }
 
 export function offerOf(component: ResolvedComponent, { monitor, allowance }: Context): Offer {
@@ -27,7 +19,7 @@ export function offerOf(component: ResolvedComponent, { monitor, allowance }: Co
   for (const service of configured) {
     const declared = services.get(service.name);
     if (declared || type.isOpen || type.hasDynamicService) {
-      services.set(service.name, overrideContract(declared, service));
+      services.set(service.name, overrideEndpoint(declared, service));
       continue;
     }
     // What it asks for would be lost, and it may be a guard or the only way in.

@@ -5,7 +5,7 @@ import { reportUnmet, type Context } from "../context.js";
 import type { PropertyModel, PropertyScope as Scope } from "../model.js";
 import { UNUSABLE } from "../read/property.js";
 import { overrideProperty } from "../resolve/component-type.js";
-import type { Level, ResolvedComponent } from "../resolve/resolve.js";
+import type { Level, ResolvedComponent } from "../resolved.js";
 import { Converter } from "./convert.js";
 
 export type Properties = Pick<BuiltComponent, "properties" | "propertyTypes">;

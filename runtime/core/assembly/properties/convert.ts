@@ -1,7 +1,7 @@
 import type { Context } from "../context.js";
 import type { Origin, PropertyModel } from "../model.js";
 import { words } from "../read/vocabulary.js";
-import type { ResolvedComponent } from "../resolve/resolve.js";
+import type { ResolvedComponent } from "../resolved.js";
 import { InvalidValue, parseSimple, SIMPLE_TYPES, TEXT, type SimpleType } from "../xsd.js";
 import type { RecordReader } from "./records.js";
 

@@ -1,10 +1,9 @@
 import { createRequire } from "node:module";
 import { messageOf } from "../../errors/exceptions.js";
-import { didYouMean } from "../../monitor/suggest.js";
+import { didYouMean, firstOf } from "../../monitor/suggest.js";
 import { cached } from "../../util/collections.js";
 import type { XmlElement } from "../../xml/element.js";
 import { AllowanceSpent } from "../allowance.js";
-import { firstOf } from "../build/offer.js";
 import type { Context } from "../context.js";
 import type { PropertyScope, PropertySource, PropertyValue } from "../model.js";
 import { UNUSABLE, valueOfElements } from "../read/property.js";

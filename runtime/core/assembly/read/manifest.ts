@@ -1,25 +1,8 @@
 import { MANIFESTS } from "../../contribution/source.js";
-import type { Location } from "../../monitor/problem.js";
 import { tagOf, type XmlElement } from "../../xml/element.js";
 import type { Context } from "../context.js";
+import type { Manifest, Share } from "../library.js";
 import { childrenOf, readRoot } from "./vocabulary.js";
-
-/** An import or an export. */
-export interface Share {
-  readonly kind: "namespace" | "package" | "resource";
-  readonly name: string;
-  /** The `location` of an import. */
-  readonly from: string | undefined;
-  readonly location: Location;
-}
-
-export interface Manifest {
-  /** False if there is one that cannot be read, or whose deployables all name nothing. */
-  readonly isSound: boolean;
-  readonly deployables: readonly XmlElement[];
-  readonly imports: readonly Share[];
-  readonly exports: readonly Share[];
-}
 
 const FORMS = {
   "": { kind: "namespace", attribute: "namespace", messageId: "AttributeNameSpaceMissing" },

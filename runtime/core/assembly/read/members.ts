@@ -3,7 +3,7 @@ import type { XmlElement } from "../../xml/element.js";
 import type { Context } from "../context.js";
 import type { Library } from "../library.js";
 import type { Members, Named } from "../model.js";
-import { readReference, readService } from "./contracts.js";
+import { readReference, readService } from "./endpoints.js";
 import { openFile, type FileContext } from "./file.js";
 import { readProperty } from "./property.js";
 import { checkAttributes, childrenOf } from "./vocabulary.js";

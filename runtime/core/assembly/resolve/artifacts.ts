@@ -1,8 +1,8 @@
 import { tagOf, type XmlElement } from "../../xml/element.js";
 import { isSca, SCA_1_0 } from "../../xml/namespaces.js";
 import { reportUnmet, type Context } from "../context.js";
-import type { Contract, Members, Origin, PropertyModel } from "../model.js";
-import { isScaBinding } from "../read/contracts.js";
+import type { EndpointModel, Members, Origin, PropertyModel } from "../model.js";
+import { isScaBinding } from "../read/endpoints.js";
 import { POLICY_ATTRIBUTES, POLICY_KINDS } from "../read/policies.js";
 import { UNUSABLE, valueOfElements } from "../read/property.js";
 import { checkAttributes, childrenOf, requiredAttribute } from "../read/vocabulary.js";
@@ -17,9 +17,9 @@ export async function resolveArtifacts<Owner extends Members>(
   context: Context,
 ): Promise<Owner> {
   const { origin } = owner;
-  const resolveAll = async <Each extends Contract>(contracts: readonly Each[]) => {
+  const resolveAll = async <Each extends EndpointModel>(endpoints: readonly Each[]) => {
     const resolved = [];
-    for (const contract of contracts) resolved.push(await resolveContract(contract, origin, context));
+    for (const endpoint of endpoints) resolved.push(await resolveEndpoint(endpoint, origin, context));
     return resolved;
   };
   return {
@@ -30,33 +30,33 @@ export async function resolveArtifacts<Owner extends Members>(
   };
 }
 
-async function resolveContract<Each extends Contract>(
-  contract: Each,
+async function resolveEndpoint<Each extends EndpointModel>(
+  endpoint: Each,
   origin: Origin,
   context: Context,
 ): Promise<Each> {
-  const { interface: element, bindings, traits } = contract;
+  const { interface: element, bindings, traits } = endpoint;
   for (const binding of [...bindings.map((each) => each.element), ...traits.callbackBindings])
     checkBinding(binding, context);
-  if (element === undefined) return contract;
+  if (element === undefined) return endpoint;
   const styles = context.registry.interfaceStyles;
   if (!styles.has(element)) {
     reportUnhandled(element, styles.elements, context);
-    return contract;
+    return endpoint;
   }
   if (isSca(element.namespace) && STANDARD_STYLES.includes(element.name)) {
     checkAttributes(element, ["interface", "callbackInterface", "remotable", ...POLICY_ATTRIBUTES], context);
     childrenOf(element, POLICY_KINDS, context);
-    if (requiredAttribute(element, "interface", context) === undefined) return contract;
+    if (requiredAttribute(element, "interface", context) === undefined) return endpoint;
   }
   // WSDL is XML too.
-  if (context.isXmlOnly && element.name !== "interface.wsdl") return contract;
+  if (context.isXmlOnly && element.name !== "interface.wsdl") return endpoint;
   const lookup = resolveContext(origin, context, libraryFor(element, origin));
   const found = await callExtension(element, context, async () =>
     (await styles.use(element, element.location, context.monitor))?.resolve(element, lookup),
   );
-  if (found === undefined) return contract;
-  const { name, location, promotes } = contract;
+  if (found === undefined) return endpoint;
+  const { name, location, promotes } = endpoint;
   const added = {
     interface: found,
     callbackContract: found.callbackContract,
@@ -66,7 +66,7 @@ async function resolveContract<Each extends Contract>(
       ? [{ contract: found.contract, name, location, isPromotion: promotes !== undefined }]
       : [],
   };
-  return { ...contract, traits: combine(traits, added) };
+  return { ...endpoint, traits: combine(traits, added) };
 }
 
 function checkBinding(element: XmlElement, context: Context): void {

@@ -2,34 +2,9 @@ import type { Behaviour, ComponentType } from "../../extensions/implementation-t
 import type { Location } from "../../monitor/problem.js";
 import { byName } from "../../util/collections.js";
 import type { QName } from "../../xml/element.js";
-import type { BindingModel, Contract, Members, PropertyModel, ReferenceModel } from "../model.js";
+import type { BindingModel, EndpointModel, Members, PropertyModel, ReferenceModel } from "../model.js";
+import type { ResolvedType } from "../resolved.js";
 import { combine, NO_TRAITS } from "../traits.js";
-
-/** What an implementation offers and needs: its code's declarations under those of its side file, or a composite's own. */
-export interface ResolvedType {
-  readonly services: ReadonlyMap<string, Contract>;
-  readonly references: ReadonlyMap<string, ReferenceModel>;
-  readonly properties: ReadonlyMap<string, PropertyModel>;
-  /** Of all its services. */
-  readonly behaviour: Behaviour | undefined;
-  /** Of the service that it does not declare. */
-  readonly interfaceNames?: readonly string[] | undefined;
-  readonly sideFile?: Members | undefined;
-  /** Whether a component may add members of its own. */
-  readonly isOpen: boolean;
-  /** Whether a service of any name reaches it, unless its component names some. */
-  readonly hasDynamicService: boolean;
-}
-
-/** Stands in for an implementation that is not at hand, so that its component can still be checked. */
-export const UNKNOWN_TYPE: ResolvedType = {
-  services: new Map(),
-  references: new Map(),
-  properties: new Map(),
-  behaviour: undefined,
-  isOpen: true,
-  hasDynamicService: true,
-};
 
 export function compositeType({ services, references, properties }: Members): ResolvedType {
   return {
@@ -58,7 +33,7 @@ export function mergeType(
   };
   const traits = (behaviour: Behaviour = {}, interfaceNames: readonly string[] = []) =>
     combine(NO_TRAITS, { behaviour, interfaceNames });
-  const services = byName<Contract>(
+  const services = byName<EndpointModel>(
     code.services.map(({ name, defaultBinding, behaviour, interfaceNames, location = fallback }) => {
       return {
         name,
@@ -88,11 +63,11 @@ export function mergeType(
     }),
   );
   for (const service of sideFile?.services ?? [])
-    services.set(service.name, overrideContract(services.get(service.name), service));
+    services.set(service.name, overrideEndpoint(services.get(service.name), service));
   for (const reference of sideFile?.references ?? []) {
     const declared = references.get(reference.name);
     const { multiplicity = declared?.multiplicity } = reference;
-    references.set(reference.name, { ...overrideContract(declared, reference), multiplicity });
+    references.set(reference.name, { ...overrideEndpoint(declared, reference), multiplicity });
   }
   for (const property of sideFile?.properties ?? [])
     properties.set(property.name, overrideProperty(properties.get(property.name), property));
@@ -108,7 +83,10 @@ export function mergeType(
   };
 }
 
-export function overrideContract<Own extends Contract>(inherited: Contract | undefined, own: Own): Own {
+export function overrideEndpoint<Own extends EndpointModel>(
+  inherited: EndpointModel | undefined,
+  own: Own,
+): Own {
   if (inherited === undefined) return own;
   const { bindings } = own.bindings.length > 0 ? own : inherited;
   return { ...own, bindings, traits: combine(inherited.traits, own.traits) };

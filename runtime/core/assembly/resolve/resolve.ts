@@ -1,4 +1,3 @@
-import type { Implementation } from "../../extensions/implementation-type.js";
 import { cached, withoutRepeats } from "../../util/collections.js";
 import type { XmlElement } from "../../xml/element.js";
 import { canonicalNamespace, PIENZA, SCA_1_0 } from "../../xml/namespaces.js";
@@ -9,45 +8,22 @@ import { layerIsolate } from "../read/isolate.js";
 import { readSideFile } from "../read/members.js";
 import { POLICY_ATTRIBUTES, POLICY_KINDS } from "../read/policies.js";
 import { checkAttributes, childrenOf } from "../read/vocabulary.js";
+import {
+  UNKNOWN_TYPE,
+  type ResolvedType,
+  type Level,
+  type Resolution,
+  type ResolvedComponent,
+} from "../resolved.js";
 import { union } from "../traits.js";
 import { resolveArtifacts } from "./artifacts.js";
-import { compositeType, mergeType, UNKNOWN_TYPE, type ResolvedType } from "./component-type.js";
+import { compositeType, mergeType } from "./component-type.js";
 import { isNesting, placeOf, type CompositeLoader } from "./composites.js";
 import { callExtension, libraryFor, reportUnhandled, resolveContext } from "./extensions.js";
-
-/** Components that share a name space: those of the deployables, or of one copy of a nested composite. */
-export interface Level {
-  readonly composites: readonly CompositeModel[];
-  readonly components: readonly ResolvedComponent[];
-}
-
-interface Resolution {
-  /** Undefined if it is a composite or cannot be used, or if only the XML is being judged. */
-  readonly code?: Implementation | undefined;
-  readonly inner?: Level | undefined;
-  readonly type: ResolvedType;
-}
-
-export interface ResolvedComponent extends ComponentModel, Resolution {
-  /** "Outer/Inner". */
-  readonly uri: string;
-  readonly composite: CompositeModel;
-}
 
 type Placed = Omit<ResolvedComponent, keyof Resolution>;
 
 const UNKNOWN: Resolution = { type: UNKNOWN_TYPE };
-
-export const isKnown = ({ type }: ResolvedComponent): boolean => type !== UNKNOWN_TYPE;
-
-/** Each component of a level, followed by those inside it. */
-export function* allOf(level: Level): Generator<ResolvedComponent> {
-  const pending = level.components.toReversed();
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    yield next;
-    for (const inner of next.inner?.components.toReversed() ?? []) pending.push(inner);
-  }
-}
 
 /** Finds the implementation and the type of each component, and makes a copy of each nested composite. */
 export class Resolver {

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { MiB, type Limits } from "../../../../../runtime/spi.js";
 import type { Outcome } from "../../diagnostic.js";
-import { SourceTooLarge, type Files } from "../files.js";
+import { SourceTooLarge, type Files } from "../../sources/files.js";
 import type { Job } from "../job.js";
 import type { FileRequest, FromCompiler, ToCompiler } from "./protocol.js";
 import { residentMemory } from "./resident-memory.js";

@@ -2,7 +2,7 @@
 import type { ChildProcess } from "node:child_process";
 import { subscribe } from "node:diagnostics_channel";
 import { Worker } from "node:worker_threads";
-import type { Files } from "../files.js";
+import type { Files } from "../../sources/files.js";
 import { runJob } from "../run-job.js";
 import type { FileRequest, FromCompiler, ToCompiler } from "./protocol.js";
 

@@ -1,6 +1,6 @@
 import { MiB, type Limits } from "../../../../../runtime/spi.js";
 import { failed, type Outcome } from "../../diagnostic.js";
-import type { Files } from "../files.js";
+import type { Files } from "../../sources/files.js";
 import type { Job } from "../job.js";
 import { CompilerProcess, type Breach } from "./compiler-process.js";
 

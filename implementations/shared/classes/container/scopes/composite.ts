@@ -1,5 +1,6 @@
 import type { ProgramCall } from "../../../javascript/program.js";
-import { callMethod, type Component, type Lifecycle } from "../lifecycle.js";
+import type { Component } from "../injector.js";
+import { callMethod, type Lifecycle } from "../lifecycle.js";
 import type { ScopeContainer } from "./scope-container.js";
 
 /** One instance for many calls, made at the first. If it fails to start, the next call tries again. */

@@ -1,5 +1,6 @@
 import type { ProgramCall } from "../../../javascript/program.js";
-import { callMethod, isThenable, type Component, type Lifecycle } from "../lifecycle.js";
+import type { Component } from "../injector.js";
+import { callMethod, isThenable, type Lifecycle } from "../lifecycle.js";
 import type { ScopeContainer } from "./scope-container.js";
 
 export class StatelessScope implements ScopeContainer {

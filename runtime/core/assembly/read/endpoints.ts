@@ -1,6 +1,6 @@
 import type { XmlElement } from "../../xml/element.js";
 import { isSca, PIENZA } from "../../xml/namespaces.js";
-import type { BindingModel, Contract, Multiplicity, ReferenceModel, Target } from "../model.js";
+import type { BindingModel, EndpointModel, Multiplicity, ReferenceModel, Target } from "../model.js";
 import { combine, NO_TRAITS, type Traits } from "../traits.js";
 import type { FileContext } from "./file.js";
 import {
@@ -67,12 +67,12 @@ function readInterface(element: XmlElement, context: FileContext): Partial<Trait
   };
 }
 
-function readContract(
+function readEndpoint(
   element: XmlElement,
   attributes: readonly string[],
   isPromotion: boolean,
   context: FileContext,
-): Contract | undefined {
+): EndpointModel | undefined {
   checkAttributes(
     element,
     ["name", "p:databinding", ...attributes, ...POLICY_ATTRIBUTES, ...(isPromotion ? ["promote"] : [])],
@@ -110,8 +110,8 @@ export function readService(
   element: XmlElement,
   isPromotion: boolean,
   context: FileContext,
-): Contract | undefined {
-  return readContract(element, [], isPromotion, context);
+): EndpointModel | undefined {
+  return readEndpoint(element, [], isPromotion, context);
 }
 
 export function readReference(
@@ -119,7 +119,7 @@ export function readReference(
   isPromotion: boolean,
   context: FileContext,
 ): ReferenceModel | undefined {
-  const contract = readContract(element, REFERENCE_ATTRIBUTES, isPromotion, context);
+  const endpoint = readEndpoint(element, REFERENCE_ATTRIBUTES, isPromotion, context);
   const written = element.attributes.get("multiplicity")?.trim();
   const multiplicity = MULTIPLICITIES.find((each) => each === written);
   if (written !== undefined && multiplicity === undefined) {
@@ -127,10 +127,10 @@ export function readReference(
     context.monitor.error("SchemaError", element.location, `"${written}" is not a multiplicity.`, remedy);
   }
   return (
-    contract && {
-      ...contract,
+    endpoint && {
+      ...endpoint,
       multiplicity,
-      targets: readTargets(element, contract, context),
+      targets: readTargets(element, endpoint, context),
       autowire: booleanAttribute(element, "autowire", context),
       isWiredByImpl: booleanAttribute(element, "wiredByImpl", context),
       isNonOverridable: booleanAttribute(element, "nonOverridable", context),
@@ -140,7 +140,7 @@ export function readReference(
 
 function readTargets(
   element: XmlElement,
-  { name, location, bindings }: Contract,
+  { name, location, bindings }: EndpointModel,
   { monitor, allowance }: FileContext,
 ): Target[] {
   const names = words(element.attributes.get("target"));

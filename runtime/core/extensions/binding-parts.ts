@@ -1,17 +1,9 @@
 import type { ResolveContext } from "../contribution/resolve-context.js";
-import type { Limits } from "../limits/limits.js";
 import type { Call } from "../wire/calls/invocation.js";
 import type { QName, XmlElement } from "../xml/element.js";
-import type { Behaviour } from "./implementation-type.js";
+import type { Behaviour, OperationOutline } from "./implementation-type.js";
 import type { ServiceInterface } from "./interface-style.js";
 import type { ExtensionOptions } from "./options.js";
-import type { ExtensionPointRegistry } from "./registry.js";
-
-/** A protocol: the default export of its module. All of it runs on the host's thread. */
-export interface BindingType {
-  /** Opens nothing, since `pienza check` calls it too. Resolves to undefined after reporting why the element cannot be used. */
-  resolve(element: XmlElement, context: BindingContext): Promise<Binding | undefined>;
-}
 
 export interface BindingContext extends ResolveContext {
   readonly endpoint: BoundEndpoint;
@@ -37,26 +29,6 @@ export interface BoundEndpoint {
   readonly callbackBindings?: readonly XmlElement[] | undefined;
 }
 
-/** `serve` and `connect` reject leaving nothing open. That is a problem at the element, with the error's `remedy` if it has one. */
-export interface Binding {
-  /** The intents that it meets by itself. */
-  readonly intents?: readonly QName[] | undefined;
-  /** On a service: starts to accept calls, once the components have loaded. */
-  serve?(service: Invoker, context: StartContext): Promise<Listener>;
-  /** On a reference: runs before the components load. `callbacks` leads to the caller, if it takes any. */
-  connect?(context: StartContext, callbacks: CallbackInvoker | undefined): Promise<Connection>;
-}
-
-export interface StartContext {
-  /** In an update, the binding's old listener is still open while the new one starts, and drains afterwards. */
-  readonly isUpdate?: boolean | undefined;
-  readonly options: ExtensionOptions;
-  readonly limits: Limits;
-  /** Gives hosts, databindings and utilities. */
-  readonly registry: ExtensionPointRegistry;
-  readonly log: (text: string) => void;
-}
-
 export interface InvokeOptions {
   /** Passed on to every call that this one leads to, such as who the user is. */
   readonly context?: Readonly<Record<string, unknown>> | undefined;
@@ -73,16 +45,6 @@ export interface Invoker {
   invoke(operation: string, args: unknown[], options?: InvokeOptions): Promise<unknown>;
   /** Asks the component for its operations, where no contract lists them. It is a call, and can fail like one. */
   describe(options?: InvokeOptions): Promise<readonly OperationOutline[]>;
-}
-
-export interface OperationOutline {
-  readonly name: string;
-  /** Absent if they are not known. */
-  readonly parameters?:
-    readonly { readonly name: string; readonly isOptional?: boolean | undefined }[] | undefined;
-  readonly rest?: { readonly name: string } | undefined;
-  /** Whether an optional parameter can be left out only if all those after it are. */
-  readonly hasNoHoles?: boolean | undefined;
 }
 
 export interface CallbackInvoker {
