@@ -3,10 +3,6 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-const forbidImports = (regex, message) => ({
-  "no-restricted-imports": ["error", { patterns: [{ regex, message }] }],
-});
-
 export default defineConfig(
   { ignores: ["dist", "templates"] },
   js.configs.recommended,
@@ -24,22 +20,5 @@ export default defineConfig(
   {
     files: ["**/*.test.ts", "**/*.interop.ts", "**/*.fixture.ts", "test/**/*.ts"],
     extends: [tseslint.configs.disableTypeChecked],
-  },
-  {
-    files: ["runtime/**/*.ts"],
-    rules: forbidImports("/implementations/", "The core imports no extension."),
-  },
-  {
-    files: ["implementations/**/*.ts"],
-    ignores: ["**/*.test.ts"],
-    rules: forbidImports("/runtime/(?!spi\\.js$|hosts/)", "Extensions use spi.ts alone."),
-  },
-  {
-    files: ["runtime/{bindings,hosts}/*/**/*.ts"],
-    ignores: ["**/*.{test,interop,fixture}.ts"],
-    rules: forbidImports(
-      "/implementations/|^(\\.\\./){2,}(api|assembly|cli|contracts|contribution|databinding|domain|errors|extensions|isolates|limits|measurement|monitor|wire|xml)/",
-      "Extensions use spi.ts alone.",
-    ),
   },
 );

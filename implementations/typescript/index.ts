@@ -58,7 +58,6 @@ function locateClass(element: XmlElement, context: ResolveContext): ClassRequest
   return { path: found.path, exportName, acceptsDefault: isJava };
 }
 
-
 const typescript: ImplementationType = {
   async resolve(element, context) {
     const request = locateClass(element, context);

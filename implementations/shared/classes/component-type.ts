@@ -115,4 +115,3 @@ export function asksForCurrentCall({ scope, sites, construction }: ClassModel): 
     (scope === "COMPOSITE" && roles.includes("conversationID"))
   );
 }
-

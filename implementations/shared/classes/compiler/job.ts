@@ -6,8 +6,6 @@ import type { ClassModel } from "../model.js";
 import type { Platform } from "../sources/resolver.js";
 import type { ScriptShape } from "./script-shape.js";
 
-
-
 /** Classes that share one bundle, and so their modules, under a container of its own. */
 export interface ClassGroup {
   /** A script that defines `guest.createProgram`, which is given `plan`. */
@@ -41,9 +39,6 @@ export type ScriptOutput = Bundle | "standalone";
 
 /** What the bundler takes. */
 export type Bundling = BundleJob | (ScriptJob & ScriptShape);
-
-
-
 
 export type Job = IntrospectJob | BundleJob | ContractJob | SignaturesJob | ScriptJob;
 

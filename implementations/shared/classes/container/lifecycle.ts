@@ -4,7 +4,6 @@ import type { Injector, Component } from "./injector.js";
 import type { StartUps } from "./start-up.js";
 import type { Origin } from "./surroundings.js";
 
-
 export interface ComponentClass {
   new (...args: unknown[]): Component;
   readonly prototype: object;
