@@ -11,21 +11,21 @@ import type { Script } from "../../shared/sandbox/script.js";
 import type { Library } from "./code.js";
 import { errorFromGuest, errorToGuest } from "./errors.js";
 import type { Interpreter } from "./interpreter.js";
-import { CHANNEL, type EntryPoint } from "./realm/contract.js";
+import { PIPE, type EntryPoint } from "./realm/protocol.js";
 import { MarshalReader, NOT_PLAIN } from "./values/marshal-reader.js";
 import { pickle } from "./values/pickle-writer.js";
 
 /**
- * The channel, as guest/pienza/_channel.py uses it. The descriptor gives the kind of a message, and
+ * The pipe, as guest/pienza/_pipe.py uses it. The descriptor gives the kind of a message, and
  * is one higher if the message is tagged. A write returns the length of the reply, if there is one.
  */
-const RECEIVE = CHANNEL;
-const RESULT = CHANNEL + 2;
-const ERROR = CHANNEL + 4;
-const CALL = CHANNEL + 6;
-const SLEEP = CHANNEL + 8;
-const NO_OPERATION = CHANNEL + 10;
-const OUT_OF_MEMORY = CHANNEL + 12;
+const RECEIVE = PIPE;
+const RESULT = PIPE + 2;
+const ERROR = PIPE + 4;
+const CALL = PIPE + 6;
+const SLEEP = PIPE + 8;
+const NO_OPERATION = PIPE + 10;
+const OUT_OF_MEMORY = PIPE + 12;
 const NO_REPLY = 0;
 const SEND_IT_TAGGED = 1;
 
@@ -49,7 +49,7 @@ export class PythonInstance implements Instance {
     private readonly interpreter: Interpreter,
   ) {
     this.targets = environment.references.flatMap(({ targets }) => targets);
-    interpreter.channel = (descriptor, memory, start, end) => this.transfer(descriptor, memory, start, end);
+    interpreter.pipe = (descriptor, memory, start, end) => this.transfer(descriptor, memory, start, end);
   }
 
   check(call: Call): void {

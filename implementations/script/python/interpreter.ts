@@ -3,40 +3,40 @@ import { StringDecoder } from "node:string_decoder";
 import { createContext } from "node:vm";
 import { messageOf, type ComponentLimits, type Environment } from "../../../runtime/spi.js";
 import { distribution, moduleCappedAt } from "./distribution.js";
-import * as contract from "./realm/contract.js";
-import type { CreateEngine, Engine, EntryPoint, Fault } from "./realm/contract.js";
+import * as protocol from "./realm/protocol.js";
+import type { CreateEngine, Engine, EntryPoint, Fault } from "./realm/protocol.js";
 import { memorySizeOf, restoreImage } from "./snapshot/image.js";
 
 const STANDARD_LIBRARY = "/lib/python314.zip";
 const GUEST_PACKAGE = "/lib/python3.14/site-packages/pienza";
 const OUTPUT_PIECE_SIZE = 65_536;
 
-export interface Surroundings extends Pick<Environment, "checkDeadline" | "write"> {
+export interface InterpreterEnvironment extends Pick<Environment, "checkDeadline" | "write"> {
   readonly limits: Pick<ComponentLimits, "memory" | "fileSpace" | "fileCount">;
 }
 
-/** Serves a read or write on one of the channel's descriptors. A throw ends the interpreter. */
-export type Channel = (descriptor: number, memory: Buffer, start: number, end: number) => number;
+/** Serves a read or write on one of the pipe's descriptors. A throw ends the interpreter. */
+export type Pipe = (descriptor: number, memory: Buffer, start: number, end: number) => number;
 
 /** One CPython in a realm of its own, as the host sees it. */
 export class Interpreter {
-  channel: Channel | undefined;
+  pipe: Pipe | undefined;
   private engine!: Engine;
   private view: Buffer = Buffer.alloc(0);
   private hostFault: Fault;
   private readonly startedAt = performance.now();
   private readonly decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
 
-  private constructor(private readonly surroundings: Surroundings) {}
+  private constructor(private readonly environment: InterpreterEnvironment) {}
 
   /** Follow it with `boot` or `restore`. */
-  static async create(surroundings: Surroundings): Promise<Interpreter> {
+  static async create(environment: InterpreterEnvironment): Promise<Interpreter> {
     const { realmScript, emscriptenScript, standardLibrary } = distribution();
-    const interpreter = new Interpreter(surroundings);
+    const interpreter = new Interpreter(environment);
     const realm = createContext(Object.create(null) as object, { codeGeneration: { strings: false } });
     const createEngine = realmScript.runInContext(realm) as CreateEngine;
     const pending = createEngine(interpreter.serve, emscriptenScript.runInContext(realm));
-    const instance = new pending.Instance(moduleCappedAt(surroundings.limits.memory), pending.imports);
+    const instance = new pending.Instance(moduleCappedAt(environment.limits.memory), pending.imports);
     interpreter.engine = await pending.finish(instance);
     interpreter.addFile(STANDARD_LIBRARY, standardLibrary);
     return interpreter;
@@ -64,7 +64,7 @@ export class Interpreter {
 
   /** The extras are room for the script's library, which is not to count against its own quota. */
   restore(image: Buffer, extraSpace = 0, extraFiles = 0): void {
-    const { fileSpace, fileCount } = this.surroundings.limits;
+    const { fileSpace, fileCount } = this.environment.limits;
     this.engine.growTo(memorySizeOf(image));
     restoreImage(image, this.memory);
     this.engine.resume(fileSpace + extraSpace, fileCount + extraFiles);
@@ -81,33 +81,33 @@ export class Interpreter {
   }
 
   /** The one function of the host that the realm holds. */
-  private readonly serve: contract.Host = (request, address, length) => {
+  private readonly serve: protocol.Host = (request, address, length) => {
     try {
-      if (request < contract.FILL_RANDOM) {
+      if (request < protocol.FILL_RANDOM) {
         // The clock counts too, because waits in C spin on it.
-        this.surroundings.checkDeadline();
-        return request === contract.READ_CLOCK ? performance.now() - this.startedAt : 0;
+        this.environment.checkDeadline();
+        return request === protocol.READ_CLOCK ? performance.now() - this.startedAt : 0;
       }
       const { memory } = this;
       const end = address + length;
       if (!(address >= 0 && length >= 0 && end <= memory.length)) throw new Error("an address out of range");
-      if (request >= contract.CHANNEL && this.channel) return this.channel(request, memory, address, end);
-      if (request === contract.FILL_RANDOM) {
+      if (request >= protocol.PIPE && this.pipe) return this.pipe(request, memory, address, end);
+      if (request === protocol.FILL_RANDOM) {
         randomFillSync(memory, address, length);
         return 0;
       }
-      this.print(request === contract.WRITE_STDOUT ? "stdout" : "stderr", memory.subarray(address, end));
+      this.print(request === protocol.WRITE_STDOUT ? "stdout" : "stderr", memory.subarray(address, end));
       return length;
     } catch (error) {
       this.hostFault ??= messageOf(error);
-      return contract.UNWIND;
+      return protocol.UNWIND;
     }
   };
 
   private print(stream: "stdout" | "stderr", bytes: Buffer): void {
     for (let start = 0; start < bytes.length; start += OUTPUT_PIECE_SIZE) {
       const piece = bytes.subarray(start, start + OUTPUT_PIECE_SIZE);
-      this.surroundings.write(stream, this.decoders[stream].write(piece));
+      this.environment.write(stream, this.decoders[stream].write(piece));
     }
   }
 }

@@ -85,9 +85,9 @@ test("the network is out of reach", async () => {
   await expect.poll(() => visits, { timeout: 20_000 }).toEqual(["/stock"]);
 });
 
-test("tampering with the channel harms only the script", async () => {
+test("tampering with the pipe harms only the script", async () => {
   const other = domain.getService("Other");
-  const garbage = 'Pienza::Server::CHANNEL.syswrite("garbage")';
+  const garbage = 'Pienza::Server::PIPE.syswrite("garbage")';
   expect(await rejection(other.run(garbage))).toMatchObject({ code: "CRASHED" });
   const forged =
     'raise Pienza::Error.new("name" => "X", "message" => "m", "fields" => {}, "code" => "TIMEOUT", "component" => "Probe")';

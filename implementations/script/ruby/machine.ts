@@ -3,7 +3,7 @@ import type { Environment } from "../../../runtime/spi.js";
 import { compiledRuby, GROW_IMPORT } from "./binary.js";
 import type { FileTree } from "./file-tree.js";
 import { withFiles } from "./wasi-files.js";
-import { NOT_SUPPORTED, systemCalls, type Channel, type SystemCall } from "./wasi.js";
+import { NOT_SUPPORTED, systemCalls, type Pipe, type SystemCall } from "./wasi.js";
 
 const GUEST_FILES = ["values", "errors", "reference", "library", "script"];
 const ARGUMENTS = ["ruby", "-EUTF-8", "--disable-gems", "-e_=0"];
@@ -23,7 +23,7 @@ interface Exports {
   "rb-funcallv-protect"(receiver: number, method: number, args: number, count: number): number;
 }
 
-type Surroundings = Pick<Environment, "limits" | "write" | "sleep" | "checkDeadline">;
+type MachineEnvironment = Pick<Environment, "limits" | "write" | "sleep" | "checkDeadline">;
 
 /** The server comes last, as the value of the whole. */
 async function guestCode(moreFiles: readonly string[]): Promise<string> {
@@ -39,29 +39,24 @@ export class Machine {
   private server = 0;
   private serveMethod = 0;
   private entries = 0;
-  /** Set while Ruby waits in the channel: the Asyncify buffer that holds its frames, and then a copy. */
+  /** Set while Ruby waits in the pipe: the Asyncify buffer that holds its frames, and then a copy. */
   private waiting: { readonly buffer: number; frames?: Uint8Array } | undefined;
 
   private constructor(
     private readonly module: Promise<WebAssembly.Module>,
-    private readonly environment: Surroundings,
-    private readonly channel: Channel,
+    private readonly environment: MachineEnvironment,
+    private readonly pipe: Pipe,
     private readonly tree: FileTree,
   ) {}
 
   static async start(
     binaryPath: string,
-    environment: Surroundings,
-    channel: Channel,
+    environment: MachineEnvironment,
+    pipe: Pipe,
     tree: FileTree,
     moreFiles: readonly string[] = [],
   ): Promise<Machine> {
-    const machine = new Machine(
-      compiledRuby(binaryPath, environment.limits.memory),
-      environment,
-      channel,
-      tree,
-    );
+    const machine = new Machine(compiledRuby(binaryPath, environment.limits.memory), environment, pipe, tree);
     await machine.boot(moreFiles);
     return machine;
   }
@@ -70,12 +65,12 @@ export class Machine {
     return this.exports.memory.buffer.byteLength;
   }
 
-  /** False while Ruby is blocked somewhere other than in the channel. */
+  /** False while Ruby is blocked somewhere other than in the pipe. */
   get canServe(): boolean {
     return this.entries === 0 || this.waiting !== undefined;
   }
 
-  /** Has Ruby take one call from the channel and answer it. */
+  /** Has Ruby take one call from the pipe and answer it. */
   serve(): void {
     const { waiting } = this;
     if (waiting === undefined) {
@@ -133,7 +128,7 @@ export class Machine {
   /** Built from what the module asks for, so that an import is closed unless it is named here. */
   private sealedImports(module: WebAssembly.Module): WebAssembly.Imports {
     const memory = () => this.exports.memory.buffer;
-    const calls = withFiles(systemCalls(memory, this.environment, this.channel), memory, this.tree);
+    const calls = withFiles(systemCalls(memory, this.environment, this.pipe), memory, this.tree);
     const served = new Map<string, SystemCall>([
       [GROW_IMPORT, (pages: number) => this.grow(pages)],
       // A handle to a Ruby object is just its address.

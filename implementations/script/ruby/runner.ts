@@ -23,7 +23,7 @@ import { refusalFinder } from "./marshal/unfit.js";
 import { writeMessage } from "./marshal/writer.js";
 import * as protocol from "./protocol.js";
 import { viewedService, viewFiles } from "./views.js";
-import type { Channel } from "./wasi.js";
+import type { Pipe } from "./wasi.js";
 
 export interface RubyCode {
   readonly script: Script;
@@ -34,7 +34,7 @@ export interface RubyCode {
 /** What Ruby sent, or why it was refused. */
 type Message = { readonly parts: readonly unknown[]; readonly hasUnfit: boolean } | Error;
 
-class RubyInstance implements Instance, Channel {
+class RubyInstance implements Instance, Pipe {
   inbox: Uint8Array = new Uint8Array(0);
   private machine!: Machine;
   private operations = new Set<string>();

@@ -7,8 +7,8 @@ export const BAD_DESCRIPTOR = 8;
 export const INVALID = 28;
 export const NOT_SUPPORTED = 58;
 
-/** Ruby's embedded file system hides every descriptor above 2, so standard input doubles as the channel. */
-const CHANNEL = 0;
+/** Ruby's embedded file system hides every descriptor above 2, so standard input doubles as the pipe. */
+const PIPE = 0;
 const CHARACTER_DEVICE = 2;
 /** To read, seek, set flags, tell and write. The right to seek also tells libc that this is no terminal. */
 const RIGHTS = 0b110_1110n;
@@ -19,7 +19,7 @@ const EMPTY = new Uint8Array(0);
 
 export type SystemCall = (...args: never[]) => number;
 
-export interface Channel {
+export interface Pipe {
   /** What the guest reads next. */
   inbox: Uint8Array;
   /** Takes one whole message, as a view of the guest's memory. */
@@ -38,11 +38,11 @@ export function firstVector(memory: ArrayBuffer, vectors: number, count: number)
   return Buffer.alloc(0);
 }
 
-/** The WASI that Ruby gets besides its files: clocks, randomness, two log streams and the channel. Nothing here buffers. */
+/** The WASI that Ruby gets besides its files: clocks, randomness, two log streams and the pipe. Nothing here buffers. */
 export function systemCalls(
   memory: () => ArrayBuffer,
   environment: Pick<Environment, "write" | "sleep">,
-  channel: Channel,
+  pipe: Pipe,
 ): Record<string, SystemCall> {
   const startedAt = performance.now();
   const logs = (["stdout", "stderr"] as const).map((stream) => ({ stream, decoder: new StringDecoder() }));
@@ -88,23 +88,23 @@ export function systemCalls(
     },
     fd_fdstat_set_flags: (descriptor: number) => (isOpen(descriptor) ? SUCCESS : BAD_DESCRIPTOR),
     fd_seek: (descriptor: number, _offset: bigint, _whence: number, result: number) =>
-      descriptor === CHANNEL ? put64(result, BigInt(channel.inbox.length)) : NOT_SUPPORTED,
+      descriptor === PIPE ? put64(result, BigInt(pipe.inbox.length)) : NOT_SUPPORTED,
     fd_read(descriptor: number, vectors: number, count: number, result: number) {
-      if (descriptor !== CHANNEL) return BAD_DESCRIPTOR;
-      const { inbox } = channel;
+      if (descriptor !== PIPE) return BAD_DESCRIPTOR;
+      const { inbox } = pipe;
       const target = firstVector(memory(), vectors, count);
       const length = Math.min(target.length, inbox.length);
       target.set(length < inbox.length ? inbox.subarray(0, length) : inbox);
-      channel.inbox = length < inbox.length ? inbox.subarray(length) : EMPTY;
+      pipe.inbox = length < inbox.length ? inbox.subarray(length) : EMPTY;
       return put32(result, length);
     },
     fd_write(descriptor: number, vectors: number, count: number, result: number) {
       if (!isOpen(descriptor)) return BAD_DESCRIPTOR;
-      const log = descriptor === CHANNEL ? undefined : logs[descriptor - 1];
+      const log = descriptor === PIPE ? undefined : logs[descriptor - 1];
       const bytes = firstVector(memory(), vectors, count);
       const length = log ? Math.min(bytes.length, MAX_LOG_PIECE) : bytes.length;
       if (log) environment.write(log.stream, log.decoder.write(bytes.subarray(0, length)));
-      else channel.receive(bytes);
+      else pipe.receive(bytes);
       return put32(result, length);
     },
     poll_oneoff(subscriptions: number, events: number, count: number, result: number) {

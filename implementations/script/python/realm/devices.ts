@@ -1,4 +1,4 @@
-import { FILL_RANDOM, WRITE_STDERR, WRITE_STDOUT, type Host } from "./contract.js";
+import { FILL_RANDOM, WRITE_STDERR, WRITE_STDOUT, type Host } from "./protocol.js";
 import type { Device, FileSystem } from "./emscripten.js";
 
 /** Emscripten's own terminals would gather an unfinished line without bound. */

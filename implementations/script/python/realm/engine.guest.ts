@@ -7,7 +7,7 @@ import {
   type EntryPoint,
   type Fault,
   type Host,
-} from "./contract.js";
+} from "./protocol.js";
 import { installDevices } from "./devices.js";
 import type { Emscripten, EmscriptenFactory, PythonApi } from "./emscripten.js";
 import { limitFiles } from "./file-limits.js";
@@ -144,7 +144,7 @@ class SealedEngine implements Engine {
   enter(entryPoint: EntryPoint, length: number): Fault {
     const { python } = this;
     try {
-      // The interpreter keeps its lock between calls, but lets go of it while it waits on the channel.
+      // The interpreter keeps its lock between calls, but lets go of it while it waits on the pipe.
       const lock = this.depth++ > 0 ? python.PyGILState_Ensure() : undefined;
       const argument = python.PyLong_FromLong(length);
       const result = argument && python.PyObject_CallOneArg(this.entryPoints[entryPoint], argument);

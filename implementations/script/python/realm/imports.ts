@@ -1,5 +1,5 @@
 import PYODIDE from "../builds.json" with { type: "json" };
-import { CHANNEL, CHECK_DEADLINE, FILL_RANDOM, type Host } from "./contract.js";
+import { CHECK_DEADLINE, FILL_RANDOM, PIPE, type Host } from "./protocol.js";
 import { Errno, type Emscripten, type Import } from "./emscripten.js";
 
 const words = (text: string) => text.trim().split(/\s+/);
@@ -85,10 +85,10 @@ function ownImports(
   const timegm = original("_timegm_js");
   const tableEntries: (Import | undefined)[] = [];
 
-  const withChannel =
+  const withPipe =
     (transfer: Import): Import =>
     (descriptor, vectors, count, result) => {
-      if (descriptor < CHANNEL) return transfer(descriptor, vectors, count, result);
+      if (descriptor < PIPE) return transfer(descriptor, vectors, count, result);
       const vector = vectors >>> 2;
       const answer = host(descriptor, emscripten.HEAPU32[vector] ?? 0, emscripten.HEAPU32[vector + 1] ?? 0);
       // Looked up afresh, as a call that came back in may have grown the memory.
@@ -102,8 +102,8 @@ function ownImports(
 
   return new Map(
     Object.entries<Import>({
-      fd_read: withChannel(original("fd_read")),
-      fd_write: withChannel(original("fd_write")),
+      fd_read: withPipe(original("fd_read")),
+      fd_write: withPipe(original("fd_write")),
       random_get: (address, length) => host(FILL_RANDOM, address >>> 0, length >>> 0),
       // Past the deadline this throws through the interpreter, where no `except` can catch it.
       _Py_CheckEmscriptenSignals_Helper: () => host(CHECK_DEADLINE, 0, 0),

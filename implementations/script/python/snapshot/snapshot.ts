@@ -1,5 +1,5 @@
 import { distribution } from "../distribution.js";
-import { Interpreter, type Surroundings } from "../interpreter.js";
+import { Interpreter, type InterpreterEnvironment } from "../interpreter.js";
 import { SnapshotCache } from "./cache.js";
 import { captureImage } from "./image.js";
 
@@ -26,7 +26,7 @@ export async function obtainSnapshot(folder: string | undefined, memory: number)
 
 async function buildSnapshot(memory: number): Promise<Buffer> {
   let output = "";
-  const surroundings: Surroundings = {
+  const surroundings: InterpreterEnvironment = {
     limits: { memory, fileSpace: 0, fileCount: 0 },
     checkDeadline: () => undefined,
     write: (_, text) => (output += text),

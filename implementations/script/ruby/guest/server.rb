@@ -1,10 +1,10 @@
 # frozen_string_literal: true
 
 module Pienza
-  # The guest's end of the channel. protocol.ts describes the messages.
+  # The guest's end of the pipe. protocol.ts describes the messages.
   module Server
     INVOKE, LOAD, CHECK, RETURN, RAISE, EXHAUSTED, CALL, SLEEP, INVOKE_VIEWED = *0..8
-    CHANNEL = IO.for_fd(0, "r+b", autoclose: false)
+    PIPE = IO.for_fd(0, "r+b", autoclose: false)
     ROOT_FIBER = Fiber.current
 
     class << self
@@ -13,14 +13,14 @@ module Pienza
         post(outcome)
         nil
       rescue NoMemoryError
-        CHANNEL.write_nonblock(OUT_OF_MEMORY)
+        PIPE.write_nonblock(OUT_OF_MEMORY)
         nil
       end
 
       def request(message)
         bytes = Values.dump(message, @nesting)
         # `catch` makes ruby.wasm write down the C frames above it, for Machine to show the collector.
-        Kernel.catch { CHANNEL.write_nonblock(bytes) }
+        Kernel.catch { PIPE.write_nonblock(bytes) }
         kind, value = receive
         kind == RETURN ? value : Kernel.raise(Error.new(value), cause: nil)
       end
@@ -41,9 +41,9 @@ module Pienza
         [NoMemoryError === e ? EXHAUSTED : RAISE, report]
       end
 
-      def post(message) = CHANNEL.write_nonblock(Values.dump(message, @nesting))
+      def post(message) = PIPE.write_nonblock(Values.dump(message, @nesting))
 
-      def receive = Marshal.load(CHANNEL.sysread(CHANNEL.sysseek(0, IO::SEEK_END))).last
+      def receive = Marshal.load(PIPE.sysread(PIPE.sysseek(0, IO::SEEK_END))).last
     end
 
     IN_FIBER = "A Ruby component cannot be re-entered while it waits inside a Fiber or Enumerator#next."

@@ -14,7 +14,7 @@ module Pienza
     SHALLOW = 12
     CLASS_OF = Kernel.instance_method(:class)
 
-    # Stand-ins that Marshal always takes, and that marshal/reader.ts knows by name.
+    # Placeholders that Marshal always takes, and that marshal/reader.ts knows by name.
     class Pairs < Array; end
     class Members < Array; end
     class Cycle < Array; end

@@ -1,6 +1,6 @@
 const SHORT_TEXT = 12;
 
-/** Only a script that tampers with the channel can cause this. */
+/** Only a script that tampers with the pipe can cause this. */
 export class MalformedMessage extends Error {
   constructor() {
     super("Ruby sent a malformed message");

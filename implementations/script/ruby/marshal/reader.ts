@@ -206,7 +206,7 @@ class Reader {
     return magnitude <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
   }
 
-  /** The subclasses are the stand-ins of guest/values.rb. */
+  /** The subclasses are the placeholders of guest/values.rb. */
   private array(subclass: string | undefined): unknown {
     const items = this.items(1);
     if (subclass === undefined) return items;

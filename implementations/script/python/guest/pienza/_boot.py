@@ -28,7 +28,7 @@ def _prepare() -> None:
     vars(sys)["modules"].update(dict.fromkeys(HIDDEN.split()))
     os.system = _refuse_command
     # Before any module can take its own copy of the original.
-    time.sleep = importlib.import_module("pienza._channel").sleep
+    time.sleep = importlib.import_module("pienza._pipe").sleep
     for name in PRELOADED.split():
         importlib.import_module(name)
     importlib.import_module("pienza._event_loop").install()

@@ -11,9 +11,9 @@ from types import CoroutineType
 from typing import cast
 
 from . import _event_loop, _library
-from ._channel import ERROR, NO_OPERATION, RESULT, receive, report_out_of_memory, send, send_tagged
 from ._errors import report
 from ._event_loop import running_loop
+from ._pipe import ERROR, NO_OPERATION, RESULT, receive, report_out_of_memory, send, send_tagged
 from ._references import Reference
 from ._script import Script
 from ._views import Lens, lens_for

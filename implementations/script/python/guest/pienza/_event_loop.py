@@ -8,7 +8,7 @@ import math
 from collections.abc import Awaitable, Generator
 from contextlib import contextmanager
 
-from ._channel import sleep
+from ._pipe import sleep
 
 
 class _Selector:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from marshal import dumps
 
-from ._channel import CALL, receive, send
 from ._errors import from_record
+from ._pipe import CALL, receive, send
 from ._views import Lens
 
 

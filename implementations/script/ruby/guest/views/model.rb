@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 module Pienza
-  # Reads the types of runtime/contracts/contract.ts.
+  # Reads the types of runtime/core/contracts/contract.ts.
   module Model
     ANY = { "kind" => "any" }.freeze
     NULL_KINDS = %w[any null nullable].freeze

@@ -49,7 +49,7 @@ def report_out_of_memory() -> None:
 
 
 def sleep(seconds: float | SupportsIndex, /) -> None:
-    """Stands in for time.sleep, which would spin."""
+    """Replaces time.sleep, which would spin."""
     duration = seconds if isinstance(seconds, float) else operator.index(seconds)
     if not duration >= 0:
         raise ValueError("sleep length must be non-negative")

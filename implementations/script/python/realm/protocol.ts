@@ -7,7 +7,7 @@ export const FILL_RANDOM = 2;
 export const WRITE_STDOUT = 3;
 export const WRITE_STDERR = 4;
 /** This request and those above it are file descriptors, far beyond any that a file can have. */
-export const CHANNEL = 10_000;
+export const PIPE = 10_000;
 
 /** The host's answer when no more guest code may run. */
 export const UNWIND = -1;
@@ -32,7 +32,7 @@ export interface Engine {
   growTo(size: number): void;
   /** Takes over from the snapshot that the host has written to the memory. */
   resume(fileSpace: number, fileCount: number): void;
-  /** `length` is that of the message that waits on the channel. */
+  /** `length` is that of the message that waits on the pipe. */
   enter(entryPoint: EntryPoint, length: number): Fault;
 }
 
