@@ -1,15 +1,10 @@
 import { NO_VIEWS } from "../../../runtime/internal/engines.js";
-import {
-  noSuchOperation,
-  type Call,
-  type Environment,
-  type Instance,
-  type Target,
-} from "../../../runtime/spi.js";
+import type { Call, Environment, Instance } from "../../../runtime/spi.js";
 import { reclaimMemory } from "../../shared/sandbox/reclaim-memory.js";
+import { ScriptHost } from "../../shared/sandbox/script-host.js";
 import type { Script } from "../../shared/sandbox/script.js";
 import type { Library } from "./code.js";
-import { errorFromGuest, errorToGuest } from "./errors.js";
+import { PYTHON_VALUES, reportOf } from "./errors.js";
 import type { Interpreter } from "./interpreter.js";
 import { PIPE, type EntryPoint } from "./realm/protocol.js";
 import { MarshalReader, NOT_PLAIN } from "./values/marshal-reader.js";
@@ -32,10 +27,8 @@ const SEND_IT_TAGGED = 1;
 /** A finalizer may make a call between a write and the read of its reply. A guest may also never read. */
 const MAX_UNREAD_MESSAGES = 4;
 
-const isText = (value: unknown) => typeof value === "string";
-
 export class PythonInstance implements Instance {
-  private readonly targets: readonly Target[];
+  private readonly host: ScriptHost;
   private readonly unread: Buffer[] = [];
   private depth = 0;
   /** Of the innermost call. It is settled only once the guest has returned. */
@@ -48,7 +41,7 @@ export class PythonInstance implements Instance {
     private readonly environment: Environment,
     private readonly interpreter: Interpreter,
   ) {
-    this.targets = environment.references.flatMap(({ targets }) => targets);
+    this.host = new ScriptHost(environment, PYTHON_VALUES);
     interpreter.pipe = (descriptor, memory, start, end) => this.transfer(descriptor, memory, start, end);
   }
 
@@ -75,14 +68,9 @@ export class PythonInstance implements Instance {
   }
 
   private setup(): Buffer {
-    const { references, properties, limits, views = NO_VIEWS } = this.environment;
-    const wiring = references.map(({ name, isMany, targets }) => [
-      name,
-      isMany,
-      targets.map((target) => this.targets.indexOf(target)),
-    ]);
+    const { properties, limits, views = NO_VIEWS } = this.environment;
     return pickle(
-      [this.script, this.library, limits.messageSize, wiring, views],
+      [this.script, this.library, limits.messageSize, this.host.references, views],
       Object.fromEntries(properties),
       "properties",
     );
@@ -154,32 +142,21 @@ export class PythonInstance implements Instance {
   }
 
   private failure(kind: number, report: unknown, reader: MarshalReader): Error {
-    const { environment } = this;
-    if (kind === ERROR) return errorFromGuest(report, reader, environment.errors);
-    const names = kind === NO_OPERATION && Array.isArray(report) ? report.slice(0, 1000).filter(isText) : [];
-    return noSuchOperation(
-      environment.name,
-      this.operation,
-      names.map((name) => name.slice(0, 200)),
-    );
+    if (kind === ERROR) return this.environment.errors.fromGuest(reportOf(report, reader));
+    return this.host.noSuchOperation(this.operation, kind === NO_OPERATION ? report : undefined);
   }
 
   private callReference(reader: MarshalReader): number {
-    const { environment } = this;
+    const { host } = this;
     let reply: Buffer;
     try {
-      const index = reader.read("reference");
+      const target = reader.read("reference");
       const operation = reader.read("operation");
       const args = reader.read("args", -1);
       if (args === NOT_PLAIN) return SEND_IT_TAGGED;
-      const target = typeof index === "number" ? this.targets[index] : undefined;
-      if (target === undefined || !isText(operation) || !Array.isArray(args)) {
-        throw new TypeError("The call names no reference of this component.");
-      }
-      reply = pickle([false], target.callSync(operation, args), "result");
+      reply = pickle([false], host.callSync(target, operation, args), "result");
     } catch (error) {
-      if (environment.isAborted) throw error;
-      reply = errorToGuest(error, environment.errors);
+      reply = pickle([true], host.errorForGuest(error), "error");
     }
     return this.post(reply);
   }

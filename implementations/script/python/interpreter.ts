@@ -1,7 +1,7 @@
 import { randomFillSync } from "node:crypto";
-import { StringDecoder } from "node:string_decoder";
 import { createContext } from "node:vm";
 import { messageOf, type ComponentLimits, type Environment } from "../../../runtime/spi.js";
+import { GuestOutput } from "../../shared/sandbox/output.js";
 import { distribution, moduleCappedAt } from "./distribution.js";
 import * as protocol from "./realm/protocol.js";
 import type { CreateEngine, Engine, EntryPoint, Fault } from "./realm/protocol.js";
@@ -9,7 +9,6 @@ import { memorySizeOf, restoreImage } from "./snapshot/image.js";
 
 const STANDARD_LIBRARY = "/lib/python314.zip";
 const GUEST_PACKAGE = "/lib/python3.14/site-packages/pienza";
-const OUTPUT_PIECE_SIZE = 65_536;
 
 export interface InterpreterEnvironment extends Pick<Environment, "checkDeadline" | "write"> {
   readonly limits: Pick<ComponentLimits, "memory" | "fileSpace" | "fileCount">;
@@ -25,9 +24,11 @@ export class Interpreter {
   private view: Buffer = Buffer.alloc(0);
   private hostFault: Fault;
   private readonly startedAt = performance.now();
-  private readonly decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
+  private readonly output: GuestOutput;
 
-  private constructor(private readonly environment: InterpreterEnvironment) {}
+  private constructor(private readonly environment: InterpreterEnvironment) {
+    this.output = new GuestOutput(environment);
+  }
 
   /** Follow it with `boot` or `restore`. */
   static async create(environment: InterpreterEnvironment): Promise<Interpreter> {
@@ -96,18 +97,14 @@ export class Interpreter {
         randomFillSync(memory, address, length);
         return 0;
       }
-      this.print(request === protocol.WRITE_STDOUT ? "stdout" : "stderr", memory.subarray(address, end));
+      this.output.write(
+        request === protocol.WRITE_STDOUT ? "stdout" : "stderr",
+        memory.subarray(address, end),
+      );
       return length;
     } catch (error) {
       this.hostFault ??= messageOf(error);
       return protocol.UNWIND;
     }
   };
-
-  private print(stream: "stdout" | "stderr", bytes: Buffer): void {
-    for (let start = 0; start < bytes.length; start += OUTPUT_PIECE_SIZE) {
-      const piece = bytes.subarray(start, start + OUTPUT_PIECE_SIZE);
-      this.environment.write(stream, this.decoders[stream].write(piece));
-    }
-  }
 }

@@ -1,36 +1,43 @@
-import type { GuestError, MessageLimits } from "../../../runtime/spi.js";
+import type { MessageLimits } from "../../../runtime/spi.js";
+import {
+  LEFT_OUT,
+  readErrorReport,
+  type ErrorLink,
+  type ErrorReport,
+  type GuestValues,
+} from "../../shared/sandbox/errors.js";
 import { unfitForRuby } from "./marshal/fitness.js";
 import { isRecord, refusalFinder, Unfit } from "./marshal/unfit.js";
 
-const MAX_CAUSES = 16;
-
-type Fits = (value: unknown) => boolean;
-
 export const unfitFromRuby = (value: unknown) => (value instanceof Unfit ? value : undefined);
 
-/** An error arrives even if some of what it carries cannot. */
-function pruned(error: unknown, fits: Fits, causes = 0): Record<string, unknown> | undefined {
-  if (!isRecord(error) || causes > MAX_CAUSES) return undefined;
-  const fields = isRecord(error.fields) ? Object.entries(error.fields) : [];
-  const texts = ["name", "message", "stack"].map((key) => {
-    const text = error[key];
-    return [key, typeof text === "string" ? text.toWellFormed() : undefined] as const;
-  });
-  return {
-    ...error,
-    ...Object.fromEntries(texts),
-    fields: Object.fromEntries(fields.filter(([key, value]) => fits(key) && fits(value))),
-    cause: pruned(error.cause, fits, causes + 1),
-    causeValue: fits(error.causeValue) ? error.causeValue : undefined,
-  };
-}
+export const rubyValues = (limits: MessageLimits): GuestValues => ({
+  newCheck() {
+    const findRefusal = refusalFinder(limits, unfitForRuby);
+    return (value) => findRefusal(value, "") === undefined;
+  },
+  fitText: (text) => text.toWellFormed(),
+});
 
-export function errorForRuby(error: GuestError, limits: MessageLimits): unknown {
-  const find = refusalFinder(limits, unfitForRuby);
-  return pruned(error, (value) => find(value, "") === undefined);
-}
+/** `record` is what guest/errors.rb makes of an error, with its cause inside it. */
+export function reportOf(record: unknown, limits: MessageLimits): ErrorReport | undefined {
+  const findRefusal = refusalFinder(limits, unfitFromRuby);
+  const valueOf = (value: unknown) => (findRefusal(value, "") ? LEFT_OUT : value);
 
-export function errorFromRuby(report: unknown, limits: MessageLimits): unknown {
-  const find = refusalFinder(limits, unfitFromRuby);
-  return pruned(report, (value) => find(value, "") === undefined);
+  function* fieldsOf({ fields, causeValue }: Record<string, unknown>): ErrorLink["fields"] {
+    yield ["cause", valueOf(causeValue)];
+    for (const [key, value] of Object.entries(isRecord(fields) ? fields : {})) {
+      // An instance variable of this name is not the error's cause.
+      if (key !== "cause") yield [key, valueOf(value)];
+    }
+  }
+
+  function* links(): Iterable<ErrorLink> {
+    for (let link = record; isRecord(link); link = link.cause) {
+      const { name, message, stack, token } = link;
+      yield { name, message, stack, token, fields: fieldsOf(link) };
+    }
+  }
+
+  return readErrorReport(links());
 }

@@ -12,5 +12,5 @@ export const RAISE = 4; // error record
 
 // From Ruby:
 export const EXHAUSTED = 5; // error record of a NoMemoryError
-export const CALL = 6; // index of the target, operation, arguments
+export const CALL = 6; // id of the target, operation, arguments
 export const SLEEP = 7; // milliseconds

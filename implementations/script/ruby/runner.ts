@@ -8,11 +8,11 @@ import {
   type Environment,
   type Instance,
   type Runner,
-  type Target,
   type Views,
 } from "../../../runtime/spi.js";
+import { MalformedCall, ScriptHost } from "../../shared/sandbox/script-host.js";
 import type { Script } from "../../shared/sandbox/script.js";
-import { errorForRuby, errorFromRuby, unfitFromRuby } from "./errors.js";
+import { reportOf, rubyValues, unfitFromRuby } from "./errors.js";
 import { FileTree } from "./file-tree.js";
 import type { Library } from "./gather.js";
 import { Machine } from "./machine.js";
@@ -38,7 +38,7 @@ class RubyInstance implements Instance, Pipe {
   inbox: Uint8Array = new Uint8Array(0);
   private machine!: Machine;
   private operations = new Set<string>();
-  private readonly targets: readonly Target[];
+  private readonly host: ScriptHost;
   /** The last word of the call that Ruby is serving. */
   private answer: Message | undefined;
 
@@ -49,7 +49,7 @@ class RubyInstance implements Instance, Pipe {
     /** Absent unless Ruby has the code that makes objects. */
     private readonly views: Views | undefined,
   ) {
-    this.targets = environment.references.flatMap((reference) => reference.targets);
+    this.host = new ScriptHost(environment, rubyValues(environment.limits));
   }
 
   static async start(code: RubyCode, environment: Environment): Promise<Instance> {
@@ -67,14 +67,10 @@ class RubyInstance implements Instance, Pipe {
   }
 
   load(call: Call): void {
-    const { properties, references } = this.environment;
-    const wiring = references.map(({ name, isMany, targets }) => [
-      name,
-      isMany,
-      targets.map((target) => [this.targets.indexOf(target), target.name]),
-    ]);
+    const { properties } = this.environment;
+    const { references } = this.host;
     const library = [this.library.loadPath, this.library.nativeFiles];
-    this.run(call, protocol.LOAD, this.source(), [properties, wiring, library, this.views], (names) => {
+    this.run(call, protocol.LOAD, this.source(), [properties, references, library, this.views], (names) => {
       this.operations = new Set(Array.isArray(names) ? names.filter((name) => typeof name === "string") : []);
       call.resolve(undefined);
     });
@@ -159,7 +155,7 @@ class RubyInstance implements Instance, Pipe {
     } else if (outcome === protocol.EXHAUSTED && machine.wasRefusedMemory) {
       environment.abort("MEMORY_LIMIT");
     } else {
-      call.reject(environment.errors.fromGuest(errorFromRuby(value, environment.limits)));
+      call.reject(environment.errors.fromGuest(reportOf(value, environment.limits)));
     }
   }
 
@@ -180,23 +176,20 @@ class RubyInstance implements Instance, Pipe {
       if (request[0] === protocol.CALL) result = this.callTarget(request, hasUnfit);
       else this.environment.sleep(Number(request[1] instanceof Double ? request[1].value : request[1]));
     } catch (error) {
-      if (this.environment.isAborted || error instanceof MalformedMessage) throw error;
+      if (error instanceof MalformedCall) throw new MalformedMessage();
       return this.raising(error);
     }
     return writeMessage([protocol.RETURN, result]) ?? this.raising(this.refusalForRuby(result, "result"));
   }
 
-  private callTarget([, index, operation, args]: readonly unknown[], hasUnfit: boolean): unknown {
-    const target = typeof index === "number" ? this.targets[index] : undefined;
-    if (!target || typeof operation !== "string" || !Array.isArray(args)) throw new MalformedMessage();
+  private callTarget([, target, operation, args]: readonly unknown[], hasUnfit: boolean): unknown {
     const refusal = hasUnfit ? this.refusalFromRuby(args, "args") : undefined;
     if (refusal) throw refusal;
-    return target.callSync(operation, args);
+    return this.host.callSync(target, operation, args);
   }
 
   private raising(error: unknown): Uint8Array {
-    const { errors, limits } = this.environment;
-    const message = writeMessage([protocol.RAISE, errorForRuby(errors.toGuest(error), limits)]);
+    const message = writeMessage([protocol.RAISE, this.host.errorForGuest(error)]);
     if (message === undefined) throw new Error("an error could not be given to Ruby");
     return message;
   }

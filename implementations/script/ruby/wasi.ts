@@ -1,6 +1,6 @@
 import { randomFillSync } from "node:crypto";
-import { StringDecoder } from "node:string_decoder";
 import type { Environment } from "../../../runtime/spi.js";
+import { GuestOutput, OUTPUT_PIECE_SIZE } from "../../shared/sandbox/output.js";
 
 export const SUCCESS = 0;
 export const BAD_DESCRIPTOR = 8;
@@ -9,12 +9,12 @@ export const NOT_SUPPORTED = 58;
 
 /** Ruby's embedded file system hides every descriptor above 2, so standard input doubles as the pipe. */
 const PIPE = 0;
+const STDOUT = 1;
 const CHARACTER_DEVICE = 2;
 /** To read, seek, set flags, tell and write. The right to seek also tells libc that this is no terminal. */
 const RIGHTS = 0b110_1110n;
 const REALTIME = 0;
 const MAX_VECTORS = 1024;
-const MAX_LOG_PIECE = 64 * 1024;
 const EMPTY = new Uint8Array(0);
 
 export type SystemCall = (...args: never[]) => number;
@@ -45,7 +45,7 @@ export function systemCalls(
   pipe: Pipe,
 ): Record<string, SystemCall> {
   const startedAt = performance.now();
-  const logs = (["stdout", "stderr"] as const).map((stream) => ({ stream, decoder: new StringDecoder() }));
+  const output = new GuestOutput(environment);
   const view = () => new DataView(memory());
   const bytesAt = (address: number, length: number) => Buffer.from(memory(), address >>> 0, length >>> 0);
   const timeOn = (clock: number) =>
@@ -100,11 +100,10 @@ export function systemCalls(
     },
     fd_write(descriptor: number, vectors: number, count: number, result: number) {
       if (!isOpen(descriptor)) return BAD_DESCRIPTOR;
-      const log = descriptor === PIPE ? undefined : logs[descriptor - 1];
       const bytes = firstVector(memory(), vectors, count);
-      const length = log ? Math.min(bytes.length, MAX_LOG_PIECE) : bytes.length;
-      if (log) environment.write(log.stream, log.decoder.write(bytes.subarray(0, length)));
-      else pipe.receive(bytes);
+      const length = descriptor === PIPE ? bytes.length : Math.min(bytes.length, OUTPUT_PIECE_SIZE);
+      if (descriptor === PIPE) pipe.receive(bytes);
+      else output.write(descriptor === STDOUT ? "stdout" : "stderr", bytes.subarray(0, length));
       return put32(result, length);
     },
     poll_oneoff(subscriptions: number, events: number, count: number, result: number) {

@@ -1,22 +1,26 @@
 import { isFailure, type Call, type Environment, type Instance } from "../../../runtime/spi.js";
-import { Borrowed, Bridge } from "./bridge.js";
-import { startEngine } from "./engine/image.js";
-import { NULL, type ValueAddress } from "./engine/layout.js";
-import { GuestThrow, OutOfMemory, type Machine } from "./engine/machine.js";
-import { NEEDS_GUEST } from "./engine/value-reader.js";
-import type { Errand } from "./errands.js";
+import type { ErrorReport } from "../sandbox/errors.js";
+import { ScriptHost } from "../sandbox/script-host.js";
+import { Tasks, type TaskGroup } from "../sandbox/tasks.js";
+import {
+  Borrowed,
+  consume,
+  GuestThrow,
+  MAY_BE_THENABLE,
+  OutOfMemory,
+  type Engine,
+  type Handle,
+  type StartEngine,
+} from "./engine-interface.js";
 import { CalleeError, HostFunctions } from "./host-functions.js";
-import { Jobs } from "./jobs.js";
 import type { Loader, Step } from "./loaders.js";
 import { explainMissingGlobal } from "./missing-globals.js";
-import { HOST_FUNCTIONS } from "./protocol.js";
-import { isLocalStack, userFrames } from "./stacks.js";
-import { reportOf, type Report } from "./thrown.js";
+import type { Host } from "./protocol.js";
+import { reportOf } from "./thrown.js";
 
 const PENDING = Symbol("pending");
-const MISSING_MODULE = "could not load module";
 const IMPORT_REMEDY = "Bundled imports are those written plainly, as in: import { name } from './file.js'.";
-const UNREADABLE: Report = {
+const UNREADABLE: ErrorReport<string> = {
   name: "Error",
   message: "An error was thrown that could not be read.",
   stack: "",
@@ -26,27 +30,28 @@ const UNREADABLE: Report = {
 
 /** Drives one engine. A host exception that passes through the engine leaves it broken, and ends the instance. */
 export class JavaScriptInstance implements Instance {
-  private readonly bridge: Bridge;
-  private readonly machine: Machine;
-  private readonly jobs: Jobs;
-  private readonly host: HostFunctions;
+  private readonly engine: Engine;
+  private readonly host: ScriptHost;
+  private readonly tasks: Tasks<Handle>;
+  private readonly hostFunctions: HostFunctions;
   /** How many entries into the engine are on the stack. */
   private entries = 0;
 
   constructor(
+    startEngine: StartEngine,
     private readonly loader: Loader,
     private readonly environment: Environment,
   ) {
-    const engine = startEngine(environment.limits.memory, {
-      callHost: (id, args) => this.serve(id, args),
+    this.engine = startEngine(environment.limits.memory, {
+      callHost: (name, args) => this.serve(name, args),
       interrupt: () => environment.checkDeadline(),
     });
-    this.machine = engine.machine;
-    this.bridge = new Bridge(engine);
-    this.jobs = new Jobs(this.bridge);
-    this.host = new HostFunctions(this.bridge, this.jobs, environment, (...outcome) =>
-      this.resume(...outcome),
-    );
+    this.host = new ScriptHost(environment);
+    this.tasks = new Tasks(this.host, {
+      resume: (task, group, hasFailed, outcome) => this.resume(task, group, hasFailed, outcome),
+      forget: (group, tasks) => this.engine.run("forget", group, tasks),
+    });
+    this.hostFunctions = new HostFunctions(this.engine, this.host, this.tasks);
   }
 
   check(call: Call): void {
@@ -74,16 +79,16 @@ export class JavaScriptInstance implements Instance {
   }
 
   memory(): number {
-    return this.machine.heap.bytes.length;
+    return this.engine.memorySize;
   }
 
   private enter(call: Call, step: Step, isLoading: boolean): void {
-    if (this.entries++ === 0) this.machine.heap.hasRefused = false;
+    if (this.entries++ === 0) this.engine.wasRefusedMemory = false;
     try {
       let value: unknown = PENDING;
       try {
-        const result = step(this.bridge, this.environment, call);
-        value = result === 0 ? undefined : this.take(result, call, isLoading);
+        const result = step(this.engine, this.host, call);
+        value = result === undefined ? undefined : this.take(result, call, isLoading);
       } catch (error) {
         this.fail(call, error, isLoading);
       }
@@ -99,71 +104,60 @@ export class JavaScriptInstance implements Instance {
     }
   }
 
-  private resume(task: number, errand: Errand, hasFailed: boolean, outcome: unknown): void {
-    const { bridge, environment } = this;
-    if (this.entries++ === 0) this.machine.heap.hasRefused = false;
+  private resume(task: number, group: TaskGroup<Handle>, hasFailed: boolean, outcome: unknown): void {
+    if (this.entries++ === 0) this.engine.wasRefusedMemory = false;
     try {
       try {
-        bridge.run(
-          "resume",
-          task,
-          errand.id,
-          hasFailed,
-          hasFailed ? environment.errors.toGuest(outcome) : outcome,
-        );
+        const given = hasFailed ? this.host.errorForGuest(outcome) : outcome;
+        this.engine.run("resume", task, group.id, hasFailed, given);
       } catch (error) {
         if (!(error instanceof GuestThrow)) throw error;
         this.reportUncaught(error.value);
       }
       this.runJobs(undefined);
-      this.checkProgress(errand.call);
+      this.checkProgress(group.call);
     } catch (error) {
       this.giveUp(error);
     } finally {
       this.entries--;
     }
-    this.host.errands.closeIfOver(errand);
   }
 
   /** Releases `result`, and gives its copy; or PENDING, if the call will be settled from a promise job. */
-  private take(result: ValueAddress, call: Call, isLoading: boolean): unknown {
-    const { bridge } = this;
+  private take(result: Handle, call: Call, isLoading: boolean): unknown {
+    const { engine } = this;
     try {
-      try {
-        if (bridge.reader.isPlain(result))
-          return bridge.reader.read(result, "result", this.environment.limits);
-      } catch (error) {
-        if (error !== NEEDS_GUEST) throw error;
-      }
-      const errand = this.host.errands.of(call);
-      errand.settle = (hasFailed, outcome) => {
+      const value = engine.copyResult(result, this.environment.limits);
+      if (value !== MAY_BE_THENABLE) return value;
+      const group = this.tasks.groupOf(call);
+      group.settle = (hasFailed, outcome) => {
         if (call.isSettled) return;
         try {
           if (hasFailed) call.reject(this.errorOf(outcome, isLoading));
-          else call.resolve(bridge.copyOut(outcome, "result", this.environment.limits));
+          else call.resolve(engine.copyOut(outcome, "result", this.environment.limits));
         } catch (error) {
           this.fail(call, error, isLoading);
         }
       };
-      bridge.run("watch", errand.id, new Borrowed(result));
+      engine.run("watch", group.id, new Borrowed(result));
       return PENDING;
     } finally {
-      this.machine.release(result);
+      engine.release(result);
     }
   }
 
   /** One at a time: the interrupt hook never fires in an endless chain of short jobs. */
   private runJobs(until: Call | undefined): void {
-    while (!this.jobs.isEmpty && until?.isSettled !== true) {
+    while (this.engine.hasJobs && until?.isSettled !== true) {
       this.environment.checkDeadline();
-      const thrown = this.jobs.runNext();
-      if (thrown !== 0) this.reportUncaught(thrown);
+      const thrown = this.engine.runJob();
+      if (thrown !== undefined) this.reportUncaught(thrown);
     }
   }
 
   /** With its memory full, the engine drops the job that would have settled a call, and says nothing. */
   private checkProgress(call: Call): void {
-    if (this.machine.heap.hasRefused && !call.isSettled && !this.host.errands.of(call).isWaiting)
+    if (this.engine.wasRefusedMemory && !call.isSettled && !this.tasks.groupOf(call).isWaiting)
       throw new OutOfMemory();
   }
 
@@ -171,76 +165,64 @@ export class JavaScriptInstance implements Instance {
     if (this.environment.isAborted) throw error;
     if (isFailure(error)) call.reject(error);
     else if (!(error instanceof GuestThrow)) throw error;
-    else call.reject(this.bridge.consume(error.value, () => this.errorOf(error.value, isLoading)));
+    else call.reject(consume(this.engine, error.value, () => this.errorOf(error.value, isLoading)));
   }
 
-  private reportUncaught(thrown: ValueAddress): void {
-    const error = this.bridge.consume(thrown, () => this.errorOf(thrown, false));
+  private reportUncaught(thrown: Handle): void {
+    const error = consume(this.engine, thrown, () => this.errorOf(thrown, false));
     this.environment.write("stderr", `Uncaught ${error.stack ?? error.message}\n`);
   }
 
   private giveUp(error: unknown): void {
     const isFull =
-      error instanceof OutOfMemory || (error instanceof GuestThrow && this.machine.heap.hasRefused);
+      error instanceof OutOfMemory || (error instanceof GuestThrow && this.engine.wasRefusedMemory);
     if (!isFull) throw error;
     this.environment.abort("MEMORY_LIMIT");
   }
 
   /** Throws OutOfMemory if that is what the guest failed to catch. */
-  private errorOf(thrown: ValueAddress, isLoading: boolean): Error {
-    const { heap } = this.machine;
-    // With no room for an error, the engine throws null.
-    if (heap.hasRefused && heap.tag(thrown) === NULL) throw new OutOfMemory();
+  private errorOf(thrown: Handle, isLoading: boolean): Error {
+    const { engine } = this;
+    if (engine.isOutOfMemory(thrown)) throw new OutOfMemory();
     let report = UNREADABLE;
     try {
-      report = reportOf(thrown, this.bridge, this.environment) ?? report;
+      report = reportOf(thrown, engine, this.environment.limits) ?? report;
     } catch (error) {
       if (!(error instanceof GuestThrow)) throw error;
-      this.machine.release(error.value);
+      engine.release(error.value);
     }
-    const isFull =
-      report === UNREADABLE ||
-      report.message.startsWith("out of memory") ||
-      (report.name === "InternalError" && report.message === "");
-    if (heap.hasRefused && isFull) throw new OutOfMemory();
+    const kind = engine.classify(report.name, report.message);
+    if (engine.wasRefusedMemory && (report === UNREADABLE || kind === "out-of-memory"))
+      throw new OutOfMemory();
     if (isLoading) {
-      const remedy = report.message.startsWith(MISSING_MODULE) ? { remedy: IMPORT_REMEDY } : {};
+      const remedy = kind === "missing-module" ? { remedy: IMPORT_REMEDY } : {};
       report = { ...report, fields: { ...report.fields, ...this.loader.locate(report.stack), ...remedy } };
     }
     return this.environment.errors.fromGuest(this.withUserStacks(explainMissingGlobal(report)));
   }
 
-  private withUserStacks(report: Report): Report {
+  private withUserStacks(report: ErrorReport<string>): ErrorReport<string> {
     const { name, message, stack, cause } = report;
     const heading = message === "" ? name : `${name}: ${message}`;
-    const frames = isLocalStack(stack) ? this.loader.mapStack(userFrames(stack).join("\n")) : undefined;
+    const frames = this.engine.localFrames(stack)?.join("\n");
     return {
       ...report,
-      stack: frames === undefined ? stack : `${heading}\n${frames}`.trimEnd(),
+      stack: frames === undefined ? stack : `${heading}\n${this.loader.mapStack(frames)}`.trimEnd(),
       cause: cause && this.withUserStacks(cause),
     };
   }
 
-  /** Answers the guest's call of a host function, with a value or with an exception. */
-  private serve(id: number, args: ValueAddress): ValueAddress {
-    const { bridge, environment } = this;
-    const name = HOST_FUNCTIONS[id - 1];
-    if (name === undefined) throw new Error("the guest called an unknown host function");
+  private serve(name: keyof Host, args: Handle): unknown {
+    let result: unknown;
     try {
-      let result: unknown;
-      try {
-        result = this.host[name](args);
-      } catch (error) {
-        // Any other error may have come through the engine, and is none of the guest's business.
-        if (environment.isAborted || !(isFailure(error) || error instanceof CalleeError)) throw error;
-        const record = environment.errors.toGuest(error instanceof CalleeError ? error.cause : error);
-        return this.machine.raise(bridge.call("toError", record));
-      }
-      if (environment.isAborted) environment.checkDeadline();
-      return result === undefined ? 0 : bridge.copyIn(result);
+      result = this.hostFunctions[name](args);
     } catch (error) {
-      if (error instanceof GuestThrow) return this.machine.raise(error.value);
-      throw error;
+      // Any other error may have come through the engine, and is none of the guest's business.
+      if (this.environment.isAborted || !(isFailure(error) || error instanceof CalleeError)) throw error;
+      const record = this.host.errorForGuest(error instanceof CalleeError ? error.cause : error);
+      throw new GuestThrow(this.engine.call("toError", record));
     }
+    if (this.environment.isAborted) this.environment.checkDeadline();
+    return result;
   }
 }

@@ -1,25 +1,19 @@
 import { NO_VIEWS, objectsScript, usesObjects } from "../../../runtime/internal/engines.js";
-import { noSuchOperation, type Call, type Environment } from "../../../runtime/spi.js";
-import { Borrowed, type Bridge } from "./bridge.js";
+import type { Call, MessageLimits } from "../../../runtime/spi.js";
+import type { ScriptHost } from "../sandbox/script-host.js";
 import type { BundleCode, ScriptCode } from "./code.js";
-import { UNDEFINED, type ValueAddress } from "./engine/layout.js";
-import { GuestThrow, MOST_ARGUMENTS } from "./engine/machine.js";
+import { Borrowed, consume, GuestThrow, type Dialect, type Engine, type Handle } from "./engine-interface.js";
 import type { ProgramCode } from "./program.js";
 import { GLUE_FILE, type ScriptKind, type Wiring } from "./protocol.js";
 import { placeIn } from "./stacks.js";
 import { reportOf } from "./thrown.js";
 
-// Flags of JS_Eval.
-const CLASSIC = 0;
-const MODULE = 1;
-const COMPILE_ONLY = 1 << 5;
-const CLASSIC_WITH_AWAIT = 1 << 7;
-
+const DIALECTS: readonly Dialect[] = ["classic", "classic-with-await", "module"];
 const MOST_KEPT_OPERATIONS = 1024;
 const LONGEST_NAME = 65536;
 
-/** Runs guest code for a call. Gives its result, which may be a promise, or 0 if there is none to read. */
-export type Step = (bridge: Bridge, environment: Environment, call: Call) => ValueAddress;
+/** Runs guest code for a call. Gives its result, which may be a promise, if there is one to read. */
+export type Step = (engine: Engine, host: ScriptHost, call: Call) => Handle | undefined;
 
 /** What differs between a script and a program. It serves one instance. */
 export interface Loader {
@@ -34,105 +28,92 @@ export interface Loader {
   locate(stack: string): { file: string; line?: number; column?: number } | undefined;
 }
 
-function wiringOf({ name, limits, mayBeReentered, properties, references }: Environment): Wiring {
-  return {
-    name,
-    timeout: limits.timeout,
-    mayBeReentered,
-    properties: new Map(properties),
-    references: references.map((reference) => ({
-      ...reference,
-      targets: reference.targets.map((target) => target.name),
-      conversations: reference.targets.map((target) => target.conversation),
-    })),
-  };
+function wiringOf({ environment, references }: ScriptHost): Wiring {
+  const { name, limits, mayBeReentered, properties } = environment;
+  return { name, timeout: limits.timeout, mayBeReentered, properties: new Map(properties), references };
 }
 
-function installObjects(bridge: Bridge, { views = NO_VIEWS }: Environment): void {
-  const factory = bridge.machine.evaluate(objectsScript(), GLUE_FILE);
-  bridge.consume(factory, () => bridge.run("installObjects", new Borrowed(factory), views));
+function installObjects(engine: Engine, views = NO_VIEWS): void {
+  const factory = engine.evaluate(objectsScript(), GLUE_FILE, "classic");
+  consume(engine, factory, () => engine.run("installObjects", new Borrowed(factory), views));
 }
 
 /** The first way of parsing that takes the script. If none does, the one that got furthest knows why. */
-function dialectOf(source: string, { path }: ScriptCode, bridge: Bridge, environment: Environment): number {
-  const { machine } = bridge;
-  const dialects = path.endsWith(".mjs") ? [MODULE] : [CLASSIC, CLASSIC_WITH_AWAIT, MODULE];
+function dialectOf(source: string, { path }: ScriptCode, engine: Engine, limits: MessageLimits): Dialect {
   const failures: { error: GuestThrow; reach: number }[] = [];
+  let furthest: GuestThrow | undefined;
   try {
-    for (const dialect of dialects) {
+    for (const dialect of path.endsWith(".mjs") ? (["module"] as const) : DIALECTS) {
       try {
-        machine.release(machine.evaluate(source, path, dialect | COMPILE_ONLY));
+        engine.compile(source, path, dialect);
         return dialect;
       } catch (error) {
         if (!(error instanceof GuestThrow)) throw error;
-        const place = placeIn(reportOf(error.value, bridge, environment)?.stack ?? "", path);
+        const place = placeIn(reportOf(error.value, engine, limits)?.stack ?? "", path);
         // An error without a place, such as a missing import, comes after parsing.
         failures.push({ error, reach: place ? place.line + place.column / 2 ** 30 : Infinity });
       }
     }
-    const furthest = failures.reduce((best, next) => (next.reach >= best.reach ? next : best));
-    throw new GuestThrow(machine.duplicate(furthest.error.value));
+    furthest = failures.reduce((best, next) => (next.reach >= best.reach ? next : best)).error;
+    throw furthest;
   } finally {
-    for (const { error } of failures) machine.release(error.value);
+    for (const { error } of failures) if (error !== furthest) engine.release(error.value);
   }
 }
 
 export function scriptLoader(code: ScriptCode, isBundle = false): Loader {
   const source = "\n".repeat(code.firstLine - 1) + code.text;
-  const operations = new Map<string, ValueAddress>();
+  const operations = new Map<string, Handle>();
 
-  function find(bridge: Bridge, environment: Environment, call: Call): ValueAddress {
-    const { machine } = bridge;
-    const found = bridge.call("operation", call.operation.slice(0, LONGEST_NAME));
-    if (machine.heap.tag(found) !== UNDEFINED) return found;
-    machine.release(found);
-    const list = bridge.call("operations");
-    const known = bridge.consume(list, () => bridge.copyOut(list, "operations", environment.limits));
-    const names = Array.isArray(known) ? known.slice(0, MOST_KEPT_OPERATIONS).map(String) : [];
-    call.reject(noSuchOperation(environment.name, call.operation, names));
-    return 0;
+  function find(engine: Engine, host: ScriptHost, call: Call): Handle | undefined {
+    const found = engine.call("operation", call.operation.slice(0, LONGEST_NAME));
+    if (!engine.isUndefined(found)) return found;
+    engine.release(found);
+    const list = engine.call("operations");
+    const known = consume(engine, list, () => engine.copyOut(list, "operations", host.environment.limits));
+    call.reject(host.noSuchOperation(call.operation, known));
+    return undefined;
   }
 
   let hasObjects = false;
 
-  function start(bridge: Bridge, operation: ValueAddress, call: Call): ValueAddress {
-    const { args } = call;
-    if (hasObjects) return bridge.call("serve", call.service, call.operation, new Borrowed(operation), args);
-    return args.length <= MOST_ARGUMENTS
-      ? bridge.apply(operation, args)
-      : bridge.call("apply", new Borrowed(operation), args);
+  function start(engine: Engine, operation: Handle, call: Call): Handle {
+    return hasObjects
+      ? engine.call("serve", call.service, call.operation, new Borrowed(operation), call.args)
+      : engine.apply(operation, call.args);
   }
 
   return {
-    check(bridge, environment) {
-      dialectOf(source, code, bridge, environment);
-      return 0;
+    check(engine, { environment }) {
+      dialectOf(source, code, engine, environment.limits);
+      return undefined;
     },
-    load(bridge, environment) {
-      const dialect = isBundle ? CLASSIC : dialectOf(source, code, bridge, environment);
+    load(engine, host) {
+      const { limits, views } = host.environment;
+      const dialect = isBundle ? "classic" : dialectOf(source, code, engine, limits);
       const plainKind = code.path.endsWith(".cjs") ? "commonjs" : "classic";
-      const kind: ScriptKind = dialect === MODULE ? "module" : plainKind;
-      hasObjects = usesObjects(environment.views);
-      if (hasObjects) installObjects(bridge, environment);
-      bridge.run("prepareScript", wiringOf(environment), isBundle ? "bundle" : kind);
-      const completion = bridge.machine.evaluate(source, code.path, dialect);
+      const kind: ScriptKind = dialect === "module" ? "module" : plainKind;
+      hasObjects = usesObjects(views);
+      if (hasObjects) installObjects(engine, views);
+      engine.run("prepareScript", wiringOf(host), isBundle ? "bundle" : kind);
+      const completion = engine.evaluate(source, code.path, dialect);
       // A classic script's last expression is no part of loading it, even if it is a promise.
-      const awaited = dialect === CLASSIC && !isBundle ? undefined : new Borrowed(completion);
-      return bridge.consume(completion, () => bridge.call("finishScript", awaited));
+      const awaited = dialect === "classic" && !isBundle ? undefined : new Borrowed(completion);
+      return consume(engine, completion, () => engine.call("finishScript", awaited));
     },
-    invoke(bridge, environment, call) {
+    invoke(engine, host, call) {
       const kept = operations.get(call.operation);
-      if (kept !== undefined) return start(bridge, kept, call);
-      const found = find(bridge, environment, call);
-      if (found === 0) return 0;
+      if (kept !== undefined) return start(engine, kept, call);
+      const found = find(engine, host, call);
+      if (found === undefined) return undefined;
       if (operations.size >= MOST_KEPT_OPERATIONS)
-        return bridge.consume(found, () => start(bridge, found, call));
+        return consume(engine, found, () => start(engine, found, call));
       operations.set(call.operation, found);
-      return start(bridge, found, call);
+      return start(engine, found, call);
     },
-    endRequest: () => 0,
-    endConversation: () => 0,
-    stop: () => 0,
+    endRequest: () => undefined,
+    endConversation: () => undefined,
+    stop: () => undefined,
     mapStack: (stack) => stack,
     locate: (stack) => ({ file: code.path, ...placeIn(stack, code.path) }),
   };
@@ -158,23 +139,24 @@ export async function programLoader({
   importsObjects,
 }: ProgramCode): Promise<Loader> {
   return {
-    check({ machine }) {
-      machine.release(machine.evaluate(source, file, COMPILE_ONLY));
-      return 0;
+    check(engine) {
+      engine.compile(source, file, "classic");
+      return undefined;
     },
-    load(bridge, environment) {
-      if (importsObjects || usesObjects(environment.views)) installObjects(bridge, environment);
-      const factory = bridge.machine.evaluate(source, file);
-      return bridge.consume(factory, () =>
-        bridge.call("loadProgram", wiringOf(environment), new Borrowed(factory)),
+    load(engine, host) {
+      const { views } = host.environment;
+      if (importsObjects || usesObjects(views)) installObjects(engine, views);
+      const factory = engine.evaluate(source, file, "classic");
+      return consume(engine, factory, () =>
+        engine.call("loadProgram", wiringOf(host), new Borrowed(factory)),
       );
     },
-    invoke: (bridge, _, { service, operation, args, headers, chain }) =>
-      bridge.call("invokeProgram", { service, operation, args, headers, chain }),
-    endRequest: (bridge, _, { chain }) => bridge.call("endRequest", chain),
-    endConversation: (bridge, _, { kind, service, operation, headers, chain }) =>
-      bridge.call("invokeProgram", { kind, service, operation, args: [], headers, chain }),
-    stop: (bridge) => bridge.call("stopProgram"),
+    invoke: (engine, _, { service, operation, args, headers, chain }) =>
+      engine.call("invokeProgram", { service, operation, args, headers, chain }),
+    endRequest: (engine, _, { chain }) => engine.call("endRequest", chain),
+    endConversation: (engine, _, { kind, service, operation, headers, chain }) =>
+      engine.call("invokeProgram", { kind, service, operation, args: [], headers, chain }),
+    stop: (engine) => engine.call("stopProgram"),
     ...(await sourceMapping(file, sourceMap)),
   };
 }

@@ -1,7 +1,7 @@
 /** What the host and the glue inside the guest ask of each other. */
 import type { Control } from "../../../runtime/internal/guest.js";
 import type { Views } from "../../../runtime/spi.js";
-import type { ProgramTarget } from "./program.js";
+import type { WiredReference } from "../sandbox/script-host.js";
 
 /** The name of the glue in stacks. */
 export const GLUE_FILE = "<pienza>";
@@ -11,14 +11,7 @@ export interface Wiring {
   readonly timeout: number;
   readonly mayBeReentered: boolean;
   readonly properties: Map<string, unknown>;
-  /** Targets are numbered in the order in which they appear here. */
-  readonly references: readonly {
-    name: string;
-    isMany: boolean;
-    isCallback: boolean;
-    targets: string[];
-    conversations: ProgramTarget["conversation"][];
-  }[];
+  readonly references: readonly WiredReference[];
 }
 
 export type ScriptKind = "bundle" | "classic" | "commonjs" | "module";
@@ -27,23 +20,29 @@ export type ScriptKind = "bundle" | "classic" | "commonjs" | "module";
 export type Repair = [kind: "Map" | "Set" | null, ...parts: (string | number | Repair)[]];
 
 /** One error of a chain of causes: these, then the key and the value of each field. */
-export type ErrorLink = [name: string, message: string, stack: string, token: unknown, ...fields: unknown[]];
+export type DescribedError = [
+  name: string,
+  message: string,
+  stack: string,
+  token: unknown,
+  ...fields: unknown[],
+];
 
 /** Runs on the host, which trusts none of these types. Only `callSync` runs guest code again. */
 export interface Host {
   callSync(target: number, operation: string, args: unknown[]): unknown;
-  /** Gives 0, and later resumes `task`; or, with too many in flight, the errand that the call must wait for. An `errand` of 0 is the current one. */
+  /** Gives 0, and later resumes `task`; or, with too many in flight, the task group that the call must wait for. A `group` of 0 is the current one. */
   send(
     task: number,
     target: number,
     operation: string | Control,
     args: unknown[],
     headers: unknown,
-    errand: number,
+    group: number,
   ): number;
   setTimer(task: number, ms: number): void;
   clearTimer(task: number): void;
-  settle(errand: number, hasFailed: boolean, outcome: unknown): void;
+  settle(group: number, hasFailed: boolean, outcome: unknown): void;
   /** Makes the next promise job, and all that follow from it, run on behalf of `call`. */
   adopt(call: unknown): void;
   write(isError: boolean, text: string): void;
@@ -75,16 +74,16 @@ export interface Glue {
   stopProgram(): unknown;
   /** Gives the call that was current before. */
   switchCall(call: unknown): unknown;
-  /** Settles the errand once `result` has settled. */
-  watch(errand: number, result: unknown): void;
-  resume(task: number, errand: number, hasFailed: boolean, outcome: unknown): void;
-  /** Drops what was kept for an errand that can no longer continue. */
-  forget(errand: number, tasks: number[]): void;
+  /** Settles the call of a task group once `result` has settled. */
+  watch(group: number, result: unknown): void;
+  resume(task: number, group: number, hasFailed: boolean, outcome: unknown): void;
+  /** Drops what was kept for a task group that can no longer continue. */
+  forget(group: number, tasks: number[]): void;
   repair(message: [value: unknown, repair: Repair]): unknown;
-  /** A copy without getters or proxies, in which what cannot cross has become a stand-in. */
+  /** A copy without getters or proxies, in which what cannot cross has become a placeholder. */
   flatten(value: unknown, nesting: number, size: number): unknown;
   toError(record: unknown): Error;
-  describe(thrown: unknown): ErrorLink[];
+  describe(thrown: unknown): DescribedError[];
 }
 
 export const HOST_FUNCTIONS = [

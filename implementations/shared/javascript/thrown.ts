@@ -1,79 +1,65 @@
-import { isFailure, MiB, setField, type Environment } from "../../../runtime/spi.js";
-import { Borrowed, type Bridge } from "./bridge.js";
-import { UNDEFINED, type ValueAddress } from "./engine/layout.js";
+import { isFailure, MiB, type MessageLimits } from "../../../runtime/spi.js";
+import { LEFT_OUT, readErrorReport, type ErrorLink, type ErrorReport } from "../sandbox/errors.js";
+import { Borrowed, consume, type Engine, type Handle } from "./engine-interface.js";
 
-/** An error as the guest tells it, for `GuestErrors` to judge. */
-export interface Report {
-  name: string;
-  message: string;
-  /** Frames alone if the error was made in this guest; otherwise the whole stack that it came with. */
-  stack: string;
-  token: unknown;
-  fields: Record<string, unknown>;
-  cause?: Report | undefined;
-  causeValue?: unknown;
-}
-
-const MOST_LINKS = 17;
-const MOST_FIELDS = 1000;
 /** Each may have cost a whole message's work. */
 const MOST_FAILURES = 8;
 const FIRST_FIELD = 4;
 const TEXT_LIMITS = { messageSize: 2 * MiB, messageNesting: 0 };
 
-/** Reads a thrown value and its causes, leaving out each field that cannot cross. */
-export function reportOf(thrown: ValueAddress, bridge: Bridge, { limits }: Environment): Report | undefined {
-  const { machine } = bridge;
+/** Reads a thrown value and its causes, as the glue's `describe` lists them. */
+export function reportOf(
+  thrown: Handle,
+  engine: Engine,
+  limits: MessageLimits,
+): ErrorReport<string> | undefined {
   let room = limits.messageSize;
   let failures = 0;
 
-  const part = (
-    link: ValueAddress,
-    index: number,
-    partLimits = TEXT_LIMITS,
-  ): { value: unknown } | undefined => {
-    const item = machine.item(link, index);
+  function part(link: Handle, index: number, partLimits = TEXT_LIMITS): unknown {
+    const item = engine.item(link, index);
     try {
-      const value = bridge.consume(item, () => bridge.copyOut(item, "error", partLimits));
-      return { value };
+      return consume(engine, item, () => engine.copyOut(item, "error", partLimits));
     } catch (error) {
       if (!isFailure(error)) throw error;
       failures++;
-      return undefined;
+      return LEFT_OUT;
     }
-  };
+  }
 
-  const readLink = (link: ValueAddress): Report => {
-    const [name, message, stack, token] = [0, 1, 2, 3].map((index) => part(link, index)?.value);
-    const report: Report = {
-      name: String(name),
-      message: String(message),
-      stack: String(stack),
-      token,
-      fields: {},
-    };
-    for (let index = FIRST_FIELD; index < FIRST_FIELD + MOST_FIELDS * 2 && room > 0; index += 2) {
-      const key = part(link, index)?.value;
-      if (typeof key !== "string") break;
+  function* fieldsOf(link: Handle): ErrorLink["fields"] {
+    for (let index = FIRST_FIELD; room > 0; index += 2) {
+      const key = part(link, index);
+      if (typeof key !== "string") return;
       room -= key.length;
       const messageSize = failures < MOST_FAILURES ? room : Math.min(room, 512);
-      const field = part(link, index + 1, { messageSize, messageNesting: limits.messageNesting });
-      if (field === undefined) continue;
-      room -= bridge.reader.size;
-      if (key === "cause") report.causeValue = field.value;
-      else setField(report.fields, key, field.value);
+      const value = part(link, index + 1, { messageSize, messageNesting: limits.messageNesting });
+      if (value !== LEFT_OUT) room -= engine.lastCopySize;
+      yield [key, value];
     }
-    return report;
-  };
+  }
 
-  const chain = bridge.call("describe", new Borrowed(thrown));
-  const readFrom = (index: number): Report | undefined => {
-    const link = machine.item(chain, index);
-    const report = bridge.consume(link, () =>
-      machine.heap.tag(link) === UNDEFINED ? undefined : readLink(link),
-    );
-    if (report && index + 1 < MOST_LINKS) report.cause = readFrom(index + 1);
-    return report;
-  };
-  return bridge.consume(chain, () => readFrom(0));
+  function* linksOf(chain: Handle): Iterable<ErrorLink<string>> {
+    for (let index = 0; ; index++) {
+      const link = engine.item(chain, index);
+      try {
+        if (engine.isUndefined(link)) return;
+        const [name, message, stack, token] = [0, 1, 2, 3]
+          .map((at) => part(link, at))
+          .map((value) => (value === LEFT_OUT ? undefined : value));
+        yield {
+          name: String(name),
+          message: String(message),
+          stack: String(stack),
+          token,
+          fields: fieldsOf(link),
+        };
+      } finally {
+        engine.release(link);
+      }
+    }
+  }
+
+  const chain = engine.call("describe", new Borrowed(thrown));
+  return consume(engine, chain, () => readErrorReport(linksOf(chain)));
 }

@@ -1,12 +1,12 @@
 import { Double } from "../../../../runtime/spi.js";
-import { Refusal } from "./refusal.js";
+import { RefusedValue } from "../../../shared/sandbox/refused-value.js";
 import { readText } from "./text.js";
 
 /** Up to this size a message is turned into text at once, which is cheaper than string by string. */
 const MAX_SLICED_SIZE = 16 * 1024;
 const float = new DataView(new ArrayBuffer(8));
 
-export const malformed = () => new Refusal("data that Python did not write");
+export const malformed = () => new RefusedValue("data that Python did not write");
 
 const int32At = (bytes: Buffer, offset: number): number =>
   (bytes[offset] as number) |
@@ -96,7 +96,7 @@ export class MarshalCursor {
     const start = this.skip(this.count());
     const text = readText(this.bytes, start, this.position);
     if (text !== undefined) return text;
-    throw new Refusal("a str with two surrogates side by side", "Join them into one character.");
+    throw new RefusedValue("a str with two surrogates side by side", "Join them into one character.");
   }
 
   binary(): Uint8Array {

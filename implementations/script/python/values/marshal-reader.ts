@@ -17,7 +17,7 @@ import {
   type MessageLimits,
 } from "../../../../runtime/spi.js";
 import { malformed, MarshalCursor } from "./marshal-cursor.js";
-import { explained, Refusal, within } from "./refusal.js";
+import { explained, RefusedValue, within } from "../../../shared/sandbox/refused-value.js";
 
 // Type codes, as CPython's marshal.c names them.
 const TYPE_TUPLE = 0x28;
@@ -178,7 +178,7 @@ export class MarshalReader {
   private reference(): unknown {
     const value = this.shared[this.cursor.int32()];
     if (value === undefined) throw malformed();
-    if (value === UNFINISHED) throw new Refusal("a cycle", "Refer to the outer value by an id instead.");
+    if (value === UNFINISHED) throw new RefusedValue("a cycle", "Refer to the outer value by an id instead.");
     return value;
   }
 
@@ -303,7 +303,7 @@ export class MarshalReader {
 }
 
 const collision = () =>
-  new Refusal("a key that JavaScript finds equal to an earlier one", "Make the keys differ in value.");
+  new RefusedValue("a key that JavaScript finds equal to an earlier one", "Make the keys differ in value.");
 
 /** Adds the key as JavaScript will receive it, where a Decimal is its digits. False if it is there already. */
 function addKey(seen: Set<unknown>, key: unknown): boolean {
@@ -316,9 +316,9 @@ function instant(epochMs: unknown, microseconds: unknown): Date | PreciseDate {
   return microseconds === 0 ? new Date(epochMs) : new PreciseDate(epochMs, microseconds * 1000);
 }
 
-function refusal(what: unknown, remedy: unknown): Refusal {
+function refusal(what: unknown, remedy: unknown): RefusedValue {
   if (typeof what !== "string" || typeof remedy !== "string") return malformed();
-  return new Refusal(what.slice(0, 200), remedy.slice(0, 200));
+  return new RefusedValue(what.slice(0, 200), remedy.slice(0, 200));
 }
 
 function isWithin(value: unknown, least: number, most: number): value is number {

@@ -2,7 +2,7 @@
 import { types } from "node:util";
 import { Decimal, Double, pathStep, PreciseDate } from "../../../../runtime/spi.js";
 import { keyIdentity } from "./key-identity.js";
-import { explained, Refusal, within } from "./refusal.js";
+import { explained, RefusedValue, within } from "../../../shared/sandbox/refused-value.js";
 import { writeText } from "./text.js";
 
 // Opcodes, as Python's pickletools names them.
@@ -80,9 +80,9 @@ class PickleWriter {
     else if (value === null || value === undefined) this.opcode(NONE);
     else if (typeof value === "boolean") this.opcode(value ? NEWTRUE : NEWFALSE);
     else if (typeof value === "bigint") this.bigint(value);
-    else if (typeof value !== "object") throw new Refusal(`a ${typeof value}`);
+    else if (typeof value !== "object") throw new RefusedValue(`a ${typeof value}`);
     else {
-      if (++this.depth > MAX_DEPTH) throw new Refusal("a cycle");
+      if (++this.depth > MAX_DEPTH) throw new RefusedValue("a cycle");
       if (Array.isArray(value)) this.array(value);
       else if (Object.getPrototypeOf(value) === Object.prototype) this.record(value);
       else this.instance(value);
@@ -188,20 +188,23 @@ class PickleWriter {
     else if (value instanceof Decimal) this.decimal(value.digits);
     else if (types.isMap(value) || types.isSet(value)) this.collection(value);
     else if (Object.prototype.toString.call(value) === "[object Object]") this.record(value);
-    else throw new Refusal("an object with hidden state");
+    else throw new RefusedValue("an object with hidden state");
   }
 
   private instant(epochMs: number, nanoseconds: number): void {
-    if (Number.isNaN(epochMs)) throw new Refusal("an invalid Date", "Send null instead.");
+    if (Number.isNaN(epochMs)) throw new RefusedValue("an invalid Date", "Send null instead.");
     if (epochMs < FIRST_INSTANT || epochMs > LAST_INSTANT) {
-      throw new Refusal("a date outside Python's years 1 to 9999", "Send it as text or a number instead.");
+      throw new RefusedValue(
+        "a date outside Python's years 1 to 9999",
+        "Send it as text or a number instead.",
+      );
     }
     this.construct("pienza._values\ninstant\n", [epochMs, Math.floor(nanoseconds / 1000)]);
   }
 
   private decimal(digits: string): void {
     if (!DECIMAL.test(digits))
-      throw new Refusal("a decimal beyond Python's range", "Send it as text instead.");
+      throw new RefusedValue("a decimal beyond Python's range", "Send it as text instead.");
     this.construct("decimal\nDecimal\n", [digits]);
   }
 
@@ -239,10 +242,13 @@ class PickleWriter {
   private key(key: unknown, seen: Set<string>): void {
     const identity = keyIdentity(key);
     if (identity === undefined) {
-      throw new Refusal("a key that Python cannot hash", "Use a string, a number or an array of those.");
+      throw new RefusedValue("a key that Python cannot hash", "Use a string, a number or an array of those.");
     }
     if (seen.has(identity)) {
-      throw new Refusal("a key that Python finds equal to an earlier one", "Make the keys differ in value.");
+      throw new RefusedValue(
+        "a key that Python finds equal to an earlier one",
+        "Make the keys differ in value.",
+      );
     }
     seen.add(identity);
     const { isInKey } = this;

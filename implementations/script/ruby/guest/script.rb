@@ -17,9 +17,13 @@ module Pienza
         Library.install(code.path, *library)
         Views.install(views, code.path) if views
         properties.each { |name, value| define_global(name, value) }
-        references.each do |name, is_many, targets|
-          proxies = targets.map { |index, target| views ? Views.reference(name, index, target) : Reference.new(index, target) }
-          define_global(name, is_many ? proxies : proxies.first)
+        references.each do |wired|
+          name = wired["name"]
+          proxies = wired["targets"].map do |target|
+            id, target_name = target.values_at("id", "name")
+            views ? Views.reference(name, id, target_name) : Reference.new(id, target_name)
+          end
+          define_global(name, wired["isMany"] ? proxies : proxies.first)
         end
         code.eval
         operations(code.path)

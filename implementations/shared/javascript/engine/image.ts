@@ -14,7 +14,7 @@ export interface Image {
   readonly heap: Uint8Array;
 }
 
-export interface StartedEngine extends Pick<Image, "landmarks" | "glue"> {
+export interface RestoredImage extends Pick<Image, "landmarks" | "glue"> {
   readonly machine: Machine;
 }
 
@@ -34,7 +34,7 @@ function readImage(): Image {
   };
 }
 
-export function startEngine(cap: number, system: Pick<System, "callHost" | "interrupt">): StartedEngine {
+export function restoreImage(cap: number, system: Pick<System, "callHost" | "interrupt">): RestoredImage {
   const { roots, landmarks, glue, statics, heap } = (image ??= readImage());
   const machine = new Machine(cap, system, roots);
   machine.heap.bytes.set(statics);

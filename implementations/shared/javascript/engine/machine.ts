@@ -1,19 +1,10 @@
+import { GuestThrow, OutOfMemory } from "../engine-interface.js";
 import { link, type Api, type System } from "./binary.js";
 import { Heap } from "./heap.js";
 import * as layout from "./layout.js";
 import { VALUE_SIZE, type ValueAddress } from "./layout.js";
 
 export const MOST_ARGUMENTS = 16;
-
-/** The guest threw. Whoever catches this owns the value. */
-export class GuestThrow extends Error {
-  constructor(readonly value: ValueAddress) {
-    super();
-  }
-}
-
-/** The engine had no room for something that the host needed. */
-export class OutOfMemory extends Error {}
 
 /** The addresses that are the same in every copy of one engine. */
 export interface Roots {

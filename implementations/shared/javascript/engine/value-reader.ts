@@ -1,12 +1,12 @@
 import { WEIGHTS } from "../../../../runtime/internal/engines.js";
 import {
-  badValue,
   messageTooDeep,
   messageTooLarge,
   pathStep,
   setField,
   type MessageLimits,
 } from "../../../../runtime/spi.js";
+import { explained, RefusedValue, within } from "../../sandbox/refused-value.js";
 import type { Heap } from "./heap.js";
 import * as layout from "./layout.js";
 import { CELL, CLASS, COLLECTION, LIST, SHAPE, VALUE_SIZE, type ValueAddress } from "./layout.js";
@@ -18,28 +18,11 @@ const MOST_PROTOTYPES = 100;
 /** The value has a part that only guest code can read or name, such as a getter, a Proxy or a RegExp. */
 export const NEEDS_GUEST = new Error("The value must be copied by the guest first.");
 
-/** Gathers its path on the way out, so that success pays nothing for one. */
-class Refused extends Error {
-  path = "";
-
-  constructor(
-    readonly what: string,
-    readonly remedy?: string,
-  ) {
-    super();
-  }
-}
-
-function within(error: unknown, step: string): unknown {
-  if (error instanceof Refused) error.path = step + error.path;
-  return error;
-}
-
 /** Addresses that the reader tells objects apart by. */
 export interface Landmarks {
   readonly runtime: number;
   readonly objectPrototype: number;
-  /** The prototype of the stand-ins that the guest's copier leaves for what cannot cross. */
+  /** The prototype of the placeholders that the guest's copier leaves for what cannot cross. */
   readonly refusedPrototype: number;
 }
 
@@ -67,7 +50,7 @@ export class ValueReader {
     try {
       return this.value(value, depth);
     } catch (error) {
-      throw error instanceof Refused ? badValue(root + error.path, error.what, error.remedy) : error;
+      throw explained(error, root);
     } finally {
       if (this.shared.size > 0) this.shared.clear();
     }
@@ -116,7 +99,7 @@ export class ValueReader {
       case layout.BIG_INT:
         return this.bigint(payload);
       case layout.SYMBOL:
-        throw new Refused("a symbol");
+        throw new RefusedValue("a symbol");
       default:
         return heap.number(value);
     }
@@ -136,7 +119,8 @@ export class ValueReader {
       this.charge(known.size);
       return known.value;
     }
-    if (this.shared.has(cell)) throw new Refused("a cycle", "Refer to the outer value by an id instead.");
+    if (this.shared.has(cell))
+      throw new RefusedValue("a cycle", "Refer to the outer value by an id instead.");
     this.shared.set(cell, undefined);
     const before = this.size;
     const value = this.object(cell, depth);
@@ -168,7 +152,7 @@ export class ValueReader {
     let owner = this.prototypeOf(cell);
     if (owner === landmarks.refusedPrototype) {
       const what = heap.word(cell + CELL.slots);
-      throw new Refused(heap.tag(what) === layout.OBJECT ? "a value" : String(this.value(what, 0)));
+      throw new RefusedValue(heap.tag(what) === layout.OBJECT ? "a value" : String(this.value(what, 0)));
     }
     for (let steps = 0; owner !== 0 && owner !== landmarks.objectPrototype; steps++) {
       const shape = heap.word(owner + CELL.shape);

@@ -11,17 +11,17 @@ export function enter(call: unknown): void {
   current.call = entered = call;
 }
 
-const errands = new WeakMap<object, number>();
+const groups = new WeakMap<object, number>();
 
-/** Notes the errand that waits for the result of the call that has just been entered. */
-export function noteErrand(errand: number): void {
-  if (isObject(entered)) errands.set(entered, errand);
+/** Notes the task group of the call that has just been entered. */
+export function noteGroup(group: number): void {
+  if (isObject(entered)) groups.set(entered, group);
 }
 
 /** 0, unless code runs on behalf of another call than the host takes it to. */
-export function currentErrand(): number {
+export function currentGroup(): number {
   const { call } = current;
-  return call !== entered && isObject(call) ? (errands.get(call) ?? 0) : 0;
+  return call !== entered && isObject(call) ? (groups.get(call) ?? 0) : 0;
 }
 
 export function switchCall(call: unknown): unknown {

@@ -1,5 +1,5 @@
 import type { GuestError } from "../../../../runtime/spi.js";
-import type { ErrorLink } from "../protocol.js";
+import type { DescribedError } from "../protocol.js";
 import { define, Error, global, isError, isObject, Map, Object, Set, String, WeakMap } from "./intrinsics.js";
 
 const MOST_LINKS = 17;
@@ -67,12 +67,17 @@ export function nameOf(error: object): string {
   return (isInherited && error instanceof Error && text(read(error.constructor, "name"), 1000)) || name;
 }
 
-export function describe(thrown: unknown): ErrorLink[] {
+export function describe(thrown: unknown): DescribedError[] {
   if (!isObject(thrown)) return [["Error", text(String(thrown), 2 ** 20), "", undefined]];
-  const chain: ErrorLink[] = [];
+  const chain: DescribedError[] = [];
   for (let error: object | undefined = thrown; error && chain.length < MOST_LINKS;) {
     const message = text(read(error, "message"), 2 ** 20);
-    const link: ErrorLink = [nameOf(error), message, text(read(error, "stack"), 2 ** 16), tokens.get(error)];
+    const link: DescribedError = [
+      nameOf(error),
+      message,
+      text(read(error, "stack"), 2 ** 16),
+      tokens.get(error),
+    ];
     const cause = read(error, "cause");
     if (cause !== undefined && !isError(cause)) link.push("cause", cause);
     for (const key of Object.keys(error)) {

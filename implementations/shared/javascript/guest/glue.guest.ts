@@ -1,6 +1,6 @@
 import { GLUE_FUNCTIONS, HOST_FUNCTIONS, type Glue } from "../protocol.js";
 import { console } from "./console.js";
-import { noteErrand, react, switchCall } from "./current-call.js";
+import { noteGroup, react, switchCall } from "./current-call.js";
 import { describe, toError } from "./errors.js";
 import { define, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
 import { installObjects, objects } from "./objects.js";
@@ -22,12 +22,12 @@ function queueMicrotask(callback: unknown): void {
   });
 }
 
-function watch(errand: number, result: unknown): void {
-  noteErrand(errand);
+function watch(group: number, result: unknown): void {
+  noteGroup(group);
   react(
     result instanceof Promise ? result : new Promise((resolve) => resolve(result)),
-    (value) => host.settle(errand, false, value),
-    (error) => host.settle(errand, true, error),
+    (value) => host.settle(group, false, value),
+    (error) => host.settle(group, true, error),
   );
 }
 

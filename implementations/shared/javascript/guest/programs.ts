@@ -18,7 +18,6 @@ function caught(make: () => Error): Error {
 }
 
 function hostFor({ name, timeout, mayBeReentered, properties, references }: Wiring): ProgramHost {
-  let targetCount = 0;
   return {
     name,
     timeout,
@@ -26,16 +25,12 @@ function hostFor({ name, timeout, mayBeReentered, properties, references }: Wiri
     properties,
     exceptions,
     objects,
-    references: references.map(({ conversations, ...reference }) => ({
+    references: references.map((reference) => ({
       ...reference,
-      targets: reference.targets.map((targetName, index) => {
-        const target = targetCount++;
-        return {
-          name: targetName,
-          conversation: conversations[index],
-          call: (operation, args, headers) => send(target, operation, args, headers),
-        };
-      }),
+      targets: reference.targets.map(({ id, ...target }) => ({
+        ...target,
+        call: (operation, args, headers) => send(id, operation, args, headers),
+      })),
     })),
     get currentCall() {
       return current.call as ProgramCall | undefined;

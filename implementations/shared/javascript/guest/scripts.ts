@@ -54,9 +54,8 @@ export function prepareScript({ properties, references }: Wiring, scriptKind: Sc
   for (const [name, value] of Object.entries(objects?.api ?? {})) define(global, name, value);
   objects?.findClassesWith(classNamed);
   for (const [name, value] of properties) define(global, name, value);
-  let target = 0;
   for (const { name, isMany, targets } of references) {
-    const proxies = targets.map((targetName) => reference(name, targetName, target++));
+    const proxies = targets.map((target) => reference(name, target.name, target.id));
     define(global, name, isMany ? proxies : (proxies[0] ?? null));
   }
   for (const name of Object.getOwnPropertyNames(global)) given.set(name, global[name]);

@@ -1,7 +1,7 @@
 import type { Control } from "../../../../runtime/internal/guest.js";
 import type { GuestError } from "../../../../runtime/spi.js";
 import type { Host } from "../protocol.js";
-import { current, currentErrand, enter } from "./current-call.js";
+import { current, currentGroup, enter } from "./current-call.js";
 import { toError } from "./errors.js";
 import { host, Map, Number, Promise, TypeError, type Callable } from "./intrinsics.js";
 import { flatten } from "./values.js";
@@ -19,7 +19,7 @@ const MOST_NESTING = 1001;
 const MOST_ITEMS = 2 ** 25;
 
 const tasks = new Map<number, Task>();
-/** Calls that wait for room, by the errand that made them. */
+/** Calls that wait for room, by the task group of the call that made them. */
 const held = new Map<number, { requests: (Request | undefined)[]; next: number }>();
 let lastTask = 0;
 
@@ -31,11 +31,11 @@ export function send(
 ): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const task = ++lastTask;
-    const errand = host.send(task, target, operation, args, headers, currentErrand());
-    if (errand !== 0) {
+    const group = host.send(task, target, operation, args, headers, currentGroup());
+    if (group !== 0) {
       const copy = flatten([args, headers], MOST_NESTING + 1, MOST_ITEMS) as [unknown[], unknown];
-      if (!held.has(errand)) held.set(errand, { requests: [], next: 0 });
-      held.get(errand)?.requests.push([task, target, operation, ...copy, errand]);
+      if (!held.has(group)) held.set(group, { requests: [], next: 0 });
+      held.get(group)?.requests.push([task, target, operation, ...copy, group]);
     }
     const run = (hasFailed: boolean, outcome: unknown) => (hasFailed ? reject : resolve)(outcome);
     tasks.set(task, { call: current.call, isTimer: false, run });
@@ -48,8 +48,8 @@ function finish(id: number, hasFailed: boolean, outcome: unknown): void {
   task?.run(hasFailed, outcome);
 }
 
-function sendHeld(errand: number): void {
-  const queue = held.get(errand);
+function sendHeld(group: number): void {
+  const queue = held.get(group);
   if (queue === undefined) return;
   for (let request; (request = queue.requests[queue.next]); queue.requests[queue.next++] = undefined) {
     try {
@@ -64,19 +64,19 @@ function sendHeld(errand: number): void {
     }
     return;
   }
-  held.delete(errand);
+  held.delete(group);
 }
 
-export function resume(task: number, errand: number, hasFailed: boolean, outcome: unknown): void {
+export function resume(task: number, group: number, hasFailed: boolean, outcome: unknown): void {
   enter(tasks.get(task)?.call);
-  sendHeld(errand);
+  sendHeld(group);
   finish(task, hasFailed, hasFailed ? toError(outcome as GuestError) : outcome);
 }
 
-export function forget(errand: number, ids: number[]): void {
+export function forget(group: number, ids: number[]): void {
   for (const id of ids) tasks.delete(id);
-  for (const request of held.get(errand)?.requests ?? []) if (request) tasks.delete(request[0]);
-  held.delete(errand);
+  for (const request of held.get(group)?.requests ?? []) if (request) tasks.delete(request[0]);
+  held.delete(group);
 }
 
 function startTimer(

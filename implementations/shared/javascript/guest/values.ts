@@ -1,7 +1,7 @@
 import type { Repair } from "../protocol.js";
 import { Array, Date, define, Error, isObject, kindOf, Map, Object, Set, Uint8Array } from "./intrinsics.js";
 
-/** Stands in for what cannot cross. The host knows the prototype, and reports the path. */
+/** A placeholder for what cannot cross. The host knows the prototype, and reports the path. */
 export class Refused {
   constructor(readonly what: string) {}
 }

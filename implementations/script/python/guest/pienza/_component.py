@@ -83,10 +83,11 @@ def _start(length: int, *, runs: bool) -> None:
     if schema := views.get("schema"):
         importlib.import_module("pienza._sdo_types").sources.append(schema["types"])
     _lenses.update({name: lens_for(view) for name, view in views["services"].items()})
-    for name, is_many, targets in wiring:
+    for wired in wiring:
+        name = wired["name"]
         lens = lens_for(views["references"].get(name))
-        references = [Reference(name, target, lens) for target in targets]
-        _script.globals[name] = references if is_many else next(iter(references), None)
+        references = [Reference(name, target["id"], lens) for target in wired["targets"]]
+        _script.globals[name] = references if wired["isMany"] else next(iter(references), None)
     try:
         _library.install(library)
         if runs:
