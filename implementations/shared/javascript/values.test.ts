@@ -1,20 +1,7 @@
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
 import { loadScript, thrownBy } from "../../../test/support/javascript-instance.js";
-import { Heap } from "./engine/heap.js";
-import { OBJECT } from "./engine/layout.js";
-import { Machine } from "./engine/machine.js";
-import { ValueReader } from "./engine/value-reader.js";
-
-/** Runs on both sides, so that damage that an echo would undo still shows. */
-function spell(value) {
-  if (typeof value === "string") return `s${value.split("").map((unit) => unit.charCodeAt(0))}`;
-  if (typeof value !== "object" || value === null)
-    return `${typeof value} ${Object.is(value, -0) ? "-0" : value}`;
-  const kind = Object.prototype.toString.call(value);
-  if (value instanceof Date) return kind + value.getTime();
-  return `${kind}(${(value[Symbol.iterator] ? [...value] : Object.entries(value)).map(spell)})`;
-}
+import { spell } from "./spell.fixture.js";
 
 const text = fc.oneof(
   fc.string(),
@@ -72,12 +59,6 @@ describe("values", () => {
         expect(guest.call("spell", value)).toBe(`bigint ${value}`);
       }
     }
-  });
-
-  it("turn a NaN with the bits of a pointer into a plain NaN", () => {
-    const [forged] = new Float64Array(new Int32Array([64, (OBJECT + 0x7ff8000a) | 0]).buffer);
-    expect(guest.call("spell", forged)).toBe("number NaN");
-    expect(guest.call("echo", [forged])).toEqual([NaN]);
   });
 
   it("come in any number as arguments", () => {
@@ -153,49 +134,4 @@ describe("values", () => {
     for (let index = 0; index < 5000; index++) small.begin("invoke", "echo", [value, index % 4 === 0]);
     expect(small.instance.memory()).toBe(before);
   });
-});
-
-it("the reader ends within its limit on a damaged heap", () => {
-  const machine = new Machine(8 * 2 ** 20, { callHost: () => 0, interrupt() {} });
-  const objectPrototype = machine.heap.word(machine.evaluate("Object.prototype", "test"));
-  const root = machine.evaluate(
-    `Array.from({ length: 20 }, (_, i) => ({ ["k" + i]: [1.5, "t".repeat(600) + "u".repeat(600), 3n ** 50n, , new Date(i)],
-      m: new Map([[i, new Set(["é€"])]]), b: new Uint8Array(i) }))`,
-    "test",
-  );
-  const heap = new Heap(8 * 2 ** 20);
-  heap.bytes.set(machine.heap.bytes);
-  const reader = new ValueReader(heap, {
-    runtime: machine.roots.runtime,
-    objectPrototype,
-    refusedPrototype: -1,
-  });
-  const limits = { messageSize: 100_000, messageNesting: 50 };
-  const read = new Set();
-  heap.word = (address) => (read.add(address >>> 2), Heap.prototype.word.call(heap, address));
-  expect(reader.read(root, "result", limits)).toHaveLength(20);
-  delete heap.word;
-  const place = fc.constantFrom(...read);
-  const word = fc.oneof(
-    fc.integer(),
-    fc.integer({ min: -9, max: 9 }),
-    place.map((index) => heap.words[index]),
-  );
-  let refusals = 0;
-  const check = (damage) => {
-    for (const [index, value] of damage) heap.words[index] = value;
-    try {
-      const value = reader.read(root, "result", limits);
-      expect(spell(value).length).toBeLessThan(limits.messageSize * 100);
-    } catch (error) {
-      if (error.name === "AssertionError") throw error;
-      refusals++;
-    }
-    for (const [index] of damage) heap.words[index] = machine.heap.words[index];
-  };
-  fc.assert(fc.property(fc.array(fc.tuple(place, word), { minLength: 1 }), check), {
-    seed: 11,
-    numRuns: 500,
-  });
-  expect(refusals).toBeGreaterThan(50);
 });

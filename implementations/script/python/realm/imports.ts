@@ -1,6 +1,6 @@
 import PYODIDE from "../builds.json" with { type: "json" };
-import { CHECK_DEADLINE, FILL_RANDOM, PIPE, type Host } from "./protocol.js";
 import { Errno, type Emscripten, type Import } from "./emscripten.js";
+import { CHECK_DEADLINE, FILL_RANDOM, PIPE, type Host } from "./protocol.js";
 
 const words = (text: string) => text.trim().split(/\s+/);
 
