@@ -1,91 +1,73 @@
-// Writes dist/. Modules are joined into shared chunks, since every thread pays for each file that it
-// loads. Whatever is loaded by its path keeps that path, and `import.meta.url` keeps its meaning.
+// Brings dist/ up to date. Without --typings, it keeps the .d.ts files only while they are true.
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { cp, mkdir, rm, writeFile } from "node:fs/promises";
-import { dirname, join, posix, relative } from "node:path";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { parseArgs } from "node:util";
+import { buildCode, entryPoints, sources } from "./build/code.js";
+import { filesIn } from "./build/files.js";
+import { discardIfStale, update } from "./build/steps.js";
 
+const { values: options } = parseArgs({ options: { typings: { type: "boolean" } } });
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-const SOURCE_FOLDERS = ["runtime", "implementations"];
-const DIST = "__PIENZA_DIST__";
+const JAVASCRIPT = "dist/implementations/shared/javascript";
+const MAKE_IMAGE = `${JAVASCRIPT}/engine/make-image.js`;
+const IMAGE = `${JAVASCRIPT}/engine/image.bin`;
 
-const slashed = (path) => path.replaceAll("\\", "/");
-const filesIn = (folders) =>
-  folders
-    .filter((folder) => existsSync(folder))
-    .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
-    .filter((entry) => entry.isFile())
-    .map((entry) => slashed(join(entry.parentPath, entry.name)));
+const node = (...args) => execFileSync(process.execPath, args, { stdio: "inherit" });
+const isTyping = (file) => file.endsWith(".d.ts");
 
-const shipped = filesIn(SOURCE_FOLDERS).filter(
-  (file) => !/\.(test|interop|fixture|d)\.ts$|\.(md|pyc)$/.test(file),
-);
-const isGuest = (file) => file.endsWith(".guest.ts");
-const isCode = (file) => file.endsWith(".ts");
+/** What every step depends on. npm lists what it has really installed in the second lock file. */
+const tools = () => [
+  "package.json",
+  "package-lock.json",
+  "node_modules/.package-lock.json",
+  "tsconfig.json",
+  "tsconfig.build.json",
+  "scripts/build.js",
+  ...filesIn(["scripts/build"]),
+];
 
-/** The modules that `file` names as `new URL("./x.js", import.meta.url)`, or by their path in dist/. */
-function modulesNamedIn(file) {
-  const text = readFileSync(file, "utf8");
-  const byUrl = [...text.matchAll(/new URL\(\s*"(\.[^"]+)\.js",\s*import\.meta\.url/g)];
-  const byPath = [...text.matchAll(/\bdist\/([\w/.-]+)\.js\b/g)];
-  return [
-    ...byUrl.map(([, path]) => posix.join(posix.dirname(file), path)),
-    ...byPath.map(([, path]) => path),
-  ].map((path) => `${path}.ts`);
+/** A built module, and all the built modules that it imports. */
+function withImports(module) {
+  const found = new Set([module]);
+  for (const file of found)
+    for (const [, path] of readFileSync(file, "utf8").matchAll(/\b(?:from |import[ (])"(\.[^"]+)"/g))
+      found.add(posix.join(posix.dirname(file), path));
+  return [...found];
 }
 
-const named = new Set(
-  ["package.json", "scripts/build.js", ...filesIn([...SOURCE_FOLDERS, "META-INF", "test", "bench"])].flatMap(
-    modulesNamedIn,
-  ),
-);
+const entries = entryPoints([MAKE_IMAGE]);
 
-const keepModuleUrls = {
-  name: "keep-module-urls",
-  setup({ onLoad }) {
-    onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      const url = `new URL("${DIST}/${slashed(relative(".", path)).replace(/\.ts$/, ".js")}", import.meta.url).href`;
-      return {
-        loader: "ts",
-        contents: readFileSync(path, "utf8").replace(/(?<!["`])import\.meta\.url/g, url),
-      };
-    });
-  },
+const code = {
+  name: "code",
+  settings: entries,
+  inputs: () => [...tools(), ...sources()],
+  owns: (file) => !isTyping(file) && file !== IMAGE,
+  run: () => buildCode(entries, new Set(code.inputs())),
 };
 
-const common = { outdir: "dist", outbase: ".", target: "es2023", bundle: true, logLevel: "warning" };
+const image = {
+  name: "image",
+  inputs: () => [
+    ...tools(),
+    ...withImports(MAKE_IMAGE),
+    ...filesIn([JAVASCRIPT]).filter((file) => file.endsWith(".guest.js")),
+  ],
+  owns: (file) => file === IMAGE,
+  run: () => node(MAKE_IMAGE),
+};
 
-async function buildModules() {
-  const { outputFiles } = await build({
-    ...common,
-    entryPoints: [
-      ...shipped.filter((file) => named.has(file) && !isGuest(file)),
-      // Service managers and scripts name the command by the path that it was released with.
-      { in: "runtime/tools/cli/main.ts", out: "runtime/cli/main" },
-    ],
-    platform: "node",
-    format: "esm",
-    packages: "external",
-    splitting: true,
-    chunkNames: "runtime/chunks/[name]-[hash]",
-    plugins: [keepModuleUrls],
-    write: false,
-  });
-  for (const { path, text } of outputFiles) {
-    await mkdir(dirname(path), { recursive: true });
-    const mode = text.startsWith("#!") ? 0o755 : 0o644;
-    await writeFile(path, text.replaceAll(DIST, slashed(relative(dirname(path), "dist"))), { mode });
-  }
-}
+const typings = {
+  name: "typings",
+  inputs: () => [...tools(), ...sources().filter((file) => /\.(ts|json)$/.test(file))],
+  owns: isTyping,
+  run: () => node(createRequire(import.meta.url).resolve("typescript/bin/tsc"), "-p", "tsconfig.build.json"),
+};
 
-await rm("dist", { recursive: true, force: true });
-await Promise.all([
-  buildModules(),
-  // Code that runs inside a sandbox has no module loader, so each such file becomes one script.
-  build({ ...common, entryPoints: shipped.filter(isGuest), format: "iife", globalName: "guest" }),
-  ...shipped.filter((file) => !isCode(file)).map((file) => cp(file, join("dist", file))),
-]);
-execFileSync(process.execPath, ["dist/implementations/shared/javascript/engine/make-image.js"]);
+discardIfStale(typings);
+await update(code);
+await update(image);
+if (options.typings) await update(typings);

@@ -1,12 +1,11 @@
 import { execFile } from "node:child_process";
 import {
-  cpSync,
+  appendFileSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
   rmSync,
-  symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
@@ -14,6 +13,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { copyCheckout } from "./support/checkout.js";
 import { ROOT } from "./support/child.js";
 import { component, source } from "./support/domain.js";
 
@@ -90,13 +90,11 @@ async function expectWorking(folder, node = process.execPath) {
 
 describe("the tarball", () => {
   const folder = project("from tarball");
+  const copy = join(scratch, "checkout");
   const pienza = (...args) => run(folder, join(folder, "node_modules/.bin/pienza"), ...args);
 
   beforeAll(async () => {
-    // Packing builds, which must not pull dist/ from under the other tests.
-    const copy = join(scratch, "checkout");
-    cpSync(ROOT, copy, { recursive: true, filter: (path) => !/[\\/](node_modules|dist|\.git)$/.test(path) });
-    symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"), "junction");
+    copyCheckout(copy);
     const tarball = (await run(copy, "npm", "pack", "--silent")).split("\n").at(-1);
     await install(folder, join(copy, tarball));
   }, SLOW);
@@ -120,9 +118,21 @@ describe("the tarball", () => {
       (file) => !file.startsWith("templates"),
     );
     expect(
-      files.filter((file) => /\.(test|fixture|interop)\.|(?<!\.d)\.ts$|^(bench|samples|test)\b/.test(file)),
+      files.filter((file) =>
+        /\.(test|fixture|interop)\.|(?<!\.d)\.ts$|\.stamps|^(bench|samples|test)\b/.test(file),
+      ),
     ).toEqual([]);
     expect(existsSync(join(folder, "node_modules/@ruby"))).toBe(false);
+  });
+
+  test("leaves typings in the checkout, which last until a module changes", async () => {
+    const hasTypingsAfter = async (file) => {
+      appendFileSync(join(copy, file), "\n");
+      await run(copy, "npm", "run", "build:code");
+      return existsSync(join(copy, "dist/runtime/index.d.ts"));
+    };
+    expect(await hasTypingsAfter("implementations/script/python/guest/pienza/sdo.py")).toBe(true);
+    expect(await hasTypingsAfter("runtime/spi.ts")).toBe(false);
   });
 
   test(
