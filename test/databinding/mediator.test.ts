@@ -1,8 +1,6 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { ROOT } from "../support/child.js";
+import { runPienza } from "../support/command.js";
 import { composite, rejection, source, start } from "../support/domain.js";
 
 const SHOP = '<interface.java interface="Shop"/>';
@@ -192,8 +190,8 @@ test.each([
 });
 
 test("check --wires shows each wire's chain", async () => {
-  const args = ["dist/runtime/cli/main.js", "check", "samples/orders", "--wires"];
-  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: ROOT });
+  const { stdout, status } = await runPienza(["check", "samples/orders", "--wires"]);
+  expect(status).toBe(0);
   expect(stdout.split("\n").slice(0, 3)).toEqual([
     "Intake/next -> Legacy/Legacy: class -> value -> xml",
     "Legacy/next -> Pricing/Pricing: xml -> value",

@@ -1,11 +1,10 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { folder } from "../../runtime/core/contribution/files.fixture.js";
-import { ROOT } from "../support/child.js";
+import { startPienza } from "../support/command.js";
 import { component, rejection, source, start } from "../support/domain.js";
 
 const FRONT =
@@ -214,12 +213,7 @@ test("statistics are totals across updates", async () => {
 });
 
 function runWatching(cwd) {
-  const child = spawn(
-    process.execPath,
-    [join(ROOT, "dist/runtime/cli/main.js"), "run", "test.composite", "--watch"],
-    { cwd },
-  );
-  onTestFinished(() => void child.kill("SIGKILL"));
+  const child = startPienza(["run", "test.composite", "--watch"], { cwd });
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
   const sees = (text) => expect.poll(() => output, { timeout: 30_000 }).toContain(text);
@@ -260,12 +254,8 @@ test("pienza run --watch does not chase its own output, and outlives its folder"
   const cwd = folder(Object.fromEntries(Object.entries(app).map(([name, text]) => [`app/${name}`, text])));
   const [inside, outside] = [join(cwd, "app"), join(cwd, "aside")];
   const output = openSync(join(inside, "output.txt"), "w");
-  const child = spawn(process.execPath, [join(ROOT, "dist/runtime/cli/main.js"), "run", "app", "--watch"], {
-    cwd,
-    stdio: ["ignore", output, output],
-  });
+  startPienza(["run", "app", "--watch"], { cwd, stdio: ["ignore", output, output] });
   closeSync(output);
-  onTestFinished(() => void child.kill("SIGKILL"));
   const printed = (where = inside) => readFileSync(join(where, "output.txt"), "utf8");
   const sees = (text, where = inside) =>
     expect.poll(() => printed(where), { timeout: 30_000 }).toContain(text);

@@ -1,11 +1,9 @@
-import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { SCADomain } from "pienza";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
 import { folder, zip } from "../../runtime/core/contribution/files.fixture.js";
-import { ROOT } from "../support/child.js";
+import { runPienza } from "../support/command.js";
 import { component, composite, rejection, source, start } from "../support/domain.js";
 
 const S = "META-INF/services";
@@ -38,10 +36,7 @@ const under = (prefix, files) =>
   Object.fromEntries(Object.entries(files).map(([path, text]) => [prefix + path, text]));
 const problemsOf = async (components, files, options = {}) =>
   (await rejection(SCADomain.newInstance(source(components, files), options))).problems;
-const pienza = (cwd, ...args) =>
-  promisify(execFile)(process.execPath, [join(ROOT, "dist/runtime/cli/main.js"), ...args], { cwd }).catch(
-    (error) => error,
-  );
+const pienza = (cwd, ...args) => runPienza(args, { cwd });
 
 let events;
 beforeEach(() => void (events = globalThis.events = []));

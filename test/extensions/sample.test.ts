@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
 import { ROOT } from "../support/child.js";
+import { runPienza } from "../support/command.js";
 
 const node = (...args) => promisify(execFile)(process.execPath, args, { cwd: ROOT, timeout: 100_000 });
 
@@ -20,8 +21,8 @@ test("the sample's monitor hears what its implementation type reports to pienza 
   onTestFinished(() => rmSync(copy, { recursive: true }));
   cpSync(join(ROOT, "samples/extension"), copy, { recursive: true });
   rmSync(join(copy, "letter.txt"));
-  await expect(node("dist/runtime/cli/main.js", "check", copy)).rejects.toMatchObject({
-    code: 1,
+  expect(await runPienza(["check", copy])).toMatchObject({
+    status: 1,
     stderr: 'monitor: error TemplateNotFound at line 12: There is no template "letter.txt".\n',
   });
 });

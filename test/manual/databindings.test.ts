@@ -1,9 +1,9 @@
 import { SCADomain } from "pienza";
 import { expect } from "vitest";
 import { bound, ORDER_XSD } from "../databinding/objects.js";
-import { ROOT } from "../support/child.js";
+import { runPienza } from "../support/command.js";
 import { component, composite, start } from "../support/domain.js";
-import { project, shell } from "../support/project.js";
+import { project } from "../support/project.js";
 import { examplesOf, withImports } from "./page.js";
 
 examplesOf("docs/databinding.md", async (example) => {
@@ -34,8 +34,8 @@ def price(order):
   });
   expect((await domain.getService("Rows").add([["a", "b"]])).join(";")).toBe("a,b;c,d");
   const [command, ...printed] = example("--wires").trim().split("\n");
-  const { output } = await shell(command.replace("$ pienza", "node dist/runtime/cli/main.js"), ROOT);
-  expect(output).toContain(printed.join("\n"));
+  const { stdout } = await runPienza(command.replace("$ pienza ", "").split(" "));
+  expect(stdout).toContain(printed.join("\n"));
 });
 
 examplesOf("docs/class-binding.md", async (example) => {

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { SCADomain } from "pienza";
 import { expect, onTestFinished } from "vitest";
 import { ROOT } from "../support/child.js";
+import { runPienza } from "../support/command.js";
 import { component, composite, rejection } from "../support/domain.js";
 import { launch } from "../support/nats.js";
 import { project, shell } from "../support/project.js";
@@ -62,9 +63,9 @@ examplesOf("docs/diagrams.md", async (example) => {
 });
 
 examplesOf("docs/performance.md", async (example) => {
-  const command = example("pienza bench").trim().replace("pienza", "node dist/runtime/cli/main.js");
-  const { status, output } = await shell(`${command} --duration 200ms --warmup 100ms`, ROOT);
-  expect([status, output]).toEqual([0, expect.stringContaining("Multiply")]);
+  const [, ...args] = example("pienza bench").trim().split(" ");
+  const { status, stdout } = await runPienza([...args, "--duration", "200ms", "--warmup", "100ms"]);
+  expect([status, stdout]).toEqual([0, expect.stringContaining("Multiply")]);
   const domain = await domainsIn(project(SHOP)).newInstance("shop");
   await domain.getService("Tax").gross(1);
   const shown = example("domain.stats()");

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import * as pienza from "pienza";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/child.js";
-import { shell } from "../support/project.js";
+import { runPienza } from "../support/command.js";
 import { blocksOf } from "./page.js";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
@@ -71,14 +71,13 @@ test("so is every problem id", () => {
 });
 
 test("so is every command and flag, the latter perhaps as its option", async () => {
-  const help = async (command) =>
-    (await shell(`node dist/runtime/cli/main.js ${command} --help`, ROOT)).output;
-  const commands = found(await help(""), /^ {2}(?!pienza|help)([a-z]+) /gm);
+  const help = async (...command) => (await runPienza([...command, "--help"])).stdout;
+  const commands = found(await help(), /^ {2}(?!pienza|help)([a-z]+) /gm);
   expectDocumented(
     commands.map((name) => `pienza ${name}`),
     8,
   );
-  const flags = found((await Promise.all(commands.map(help))).join(""), /^ {2}--([a-z-]+)/gm);
+  const flags = found((await Promise.all(commands.map((name) => help(name)))).join(""), /^ {2}--([a-z-]+)/gm);
   const asOption = (flag) => flag.replace(/-(.)/g, (_, letter) => letter.toUpperCase());
   expectDocumented(
     flags.map((flag) => `(--${flag}|\`${asOption(flag)}\`)`),

@@ -5,11 +5,11 @@ import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
 import { ROOT, runProgram } from "../../../test/support/child.js";
+import { COMMAND, runPienza } from "../../../test/support/command.js";
 import { component, rejection, source, start } from "../../../test/support/domain.js";
 import { launch, natsServer } from "../../../test/support/nats.js";
 import { folder } from "../contribution/files.fixture.js";
 
-const MAIN = join(ROOT, "dist/runtime/cli/main.js");
 const run = promisify(execFile);
 
 const COMPONENTS = [
@@ -31,7 +31,7 @@ async function server(...args) {
 
 async function backNode(url, ...flags) {
   const args = [
-    MAIN,
+    COMMAND,
     "run",
     folder(source(COMPONENTS, FILES).files),
     "--nats",
@@ -91,13 +91,16 @@ test("nodes start in any order, and a script calls across them", async () => {
   const back = await backNode(url);
   expect(await service("Front").ask(2)).toEqual([2, back.child.pid]);
 
-  const listed = JSON.parse((await run(process.execPath, [MAIN, "nodes", "--nats", url, "--json"])).stdout);
+  const nodes = async (...flags) => {
+    const { stdout, status } = await runPienza(["nodes", "--nats", url, ...flags]);
+    expect(status).toBe(0);
+    return stdout;
+  };
+  const listed = JSON.parse(await nodes("--json"));
   expect(listed.find(({ pid }) => pid === back.child.pid).components).toEqual([
     { name: "Back", calls: 1, errors: 0, callsPerSecond: 0 },
   ]);
-  expect((await run(process.execPath, [MAIN, "nodes", "--nats", url])).stdout).toMatch(
-    /\{urn:test\}Test .* Front /,
-  );
+  expect(await nodes()).toMatch(/\{urn:test\}Test .* Front /);
 });
 
 test("a killed replica's calls reject and are not retried, and the survivor takes the rest", async () => {

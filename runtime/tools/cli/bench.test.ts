@@ -1,12 +1,9 @@
-import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { runPienza } from "../../../test/support/command.js";
 import { component, source } from "../../../test/support/domain.js";
 import { folder } from "../../core/contribution/files.fixture.js";
-
-const MAIN = fileURLToPath(new URL("../../../dist/runtime/cli/main.js", import.meta.url));
 
 const { files } = source(
   [
@@ -25,17 +22,12 @@ const { files } = source(
   },
 );
 
-function bench(cwd, ...args) {
-  return spawnSync(
-    process.execPath,
-    [MAIN, "bench", ".", "--duration", "400ms", "--warmup", "50ms", ...args],
-    { cwd, encoding: "utf8" },
-  );
-}
+const bench = (cwd, ...args) =>
+  runPienza(["bench", ".", "--duration", "400ms", "--warmup", "50ms", ...args], { cwd });
 
-test("reports the call, each wire that it crossed, and the slow hop", () => {
+test("reports the call, each wire that it crossed, and the slow hop", async () => {
   const cwd = folder(files);
-  const { stdout, status } = bench(cwd, "Front", "both", "text", "--svg", "chart.svg");
+  const { stdout, status } = await bench(cwd, "Front", "both", "text", "--svg", "chart.svg");
   expect(status).toBe(0);
   expect(stdout).toMatch(/calls\/s +bytes\/s +p50 +p99 +max +errors/);
   expect(stdout).toMatch(/Front\/quick -> Quick .*s\nFront\/slow -> Slow<b> .* <- slowest/);
@@ -43,8 +35,15 @@ test("reports the call, each wire that it crossed, and the slow hop", () => {
   expect(readFileSync(join(cwd, "chart.svg"), "utf8")).toContain("Slow&#60;b&#62;");
 });
 
-test("a failing call is reported, and is not throughput", () => {
-  const { stdout, stderr, status } = bench(folder(files), "Quick", "flaky", "--json", "--concurrency", "4");
+test("a failing call is reported, and is not throughput", async () => {
+  const { stdout, stderr, status } = await bench(
+    folder(files),
+    "Quick",
+    "flaky",
+    "--json",
+    "--concurrency",
+    "4",
+  );
   const { calls, errors, errorsByKind, callsPerSecond, seconds, wires } = JSON.parse(stdout);
   expect([status, errorsByKind]).toEqual([1, { RangeError: errors }]);
   expect(Math.abs(calls - errors)).toBeLessThanOrEqual(1);
@@ -53,24 +52,27 @@ test("a failing call is reported, and is not throughput", () => {
   expect(stderr).toContain("every other");
 });
 
-test("at a fixed rate, latency counts from the intended start", () => {
+test("at a fixed rate, latency counts from the intended start", async () => {
   const { latency, unsent, calls } = JSON.parse(
-    bench(folder(files), "Quick", "block", "--json", "--rate", "100", "--concurrency", "1").stdout,
+    (await bench(folder(files), "Quick", "block", "--json", "--rate", "100", "--concurrency", "1")).stdout,
   );
   expect(calls + unsent).toBe(40);
   expect(unsent).toBeGreaterThan(20);
   expect(latency.max).toBeGreaterThan(200);
 });
 
-test("a baseline fails a regression past the margin, and must be comparable", () => {
+test("a baseline fails a regression past the margin, and must be comparable", async () => {
   const cwd = folder(files);
-  const stored = JSON.parse(bench(cwd, "Quick", "pause", "--json").stdout);
-  const against = (changes, ...flags) => {
+  const stored = JSON.parse((await bench(cwd, "Quick", "pause", "--json")).stdout);
+  const against = async (changes, ...flags) => {
     writeFileSync(join(cwd, "base.json"), `\ufeff${JSON.stringify({ ...stored, ...changes })}`, "utf16le");
-    const { status, stderr } = bench(cwd, "Quick", "pause", "--baseline", "base.json", ...flags);
+    const { status, stderr } = await bench(cwd, "Quick", "pause", "--baseline", "base.json", ...flags);
     return [status, stderr];
   };
-  expect(against({ callsPerSecond: 50 })).toEqual([1, expect.stringContaining("Regression")]);
-  expect(against({ callsPerSecond: 50 }, "--margin", "99%")).toEqual([0, expect.stringContaining("Within")]);
-  expect(against({ concurrency: 8 })).toEqual([2, expect.stringContaining("concurrency 8")]);
+  expect(await against({ callsPerSecond: 50 })).toEqual([1, expect.stringContaining("Regression")]);
+  expect(await against({ callsPerSecond: 50 }, "--margin", "99%")).toEqual([
+    0,
+    expect.stringContaining("Within"),
+  ]);
+  expect(await against({ concurrency: 8 })).toEqual([2, expect.stringContaining("concurrency 8")]);
 });

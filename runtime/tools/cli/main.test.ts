@@ -1,12 +1,8 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { text } from "node:stream/consumers";
-import { fileURLToPath } from "node:url";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { runPienza, startPienza } from "../../../test/support/command.js";
 import { component, source } from "../../../test/support/domain.js";
 import { folder, zip } from "../../core/contribution/files.fixture.js";
-
-const MAIN = fileURLToPath(new URL("../../../dist/runtime/cli/main.js", import.meta.url));
 
 const TOOLS = `export default class Tools {
   echo(...args: unknown[]) { return args; }
@@ -17,19 +13,8 @@ const TOOLS = `export default class Tools {
 }`;
 const APP = source([component("Tools", "tools.ts")], { "tools.ts": TOOLS }).files;
 
-function launch(files, args) {
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd: folder(files) });
-  onTestFinished(() => void child.kill("SIGKILL"));
-  return child;
-}
-
 async function pienza(files, ...args) {
-  const child = launch(files, args);
-  const [stdout, stderr, [status]] = await Promise.all([
-    text(child.stdout),
-    text(child.stderr),
-    once(child, "close"),
-  ]);
+  const { stdout, stderr, status } = await runPienza(args, { cwd: folder(files) });
   expect(stdout + stderr).not.toMatch(/dist\/runtime|node:internal/);
   return { stdout, stderr, status };
 }
@@ -108,7 +93,7 @@ test("graph takes - for standard output, and makes the folder of a file", async 
 });
 
 test("run serves until a signal", async () => {
-  const child = launch(APP, ["run", "."]);
+  const child = startPienza(["run", "."], { cwd: folder(APP) });
   expect(String(await once(child.stdout, "data"))).toMatch(/^ready/);
   child.kill("SIGTERM");
   expect(await once(child, "exit")).toEqual([0, null]);

@@ -1,10 +1,9 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { ROOT } from "../../../test/support/child.js";
+import { spawnPienza } from "../../../test/support/command.js";
 import { component, composite } from "../../../test/support/domain.js";
 
 export const MARKUP = `<img src=x onerror="document.title='hit'"></script>&amp;`;
@@ -28,7 +27,7 @@ export async function runShop(...flags) {
   const write = (name, text) => writeFile(join(folder, name), text);
   for (const file of Object.entries({ ...FILES, "Shop.composite": composite(...COMPONENTS) }))
     await write(...file);
-  const child = spawn(process.execPath, [join(ROOT, "dist/runtime/cli/main.js"), "run", folder, ...flags]);
+  const child = spawnPienza(["run", folder, ...flags]);
   const exited = once(child, "close");
   let stderr = "";
   child.stderr.on("data", (chunk) => (stderr += chunk));

@@ -1,10 +1,9 @@
-import { execFile } from "node:child_process";
 import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { expect, onTestFinished, test } from "vitest";
-import { ROOT } from "../../../test/support/child.js";
+import { runPienza } from "../../../test/support/command.js";
 import { component, composite } from "../../../test/support/domain.js";
 import { toMermaid } from "./mermaid.js";
 import { toSvg } from "./svg.js";
@@ -37,13 +36,7 @@ async function project(files) {
   onTestFinished(() => rm(cwd, { recursive: true }));
   for (const [name, text] of Object.entries({ "any.js": 'throw new Error("ran");', ...files }))
     await writeFile(join(cwd, name), text);
-  const graph = (...args) =>
-    new Promise((resolve) => {
-      const command = [join(ROOT, "dist/runtime/cli/main.js"), "graph", ...args];
-      execFile(process.execPath, command, { cwd }, (error, stdout, stderr) =>
-        resolve({ status: error?.code ?? 0, stdout, stderr }),
-      );
-    });
+  const graph = (...args) => runPienza(["graph", ...args], { cwd });
   return { graph, read: (name) => readFile(join(cwd, name), "utf8") };
 }
 

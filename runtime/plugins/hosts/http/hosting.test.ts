@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { get as getSecurely } from "node:https";
@@ -7,7 +7,7 @@ import { join } from "node:path";
 import express from "express";
 import fastify from "fastify";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { ROOT } from "../../../../test/support/child.js";
+import { startPienza } from "../../../../test/support/command.js";
 import { component, composite, rejection, source } from "../../../../test/support/domain.js";
 import {
   exposed,
@@ -132,17 +132,9 @@ describe("the server", () => {
       'async function slow() { console.log("began"); await new Promise((r) => setTimeout(r, 300)); return 1; }',
     );
     writeFileSync(join(folder, "auth.mjs"), "export default (request) => request.headers.key === 'k';");
-    const args = [
-      join(ROOT, "dist/runtime/cli/main.js"),
-      "run",
-      "a.composite",
-      "--port",
-      "0",
-      "--authenticate",
-      "auth.mjs",
-    ];
-    const child = spawn(process.execPath, args, { cwd: folder });
-    onTestFinished(() => void child.kill("SIGKILL"));
+    const child = startPienza(["run", "a.composite", "--port", "0", "--authenticate", "auth.mjs"], {
+      cwd: folder,
+    });
     const [, url] = /^ready (http:\S+)\n$/.exec(String(await once(child.stdout, "data")));
     expect((await rpc(`${url}/S`, "slow")).status).toBe(401);
     const slow = rpc(`${url}/S`, "slow", [], { key: "k" });
