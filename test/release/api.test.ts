@@ -37,6 +37,7 @@ const DEMANDS = [
   "Monitor",
   "Contract",
   "Completion",
+  "MessagePart",
 ];
 
 const { program, moduleOf, errorsOf } = compile({

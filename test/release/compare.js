@@ -70,20 +70,28 @@ class Comparison {
   }
 
   types(old, now, maker, path) {
-    maker = this.makers.get(nameOf(old)) ?? maker;
+    const makers = this.makers.get(nameOf(old)) ?? [maker];
+    return makers.flatMap((each) => this.typesMadeBy(old, now, each, path));
+  }
+
+  typesMadeBy(old, now, maker, path) {
     this.made[maker].add(old.aliasSymbol ?? old.symbol);
     if (old === now) return [];
     const key = `${old.id} ${now.id} ${maker}`;
-    if (this.results.has(key)) return this.results.get(key);
+    if (old.isClassOrInterface() && !this.isLibrary(old)) path = nameOf(old);
+    const known = this.results.get(key);
+    if (known)
+      return known.breaks.map((line) =>
+        line.startsWith(known.path) ? path + line.slice(known.path.length) : line,
+      );
     const start = this.results.size;
-    this.results.set(key, []);
-    const isNamed = old.isClassOrInterface() && !this.isLibrary(old);
-    const breaks = [...new Set(this.byKind(old, now, maker, isNamed ? nameOf(old) : path))];
+    this.results.set(key, { path, breaks: [] });
+    const breaks = [...new Set(this.byKind(old, now, maker, path))];
     if (breaks.length > 0) {
       // Pairs that were found whole since then may have counted on this one.
       for (const [later, found] of [...this.results].slice(start))
-        if (found.length === 0) this.results.delete(later);
-      this.results.set(key, breaks);
+        if (found.breaks.length === 0) this.results.delete(later);
+      this.results.set(key, { path, breaks });
     }
     return breaks;
   }
@@ -298,9 +306,9 @@ class Comparison {
 }
 
 /**
- * Gives a line for each break. Each of `modules` has a `name`, the symbols `old` and `now`, and the names of the `values`
- * that it exported. `makers` says who makes a named type, "runtime" or "user", wherever it is found. Any other type is
- * made by whoever supplies it where it is used, and by both if nothing uses it.
+ * Gives a line for each break. Each of `modules` has a `name`, the symbols `old` and `now`, and the names of the
+ * `values` that it exported. `makers` lists who makes a named type, "runtime" or "user", wherever it is found. Any
+ * other type is made by whoever supplies it where it is used, and by both if nothing uses it.
  */
 export function findBreaks(program, modules, makers) {
   const comparison = new Comparison(program, makers);
@@ -338,11 +346,9 @@ export function findBreaks(program, modules, makers) {
     }
   }
   // Those with a known maker go first, to find out how they use the others.
-  const isKnown = ({ name }) => makers.has(name);
-  for (const { name, before, after } of types.filter(isKnown))
-    breaks.push(...comparison.declarations(before, after, makers.get(name), name));
-  for (const { name, before, after } of types.filter((type) => !isKnown(type))) {
-    for (const maker of comparison.makersOf(before))
+  types.sort((a, b) => makers.has(b.name) - makers.has(a.name));
+  for (const { name, before, after } of types) {
+    for (const maker of makers.get(name) ?? comparison.makersOf(before))
       breaks.push(...comparison.declarations(before, after, maker, name));
   }
   return [...new Set(breaks)];

@@ -5,8 +5,8 @@ import { compile } from "./program.js";
 
 // In each case, `«old→new»` marks what changes. The value is `x`. Users make `Plugin`, and the runtime makes `Context`.
 const MAKERS = new Map([
-  ["Plugin", "user"],
-  ["Context", "runtime"],
+  ["Plugin", ["user"]],
+  ["Context", ["runtime"]],
 ]);
 
 const BREAKS = [
@@ -21,6 +21,7 @@ const BREAKS = [
   ["function x(...a: «unknown→string»[]): void", "x() argument 1 was unknown"],
   ["function x(a: «readonly →»string[]): void", "x() argument 1 was readonly string[]"],
   ["function x(a: «string[]→[string, ...string[]]»): void", "x() argument 1 was string[]"],
+  ["function x(a: «unknown→1», b: «unknown→1»): void", "x() argument 2 was unknown"],
   ["function x(a: «string→'a'»): void", "x() argument 1 was string"],
   ["function x(): «→readonly »string[]", "x() result was string[]"],
   ["function x(): Promise<«string→unknown»>", "x() result<> was string"],

@@ -11,8 +11,15 @@ const RUNTIME = `
 /** Users write these, though the runtime may show them again. They may gain optional members, and accept more. */
 const USER = `
   Authenticate BindingType ContributionOptions DataBinding DomainOptions ExtensionOptions HostType HttpOptions
-  ImplementationType InterceptorFactory InterfaceStyle ModuleActivator PolicyProvider Runner Transformer`;
+  ImplementationType InterceptorFactory InterfaceStyle ModuleActivator PolicyProvider Runner`;
 
-const madeBy = (maker, names) => names.match(/\w+/g).map((name) => [name, maker]);
+/** Users write their own, and call the runtime's. */
+const BOTH = "Transformer";
 
-export const MAKERS = new Map([...madeBy("runtime", RUNTIME), ...madeBy("user", USER)]);
+const madeBy = (makers, names) => names.match(/\w+/g).map((name) => [name, makers]);
+
+export const MAKERS = new Map([
+  ...madeBy(["runtime"], RUNTIME),
+  ...madeBy(["user"], USER),
+  ...madeBy(["runtime", "user"], BOTH),
+]);
