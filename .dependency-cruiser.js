@@ -31,6 +31,7 @@ const GUEST_CORE = "^runtime/internal/guest\\.ts$";
 const TOOLS = "^runtime/tools/";
 const PLUGINS_SHARED = "^runtime/plugins/shared/";
 const IMPLEMENTATIONS_SHARED = "^implementations/shared/";
+const QUICKJS = "^implementations/shared/javascript/engine/";
 
 /** Of the project's own source, `from` may import `allowed` alone. "$1" is what its pattern captured. */
 const only = (name, comment, from, allowed) => ({
@@ -123,6 +124,13 @@ export default {
       { path: IMPLEMENTATIONS_SHARED },
       [IMPLEMENTATIONS_SHARED, PLUGINS_SHARED, SPI, API, INTERNAL],
     ),
+    {
+      name: "quickjs-behind-its-interface",
+      comment: "Use the engine through engine-interface.ts. Only engine/ may know QuickJS's memory.",
+      severity: "error",
+      from: { pathNot: QUICKJS },
+      to: { path: QUICKJS, pathNot: `${QUICKJS}quickjs\\.ts$` },
+    },
   ],
   options: {
     tsPreCompilationDeps: true,
