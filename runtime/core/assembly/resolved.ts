@@ -10,7 +10,7 @@ import type {
 } from "./model.js";
 
 /** What an implementation offers and needs: its code's declarations under those of its side file, or a composite's own. */
-export interface ResolvedType {
+export interface ResolvedComponentType {
   readonly services: ReadonlyMap<string, EndpointModel>;
   readonly references: ReadonlyMap<string, ReferenceModel>;
   readonly properties: ReadonlyMap<string, PropertyModel>;
@@ -26,7 +26,7 @@ export interface ResolvedType {
 }
 
 /** The type of an implementation that is not at hand, so that its component can still be checked. */
-export const UNKNOWN_TYPE: ResolvedType = {
+export const UNKNOWN_TYPE: ResolvedComponentType = {
   services: new Map(),
   references: new Map(),
   properties: new Map(),
@@ -45,7 +45,7 @@ export interface Resolution {
   /** Undefined if it is a composite or cannot be used, or if only the XML is being judged. */
   readonly code?: Implementation | undefined;
   readonly inner?: Level | undefined;
-  readonly type: ResolvedType;
+  readonly type: ResolvedComponentType;
 }
 
 export interface ResolvedComponent extends ComponentModel, Resolution {

@@ -32,7 +32,7 @@ export async function createInspector(
       onError(error) {
         if (!(error instanceof Error) || isFailure(error)) return error;
         checked?.onError?.(error);
-        // A fault is converted in place, so a stand-in is read.
+        // A fault is converted in place, so an object that inherits from it is read.
         read?.onError?.(Object.create(error));
         return error;
       },

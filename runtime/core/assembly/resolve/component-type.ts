@@ -3,10 +3,10 @@ import type { Location } from "../../monitor/problem.js";
 import { byName } from "../../util/collections.js";
 import type { QName } from "../../xml/element.js";
 import type { BindingModel, EndpointModel, Members, PropertyModel, ReferenceModel } from "../model.js";
-import type { ResolvedType } from "../resolved.js";
+import type { ResolvedComponentType } from "../resolved.js";
 import { combine, NO_TRAITS } from "../traits.js";
 
-export function compositeType({ services, references, properties }: Members): ResolvedType {
+export function compositeType({ services, references, properties }: Members): ResolvedComponentType {
   return {
     services: byName(services),
     references: byName(references),
@@ -26,7 +26,7 @@ export function mergeType(
     origin,
     element,
   }: Pick<BindingModel, "origin" | "element"> & { readonly location: Location },
-): ResolvedType {
+): ResolvedComponentType {
   const implied = (name: string, kind: QName): BindingModel => {
     const bare = { ...element, ...kind, attributes: new Map(), children: [], content: [], text: "" };
     return { name, origin, element: bare, demands: [] };

@@ -10,7 +10,7 @@ import { POLICY_ATTRIBUTES, POLICY_KINDS } from "../read/policies.js";
 import { checkAttributes, childrenOf } from "../read/vocabulary.js";
 import {
   UNKNOWN_TYPE,
-  type ResolvedType,
+  type ResolvedComponentType,
   type Level,
   type Resolution,
   type ResolvedComponent,
@@ -29,7 +29,7 @@ const UNKNOWN: Resolution = { type: UNKNOWN_TYPE };
 export class Resolver {
   private readonly sideFiles = new Map<Library, Map<string, Promise<Members | undefined>>>();
   private readonly resolutions = new Map<XmlElement, Promise<Resolution>>();
-  private readonly compositeTypes = new Map<CompositeModel, ResolvedType>();
+  private readonly compositeTypes = new Map<CompositeModel, ResolvedComponentType>();
   private instances = 0;
 
   constructor(

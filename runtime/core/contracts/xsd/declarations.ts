@@ -50,7 +50,7 @@ export function referenceIn(schema: SchemaDocument, node: XmlElement, written: s
 export class Declarations {
   /** By a type's key, those that extend it. */
   readonly extensions = new Map<string, QName[]>();
-  /** The keys of the elements that others may stand in for. */
+  /** The keys of the elements that others may substitute for. */
   readonly substituted = new Set<string>();
   private readonly entries = new Map<string, Declaration>();
   private readonly seen = new Map<XmlElement, Set<string>>();
@@ -135,10 +135,10 @@ export class Declarations {
       throw invalid(link, `"${file.path}" is not an XML schema.`, "Correct the schemaLocation.");
     if (file) return [{ ...file, namespace: targetNamespace(file.root) || namespace }];
     if (location) this.absent.set(namespace, location);
-    // A location is only a hint: the contribution's own files for the namespace stand in, once.
+    // A location is only a hint: the contribution's own files for the namespace are the fallback, once.
     if (location ? given.has(`${namespace} sought`) : given.has(namespace)) return [];
     given.add(namespace).add(`${namespace} sought`);
-    const standIns = this.files.withNamespace(namespace, ".xsd", from.path);
-    return standIns.filter(({ root }) => isSchema(root)).map((each) => ({ ...each, namespace }));
+    const fallbacks = this.files.withNamespace(namespace, ".xsd", from.path);
+    return fallbacks.filter(({ root }) => isSchema(root)).map((each) => ({ ...each, namespace }));
   }
 }

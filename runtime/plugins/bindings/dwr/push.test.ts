@@ -22,7 +22,7 @@ test("a page that stops reading is cut off, and the others get every message", a
   await Promise.all([domain.close(), once(healthy.socket, "close")]);
 });
 
-test("the channel is closed to other origins, to GET and, if guarded, to strangers", async () => {
+test("the stream is closed to other origins, to GET and, if guarded, to strangers", async () => {
   const guarded = desk('requires="authentication"');
   expect((await rejection(serveForTest(guarded, FILES))).message).toContain("nothing authenticates");
   const { url } = await serveForTest(guarded, FILES, { authenticate: ({ headers }) => headers.user });

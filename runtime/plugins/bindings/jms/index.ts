@@ -1,15 +1,15 @@
 // <binding.jms>: JMS, by way of ActiveMQ's STOMP connector.
 import type { Binding, BindingType, BoundEndpoint, XmlElement } from "../../../spi.js";
 import { BindingProblem } from "../../shared/binding-problem.js";
-import { channelOf, type Channel } from "./channel.js";
+import { directionOf, type Direction } from "./direction.js";
 import { destinationOf } from "./names.js";
 import { connect } from "./reference.js";
 import { serve } from "./service.js";
 import { forCallbacks, readSettings, type Settings } from "./settings.js";
 
-function callbackChannel(settings: Settings, endpoint: BoundEndpoint): Channel {
+function callbackDirection(settings: Settings, endpoint: BoundEndpoint): Direction {
   const element = endpoint.callbackBindings?.find(({ name }) => name === "binding.jms");
-  return channelOf(
+  return directionOf(
     element ? readSettings(element) : forCallbacks(settings),
     endpoint.interface?.callbackContract,
     endpoint.behaviour.callback?.oneWay,
@@ -29,8 +29,8 @@ function bindingOf(element: XmlElement, endpoint: BoundEndpoint): Binding {
       `The reference "${name}" names no destination.`,
       'Write uri="jms:QueueName", or a <destination>.',
     );
-  const calls = channelOf(settings, endpoint.interface?.contract, behaviour.oneWay, name);
-  const back = callbackChannel(settings, endpoint);
+  const calls = directionOf(settings, endpoint.interface?.contract, behaviour.oneWay, name);
+  const back = callbackDirection(settings, endpoint);
   return {
     intents: endpoint.intents.filter((intent) => /^(transport\.)?jms$/i.test(intent.name)),
     serve: (invoker, start) => serve(destination, calls, back, invoker, start),

@@ -1,5 +1,5 @@
 import { failure, type CallbackInvoker, type Connection, type StartContext } from "../../../spi.js";
-import type { Channel } from "./channel.js";
+import type { Direction } from "./direction.js";
 import { Consumer } from "./consumer.js";
 import { CALLBACK_ID, CALLBACK_QUEUE, nameOf } from "./names.js";
 import { Payloads } from "./payloads.js";
@@ -21,8 +21,8 @@ function callerOf(id = ""): unknown {
 
 export async function connect(
   destination: string,
-  { settings, port }: Channel,
-  back: Channel,
+  { settings, port }: Direction,
+  back: Direction,
   callbacks: CallbackInvoker | undefined,
   context: StartContext,
 ): Promise<Connection> {

@@ -1,5 +1,5 @@
 import type { Invoker, Listener, StartContext } from "../../../spi.js";
-import type { Channel } from "./channel.js";
+import type { Direction } from "./direction.js";
 import { Consumer, type Dispatch } from "./consumer.js";
 import { CALLBACK_DESTINATION, CALLBACK_ID, CALLBACK_QUEUE, CONVERSATION, destinationOf } from "./names.js";
 import { Payloads } from "./payloads.js";
@@ -11,8 +11,8 @@ type Client = readonly [destination: string, callbackId: string | null];
 
 export async function serve(
   destination: string,
-  { settings, port }: Channel,
-  back: Channel,
+  { settings, port }: Direction,
+  back: Direction,
   invoker: Invoker,
   context: StartContext,
 ): Promise<Listener> {

@@ -1,4 +1,4 @@
-// The host named "pages": scaDomain.js, and the channel that pushes to the pages that load it.
+// The host named "pages": scaDomain.js, and the stream that pushes to the pages that load it.
 import { readFile } from "node:fs/promises";
 import type {
   BoundEndpoint,
@@ -15,7 +15,7 @@ import type { Outlet, Pages } from "../../shared/http/pages.js";
 import { overloaded, Refusal, requireAuthenticator, requireMethod } from "../../shared/http/refusal.js";
 import { MAX_REQUESTS } from "../../shared/http/settings.js";
 import type { Manifest, PageService } from "./manifest.js";
-import { HEARTBEAT_MS, PushChannel } from "./push-channel.js";
+import { HEARTBEAT_MS, PushStream } from "./push-stream.js";
 
 const CLIENT = new URL("./page.guest.js", import.meta.url);
 const SCRIPT_HEADERS = { "content-type": "text/javascript; charset=utf-8", "cache-control": "no-cache" };
@@ -28,7 +28,7 @@ interface PageReference {
 class PageHost implements Pages {
   private readonly services = new Set<PageService>();
   private readonly references = new Set<PageReference>();
-  private channel: PushChannel | undefined;
+  private stream: PushStream | undefined;
   private mounting: Promise<HttpMount[]> | undefined;
   private client: Promise<string> | undefined;
 
@@ -62,15 +62,15 @@ class PageHost implements Pages {
   async openOutlet(name: string, isGuarded: boolean): Promise<Outlet> {
     if (isGuarded) requireAuthenticator(this.context.options);
     await this.mountOwnRoutes();
-    const channel = (this.channel ??= new PushChannel(this.context.log));
+    const stream = (this.stream ??= new PushStream(this.context.log));
     const reference = { name, isGuarded };
     this.references.add(reference);
     return {
-      push: (json) => channel.push(json, isGuarded),
+      push: (json) => stream.push(json, isGuarded),
       close: async () => {
         if (!this.references.delete(reference) || this.references.size > 0) return;
-        this.channel = undefined;
-        await channel.close();
+        this.stream = undefined;
+        await stream.close();
       },
     };
   }
@@ -117,11 +117,11 @@ class PageHost implements Pages {
     requireMethod(exchange, ["POST"]);
     const isGuarded = [...this.references].some((reference) => reference.isGuarded);
     if (isGuarded) await exchange.authenticate();
-    const { channel } = this;
-    if (channel === undefined) throw new Refusal(503, "No reference pushes to pages at present.");
-    if (channel.size >= (this.context.options.maxRequests ?? MAX_REQUESTS)) throw overloaded();
+    const { stream } = this;
+    if (stream === undefined) throw new Refusal(503, "No reference pushes to pages at present.");
+    if (stream.size >= (this.context.options.maxRequests ?? MAX_REQUESTS)) throw overloaded();
     exchange.request.resume();
-    channel.join(exchange.response, isGuarded);
+    stream.join(exchange.response, isGuarded);
   };
 }
 

@@ -4,7 +4,7 @@ export interface Manifest {
   readonly scriptUrl: string;
   readonly services: readonly PageService[];
   readonly references: readonly string[];
-  /** How often an open channel says something, in milliseconds. */
+  /** How often an open stream says something, in milliseconds. */
   readonly heartbeat: number;
 }
 

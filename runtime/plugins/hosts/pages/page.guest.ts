@@ -1,5 +1,5 @@
 // scaDomain.js, as it runs in a page.
-import { Channel } from "./browser/channel.js";
+import { Subscription } from "./browser/subscription.js";
 import { serviceProxy, type Post } from "./browser/service.js";
 import type { Manifest } from "./manifest.js";
 
@@ -21,7 +21,7 @@ export function install({ scriptUrl, services, references, heartbeat }: Manifest
   const base = script?.src || scriptUrl;
   const page = globalThis as Handlers;
   const globals = new Set<string>();
-  let channel: Channel | undefined;
+  let subscription: Subscription | undefined;
 
   const post: Post = (url, init) =>
     fetch(new URL(url, base), {
@@ -47,10 +47,11 @@ export function install({ scriptUrl, services, references, heartbeat }: Manifest
       const onChange = (isConnected: boolean) =>
         callHandler(scaDomain, isConnected ? "onopen" : "onclose", []);
       if (references.length === 0) return Promise.resolve();
-      if (channel?.isClosed !== false) channel = new Channel(post, heartbeat, { onMessage, onChange });
-      return channel.opened;
+      if (subscription?.isClosed !== false)
+        subscription = new Subscription(post, heartbeat, { onMessage, onChange });
+      return subscription.opened;
     },
-    close: () => channel?.close(),
+    close: () => subscription?.close(),
   };
 
   for (const service of services) scaDomain.services[service.name] ??= serviceProxy(service, post);

@@ -53,7 +53,7 @@ const UNTYPED: RecordType = { kind: "record", fields: [], rest: ANY };
 const UNTYPED_FIELD: Field = { name: "return", type: ANY, isOptional: true };
 /** How many arguments a WSDL offers where an untyped operation takes any number. Repeating one would make it a list. */
 const SPARE_ARGUMENTS = 8;
-/** WSDL's usual stand-in, for an interface that has no package. */
+/** WSDL's usual placeholder, for an interface that has no package. */
 const NO_PACKAGE = "http://tempuri.org/";
 
 const message = (wrapper: QName | undefined, fields: readonly Field[], headers: QName[] = []): Message => ({

@@ -1,7 +1,7 @@
 /** Marks a frame whose body was over the limit, and was left out. No JMS property can have this name. */
 export const OVERSIZE = "pienza-oversize";
 
-/** A noncharacter that stands in for an escaped backslash, which the client library misreads before c, n or r. */
+/** A noncharacter that replaces an escaped backslash, which the client library misreads before c, n or r. */
 export const BACKSLASH = "\uffff";
 
 const LF = 10;

@@ -3,8 +3,8 @@ import { BindingProblem } from "../../shared/binding-problem.js";
 import { portOf, type Port } from "../../shared/soap/port.js";
 import type { Settings, WireFormat } from "./settings.js";
 
-/** One direction of an endpoint: its calls, or its callbacks. */
-export interface Channel {
+/** How an endpoint's calls travel, or how its callbacks do. */
+export interface Direction {
   readonly settings: Settings;
   readonly port: Port;
 }
@@ -35,12 +35,12 @@ function checkFormats({ requestFormat, responseFormat }: Settings, contract: Con
   }
 }
 
-export function channelOf(
+export function directionOf(
   settings: Settings,
   contract: Contract | undefined,
   oneWay: readonly string[] | undefined,
   name: string,
-): Channel {
+): Direction {
   if (contract && !contract.isInferred) checkFormats(settings, contract);
   return { settings, port: portOf(contract, undefined, oneWay ?? [], name) };
 }

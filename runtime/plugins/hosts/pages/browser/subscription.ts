@@ -5,13 +5,13 @@ const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 5000;
 const MISSED_HEARTBEATS = 3;
 
-export interface ChannelEvents {
+export interface SubscriptionEvents {
   onMessage(message: unknown): void;
   onChange(isConnected: boolean): void;
 }
 
 /** Stays connected until it is closed or refused. */
-export class Channel {
+export class Subscription {
   /** Settles with the first connection, or with a refusal. */
   readonly opened: Promise<void>;
   isClosed = false;
@@ -20,7 +20,7 @@ export class Channel {
   constructor(
     private readonly post: Post,
     private readonly heartbeat: number,
-    private readonly events: ChannelEvents,
+    private readonly events: SubscriptionEvents,
   ) {
     this.opened = new Promise((resolve, reject) => void this.run(resolve).then(resolve, reject));
   }

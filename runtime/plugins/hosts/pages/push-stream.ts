@@ -51,7 +51,7 @@ class Page {
 }
 
 /** Sends messages to every open page, as server-sent events. */
-export class PushChannel {
+export class PushStream {
   private readonly pages = new Set<Page>();
   private readonly heartbeat = setInterval(() => this.send(HEARTBEAT, false), HEARTBEAT_MS).unref();
 
