@@ -1,3 +1,4 @@
+import { isPlainObject } from "../../../runtime/internal/engines.js";
 import type { MessageLimits } from "../../../runtime/spi.js";
 import {
   LEFT_OUT,
@@ -7,7 +8,7 @@ import {
   type GuestValues,
 } from "../../shared/sandbox/errors.js";
 import { unfitForRuby } from "./marshal/fitness.js";
-import { isRecord, refusalFinder, Unfit } from "./marshal/unfit.js";
+import { refusalFinder, Unfit } from "./marshal/unfit.js";
 
 export const unfitFromRuby = (value: unknown) => (value instanceof Unfit ? value : undefined);
 
@@ -26,14 +27,14 @@ export function reportOf(record: unknown, limits: MessageLimits): ErrorReport | 
 
   function* fieldsOf({ fields, causeValue }: Record<string, unknown>): ErrorLink["fields"] {
     yield ["cause", valueOf(causeValue)];
-    for (const [key, value] of Object.entries(isRecord(fields) ? fields : {})) {
+    for (const [key, value] of Object.entries(isPlainObject(fields) ? fields : {})) {
       // An instance variable of this name is not the error's cause.
       if (key !== "cause") yield [key, valueOf(value)];
     }
   }
 
   function* links(): Iterable<ErrorLink> {
-    for (let link = record; isRecord(link); link = link.cause) {
+    for (let link = record; isPlainObject(link); link = link.cause) {
       const { name, message, stack, token } = link;
       yield { name, message, stack, token, fields: fieldsOf(link) };
     }

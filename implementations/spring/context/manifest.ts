@@ -1,3 +1,5 @@
+import { markedEncoding } from "../../../runtime/plugins/shared/marked-encoding.js";
+
 /** A header of the main section of a JAR manifest. Names ignore case, and a line that starts with a space continues the last. */
 export function mainHeader(bytes: Uint8Array, name: string): { value: string; line: number } | undefined {
   // Lines are cut at 72 bytes, even within a character, so they are joined before they are decoded.
@@ -13,7 +15,11 @@ export function mainHeader(bytes: Uint8Array, name: string): { value: string; li
 
 /** One character for each byte of UTF-8, whichever byte-order mark an editor left. */
 function asBytes(bytes: Uint8Array): string {
-  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : undefined;
-  const utf8 = encoding ? Buffer.from(new TextDecoder(encoding).decode(bytes)) : Buffer.from(bytes);
-  return utf8.toString("latin1").replace(/^\xEF\xBB\xBF/, "");
+  const encoding = markedEncoding(bytes);
+  if (encoding === undefined) return Buffer.from(bytes).toString("latin1");
+  const utf8 =
+    encoding === "utf-8"
+      ? Buffer.from(bytes.subarray(3))
+      : Buffer.from(new TextDecoder(encoding).decode(bytes));
+  return utf8.toString("latin1");
 }

@@ -1,4 +1,5 @@
 import { SIZE } from "../limits/quantity.js";
+import { withoutByteOrderMark } from "../util/byte-order-mark.js";
 import { checkSize, defaultMaxSize, PathRefusal, type Access, type Contribution } from "./contribution.js";
 import { admitPath, isListed } from "./paths.js";
 
@@ -19,7 +20,7 @@ export function checkTotals(entries: number, size: number, { limits }: Access): 
 function toBytes(content: string | Uint8Array): Uint8Array {
   // A string is decoded already: the byte-order mark overrules any encoding that it declares.
   if (typeof content === "string")
-    return Buffer.from(/^\s*<\?xml/.test(content) ? `\uFEFF${content.replace(/^\uFEFF/, "")}` : content);
+    return Buffer.from(/^\s*<\?xml/.test(content) ? `\uFEFF${withoutByteOrderMark(content)}` : content);
   return content;
 }
 

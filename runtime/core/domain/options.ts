@@ -3,6 +3,7 @@ import { OPTION_TYPES, type ExtensionOptions, type OptionDeclaration } from "../
 import type { LimitOptions } from "../limits/limits.js";
 import type { Monitor, MonitorFactory } from "../monitor/monitor.js";
 import { didYouMean } from "../monitor/suggest.js";
+import { isObject } from "../util/objects.js";
 import type { LogEntry } from "../wire/calls/peer.js";
 
 export interface ContributionOptions {
@@ -37,7 +38,6 @@ interface CoreOptions extends ContributionOptions {
 export interface DomainOptions extends CoreOptions, ExtensionOptions {}
 
 const isNames = (value: unknown) => Array.isArray(value) && value.every((name) => typeof name === "string");
-const isObject = (value: unknown) => typeof value === "object" && value !== null;
 const isA = (type: string) => (value: unknown) => typeof value === type;
 
 const hasMethod = (value: unknown, name: string) =>

@@ -1,3 +1,4 @@
+import { isObject } from "../util/objects.js";
 import { failure, isFailure, type ErrorCode } from "./exceptions.js";
 
 /** An error as plain data, on its way across a wire. */
@@ -25,9 +26,6 @@ const STANDARD = new Map<string, ErrorConstructor>(
 
 /** Who first threw each error that arrived over a wire. Kept apart, since a field could be forged. */
 const throwers = new WeakMap<object, string>();
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null;
 
 export const isError = (value: unknown): boolean =>
   value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";

@@ -1,4 +1,5 @@
 import type { Problem } from "../monitor/problem.js";
+import { isObject } from "../util/objects.js";
 
 export type UnavailableCode = "CRASHED" | "OVERLOADED" | "UNREACHABLE" | "CLOSED";
 
@@ -79,7 +80,7 @@ export function failure(
 }
 
 export function isFailure(error: unknown): error is ServiceRuntimeException {
-  return typeof error === "object" && error !== null && genuine.has(error);
+  return isObject(error) && genuine.has(error);
 }
 
 export function messageOf(error: unknown): string {

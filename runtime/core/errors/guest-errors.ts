@@ -1,3 +1,4 @@
+import { isPlainObject } from "../util/objects.js";
 import { fromErrorRecord, MAX_CAUSES, toErrorRecord, type ErrorRecord } from "./error-record.js";
 
 const REMEMBERED_ERRORS = 256;
@@ -13,9 +14,6 @@ export interface GuestError extends ErrorRecord {
 type Origin = Pick<ErrorRecord, "name" | "message" | "component" | "code">;
 
 const text = (value: unknown, fallback: string) => (typeof value === "string" ? value : fallback);
-
-const isPlainObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 
 /**
  * Carries errors across a sandbox's edge. A guest says what it likes, so the code and the component

@@ -1,3 +1,4 @@
+import { isObject } from "../util/objects.js";
 import type { DistributionOptions } from "./distribution-options.js";
 import type { HttpOptions } from "./http-options.js";
 
@@ -23,7 +24,7 @@ export const OPTION_TYPES = {
   boolean: [(value) => typeof value === "boolean", "true or false"],
   list: [(value) => Array.isArray(value) && value.every(isString), "a list of names"],
   function: [(value) => typeof value === "function", "a function"],
-  object: [(value) => typeof value === "object" && value !== null, "an object"],
+  object: [isObject, "an object"],
 } as const satisfies Record<string, readonly [(value: unknown) => boolean, string]>;
 
 export type OptionType = keyof typeof OPTION_TYPES;

@@ -1,7 +1,7 @@
 import type { Operation } from "../../internal/guest.js";
+import type { Fields } from "./records.js";
 
 export type Direction = "in" | "out";
-export type Fields = Record<string, unknown>;
 
 /** Turns one operation's plain forms into the component's objects ("in"), or its objects into plain forms. */
 export interface OperationLens {

@@ -1,5 +1,6 @@
+import { isPlainObject } from "../../../../runtime/internal/engines.js";
 import { Decimal, Double, PreciseDate } from "../../../../runtime/spi.js";
-import { isRecord, Unfit } from "./unfit.js";
+import { Unfit } from "./unfit.js";
 
 export const isInteger = (value: number) => Number.isSafeInteger(value) && !Object.is(value, -0);
 
@@ -23,7 +24,7 @@ function identityOf(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(identityOf).join()}]`;
   if (value instanceof Set) return `<${sorted(value)}>`;
   if (value instanceof Map) return `{${sorted(value)}}`;
-  return isRecord(value) ? `{${sorted(Object.entries(value))}}` : "nil";
+  return isPlainObject(value) ? `{${sorted(Object.entries(value))}}` : "nil";
 }
 
 /** Why Ruby cannot hold this value, leaving aside what it contains. */
@@ -38,7 +39,7 @@ export function unfitForRuby(value: unknown): Unfit | undefined {
     const what = value instanceof Map ? "a Map with keys" : "a Set with members";
     return new Unfit(`${what} that are equal in Ruby`, "Make them differ in content.");
   }
-  if (isRecord(value) && !Object.keys(value).every((key) => key.isWellFormed())) {
+  if (isPlainObject(value) && !Object.keys(value).every((key) => key.isWellFormed())) {
     return new Unfit("a record with a lone surrogate in a key", "Ruby's strings are UTF-8.");
   }
   return undefined;

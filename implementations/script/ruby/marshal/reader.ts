@@ -1,10 +1,10 @@
 import { isUtf8 } from "node:buffer";
-import { WEIGHTS } from "../../../../runtime/internal/engines.js";
+import { isPlainObject, WEIGHTS } from "../../../../runtime/internal/engines.js";
 import { Double, messageTooLarge, setField, type MessageLimits } from "../../../../runtime/spi.js";
 import { Cursor, MalformedMessage } from "./cursor.js";
 import * as format from "./format.js";
 import { readTime } from "./time.js";
-import { isRecord, TOO_DEEP, Unfit } from "./unfit.js";
+import { TOO_DEEP, Unfit } from "./unfit.js";
 
 /** The guest keeps to SHALLOW, and a level of its nesting takes at most a few of ours. */
 const MAX_DEPTH = 8 * format.SHALLOW;
@@ -246,7 +246,7 @@ class Reader {
     const members = this.variables().get("@hash");
     if (name !== "Set" || members === undefined) return this.instanceOf(name);
     if (members instanceof Map) return this.set([...members.keys()]);
-    if (!isRecord(members)) return members instanceof Unfit ? members : this.instanceOf(name);
+    if (!isPlainObject(members)) return members instanceof Unfit ? members : this.instanceOf(name);
     return this.set(Object.keys(members));
   }
 

@@ -1,3 +1,4 @@
+import { isPlainObject } from "../../../../runtime/internal/engines.js";
 import { badValue, messageTooDeep, pathStep, type MessageLimits } from "../../../../runtime/spi.js";
 
 /** Stands where a value cannot cross, until its path is known. `what` completes "result is ...". */
@@ -10,11 +11,8 @@ export class Unfit {
 
 export const TOO_DEEP = new Unfit("nested too deeply");
 
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
-
 export const isContainer = (value: unknown): value is object =>
-  Array.isArray(value) || value instanceof Map || value instanceof Set || isRecord(value);
+  Array.isArray(value) || value instanceof Map || value instanceof Set || isPlainObject(value);
 
 /** The keys and values that a container holds, each with its step of a path. */
 export function* partsOf(container: object): Generator<[step: string, part: unknown]> {

@@ -1,7 +1,8 @@
+import { isPlainObject } from "../../../../runtime/internal/engines.js";
 import { Decimal, Double, PreciseDate } from "../../../../runtime/spi.js";
 import { isInteger, unfitForRuby } from "./fitness.js";
 import * as format from "./format.js";
-import { isContainer, isRecord, partsOf } from "./unfit.js";
+import { isContainer, partsOf } from "./unfit.js";
 
 const FIXNUM_LIMIT = 2 ** 30;
 const SHORT_TEXT = 40;
@@ -83,7 +84,7 @@ class Writer {
     if (Array.isArray(value)) {
       this.counted(format.ARRAY, value.length);
       for (const item of value) this.value(item, depth);
-    } else if (isRecord(value)) {
+    } else if (isPlainObject(value)) {
       const keys = Object.keys(value);
       this.counted(format.HASH, keys.length);
       for (const key of keys) {

@@ -1,6 +1,7 @@
 import { isBuiltin } from "node:module";
 import { posix } from "node:path";
 import { exports, imports, type Package } from "resolve.exports";
+import { isObject } from "../../../../runtime/internal/engines.js";
 import { isTypeScript } from "../syntax.js";
 import type { Files, Found } from "./files.js";
 
@@ -17,8 +18,6 @@ interface Manifest {
 const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".json"];
 
 const isPath = (specifier: string) => /^(\.\.?([/\\]|$)|[/\\]|[A-Za-z]:[/\\])/.test(specifier);
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null;
 const under = (folder: string, path: string) =>
   /^([/\\]|[A-Za-z]:)/.test(path) ? path : posix.join(folder, path);
 
@@ -41,7 +40,7 @@ export class Resolver {
     const found = await this.lookUp(specifier, folder, isRequire);
     if (this.platform === "node") return found;
     const manifest = await this.nearestManifest(folder);
-    if (manifest === undefined || !isRecord(manifest.fields.browser)) return found;
+    if (manifest === undefined || !isObject(manifest.fields.browser)) return found;
     for (const [original, substitute] of Object.entries(manifest.fields.browser)) {
       const path = posix.join(manifest.folder, original);
       const matches = isPath(specifier)
@@ -56,7 +55,7 @@ export class Resolver {
   /** An addon made with napi-rs keeps each of its builds in a package that is named after it. */
   async isBuildOfAddon(specifier: string, importer: string): Promise<boolean> {
     const { name, napi } = (await this.nearestManifest(posix.dirname(importer)))?.fields ?? {};
-    return isRecord(napi) && typeof name === "string" && specifier.startsWith(`${name}-`);
+    return isObject(napi) && typeof name === "string" && specifier.startsWith(`${name}-`);
   }
 
   private async lookUp(specifier: string, folder: string, isRequire: boolean): Promise<Resolution> {
@@ -146,7 +145,7 @@ export class Resolver {
     const text = typeof found === "object" ? await this.files.read(found.path) : undefined;
     try {
       const fields: unknown = JSON.parse(text ?? "null");
-      return isRecord(fields) ? { folder, fields } : undefined;
+      return isObject(fields) ? { folder, fields } : undefined;
     } catch {
       // What it should have led to is then reported as not found.
       return undefined;

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { messageOf } from "../../errors/exceptions.js";
+import { sentenceOf } from "../../extensions/fault.js";
 import { didYouMean, firstOf } from "../../monitor/suggest.js";
 import { cached } from "../../util/collections.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -73,7 +73,7 @@ export function select(
         didYouMean(error.message, firstOf(scope.keys())),
       );
     } else {
-      const message = `source="${expression}" is not valid XPath: ${messageOf(error).replace(/\.?$/, ".")}`;
+      const message = `source="${expression}" is not valid XPath: ${sentenceOf(error)}`;
       monitor.error(
         "ContributionReadException",
         location,

@@ -1,6 +1,5 @@
 import type { ResolveContext } from "../../contribution/resolve-context.js";
-import { messageOf } from "../../errors/exceptions.js";
-import { ExtensionFault } from "../../extensions/fault.js";
+import { ExtensionFault, sentenceOf } from "../../extensions/fault.js";
 import type { Location } from "../../monitor/problem.js";
 import { didYouMean } from "../../monitor/suggest.js";
 import { tagOf, type QName, type XmlElement } from "../../xml/element.js";
@@ -23,7 +22,7 @@ export async function callExtension<Result>(
       return undefined;
     }
     const name = "prefix" in subject ? tagOf(subject) : `"${subject.name}"`;
-    const message = `The extension for ${name} failed: ${messageOf(error).replace(/\.?$/, ".")}`;
+    const message = `The extension for ${name} failed: ${sentenceOf(error)}`;
     monitor.error("ExtensionFailed", subject.location, message, "Check that it is installed in full.");
     return undefined;
   }

@@ -14,7 +14,7 @@ import { describeDemand, type Demand } from "../describe.js";
 import { heirsOf, recordTypeFor } from "../heirs.js";
 import { fitsChoice, fitsFacets, fitsLength } from "./facets.js";
 import { scalarCheck, UNFIT } from "./scalars.js";
-import { describeValue, isRecord } from "./shapes.js";
+import { describeValue, crossesAsRecord } from "./shapes.js";
 
 /** Gives the value in its declared form, or UNFIT. It changes nothing: whatever must differ is copied. */
 export type Check = (value: unknown, depth: number) => unknown;
@@ -129,7 +129,11 @@ export class Checker {
         const checks = [this.compile({ kind: "tuple", items: [type.key, type.value] })];
         return (value, depth) => {
           // A dict or Hash whose keys are all strings, an empty one too, arrives as a record.
-          const given = is.isMap(value) ? [...value] : isRecord(value) ? Object.entries(value) : undefined;
+          const given = is.isMap(value)
+            ? [...value]
+            : crossesAsRecord(value)
+              ? Object.entries(value)
+              : undefined;
           const entries = given ? this.items(given, checks, depth - 1) : this.unfit(value, type);
           return entries === UNFIT ? entries : new Map(entries as [unknown, unknown][]);
         };
@@ -201,7 +205,7 @@ export class Checker {
           if (score <= nearestScore) continue;
           nearestScore = score;
           nearest = { found: this.found, expected: this.expected, trail: this.trail };
-        } else if (Object.is(checked, value) || (typeof value === "object" && isRecord(value)))
+        } else if (Object.is(checked, value) || (typeof value === "object" && crossesAsRecord(value)))
           return checked;
         // An option that takes the value as it is goes before one that would convert it.
         else if (converted === UNFIT) converted = checked;
@@ -217,7 +221,7 @@ export class Checker {
   private family(declared: RecordType): Check {
     const checks = new Map<RecordType, Check>();
     return (value, depth) => {
-      const type = isRecord(value) ? recordTypeFor(value, declared, this.types) : declared;
+      const type = crossesAsRecord(value) ? recordTypeFor(value, declared, this.types) : declared;
       let check = checks.get(type);
       if (check === undefined) checks.set(type, (check = this.withChoices(type)));
       return check(value, depth);
@@ -254,7 +258,7 @@ export class Checker {
         ? (value) => (value === undefined ? value : this.unfit(value, undefined))
         : undefined;
     return (value, depth) => {
-      if (!isRecord(value)) return this.unfit(value, type);
+      if (!crossesAsRecord(value)) return this.unfit(value, type);
       this.spend(fields.length + 1, depth);
       let result = value;
       for (const { name, check, required } of fields) {

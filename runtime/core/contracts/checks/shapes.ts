@@ -14,7 +14,7 @@ function exoticKind(value: object): string | undefined {
   return ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value) ? "bytes" : undefined;
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
+export function crossesAsRecord(value: unknown): value is Record<string, unknown> {
   if (typeof value !== "object" || value === null) return false;
   return Object.getPrototypeOf(value) === Object.prototype || exoticKind(value) === undefined;
 }

@@ -1,4 +1,5 @@
 // JSON.parse and JSON.stringify, made to keep every digit and to respect the message limits.
+import { withoutByteOrderMark } from "../../util/byte-order-mark.js";
 import type { MessageLimits } from "../../wire/codec/values.js";
 import { Allowance } from "./allowance.js";
 import { expected, refuse } from "./mismatch.js";
@@ -53,7 +54,7 @@ function isKeyAt(text: string, index: number): boolean {
 export function parseJson(given: unknown, limits: MessageLimits): unknown {
   if (typeof given !== "string") return expected("JSON text", given);
   new Allowance(limits).spend(given.length);
-  const text = given.startsWith("\uFEFF") ? given.slice(1) : given;
+  const text = withoutByteOrderMark(given);
   const prepared = prepare(text, new Allowance(limits));
   try {
     return JSON.parse(prepared);

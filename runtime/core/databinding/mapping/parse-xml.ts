@@ -1,4 +1,5 @@
 // Message text to a tree, in one pass. Unlike the reader of composites, it keeps no locations.
+import { withoutByteOrderMark } from "../../util/byte-order-mark.js";
 import { setField, type MessageLimits } from "../../wire/codec/values.js";
 import { checkCharacters, checkReferences, decodeReferences } from "../../xml/characters.js";
 import { XmlFault } from "../../xml/fault.js";
@@ -213,7 +214,7 @@ class Parser {
 export function parseXml(given: unknown, limits: MessageLimits): ElementNode {
   if (typeof given !== "string") return expected("XML text", given);
   new Allowance(limits).spend(given.length);
-  const unmarked = given.startsWith("\uFEFF") ? given.slice(1) : given;
+  const unmarked = withoutByteOrderMark(given);
   const text = unmarked.includes("\r") ? unmarked.replace(/\r\n?/g, "\n") : unmarked;
   try {
     return new Parser(text, new Allowance(limits)).document();

@@ -7,6 +7,8 @@ import {
   type ElementNode,
   type Limits,
 } from "../../../spi.js";
+import { markedEncoding } from "../../shared/marked-encoding.js";
+import { encodeModifiedUtf8 } from "../../shared/modified-utf8.js";
 import type { PublicError } from "../../shared/public-error.js";
 import { Codec, fits } from "../../shared/soap/codec.js";
 import { isPublic } from "../../shared/soap/dispatch.js";
@@ -29,7 +31,7 @@ import { FAULT } from "./names.js";
 import type { Settings, WireFormat } from "./settings.js";
 import { OVERSIZE } from "./stomp/frame-guard.js";
 import type { Message } from "./stomp/session.js";
-import { decodeText, encodeText } from "./stomp/text.js";
+import { decodeText } from "./stomp/text.js";
 import { bodyOf, rootOf } from "./wrappers.js";
 
 const ERROR_NAME = "pienzaErrorName";
@@ -41,7 +43,7 @@ const PASSED_ON = [
 
 const textMessage = (text: string, isText: boolean): Message => ({
   headers: {},
-  body: isText ? encodeText(text) : Buffer.from(text),
+  body: isText ? encodeModifiedUtf8(text) : Buffer.from(text),
   isText,
 });
 
@@ -49,12 +51,8 @@ const textMessage = (text: string, isText: boolean): Message => ({
 function documentOf({ body, isText }: Message): string {
   if (isText) return decodeText(body).replace(/^\ufeff/, "");
   const start = Buffer.from(body.subarray(0, 200)).toString("latin1");
-  const marked = start.startsWith("\xff\xfe")
-    ? "utf-16le"
-    : start.startsWith("\xfe\xff")
-      ? "utf-16be"
-      : undefined;
-  const encoding = marked ?? /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(start)?.[1] ?? "utf-8";
+  const encoding =
+    markedEncoding(body) ?? /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(start)?.[1] ?? "utf-8";
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(body);
   } catch {

@@ -9,8 +9,9 @@ import {
 } from "../../../spi.js";
 import type { HttpClient, HttpReply } from "../../shared/http/client.js";
 import { errorFromPeer } from "../../shared/jsonrpc/errors.js";
-import { ANY, isFields, type Fields, type Json } from "../../shared/jsonrpc/json.js";
+import { ANY, isFields, type Json } from "../../shared/jsonrpc/json.js";
 import { CONVERSATION_HEADER, JSON_TYPE } from "../../shared/jsonrpc/route.js";
+import type { Fields } from "../../shared/records.js";
 
 const HEADERS = { ...JSON_TYPE, accept: "application/json" };
 

@@ -11,8 +11,8 @@ import {
   type ResolvedType,
   type UserClass,
 } from "../../../internal/guest.js";
+import { isRecord, type Fields } from "../../shared/records.js";
 
-type Fields = Record<string, unknown>;
 type Convert = (value: unknown) => unknown;
 
 /** A field of the user's class, and what the wire calls it. */
@@ -22,8 +22,6 @@ interface Member {
   readonly convert: Convert;
 }
 
-const isRecord = (value: unknown): value is Fields =>
-  typeof value === "object" && Object.prototype.toString.call(value) === "[object Object]";
 const same: Convert = (value) => value;
 
 /** A class may call a field `id` where the contract's XML says "order-id". */

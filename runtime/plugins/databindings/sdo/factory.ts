@@ -1,6 +1,7 @@
 import type { NamedTypes } from "../../../internal/guest.js";
+import { isRecord } from "../../shared/records.js";
 import { faceOf, type DataObject } from "./data-object.js";
-import { isRecord, Node } from "./node.js";
+import { Node } from "./node.js";
 import { OPEN, shapeNamed, type DataObjectType, type Shape } from "./types.js";
 
 /** Makes DataObjects. A type is named "Order", or "{urn:shop}Order" where two namespaces have one. */

@@ -7,9 +7,10 @@ import {
   type NamedTypes,
 } from "../../../internal/guest.js";
 import { opposite, parameterAt, type Direction, type Lens } from "../../shared/lens.js";
+import { isRecord } from "../../shared/records.js";
 import { DataObject, faceOf } from "./data-object.js";
 import type { TypeScope } from "./factory.js";
-import { CONTENT, isRecord, load, toPlain } from "./node.js";
+import { CONTENT, load, toPlain } from "./node.js";
 import { label, unlabel } from "./plain-form.js";
 import { OPEN, Slot } from "./types.js";
 

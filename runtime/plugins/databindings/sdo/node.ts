@@ -1,13 +1,10 @@
 import { setField } from "../../../internal/guest.js";
+import { isRecord } from "../../shared/records.js";
 import { conform, describe } from "./conversions.js";
 import { OPEN, type Shape, type Slot } from "./types.js";
 
 /** A DataObject gives its node by this key, and a DataList its items. */
 export const CONTENT = Symbol("content");
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && Object.prototype.toString.call(value) === "[object Object]";
-}
 
 function unwrap(value: unknown): unknown {
   return typeof value === "object" && value !== null && CONTENT in value ? value[CONTENT] : value;

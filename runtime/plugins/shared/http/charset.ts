@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { markedEncoding } from "../marked-encoding.js";
 import { Refusal } from "./refusal.js";
 
 const CHARSET = /;\s*charset\s*=\s*"?([^\s";]+)/i;
@@ -10,10 +11,9 @@ export function mediaTypeOf(contentType = ""): string {
 }
 
 function charsetOf(bytes: Buffer, contentType: string): string {
-  const [first, second] = [bytes[0], bytes[1]];
-  if (first === 0xef && second === 0xbb) return "utf-8";
-  if (first === 0xff && second === 0xfe) return "utf-16le";
-  if (first === 0xfe && second === 0xff) return "utf-16be";
+  const marked = markedEncoding(bytes);
+  if (marked) return marked;
+  const first = bytes[0];
   const inXml = first === 0x3c ? XML_ENCODING.exec(bytes.toString("latin1", 0, 200))?.[1] : undefined;
   // A declaration that could be read a byte at a time is not in UTF-16, whatever it says.
   const label = CHARSET.exec(contentType)?.[1] ?? inXml?.replace(/^utf-16.*/i, "utf-8") ?? "utf-8";

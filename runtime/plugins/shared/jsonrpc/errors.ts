@@ -1,5 +1,6 @@
 import { failure, type ServiceRuntimeException } from "../../../spi.js";
-import { isFields, type Fields } from "./json.js";
+import type { Fields } from "../records.js";
+import { isFields } from "./json.js";
 
 export const PARSE_ERROR = -32700;
 export const INVALID_REQUEST = -32600;

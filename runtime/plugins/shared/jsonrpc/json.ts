@@ -8,13 +8,12 @@ import {
   type MessagePart,
   type Operation,
 } from "../../../spi.js";
+import type { Fields } from "../records.js";
 
 export const ANY: DataType = { kind: "any" };
 /** A batch, a request and its parameters. */
 const ENVELOPE_LEVELS = 3;
 const NO_ELEMENT = { namespace: "", name: "" };
-
-export type Fields = Record<string, unknown>;
 
 export const isFields = (data: unknown): data is Fields =>
   typeof data === "object" && data !== null && !Array.isArray(data);

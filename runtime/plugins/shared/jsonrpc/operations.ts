@@ -7,8 +7,9 @@ import {
   type Operation,
   type OperationOutline,
 } from "../../../spi.js";
+import type { Fields } from "../records.js";
 import { INVALID_PARAMS, METHOD_NOT_FOUND, RpcError } from "./errors.js";
-import { parameterType, type Fields, type Json } from "./json.js";
+import { parameterType, type Json } from "./json.js";
 
 /** Leaves out private names, those that every object has, and the runtime's own calls. */
 const isCallable = (name: string) => /^[\p{L}$][^\s.]*$/u.test(name) && !(name in Object.prototype);

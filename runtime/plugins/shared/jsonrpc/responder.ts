@@ -1,7 +1,8 @@
 import { isFailure, messageOf, type BoundEndpoint, type InvokeOptions, type Invoker } from "../../../spi.js";
 import { publicError } from "../public-error.js";
+import type { Fields } from "../records.js";
 import { applicationCode, INTERNAL_ERROR, INVALID_PARAMS, INVALID_REQUEST, RpcError } from "./errors.js";
-import { ANY, isFields, type Fields, type Json } from "./json.js";
+import { ANY, isFields, type Json } from "./json.js";
 import { methodNotFound, Operations } from "./operations.js";
 import { tuscanyError, withoutJavaClasses } from "./tuscany.js";
 

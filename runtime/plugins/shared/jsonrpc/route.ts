@@ -10,8 +10,9 @@ import {
   type StartContext,
 } from "../../../spi.js";
 import { Refusal, requireMethod } from "../http/refusal.js";
+import type { Fields } from "../records.js";
 import { INTERNAL_ERROR, INVALID_REQUEST, PARSE_ERROR, RpcError } from "./errors.js";
-import { Json, type Fields } from "./json.js";
+import { Json } from "./json.js";
 import { errorReply, Responder, type Caller } from "./responder.js";
 import { isTuscanyRequest, requestInQuery, serviceDescription, TUSCANY_TYPE } from "./tuscany.js";
 

@@ -1,8 +1,9 @@
 // Where the dialect of Apache Tuscany's 1.x clients differs from JSON-RPC 2.0.
 import type { OperationOutline } from "../../../spi.js";
 import { Refusal } from "../http/refusal.js";
+import type { Fields } from "../records.js";
 import { METHOD_NOT_FOUND, type RpcError } from "./errors.js";
-import { isFields, type Fields, type Json } from "./json.js";
+import { isFields, type Json } from "./json.js";
 
 export const TUSCANY_TYPE = { "content-type": "text/plain;charset=utf-8" };
 

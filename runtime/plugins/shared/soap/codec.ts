@@ -9,13 +9,12 @@ import {
   type NamedTypes,
   type QName,
 } from "../../../spi.js";
+import type { Fields } from "../records.js";
 import type { Contents } from "./envelope.js";
 import { placed, placedTypes } from "./placed-types.js";
 import { elementOf, type Message, type PortFault, type PortOperation } from "./port.js";
 import { VERSIONS } from "./versions.js";
 import { declaring, elementsOf, elementToValue, isSame, keyOf, quoted, valueToElement } from "./xml.js";
-
-type Fields = Record<string, unknown>;
 
 const BODY: QName = { namespace: "", name: "Body" };
 const OF_EVERY_ERROR = new Set(["name", "message", "stack", "cause", "component"]);

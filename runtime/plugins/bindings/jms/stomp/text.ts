@@ -4,16 +4,6 @@ import { failure } from "../../../../spi.js";
 
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
-function modified(unit: number): Buffer {
-  if (unit === 0) return Buffer.of(0xc0, 0x80);
-  return Buffer.of(0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f));
-}
-
-export function encodeText(text: string): Buffer {
-  const parts = text.split(/([\0\ud800-\udfff])/);
-  return Buffer.concat(parts.map((part, at) => (at % 2 ? modified(part.charCodeAt(0)) : Buffer.from(part))));
-}
-
 function unitOf(part: string): string {
   if (part.length === 2) return "\0";
   return String.fromCharCode(0xd000 | ((part.charCodeAt(1) & 0x3f) << 6) | (part.charCodeAt(2) & 0x3f));

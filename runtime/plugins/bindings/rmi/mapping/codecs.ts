@@ -7,6 +7,7 @@ import {
   setField,
   type MessageLimits,
 } from "../../../../spi.js";
+import { isRecord } from "../../../shared/records.js";
 import {
   arrayClass,
   descriptorOf,
@@ -207,9 +208,6 @@ export const setCodec = (item: Codec, className = "java.util.Set"): Codec =>
       return items && new Set(items);
     },
   );
-
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  Object.prototype.toString.call(value) === "[object Object]";
 
 export function mapCodec(key: Codec, item: Codec, as: "map" | "record", className = "java.util.Map"): Codec {
   const toJava = (value: unknown, place: Place) => {

@@ -1,4 +1,5 @@
 // The encodings of java.io.DataOutput.
+import { encodeModifiedUtf8 } from "../../../shared/modified-utf8.js";
 import { DamagedStream, type Primitive } from "./model.js";
 
 export interface PrimitiveFormat {
@@ -40,28 +41,7 @@ export function pack(descriptors: string, ...values: Primitive[]): Buffer {
   return Buffer.concat(parts);
 }
 
-/** Modified UTF-8: each UTF-16 unit on its own, and zero in two bytes. */
-export function encodeText(text: string): Buffer {
-  if (Buffer.byteLength(text) === text.length && !text.includes("\0")) return Buffer.from(text, "latin1");
-  const bytes = Buffer.alloc(text.length * 3);
-  let at = 0;
-  for (let index = 0; index < text.length; index++) {
-    const unit = text.charCodeAt(index);
-    if (unit > 0 && unit < 0x80) {
-      bytes[at++] = unit;
-      continue;
-    }
-    if (unit < 0x800) {
-      bytes[at++] = 0xc0 | (unit >> 6);
-    } else {
-      bytes[at++] = 0xe0 | (unit >> 12);
-      bytes[at++] = 0x80 | ((unit >> 6) & 0x3f);
-    }
-    bytes[at++] = 0x80 | (unit & 0x3f);
-  }
-  return bytes.subarray(0, at);
-}
-
+/** Modified UTF-8 as Java reads it: overlong forms pass, and the four-byte forms of plain UTF-8 do not. */
 export function decodeText(bytes: Buffer): string {
   if (bytes.every((byte) => byte < 0x80)) return bytes.toString("latin1");
   const units = Buffer.alloc(bytes.length * 2);
@@ -84,7 +64,7 @@ export function decodeText(bytes: Buffer): string {
 
 /** Text after its length, as `writeUTF` has it. */
 export function utf(text: string): Buffer {
-  const bytes = encodeText(text);
+  const bytes = encodeModifiedUtf8(text);
   const length = Buffer.alloc(2);
   length.writeUInt16BE(bytes.length);
   return Buffer.concat([length, bytes]);

@@ -1,6 +1,7 @@
 // Writes a Java object stream as RMI's own does: each class is followed by its codebase, which is null.
 import { messageTooLarge, type MessageLimits } from "../../../../spi.js";
-import { encodeText, pack, primitiveFormat, utf } from "./bytes.js";
+import { encodeModifiedUtf8 } from "../../../shared/modified-utf8.js";
+import { pack, primitiveFormat, utf } from "./bytes.js";
 import {
   FIRST_HANDLE,
   FLAG,
@@ -95,7 +96,7 @@ export class ObjectWriter {
   }
 
   private string(text: string): void {
-    const bytes = encodeText(text);
+    const bytes = encodeModifiedUtf8(text);
     const isLong = bytes.length > 0xffff;
     this.handles++;
     this.tag(isLong ? TAG.longString : TAG.string);
