@@ -44,7 +44,7 @@ export function checkReferences(text: string, offset: number): void {
 /** Decodes once, so that `&amp;lt;` gives `&lt;`. */
 export function decodeReferences(text: string): string {
   if (!text.includes("&")) return text;
-  // Splitting is several times faster than a callback for each match, and CDATA arrives as a run of these.
+  // Splitting is several times faster than a callback for each match.
   return text
     .split("&amp;")
     .map((piece) => (piece.includes("&") ? decodeEach(piece) : piece))

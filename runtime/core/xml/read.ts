@@ -7,14 +7,13 @@ import { XmlFault } from "./fault.js";
 import { Locator } from "./locator.js";
 import { NodeBudget } from "./node-budget.js";
 import { Scope, XML_NAMESPACE } from "./scope.js";
-import { checkWellFormed, type CheckedXml, type XmlLimits } from "./well-formed.js";
+import { checkWellFormed, type ScannedElement, type XmlLimits } from "./well-formed.js";
 
 // Its CommonJS build is one file, and loads much faster than its ES modules.
 const { XMLParser } = createRequire(import.meta.url)("fast-xml-parser") as typeof FastXmlParser;
 
 /** Goes before every name, since the parser refuses or renames ones such as `constructor`. */
 const MARK = "@";
-const TEXT = "#text";
 const ATTRIBUTES = ":@";
 /** Written once, a namespace is copied into the key of every attribute that has it. */
 const MAX_NAMESPACE_LENGTH = 512;
@@ -26,7 +25,6 @@ const parser = new XMLParser({
   ignoreAttributes: false,
   attributeNamePrefix: MARK,
   transformTagName: (name) => (name.startsWith(MARK) ? name : MARK + name),
-  parseTagValue: false,
   trimValues: false,
   processEntities: false,
   maxNestedTags: Infinity,
@@ -53,9 +51,9 @@ export function readXml(
   const text = written.replace(/\r\n?/g, "\n");
   const locator = new Locator(text, file);
   try {
-    const { markup, startTags } = checkWellFormed(text, limits, budget);
+    const { markup, elements } = checkWellFormed(text, limits, budget);
     const [root] = parser.parse(markup) as [ParsedNode];
-    return new TreeBuilder(startTags, locator).element(root, Scope.OUTERMOST);
+    return new TreeBuilder(elements, locator).element(root, Scope.OUTERMOST);
   } catch (error) {
     if (!(error instanceof XmlFault)) throw error;
     throw new XmlError(locator.locate(error.offset), error.message, error.remedy);
@@ -70,12 +68,12 @@ class TreeBuilder {
   private built = 0;
 
   constructor(
-    private readonly startTags: CheckedXml["startTags"],
+    private readonly scanned: readonly ScannedElement[],
     private readonly locator: Locator,
   ) {}
 
   element(node: ParsedNode, outer: Scope): XmlElement {
-    const [start, end] = this.startTags[this.built++] as [number, number];
+    const { start, end, textAtEnd } = this.scanned[this.built++] as ScannedElement;
     const location = this.locator.locate(start);
     const textLocation = this.locator.locate(end);
     const tag = Object.keys(node).find((key) => key !== ATTRIBUTES) as string;
@@ -89,9 +87,13 @@ class TreeBuilder {
     const [prefix, name] = splitName(tag.slice(MARK.length));
     const namespace = namespaceOf(prefix, scope, start);
     const attributes = expandAttributes(written, scope, start);
-    const content = (node[tag] as ParsedNode[]).map((child) =>
-      TEXT in child ? decodeReferences(child[TEXT] as string) : this.element(child, scope),
-    );
+    const content: (XmlElement | string)[] = [];
+    for (const child of node[tag] as ParsedNode[]) {
+      const { textBefore } = this.scanned[this.built] as ScannedElement;
+      if (textBefore !== "") content.push(textBefore);
+      content.push(this.element(child, scope));
+    }
+    if (textAtEnd !== "") content.push(textAtEnd);
     return {
       namespace,
       name,

@@ -1,15 +1,25 @@
 import type { Limits } from "../limits/limits.js";
-import { checkCharacters, checkReferences } from "./characters.js";
+import { checkCharacters, checkReferences, decodeReferences } from "./characters.js";
 import { XmlFault } from "./fault.js";
 import type { NodeBudget } from "./node-budget.js";
 
 export type XmlLimits = Pick<Limits, "xmlSize" | "xmlNesting">;
 
+/** What the parser is not asked for: an element's place in the document, and the text around its tags. */
+export interface ScannedElement {
+  /** Where its start tag begins and ends. */
+  readonly start: number;
+  readonly end: number;
+  /** The text just before its start tag, and just before its end tag, decoded. */
+  readonly textBefore: string;
+  textAtEnd: string;
+}
+
 export interface CheckedXml {
-  /** The tags, and each run of text as one CDATA section whose references are still to be decoded. */
+  /** The tags alone. */
   readonly markup: string;
-  /** Where each start tag begins and ends in the original text, in document order. */
-  readonly startTags: readonly (readonly [number, number])[];
+  /** In document order. */
+  readonly elements: readonly ScannedElement[];
 }
 
 const START =
@@ -23,7 +33,7 @@ const QUOTED = /"[^"]*"|'[^']*'/y;
 const DECLARATION =
   /<\?xml\s+version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[\w.-]+\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?\s*\?>/y;
 
-/** Applies the well-formedness rules, most of which fast-xml-parser lets pass. Throws XmlFault. */
+/** Applies the well-formedness rules, most of which fast-xml-parser and its validator let pass. Throws XmlFault. */
 export function checkWellFormed(text: string, limits: XmlLimits, budget: NodeBudget): CheckedXml {
   checkCharacters(text);
   return new Scanner(text, limits, budget).scan();
@@ -33,9 +43,9 @@ class Scanner {
   private at = 0;
   private hasDoctype = false;
   private pendingText = "";
-  private readonly open: { readonly name: string; readonly offset: number }[] = [];
+  private readonly open: { readonly name: string; readonly element: ScannedElement }[] = [];
   private readonly markup: string[] = [];
-  private readonly startTags: [number, number][] = [];
+  private readonly elements: ScannedElement[] = [];
 
   constructor(
     private readonly text: string,
@@ -58,15 +68,19 @@ class Scanner {
     }
     const unclosed = this.open.at(-1);
     if (unclosed)
-      throw new XmlFault(unclosed.offset, `<${unclosed.name}> is never closed.`, `Add </${unclosed.name}>.`);
-    if (this.startTags.length === 0) throw new XmlFault(0, "The file has no root element.", "Add one.");
-    return { markup: this.markup.join(""), startTags: this.startTags };
+      throw new XmlFault(
+        unclosed.element.start,
+        `<${unclosed.name}> is never closed.`,
+        `Add </${unclosed.name}>.`,
+      );
+    if (this.elements.length === 0) throw new XmlFault(0, "The file has no root element.", "Add one.");
+    return { markup: this.markup.join(""), elements: this.elements };
   }
 
   private startTag(start: number): void {
     const name = this.take(NAME);
     if (name === "") throw new XmlFault(start, 'This "<" starts no tag.', 'Write "&lt;", or use CDATA.');
-    if (this.open.length === 0 && this.startTags.length > 0)
+    if (this.open.length === 0 && this.elements.length > 0)
       throw new XmlFault(start, `<${name}> is a second root element.`, "Move it inside the first.");
     if (this.open.length >= this.limits.xmlNesting) {
       const message = `Elements nest deeper than the limit of ${this.limits.xmlNesting}.`;
@@ -74,13 +88,11 @@ class Scanner {
     }
     this.budget.spend(this.at);
     const attributes = new Set<string>();
+    let hasContent: boolean;
     for (;;) {
       const isSpaced = this.take(SPACE) !== "";
-      if (this.skip("/>")) break;
-      if (this.skip(">")) {
-        this.open.push({ name, offset: start });
-        break;
-      }
+      hasContent = this.skip(">");
+      if (hasContent || this.skip("/>")) break;
       const attribute = isSpaced ? this.take(NAME) : "";
       if (attribute === "") {
         const remedy = 'Put a space before each attribute, and end the tag with ">" or "/>".';
@@ -91,8 +103,10 @@ class Scanner {
       attributes.add(attribute);
       this.attributeValue(attribute);
     }
-    this.startTags.push([start, this.at]);
-    this.emitTag(start);
+    const element = { start, end: this.at, textBefore: this.takeText(), textAtEnd: "" };
+    this.elements.push(element);
+    if (hasContent) this.open.push({ name, element });
+    this.markup.push(this.text.slice(start, this.at));
   }
 
   private attributeValue(name: string): void {
@@ -116,11 +130,12 @@ class Scanner {
     const opened = this.open.pop();
     if (opened === undefined) throw new XmlFault(start, `</${name}> closes nothing.`, "Remove it.");
     if (opened.name !== name) {
-      const line = this.text.slice(0, opened.offset).split("\n").length;
+      const line = this.text.slice(0, opened.element.start).split("\n").length;
       const message = `</${name}> does not match <${opened.name}> of line ${line}.`;
       throw new XmlFault(start, message, `Close <${opened.name}> first.`);
     }
-    this.emitTag(start);
+    opened.element.textAtEnd = this.takeText();
+    this.markup.push(this.text.slice(start, this.at));
   }
 
   private characterData(start: number): void {
@@ -135,12 +150,12 @@ class Scanner {
     if (data.includes("]]>"))
       throw new XmlFault(start + data.indexOf("]]>"), 'This "]]>" closes no CDATA.', 'Write "]]&gt;".');
     checkReferences(data, start);
-    this.pendingText += data;
+    this.pendingText += decodeReferences(data);
   }
 
   private cdata(start: number): void {
     if (this.open.length === 0) throw outsideRoot(start);
-    this.pendingText += this.takeUntil("]]>", "CDATA section", start).replaceAll("&", "&amp;");
+    this.pendingText += this.takeUntil("]]>", "CDATA section", start);
   }
 
   private comment(start: number): void {
@@ -161,7 +176,7 @@ class Scanner {
   }
 
   private doctype(start: number): void {
-    if (this.hasDoctype || this.startTags.length > 0)
+    if (this.hasDoctype || this.elements.length > 0)
       throw new XmlFault(start, "A DOCTYPE can come only once, before the root element.", "Remove it.");
     this.hasDoctype = true;
     for (let isInSubset = false; isInSubset || !this.skip(">");) {
@@ -179,12 +194,10 @@ class Scanner {
     }
   }
 
-  private emitTag(start: number): void {
-    // The parser takes CDATA in one slice, but gathers plain text a character at a time.
-    if (this.pendingText !== "")
-      this.markup.push(`<![CDATA[${this.pendingText.replaceAll("]]>", "]]&gt;")}]]>`);
+  private takeText(): string {
+    const text = this.pendingText;
     this.pendingText = "";
-    this.markup.push(this.text.slice(start, this.at));
+    return text;
   }
 
   private skip(expected: string): boolean {
