@@ -1,6 +1,6 @@
 // The layers of the source. Type imports count like any other. docs/architecture.md gives the reasons.
 
-/** The folders of runtime/core, lowest first. Each may import only those before it. */
+// Folders, lowest first.
 const CORE_ORDER = [
   "util",
   "monitor",
@@ -20,7 +20,8 @@ const CORE_ORDER = [
   "domain",
 ];
 
-const coreFolders = (names) => `^runtime/core/(${names.join("|")})/`;
+const TOOL_ORDER = ["diagram", "measurement", "typings", "console", "cli"];
+const IMPLEMENTATIONS_SHARED_ORDER = ["sandbox", "javascript", "classes"];
 
 const OWN = "^(runtime|implementations)/";
 const CORE = "^runtime/core/";
@@ -41,6 +42,27 @@ const only = (name, comment, from, allowed) => ({
   from,
   to: { path: OWN, pathNot: allowed },
 });
+
+/** Within `parent`, each folder imports only those before it in `order`, and nothing imports one that is not listed. */
+function ordered(label, parent, order) {
+  const folders = (names) => `${parent}(${names.join("|")})/`;
+  return [
+    ...order.slice(0, -1).map((folder, index) => ({
+      name: `${label}-order-${folder}`,
+      comment: "A folder imports only those before it in the order that .dependency-cruiser.js gives.",
+      severity: "error",
+      from: { path: folders([folder]) },
+      to: { path: folders(order.slice(index + 1)) },
+    })),
+    {
+      name: `${label}-unlisted`,
+      comment: "Give the folder a place in the order that .dependency-cruiser.js gives.",
+      severity: "error",
+      from: {},
+      to: { path: parent, pathNot: folders(order) },
+    },
+  ];
+}
 
 export default {
   forbidden: [
@@ -66,21 +88,10 @@ export default {
       from: {},
       to: { couldNotResolve: true },
     },
-    ...CORE_ORDER.map((folder, index) =>
-      only(
-        `core-order-${folder}`,
-        "A folder of the core imports only the folders before it in CORE_ORDER.",
-        { path: coreFolders([folder]) },
-        coreFolders(CORE_ORDER.slice(0, index + 1)),
-      ),
-    ),
-    {
-      name: "core-folder-has-a-place",
-      comment: "Put the file in a folder that CORE_ORDER lists.",
-      severity: "error",
-      from: {},
-      to: { path: CORE, pathNot: coreFolders(CORE_ORDER) },
-    },
+    only("core", "The core imports nothing outside itself.", { path: CORE }, [CORE]),
+    ...ordered("core", CORE, CORE_ORDER),
+    ...ordered("tools", TOOLS, TOOL_ORDER),
+    ...ordered("shared", IMPLEMENTATIONS_SHARED, IMPLEMENTATIONS_SHARED_ORDER),
     only("spi", "The SPI and runtime/internal show the core alone.", { path: [SPI, INTERNAL] }, [
       CORE,
       INTERNAL,

@@ -8,19 +8,28 @@ import { expect, test } from "vitest";
 import config from "../.dependency-cruiser.js";
 import { ROOT } from "./support/child.js";
 
-const CORE_FOLDERS = config.forbidden.flatMap(({ name }) => /^core-order-(.*)/.exec(name)?.[1] ?? []);
+/** An import from each folder of an order to the one above it, and one to a folder that it does not list. */
+function climbing(label, parent, top) {
+  const lower = config.forbidden.flatMap(({ name }) => name.split(`${label}-order-`)[1] ?? []);
+  return [
+    ...lower.map((folder, index) => [
+      `${label}-order-${folder}`,
+      `${parent}/${folder}/up`,
+      `${parent}/${lower[index + 1] ?? top}/a`,
+    ]),
+    [`${label}-unlisted`, `${parent}/${top}/up`, `${parent}/unlisted/a`],
+  ];
+}
 
 /** The rule, the file that imports, and the file that it may not import. */
 const FORBIDDEN = [
-  ...CORE_FOLDERS.map((folder, index) => [
-    `core-order-${folder}`,
-    `runtime/core/${folder}/up`,
-    index + 1 < CORE_FOLDERS.length ? `runtime/core/${CORE_FOLDERS[index + 1]}/a` : "runtime/spi",
-  ]),
-  ["core-order-domain", "runtime/core/domain/up", "runtime/plugins/bindings/ws/a"],
-  ["core-order-domain", "runtime/core/domain/up", "runtime/tools/cli/a"],
-  ["core-order-domain", "runtime/core/domain/up", "implementations/script/a"],
-  ["core-folder-has-a-place", "runtime/tools/console/b", "runtime/core/unlisted/a"],
+  ...climbing("core", "runtime/core", "domain"),
+  ...climbing("tools", "runtime/tools", "cli"),
+  ...climbing("shared", "implementations/shared", "classes"),
+  ["core", "runtime/core/domain/up", "runtime/spi"],
+  ["core", "runtime/core/domain/up", "runtime/plugins/bindings/ws/a"],
+  ["core", "runtime/core/domain/up", "runtime/tools/cli/a"],
+  ["core", "runtime/core/domain/up", "implementations/script/a"],
   ["spi", "runtime/internal/b", "runtime/plugins/shared/a"],
   ["api", "runtime/api/b", "runtime/plugins/bindings/ws/a"],
   ["tool", "runtime/tools/console/b", "implementations/script/a"],
@@ -79,15 +88,15 @@ test("circles of files and of folders are refused, as is an import that leads no
   const imports = [
     ["cli/a", "cli/b"],
     ["cli/b", "cli/a"],
-    ["console/a", "diagram/b"],
-    ["diagram/a", "console/b"],
+    ["console/x/a", "console/y/b"],
+    ["console/y/a", "console/x/b"],
     ["typings/a", "typings/gone"],
   ];
   const found = await violationsOf(
     imports.map((pair) => pair.map(at)),
     [at("typings/gone")],
   );
-  expect(
-    new Set(found.map(([rule, from]) => `${rule} ${from.split("/")[2].replace("diagram", "console")}`)),
-  ).toEqual(new Set(["no-file-circle cli", "no-folder-circle console", "no-unresolved-import typings"]));
+  expect(new Set(found.map(([rule, from]) => `${rule} ${from.split("/")[2]}`))).toEqual(
+    new Set(["no-file-circle cli", "no-folder-circle console", "no-unresolved-import typings"]),
+  );
 });

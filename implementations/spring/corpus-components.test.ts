@@ -1,4 +1,4 @@
-// Runs Tuscany's Spring components. Their classes are Java, so each gets a stand-in that tells what it was given.
+// Runs Tuscany's Spring components. Their classes are Java, so each gets a substitute that tells what it was given.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { expect, test } from "vitest";
@@ -24,7 +24,7 @@ function springComponents() {
   );
 }
 
-const standIn = (className, fields) => `
+const substitute = (className, fields) => `
   import { made } from "${"../".repeat(className.split(".").length - 1)}made.js";
   export default class {
     ${fields.map((name) => `${name};`).join(" ")}
@@ -67,7 +67,7 @@ test.skipIf(!corpus)(
       ).length;
       const fields = all(context, /<property name="(.*?)"/g);
       for (const name of all(context, /\sclass="(.*?)"/g))
-        files[`${name.replaceAll(".", "/")}.ts`] = standIn(name, fields);
+        files[`${name.replaceAll(".", "/")}.ts`] = substitute(name, fields);
 
       const given = [
         ...references.map((name) => `<reference name="${name}" target="${name}"/>`),

@@ -5,7 +5,7 @@ import { GuestOutput } from "../../shared/sandbox/output.js";
 import { distribution, moduleCappedAt } from "./distribution.js";
 import * as protocol from "./realm/protocol.js";
 import type { CreateEngine, Engine, EntryPoint, Fault } from "./realm/protocol.js";
-import { memorySizeOf, restoreImage } from "./snapshot/image.js";
+import { memorySizeOf, restoreImage } from "./memory-image.js";
 
 const STANDARD_LIBRARY = "/lib/python314.zip";
 const GUEST_PACKAGE = "/lib/python3.14/site-packages/pienza";

@@ -5,7 +5,7 @@ import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { component, start } from "../../../../test/support/domain.js";
 import { cacheFolder } from "./cache-folder.js";
 import { SnapshotCache } from "./cache.js";
-import { captureImage, restoreImage } from "./image.js";
+import { captureImage, restoreImage } from "../memory-image.js";
 
 const CONTENT = Buffer.from("a snapshot");
 const isPosix = process.platform !== "win32";

@@ -1,7 +1,7 @@
 import { distribution } from "../distribution.js";
 import { Interpreter, type InterpreterEnvironment } from "../interpreter.js";
 import { SnapshotCache } from "./cache.js";
-import { captureImage } from "./image.js";
+import { captureImage } from "../memory-image.js";
 
 /** Lets a thread's components share one build. It stays only if the cache could not take it. */
 let unsaved: Promise<Buffer> | undefined;
