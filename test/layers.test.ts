@@ -42,6 +42,11 @@ const FORBIDDEN = [
   ["implementation", "implementations/spring/b", "implementations/script/a"],
   ["implementation", "implementations/spring/b", "runtime/plugins/hosts/http/a"],
   ["implementation", "implementations/spring/b", "runtime/core/util/a"],
+  [
+    "quickjs-behind-its-interface",
+    "implementations/shared/javascript/b",
+    "implementations/shared/javascript/engine/a",
+  ],
   ["plugins-shared", "runtime/plugins/shared/b", "runtime/plugins/hosts/http/a"],
   ["implementations-shared", "implementations/shared/b", "implementations/script/a"],
 ];
