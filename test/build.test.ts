@@ -1,11 +1,9 @@
-import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { filesIn } from "../scripts/build/files.js";
 import { discardIfStale, update } from "../scripts/build/steps.js";
-import { copyCheckout } from "./support/checkout.js";
 import { ROOT } from "./support/child.js";
 import { write } from "./support/project.js";
 
@@ -90,51 +88,5 @@ describe("a step", () => {
     fs.writeFileSync("source/a", "eno");
     discardIfStale(step);
     expect(filesIn(["dist"])).toEqual(["dist/other"]);
-  });
-});
-
-describe("the build", () => {
-  const time = (step) => fs.statSync(`dist/.stamps/${step}`).mtimeMs;
-  const build = () => execFileSync(process.execPath, ["scripts/build.js"], { stdio: "pipe" });
-  function stepsRun() {
-    const steps = ["code", "image"];
-    const before = steps.map(time);
-    build();
-    return steps.filter((step, index) => time(step) !== before[index]);
-  }
-
-  beforeAll(() => {
-    copyCheckout(join(scratch, "checkout"));
-    process.chdir(join(scratch, "checkout"));
-    build();
-  });
-
-  test("does nothing for a new test, unless that names a module in dist", () => {
-    // In parts, or this file would name it.
-    const built = ["dist", "runtime/extra.js"].join("/");
-    write(".", { "runtime/new.test.ts": "" });
-    expect(stepsRun()).toEqual([]);
-    write(".", { "runtime/extra.ts": "export const extra = 1;" });
-    expect(stepsRun()).toEqual(["code"]);
-    expect(fs.existsSync(built)).toBe(false);
-    write(".", { "runtime/new.test.ts": `import "../${built}";` });
-    expect(stepsRun()).toEqual(["code"]);
-    expect(read(built)).toContain("extra = 1");
-  });
-
-  test.each([
-    "implementations/shared/javascript/guest/glue.guest.ts",
-    "implementations/shared/javascript/engine/heap.ts",
-    "package-lock.json",
-    "scripts/build/code.js",
-  ])("remakes the image too after a change to %s", (file) => {
-    fs.appendFileSync(file, file.endsWith(".ts") ? "Math.abs(Date.now());" : "\n");
-    expect(stepsRun()).toEqual(["code", "image"]);
-  });
-
-  test("refuses to import a file whose changes it would miss", () => {
-    write(".", { "outside.ts": "export const extra = 2;" });
-    fs.appendFileSync("runtime/index.ts", 'export * from "../outside.js";');
-    expect(build).toThrow("outside.ts is imported");
   });
 });

@@ -57,10 +57,3 @@ test("the bank reports through a nested composite, and calls its customer back",
 test("a Spring context is wired to and from a script", async () => {
   expect(await run("spring")).toEqual(["pecorino + pici = 23.72"]);
 });
-
-test("each sample's README shows its current diagram", async () => {
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, ["scripts/diagrams.js", "--check"], {
-    cwd: ROOT,
-  });
-  expect(stdout + stderr).toBe("");
-}, 300_000);

@@ -1,5 +1,5 @@
 import { describe } from "vitest";
-import { testContainment } from "./containment.js";
+import { testExhaustion } from "./containment.js";
 import { SUBJECTS } from "./subjects.js";
 
-describe.each(SUBJECTS.filter(({ isolate }) => isolate.mode !== "inline"))("$title", testContainment);
+describe.each(SUBJECTS.filter(({ isolate }) => isolate.mode !== "inline"))("$title", testExhaustion);

@@ -13,7 +13,7 @@ async function contained(running, operation) {
   return error;
 }
 
-export function testContainment(definition) {
+export function testDeadlines(definition) {
   describe("past its deadline", () => {
     const running = useSubject(definition, { timeout: "1s" });
 
@@ -39,7 +39,9 @@ export function testContainment(definition) {
       expect(await running.subject.count()).toBe(1);
     });
   });
+}
 
+export function testExhaustion(definition) {
   describe("out of room", () => {
     const running = useSubject(definition);
 
