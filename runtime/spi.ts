@@ -107,6 +107,7 @@ export type {
   InterceptorFactory,
   InterceptorSpec,
 } from "./core/wire/calls/interceptor.js";
+export type { CallKind, Control } from "./core/wire/calls/call-kind.js";
 export type { Headers } from "./core/wire/calls/headers.js";
 export type { Call } from "./core/wire/calls/invocation.js";
 export { serviceProxy } from "./core/wire/calls/service-proxy.js";

@@ -55,6 +55,68 @@ test("a service's binding is told where it is, and its calls reach the component
   expect(await rejection(invoker.invoke("echo", [7]))).toMatchObject({ code: "CLOSED" });
 });
 
+test("what a binding gives as an operation is never taken for a frame of the protocol", async () => {
+  let invoker, callbacks;
+  const binding = {
+    serve: async (service) => ((invoker = service), { close() {} }),
+    connect: async (_, given) => ((callbacks = given), { invoke() {}, close() {} }),
+  };
+  await start([server(), client("<callback/>")], FILES, using(binding));
+  for (const operation of [
+    { kind: "result" },
+    { kind: "endRequest" },
+    { kind: "endConversation" },
+    7,
+    null,
+  ]) {
+    expect((await rejection(invoker.invoke(operation, [1]))).code).toBe("BAD_VALUE");
+    expect((await rejection(callbacks.invoke(operation, [1], {}))).code).toBe("BAD_VALUE");
+  }
+  expect(await invoker.invoke("echo", [7])).toBe(7);
+});
+
+test.each([
+  ["without an interface carries the end of a conversation", "", [1, 2, 1], 0],
+  ["with an interface says that it cannot", '<interface.java interface="Count"/>', [1, 2, 3], 1],
+])("a binding %s", async (_, declared, counts, notices) => {
+  let invoker;
+  const binding = {
+    serve: async (service) => ((invoker = service), { close() {} }),
+    connect: async () => ({
+      invoke: ({ operation, args, headers }) =>
+        invoker.invoke(operation, args, { conversation: headers.conversation }),
+      close() {},
+    }),
+  };
+  const ofClass = (name, body) =>
+    `<component name="${name}"><p:implementation.ts module="c.ts" export="${name}"/>${body}</component>`;
+  const files = {
+    "Count.ts": "export interface Count { next(): number }",
+    "c.ts": `import { Context, Reference, Scope } from "pienza";
+      @Scope("CONVERSATION") export class Counter { n = 0; next() { return ++this.n; } }
+      export class Caller {
+        @Reference far; @Context context;
+        async run() {
+          const reference = this.context.cast(this.far);
+          reference.setConversationID("mine");
+          const before = [await this.far.next(), await this.far.next()];
+          await reference.getConversation().end();
+          return [...before, await this.far.next()];
+        }
+      }`,
+  };
+  const { service, logs } = await start(
+    [
+      ofClass("Counter", `<service name="Counter">${BINDING}</service>`),
+      ofClass("Caller", `<reference name="far" requires="conversational">${declared}${BINDING}</reference>`),
+    ],
+    files,
+    using(binding),
+  );
+  expect(await service("Caller").run()).toEqual(counts);
+  expect(logs.filter(({ text }) => text.includes("until it expires"))).toHaveLength(notices);
+});
+
 test("bindings drain while components still answer, and their one host closes after them", async () => {
   const events = [];
   const binding = {

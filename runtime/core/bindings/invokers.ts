@@ -1,4 +1,5 @@
 import type { Endpoint, ServiceBinding } from "../assembly/assembly.js";
+import { failure } from "../errors/exceptions.js";
 import type { CallbackInvoker, InvokeOptions, Invoker } from "../extensions/binding-parts.js";
 import type { Implementation } from "../extensions/implementation-type.js";
 import type { Parent } from "../isolates/serving/call-stack.js";
@@ -9,6 +10,9 @@ import type { Exit } from "./exit.js";
 
 const FROM_OUTSIDE: CallHeaders = { isFromOutside: true };
 const ENDS_CONVERSATION = labelOf(END_CONVERSATION);
+
+/** A binding may pass on whatever its peer sent, and an object must never be taken for a control call. */
+const refuseName = () => Promise.reject(failure("BAD_VALUE", "The name of an operation must be a string."));
 
 /** Makes a call that came from outside. It starts a chain of its own, unless it has a `parent`. */
 export type Entrance = (
@@ -46,6 +50,7 @@ export function serviceInvoker(
   });
   const needsHeaders = isConversational || endpoint.exchange?.headers !== undefined;
   const invoke: Invoker["invoke"] = (operation, args, options) => {
+    if (typeof operation !== "string") return refuseName();
     const headers = options !== undefined || needsHeaders ? headersOf(options ?? {}) : FROM_OUTSIDE;
     const isLast = endpoint.exchange?.conversation?.endingOperations.includes(operation);
     // A peer's binding sends the end of a conversation under its label.
@@ -60,6 +65,7 @@ export function callbackInvoker(client: Endpoint, exit: Exit, open: OpenEntrance
   let enter: Entrance | undefined;
   return {
     invoke(operation, args, to) {
+      if (typeof operation !== "string") return refuseName();
       const { thread, conversation, call } = Object(to) as Record<string, unknown>;
       const parent = exit.callOf(call);
       const headers = {

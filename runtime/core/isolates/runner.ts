@@ -38,7 +38,7 @@ export interface Instance {
   invoke(call: Call): void;
   /** With `keepsRequests`: the outside call that began `call.chain` has been answered. It may never come. */
   endRequest?(call: Call): void;
-  /** A client has ended the conversation that the `conversation` header names. It may never come. */
+  /** A client has ended the conversation that the header names. Without this method, `invoke` gets the call, and may refuse it. */
   endConversation?(call: Call): void;
   /** Runs the user's clean-up, after the last call. */
   stop?(call: Call): void;

@@ -1,3 +1,5 @@
+import { isPlainObject } from "../../core/util/objects.js";
+
 // JSON for every value that can cross a wire. What JSON has no form for is an object with one key, its tag.
 
 const UNDEFINED = "$undefined";
@@ -6,13 +8,10 @@ const OBJECT = "$object";
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 const isPair = (value: unknown) => Array.isArray(value) && value.length === 2;
-const isJsonObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
-
 /** Each tag's reader, which gives undefined for a malformed body, and an example of a good one. */
 const TAGS = new Map<string, readonly [read: (body: unknown) => unknown, example: string]>([
   [UNDEFINED, [() => undefined, "true"]],
-  [OBJECT, [(body) => (isJsonObject(body) ? reviveFields(body) : undefined), '{"$set":1}']],
+  [OBJECT, [(body) => (isPlainObject(body) ? reviveFields(body) : undefined), '{"$set":1}']],
   [
     "$bigint",
     [(body) => (typeof body === "string" && /^-?\d+$/.test(body) ? BigInt(body) : undefined), '"12"'],
@@ -75,7 +74,7 @@ function reviveFields(record: Record<string, unknown>): Record<string, unknown> 
 
 function revive(parsed: unknown): unknown {
   if (Array.isArray(parsed)) return parsed.map(revive);
-  if (!isJsonObject(parsed)) return parsed;
+  if (!isPlainObject(parsed)) return parsed;
   const tag = tagOf(parsed) ?? "";
   const [read, example = ""] = TAGS.get(tag) ?? [];
   if (read === undefined) return reviveFields(parsed);

@@ -11,7 +11,15 @@ import { setField } from "../../wire/codec/values.js";
 import type { Allowance } from "./allowance.js";
 import { layoutOf } from "./layout.js";
 import { expected, mapItems, within } from "./mismatch.js";
-import { checkLength, fieldOf, isRecord, itemsOf, OPEN_RECORD, unknownField, type Fields } from "./shapes.js";
+import {
+  checkLength,
+  fieldOf,
+  isUnboxedRecord,
+  itemsOf,
+  OPEN_RECORD,
+  unknownField,
+  type Fields,
+} from "./shapes.js";
 import { Chooser, type UnionType } from "./unions.js";
 
 export type Special = Extract<DataType, { kind: "set" | "map" | "enum" }>;
@@ -37,11 +45,11 @@ export abstract class JsonWalk {
     this.allowance.spend(1);
     switch (type.kind) {
       case "record":
-        return isRecord(value) ? this.record(value, type) : expected("a record", value);
+        return isUnboxedRecord(value) ? this.record(value, type) : expected("a record", value);
       case "any":
         if (value === null || value === undefined) return null;
         if (Array.isArray(value)) return this.items(value, ANY);
-        return isRecord(value) ? this.record(value, OPEN_RECORD) : this.untyped(value);
+        return isUnboxedRecord(value) ? this.record(value, OPEN_RECORD) : this.untyped(value);
       case "null":
       case "nullable":
         if (value === null || value === undefined) return null;

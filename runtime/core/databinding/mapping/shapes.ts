@@ -7,7 +7,8 @@ export type Fields = Record<string, unknown>;
 
 export const OPEN_RECORD: RecordType = { kind: "record", fields: [], rest: ANY };
 
-export function isRecord(value: unknown): value is Fields {
+/** Not the box around a double, a decimal or a precise date. */
+export function isUnboxedRecord(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
   if (Object.getPrototypeOf(value) === Object.prototype) return true;
   const isBox = value instanceof Double || value instanceof Decimal || value instanceof PreciseDate;
@@ -31,7 +32,7 @@ export function checkLength<Item>(items: readonly Item[], types: readonly DataTy
 /** Python and Ruby give a record for a map whose keys are all strings. */
 export function entriesOf(value: unknown): [unknown, unknown][] {
   if (value instanceof Map) return [...(value as Map<unknown, unknown>)];
-  return isRecord(value) ? Object.entries(value) : expected("a map", value);
+  return isUnboxedRecord(value) ? Object.entries(value) : expected("a map", value);
 }
 
 export function unknownField({ fields }: RecordType): never {

@@ -3,7 +3,7 @@ import type { Allowance } from "./allowance.js";
 import { describe, expected, refuse, within } from "./mismatch.js";
 import { isAttributeKey, isName, XMLNS } from "./names.js";
 import { mayBind } from "./prefix-scope.js";
-import { isRecord, type Fields } from "./shapes.js";
+import { isUnboxedRecord, type Fields } from "./shapes.js";
 import type { Sink } from "./sink.js";
 
 const NO_ATTRIBUTES = {};
@@ -11,10 +11,10 @@ const NO_CHILDREN: never[] = [];
 
 /** Checks one level of a tree that a component made, in which all but the name may be left out. */
 export function asElement(given: unknown): ElementNode {
-  const { name, namespace, attributes, children, prefixes } = isRecord(given) ? given : ({} as Fields);
+  const { name, namespace, attributes, children, prefixes } = isUnboxedRecord(given) ? given : ({} as Fields);
   if (typeof name !== "string")
     return expected("an element: { name, namespace, attributes, children }", given);
-  if (typeof namespace === "string" && isRecord(attributes) && Array.isArray(children))
+  if (typeof namespace === "string" && isUnboxedRecord(attributes) && Array.isArray(children))
     return given as ElementNode;
   const whole = {
     name,
@@ -23,7 +23,11 @@ export function asElement(given: unknown): ElementNode {
     children: children ?? NO_CHILDREN,
     prefixes,
   };
-  if (typeof whole.namespace !== "string" || !isRecord(whole.attributes) || !Array.isArray(whole.children)) {
+  if (
+    typeof whole.namespace !== "string" ||
+    !isUnboxedRecord(whole.attributes) ||
+    !Array.isArray(whole.children)
+  ) {
     refuse("is no element. Its namespace must be a string, its attributes a record and its children a list.");
   }
   return whole as ElementNode;
@@ -38,7 +42,8 @@ export function attributeOf({ attributes }: ElementNode, key: string): string | 
 function checkPrefixes(prefixes: unknown): Record<string, string> | undefined {
   if (prefixes === undefined || prefixes === null) return undefined;
   const isFit = ([prefix, uri]: [string, unknown]) => typeof uri === "string" && mayBind(prefix, uri);
-  if (isRecord(prefixes) && Object.entries(prefixes).every(isFit)) return prefixes as Record<string, string>;
+  if (isUnboxedRecord(prefixes) && Object.entries(prefixes).every(isFit))
+    return prefixes as Record<string, string>;
   return refuse("has prefixes that XML does not allow. Give a namespace for each name.");
 }
 

@@ -26,7 +26,7 @@ import {
   checkLength,
   entriesOf,
   fieldOf,
-  isRecord,
+  isUnboxedRecord,
   itemsOf,
   notData,
   scalarTypeOf,
@@ -81,7 +81,7 @@ export class XmlWriter {
     const type = resolveType(declared, this.types);
     switch (type.kind) {
       case "record": {
-        if (isRecord(value)) this.record(value, type);
+        if (isUnboxedRecord(value)) this.record(value, type);
         else expected("a record", value);
         return;
       }
@@ -230,7 +230,7 @@ export class XmlWriter {
       sink.attribute(NIL, "true");
       return;
     }
-    if (isRecord(value)) {
+    if (isUnboxedRecord(value)) {
       this.untypedRecord(value);
       return;
     }

@@ -18,9 +18,8 @@ type Outcome = Promise<ErrorRecord | undefined>;
 type Step = (instance: Instance, call: Invocation) => void;
 
 const invoke: Step = (instance, call) => {
-  if (call.kind === "operation") instance.invoke(call);
-  else if (instance.endConversation) instance.endConversation(call);
-  else call.resolve(undefined);
+  if (call.kind === "endConversation" && instance.endConversation) instance.endConversation(call);
+  else instance.invoke(call);
 };
 const load: Step = (instance, call) => instance.load(call);
 const stop: Step = (instance, call) => (instance.stop ? instance.stop(call) : call.resolve(undefined));

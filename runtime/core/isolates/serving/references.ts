@@ -92,7 +92,11 @@ function callbackTarget(name: string, ports: readonly Port[], owner: ReferenceOw
         { component: owner.name },
       );
     }
-    const returnTo = { thread: Number(thread), node: textOf(node), replyTo: textOf(replyTo) };
+    const returnTo = {
+      thread: typeof thread === "number" ? thread : undefined,
+      node: textOf(node),
+      replyTo: textOf(replyTo),
+    };
     return [port, { ...awaitedBy(given), returnTo, conversation: textOf(conversation) }];
   };
   return {

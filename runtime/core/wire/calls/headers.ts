@@ -51,4 +51,4 @@ export type CallHeaders = NamedHeaders & {
 
 /** For built-in code that is handed a call through the SPI. */
 export const headersOf = (call: { readonly headers: Headers | undefined }): CallHeaders | undefined =>
-  call.headers as CallHeaders | undefined;
+  call.headers;

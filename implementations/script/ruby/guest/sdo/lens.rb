@@ -4,7 +4,7 @@ module Pienza
   module SDO
     # The `sdo` databinding: a record is a DataObject, a list of records an Array of them, and a simple value itself.
     class Lens < Pienza::Lens
-      # See runtime/databinding/sdo/plain-form.ts.
+      # See runtime/plugins/databindings/sdo/plain-form.ts.
       LABEL = "urn:pienza:sdo"
 
       Views.register("sdo", self)
