@@ -24,6 +24,8 @@ const unit = {
   maxWorkers: availableParallelism() + 1,
   // Every Node process would parse these certificates as it starts, and no test here leaves the machine.
   env: { NODE_EXTRA_CA_CERTS: "" },
+  // Most engines live for a few calls, which is too short for optimising them to pay.
+  execArgv: ["--wasm-tiering-budget=50000000"],
   projects: [
     { extends: true, test: { name: "alone", include: ALONE } },
     {

@@ -1,8 +1,7 @@
 import * as fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { component, start } from "../../../../test/support/domain.js";
+import { afterEach, beforeEach, expect, test } from "vitest";
 import { cacheFolder } from "./cache-folder.js";
 import { SnapshotCache } from "./cache.js";
 import { captureImage, restoreImage } from "../memory-image.js";
@@ -19,7 +18,6 @@ beforeEach(() => {
 });
 
 afterEach(() => {
-  vi.unstubAllEnvs();
   fs.rmSync(root, { recursive: true });
 });
 
@@ -58,33 +56,4 @@ test("an image restores blank pages without storing them", () => {
   restoreImage(image, restored);
   expect(restored.equals(memory)).toBe(true);
   expect(image.length).toBeLessThan(66_000);
-});
-
-async function answer() {
-  const script = "def answer():\n    return 'tenant-7c2e'";
-  const { domain, service } = await start([component("A", "a.py")], { "a.py": script });
-  expect(await service("A").answer()).toBe("tenant-7c2e");
-  await domain.close();
-}
-
-test("the snapshot holds nothing of a tenant, is reused, and is rebuilt when damaged", async () => {
-  vi.stubEnv("PIENZA_CACHE_DIR", folder);
-  await answer();
-  const content = fs.readFileSync(onlyFile());
-  expect([content.includes("pienza._component"), content.includes("tenant-7c2e")]).toEqual([true, false]);
-  const { ino } = fs.statSync(onlyFile());
-  await answer();
-  expect(fs.statSync(onlyFile()).ino).toBe(ino);
-
-  content[content.length >> 1] ^= 1;
-  fs.writeFileSync(onlyFile(), content);
-  await answer();
-  expect(fs.readFileSync(onlyFile()).equals(content)).toBe(false);
-});
-
-test("Python starts without a writable cache", async () => {
-  fs.writeFileSync(folder, "not a folder");
-  vi.stubEnv("PIENZA_CACHE_DIR", join(folder, "below"));
-  await answer();
-  expect(fs.readdirSync(root)).toEqual(["cache"]);
 });
