@@ -96,7 +96,7 @@ describe("the tarball", () => {
   beforeAll(async () => {
     copyCheckout(copy);
     const tarball = (await run(copy, "npm", "pack", "--silent")).split("\n").at(-1);
-    await install(folder, join(copy, tarball));
+    await install(folder, "--engine-strict", join(copy, tarball));
   }, SLOW);
 
   test("runs as a library and as a command", () => expectWorking(folder), SLOW);
