@@ -64,11 +64,12 @@ export function serviceInvoker(
 export function callbackInvoker(client: Endpoint, exit: Exit, open: OpenEntrance): CallbackInvoker {
   let enter: Entrance | undefined;
   return {
-    invoke(operation, args, to) {
+    invoke(operation, args, to, options) {
       if (typeof operation !== "string") return refuseName();
       const { thread, conversation, call } = Object(to) as Record<string, unknown>;
       const parent = exit.callOf(call);
       const headers = {
+        ...options?.headers,
         context: parent?.headers?.context,
         returnTo: { thread: typeof thread === "number" ? thread : undefined },
         conversation: typeof conversation === "string" ? conversation : undefined,

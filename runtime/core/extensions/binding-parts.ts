@@ -49,7 +49,12 @@ export interface Invoker {
 
 export interface CallbackInvoker {
   /** `to` is the `callback` header of the call that is being answered. It survives JSON. */
-  invoke(operation: string, args: unknown[], to: unknown): Promise<unknown>;
+  invoke(
+    operation: string,
+    args: unknown[],
+    to: unknown,
+    options?: Pick<InvokeOptions, "headers">,
+  ): Promise<unknown>;
 }
 
 /** A call on its way out. Its arguments are the binding's own copy. */

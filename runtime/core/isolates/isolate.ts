@@ -14,6 +14,7 @@ import { Incarnation } from "./incarnation.js";
 import type { Death, Launcher, ThreadProfile } from "./launcher.js";
 import type { Links } from "./links.js";
 import type { ComponentSpec, Notice, ThreadControl } from "./protocol.js";
+import { suspectsOf } from "./suspects.js";
 
 export interface Resident {
   readonly spec: ComponentSpec;
@@ -106,6 +107,9 @@ export class Isolate implements Site {
     const outage: Outage = {
       code: death.code === "MEMORY_LIMIT" ? death.code : "CRASHED",
       reason: death.reason,
+      isOverdue: death.code === "TIMEOUT",
+      // A child's statuses reach this process too late to tell.
+      suspects: this.profile.isInChildProcess ? undefined : suspectsOf(death, dead.status, this.residents),
     };
     this.links.renew(this, outage);
     dead.kill(death);
@@ -113,7 +117,7 @@ export class Isolate implements Site {
     for (const { spec, status, isDeployed } of staying) {
       status.markDown(now());
       status.hasServed = false;
-      status.runningUntil = 0;
+      status.runningUntil = status.runningChain = 0;
       if (!isDeployed) continue;
       status.restarts++;
       this.log({ component: spec.name, stream: "stderr", text: restartNotice(death.reason, delay) });

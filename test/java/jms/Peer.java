@@ -55,6 +55,15 @@ public class Peer {
     Message message;
     if (command.containsKey("text")) message = session.createTextMessage(command.remove("text"));
     else if (command.containsKey("object")) message = session.createObjectMessage(new RuntimeException(command.remove("object")));
+    else if (command.containsKey("map")) {
+      MapMessage map = session.createMapMessage();
+      map.setString("value", command.remove("map"));
+      message = map;
+    } else if (command.containsKey("stream")) {
+      StreamMessage stream = session.createStreamMessage();
+      stream.writeString(command.remove("stream"));
+      message = stream;
+    } else if (command.remove("bare") != null) message = session.createMessage();
     else {
       BytesMessage bytes = session.createBytesMessage();
       bytes.writeBytes(HexFormat.of().parseHex(command.remove("hex")));

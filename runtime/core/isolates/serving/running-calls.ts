@@ -1,3 +1,4 @@
+import { SEVERAL_CHAINS } from "../../wire/calls/blame.js";
 import type { ComponentStatus } from "../../wire/calls/component-status.js";
 import type { Invocation } from "../../wire/calls/invocation.js";
 
@@ -6,7 +7,7 @@ export class RunningCalls {
   private readonly calls: Invocation[] = [];
 
   constructor(private readonly status: ComponentStatus) {
-    status.runningUntil = 0;
+    status.runningUntil = status.runningChain = 0;
   }
 
   get size(): number {
@@ -20,6 +21,8 @@ export class RunningCalls {
   add(invocation: Invocation): void {
     invocation.runningIndex = this.calls.push(invocation) - 1;
     this.status.runningUntil = invocation.deadline;
+    const isAlone = this.calls.length === 1 || this.status.runningChain === invocation.chain;
+    this.status.runningChain = isAlone ? invocation.chain : SEVERAL_CHAINS;
   }
 
   delete(invocation: Invocation): void {
@@ -29,7 +32,7 @@ export class RunningCalls {
       last.runningIndex = invocation.runningIndex;
     }
     invocation.runningIndex = -1;
-    if (this.calls.length === 0) this.status.runningUntil = 0;
+    if (this.calls.length === 0) this.status.runningUntil = this.status.runningChain = 0;
   }
 
   overdue(at: number): Invocation[] {

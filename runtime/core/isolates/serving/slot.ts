@@ -1,5 +1,6 @@
 import { failure, messageOf } from "../../errors/exceptions.js";
 import { SIZE } from "../../limits/quantity.js";
+import { SEVERAL_CHAINS, withBlame, type Blame } from "../../wire/calls/blame.js";
 import type { CallHeaders } from "../../wire/calls/headers.js";
 import type { Invocation } from "../../wire/calls/invocation.js";
 import { overloaded, timedOut } from "../../wire/calls/route.js";
@@ -18,6 +19,11 @@ interface Resumption {
 
 /** How long a call made by loading code waits for a component that is loading too, and may be waiting for it. */
 const LOAD_PATIENCE_MS = 1000;
+/** Sweeps that are this far apart show that something held the thread. */
+const STALL_MS = 200;
+
+const blaming = (blame: Blame | undefined, call: Invocation, error: Error) =>
+  call.headers?.isPatient ? withBlame(error, blame) : error;
 
 const endRequest = (instance: Instance, call: Invocation) =>
   instance.endRequest ? instance.endRequest(call) : call.resolve(undefined);
@@ -35,6 +41,8 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
   readonly lifecycle: InstanceLifecycle = new InstanceLifecycle(this);
   private readonly queue = new CallQueue();
   private resumptions = new Fifo<Resumption>();
+  private sweptAt = 0;
+  private stallEndedAt = 0;
 
   get hasWaitingWork(): boolean {
     return this.queue.size > 0 || this.resumptions.size > 0;
@@ -96,8 +104,12 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
         call.chain < 0 && this.spec.reentry !== "never" && at > call.sentAt + LOAD_PATIENCE_MS;
       this.failQueued(isStuck, () => this.stillLoading());
     }
-    for (const call of this.frames > 0 ? [] : this.running.overdue(at))
-      this.reject(call, timedOut(this, call));
+    if (at - this.sweptAt > STALL_MS) this.stallEndedAt = at;
+    this.sweptAt = at;
+    for (const call of this.frames > 0 ? [] : this.running.overdue(at)) {
+      const wasHeldUp = this.stallEndedAt > call.deadline - this.limits.timeout + STALL_MS;
+      this.reject(call, blaming(wasHeldUp ? "shared" : undefined, call, timedOut(this, call)));
+    }
     this.lifecycle.measure();
     return !this.isIdle;
   }
@@ -112,7 +124,7 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
   }
 
   failAll(explain: () => Error): void {
-    this.failQueued(anyCall, explain);
+    this.failQueued(anyCall, (call) => blaming("other", call, explain()));
     for (let call = this.running.any; call; call = this.running.any) this.reject(call, explain());
   }
 
@@ -138,6 +150,7 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
   }
 
   private deadlineOf(invocation: Invocation): number {
+    if (invocation.headers?.isPatient) return Infinity;
     return this.status.deadlineOf(invocation.sentAt, this.limits.timeout);
   }
 
@@ -187,19 +200,23 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
 
   private failRunning(code: AbortCode, culprit: Invocation | undefined, reason: string): void {
     const advice = code === "MEMORY_LIMIT" ? " Use less, or raise the component's memory." : "";
-    const error =
+    const error = () =>
       code === "TIMEOUT"
         ? timedOut(this, culprit)
         : failure(code, `${this.name} was stopped because ${reason}.${advice}`);
-    if (culprit) this.reject(culprit, error);
+    // Memory is filled by all who share it, and not only by the last to ask for more.
+    const isShared = (code === "MEMORY_LIMIT" || !culprit) && this.status.runningChain === SEVERAL_CHAINS;
+    const blameOf = ({ chain }: Invocation) =>
+      isShared ? "shared" : !culprit || chain === culprit.chain ? undefined : "other";
+    if (culprit) this.reject(culprit, blaming(blameOf(culprit), culprit, error()));
     for (let call = this.running.any; call; call = this.running.any) {
       // Calls that the culprit ran within, or that were overdue too, share its verdict.
       const isAlike =
         call.chain === culprit?.chain || (code === "TIMEOUT" && now() >= call.sentAt + this.limits.timeout);
-      this.reject(
-        call,
-        isAlike ? error : failure("CRASHED", `${this.name} was restarted during the call because ${reason}.`),
-      );
+      const verdict = isAlike
+        ? error()
+        : failure("CRASHED", `${this.name} was restarted during the call because ${reason}.`);
+      this.reject(call, blaming(blameOf(call), call, verdict));
     }
   }
 

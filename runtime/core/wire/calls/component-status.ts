@@ -5,6 +5,7 @@ const MEMORY = 3;
 // Written on every call, so kept off the cache line that every caller reads.
 const RUNNING_UNTIL = 16;
 const HAS_SERVED = 17;
+const RUNNING_CHAIN = 18;
 
 /** What one instance of a component shows to other threads, even while its own is stuck. */
 export class ComponentStatus {
@@ -15,7 +16,7 @@ export class ComponentStatus {
   }
 
   static create(): ComponentStatus {
-    const status = new ComponentStatus(new SharedArrayBuffer(18 * 8));
+    const status = new ComponentStatus(new SharedArrayBuffer(19 * 8));
     status.cells[READY_AT] = Infinity;
     return status;
   }
@@ -62,6 +63,15 @@ export class ComponentStatus {
 
   set runningUntil(deadline: number) {
     this.cells[RUNNING_UNTIL] = deadline;
+  }
+
+  /** The chain of those calls, or SEVERAL_CHAINS if more than one has run since there were none. */
+  get runningChain(): number {
+    return this.cells[RUNNING_CHAIN] as number;
+  }
+
+  set runningChain(chain: number) {
+    this.cells[RUNNING_CHAIN] = chain;
   }
 
   /** Whether a call has succeeded since the last restart. */

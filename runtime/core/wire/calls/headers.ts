@@ -46,6 +46,11 @@ export type CallHeaders = NamedHeaders & {
   readonly contract?: string | undefined;
   /** The caller has converted the arguments to this databinding, which is the service's own. */
   readonly databinding?: string | undefined;
+  /**
+   * The call comes from a queue, where nobody waits for it. Its deadline counts from when it starts to run,
+   * and if it fails through a neighbour, its error has a `blame`: see blame.ts.
+   */
+  readonly isPatient?: boolean | undefined;
   readonly trail?: Trail | undefined;
 };
 

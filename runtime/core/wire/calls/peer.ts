@@ -76,6 +76,7 @@ export class Peer implements Responder {
       this.pending[id] = call;
       this.awaited++;
       call.size = length;
+      if (headers?.isPatient) call.patientChain = position.chain;
       this.channel.send(encoder.bytes, length);
     } finally {
       encoder.release();

@@ -28,6 +28,8 @@ export class PendingCall implements Responder {
   /** It never left its caller. */
   isRefused = false;
   size = 0;
+  /** Its chain, if it is a patient call to another thread, which then keeps the deadline alone. Otherwise 0. */
+  patientChain = 0;
   readonly kind: "operation" | Control["kind"];
   readonly operation: string;
 
@@ -52,6 +54,7 @@ export class PendingCall implements Responder {
   }
 
   get deadline(): number {
+    if (this.patientChain !== 0) return Infinity;
     return this.replica.status.deadlineOf(this.sentAt, this.origin.route.limits.timeout);
   }
 

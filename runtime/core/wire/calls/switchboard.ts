@@ -4,6 +4,7 @@ import type { ChannelEnd } from "../channel/channel.js";
 import { now } from "../channel/clock.js";
 import type { Doorbell } from "../channel/doorbell.js";
 import { Pump, type PumpSource } from "../channel/pump.js";
+import { blameOf, withBlame } from "./blame.js";
 import type { Callee } from "./invocation.js";
 import type { PendingCall } from "./pending-call.js";
 import { Peer, type LogEntry, type PeerOwner } from "./peer.js";
@@ -19,6 +20,10 @@ export interface Outage {
   readonly code: Extract<ErrorCode, "CRASHED" | "MEMORY_LIMIT" | "CLOSED">;
   /** Completes "Its call was lost because ...". */
   readonly reason: string;
+  /** Whether a call ran past its deadline. */
+  readonly isOverdue?: boolean;
+  /** The chains that could have caused it, if that is known. */
+  readonly suspects?: readonly number[] | undefined;
 }
 
 /** The rest of a thread's work, which shares the switchboard's turns. */
@@ -71,7 +76,8 @@ export class Switchboard implements PumpSource, PeerOwner {
     if (end) this.peers.set(thread, new Peer(end, this));
     else this.peers.delete(thread);
     this.peerList = [...this.peers.values()];
-    previous?.close((call) => lost(call, outage));
+    const isShared = (previous?.awaited ?? 0) > 1;
+    previous?.close((call) => lost(call, outage, isShared));
     this.pump.kick();
   }
 
@@ -152,11 +158,14 @@ export class Switchboard implements PumpSource, PeerOwner {
   }
 }
 
-function lost(call: PendingCall, { code, reason }: Outage): Error {
+function lost(call: PendingCall, { code, reason, isOverdue, suspects }: Outage, isShared: boolean): Error {
   const { route } = call.origin;
   if (code !== "CLOSED" && now() >= call.deadline) {
     return timedOut(route, call);
   }
   const message = `The call to ${route.name}.${call.operation} was lost because ${reason}. It may have started, so it was not retried.`;
-  return failure(code, message, { component: route.name });
+  const error = failure(code, message, { component: route.name });
+  if (call.patientChain === 0) return error;
+  const blame = suspects ? blameOf(call.patientChain, suspects) : isShared ? "shared" : undefined;
+  return isOverdue && blame === undefined ? timedOut(route, call) : withBlame(error, blame);
 }

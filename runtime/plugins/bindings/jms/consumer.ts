@@ -8,11 +8,13 @@ import {
 } from "../../../spi.js";
 import { publicError } from "../../shared/public-error.js";
 import type { PortOperation } from "../../shared/soap/port.js";
+import { Attempts } from "./attempts.js";
 import { deadLetter } from "./dead-letter.js";
 import { stamped } from "./headers.js";
 import type { Payloads } from "./payloads.js";
 import type { Settings } from "./settings.js";
 import type { Delivery, FrameHeaders, Message, Session } from "./stomp/session.js";
+import { Turns } from "./turns.js";
 
 export type Dispatch = (operation: PortOperation, args: unknown[], headers: FrameHeaders) => Promise<unknown>;
 
@@ -22,12 +24,6 @@ interface Outcome {
   readonly rejection?: string | undefined;
 }
 
-/** Milliseconds before the second and the third attempt. */
-const PAUSES = [250, 1000];
-const OVERLOAD_PAUSE = 250;
-
-const codeOf = (error: unknown) => (isFailure(error) ? error.code : undefined);
-
 const isSendersFault = (error: unknown) =>
   isFailure(error) &&
   (error.code === "NO_SUCH_OPERATION" || (error.code === "BAD_VALUE" && !!error.path?.startsWith("args")));
@@ -35,6 +31,7 @@ const isSendersFault = (error: unknown) =>
 /** Turns the messages of one destination into calls, and acknowledges each when its call has finished. */
 export class Consumer {
   private readonly running = new Set<Promise<void>>();
+  private readonly turns = new Turns();
   private isDraining = false;
 
   constructor(
@@ -88,33 +85,40 @@ export class Consumer {
     delivery: Delivery,
     canReply: boolean,
   ): Promise<Outcome | undefined> {
+    const isWanted = () => !this.isDraining && session.isOpen;
+    const attempts = new Attempts(this.turns);
     let operation: PortOperation | undefined;
-    for (let failures = 0; ;) {
-      let isRead = false;
-      try {
-        const request = this.payloads.openRequest(delivery);
-        const chosen = (operation = request.operation);
-        const args = request.readArguments();
-        isRead = true;
-        const result = await continueTrace(delivery.headers, () =>
-          this.dispatch(chosen, args, delivery.headers),
-        );
-        if (!canReply || !chosen.response) return {};
-        return { reply: this.payloads.writeResponse(chosen, chosen.response, result, delivery) };
-      } catch (error) {
-        const isHeard = canReply && (operation === undefined || operation.response !== undefined);
-        const fault = () =>
-          isHeard
-            ? this.payloads.writeFault(operation, publicError(error, this.context.log), delivery)
-            : undefined;
-        if (!isRead || isSendersFault(error)) return { reply: fault(), rejection: messageOf(error) };
-        if (isHeard && !(error instanceof ServiceUnavailableException)) return { reply: fault() };
-        const isBusy = codeOf(error) === "OVERLOADED" || codeOf(error) === "CLOSED";
-        const pause = isBusy ? OVERLOAD_PAUSE : PAUSES[failures++];
-        if (pause === undefined) return { reply: fault(), rejection: messageOf(error) };
-        await sleep(pause);
-        if (this.isDraining || !session.isOpen) return undefined;
+    try {
+      for (;;) {
+        let isRead = false;
+        try {
+          const request = this.payloads.openRequest(delivery);
+          const chosen = (operation = request.operation);
+          const args = request.readArguments();
+          isRead = true;
+          await attempts.begin();
+          if (!isWanted()) return undefined;
+          const result = await continueTrace(delivery.headers, () =>
+            this.dispatch(chosen, args, delivery.headers),
+          );
+          if (!canReply || !chosen.response) return {};
+          return { reply: this.payloads.writeResponse(chosen, chosen.response, result, delivery) };
+        } catch (error) {
+          const isHeard = canReply && (operation === undefined || operation.response !== undefined);
+          const fault = () =>
+            isHeard
+              ? this.payloads.writeFault(operation, publicError(error, this.context.log), delivery)
+              : undefined;
+          if (!isRead || isSendersFault(error)) return { reply: fault(), rejection: messageOf(error) };
+          const { isOwn, pause } = attempts.fail(error);
+          if (isHeard && isOwn && !(error instanceof ServiceUnavailableException)) return { reply: fault() };
+          if (pause === undefined) return { reply: fault(), rejection: messageOf(error) };
+          await sleep(pause);
+          if (!isWanted()) return undefined;
+        }
       }
+    } finally {
+      attempts.end();
     }
   }
 

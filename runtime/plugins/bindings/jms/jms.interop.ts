@@ -9,6 +9,7 @@ import { client, FILES, jms, server, tuscany, TYPED } from "./shop.fixture.js";
 
 const DLQ = "ActiveMQ.DLQ";
 const ODD = "caffè 😀 a\0b";
+const AWKWARD = " c:\\new\\\\r\r\n1 %5C \uffff\t";
 let java;
 beforeAll(async () => void (java = await javaSide()));
 afterAll(() => java?.close());
@@ -66,9 +67,9 @@ describe("Java as the requester", () => {
     const inside = `<response><destination name="named.out"/></response>
       <operationProperties name="twice" nativeOperation="x2"/>${tuscany("operationSelector.jmsUserProp", 'propertyName="op"')}`;
     await run([server(TYPED + jms("named", inside, 'correlationScheme="RequestCorrelIDToCorrelID"'))]);
-    await java.send({ to: "named", op: "x2", correlation: "c:\\new\n1", text: "<arg0>2</arg0>" });
+    await java.send({ to: "named", op: "x2", correlation: AWKWARD, text: "<arg0>2</arg0>" });
     expect(await java.receive("named.out")).toMatchObject({
-      correlation: "c:\\new\n1",
+      correlation: AWKWARD,
       text: expect.stringContaining(">4<"),
     });
   });
@@ -199,6 +200,41 @@ describe("callbacks", () => {
   });
 });
 
+describe("messages whose body STOMP cannot carry", () => {
+  const KINDS = [{ map: "a" }, { object: "a" }, { stream: "a" }, { bare: true }];
+  const FORMATS = ["jmsdefault", "jmsTextXML", "jmsBytesXML", "jmsText", "jmsBytes"];
+
+  test.each(FORMATS)("are refused as requests and as replies in %s", async (format) => {
+    const binding = (queue) => jms(`${format}.${queue}`, tuscany(`wireFormat.${format}`));
+    const { call } = await run([server(binding("in")), client(binding("out"))]);
+    for (const kind of KINDS) {
+      const reply = await java.request({ to: `${format}.in`, ...kind });
+      expect(reply).toMatchObject({ fault: "true", text: expect.stringContaining("MapMessage") });
+      expect((await java.receive(DLQ)).id).toBe(reply.requestId);
+      const [error] = await Promise.all([rejection(call("ask")), java.respond(`${format}.out`, kind)]);
+      expect(error).toMatchObject({ code: "BAD_VALUE", message: expect.stringContaining("MapMessage") });
+    }
+  });
+
+  test("are refused as callbacks", async () => {
+    const { call, heard } = await run([
+      client(`<operation name="bake" p:oneWay="true"/>${jms("oven4")}<callback/>`),
+    ]);
+    await call("bake", "pie");
+    const { scaCallbackQueue: to, CallbackID } = await java.receive("oven4");
+    await java.send({ to, CallbackID, scaOperationName: "done", map: "pie" });
+    expect((await java.receive(DLQ)).dlqDeliveryFailureCause).toContain("MapMessage");
+    expect(await heard()).toEqual([]);
+  });
+
+  test("an empty text passes if it says so, or comes by STOMP", async () => {
+    const binding = jms("empty", tuscany("wireFormat.jmsText"));
+    const { call } = await run([server(binding), client(binding)]);
+    expect(await call("onMessage", "")).toBe("");
+    expect((await java.request({ to: "empty", text: "", pienzaEmptyText: true })).fault).toBe("false");
+  });
+});
+
 describe("delivery", () => {
   test("what cannot be read, or keeps failing, is a dead letter and blocks nothing", async () => {
     const { notes } = await run([server(TYPED + jms("poison"))], {
@@ -264,13 +300,13 @@ describe("delivery", () => {
   });
 
   test("credentials come from options or the URL, and no problem shows them", async () => {
-    const broker = await java.guardedBroker("shop", "p:ss word");
+    const broker = await java.guardedBroker("eu\\cart", "p:ss \\new\\\\ 5%");
     onTestFinished(() => broker.stop());
     const address = `127.0.0.1:${broker.match[1]}`;
     const both = [server(TYPED + jms("in")), client(TYPED + jms("in"))];
     for (const options of [
-      { jmsUrl: `stomp://${address}`, jmsUser: "shop", jmsPassword: "p:ss word" },
-      { jmsUrl: `stomp://shop:p%3Ass%20word@${address}` },
+      { jmsUrl: `stomp://${address}`, jmsUser: "eu\\cart", jmsPassword: "p:ss \\new\\\\ 5%" },
+      { jmsUrl: `stomp://eu%5Ccart:p%3Ass%20%5Cnew%5C%5C%205%@${address}` },
     ]) {
       const { call, domain } = await run(both, options);
       expect(await call("twice", 2)).toBe(4);
@@ -281,6 +317,8 @@ describe("delivery", () => {
     const refused = await refusal();
     expect(refused).toMatch(/password is invalid/);
     expect(refused).not.toContain("mistaken");
+    const padded = { jmsUrl: `stomp://${address}`, jmsUser: "shop", jmsPassword: "word " };
+    expect((await rejection(run(both, padded))).message).toContain("white space");
     await broker.stop();
     expect(await refusal()).toContain("ECONNREFUSED");
   });

@@ -30,7 +30,7 @@ import {
 import { FAULT } from "./names.js";
 import type { Settings, WireFormat } from "./settings.js";
 import { OVERSIZE } from "./stomp/frame-guard.js";
-import type { Message } from "./stomp/session.js";
+import { BODILESS, EMPTY_TEXT, type Message } from "./stomp/session.js";
 import { decodeText } from "./stomp/text.js";
 import { bodyOf, rootOf } from "./wrappers.js";
 
@@ -58,6 +58,16 @@ function documentOf({ body, isText }: Message): string {
   } catch {
     throw failure("BAD_VALUE", `The message cannot be read as ${encoding}.`);
   }
+}
+
+function checkKind({ headers }: Message): void {
+  // A body that was too large is left out too, and has an error of its own.
+  if (headers[BODILESS] === undefined || headers[OVERSIZE] !== undefined) return;
+  throw failure(
+    "BAD_VALUE",
+    "The message came with no body: STOMP cannot carry a MapMessage, ObjectMessage or StreamMessage. " +
+      `Send a TextMessage or a BytesMessage, and set the property ${EMPTY_TEXT} to true on a TextMessage that is empty.`,
+  );
 }
 
 function namedError(name: string, message: string, fields: Record<string, unknown> = {}): Error {
@@ -109,9 +119,11 @@ export class Payloads {
     const operation = this.operationNamed(this.chosenName(message, root), "service");
     const { request } = operation;
     const readArguments = () => {
+      const takesArguments = request.type.rest !== undefined || request.type.fields.length > 0;
+      if (takesArguments) checkKind(message);
       if (format.content !== "raw")
         return this.codec.readRequest(operation, { headers: [], body: bodyOf(request, root()) });
-      return request.type.rest || request.type.fields.length > 0 ? [this.readRaw(message, format)] : [];
+      return takesArguments ? [this.readRaw(message, format)] : [];
     };
     return { operation, readArguments };
   }
@@ -131,6 +143,7 @@ export class Payloads {
     const format = this.settings.responseFormat;
     if (message.headers[FAULT] === "true") throw this.readFault(operation, message);
     if (response.type.fields.length === 0 && !response.type.rest) return undefined;
+    checkKind(message);
     if (format.content === "raw") return this.readRaw(message, format);
     const body = bodyOf(response, this.readXml(message));
     return this.codec.readResponse(operation, response, { headers: [], body });

@@ -1,4 +1,5 @@
 import { failure, type CallbackInvoker, type Connection, type StartContext } from "../../../spi.js";
+import { PATIENT } from "./attempts.js";
 import type { Direction } from "./direction.js";
 import { Consumer } from "./consumer.js";
 import { CALLBACK_ID, CALLBACK_QUEUE, nameOf } from "./names.js";
@@ -32,7 +33,7 @@ export async function connect(
     new Consumer(
       back.settings,
       new Payloads(back.port, back.settings, context.limits),
-      ({ name }, args, headers) => callbacks.invoke(name, args, callerOf(headers[CALLBACK_ID])),
+      ({ name }, args, headers) => callbacks.invoke(name, args, callerOf(headers[CALLBACK_ID]), PATIENT),
       context,
     );
   const named = back.settings.destination;

@@ -1,3 +1,4 @@
+import { unescape } from "node:querystring";
 import type { ExtensionOptions } from "../../../../spi.js";
 
 export interface Broker {
@@ -19,6 +20,9 @@ export const SET_URL =
 export const unusable = (message: string, remedy: string): Error =>
   Object.assign(new Error(message), { remedy });
 
+/** STOMP exempts the CONNECT frame from escapes, and so does the client library. ActiveMQ reads them there too. */
+const escaped = (text: string) => text.replaceAll("\\", "\\\\");
+
 function addressOf(jmsUrl: string | undefined, jndiURL: string | undefined): URL {
   const written = jmsUrl ?? jndiURL;
   if (written === undefined) throw unusable("No JMS broker is named.", SET_URL);
@@ -33,10 +37,15 @@ function addressOf(jmsUrl: string | undefined, jndiURL: string | undefined): URL
 
 export function brokerOf(options: ExtensionOptions, jndiURL: string | undefined): Broker {
   const url = addressOf(options.jmsUrl, jndiURL);
-  const login = options.jmsUser ?? decodeURIComponent(url.username);
-  const passcode = options.jmsPassword ?? decodeURIComponent(url.password);
+  const login = options.jmsUser ?? unescape(url.username);
+  const passcode = options.jmsPassword ?? unescape(url.password);
   if (/[\r\n\0]/.test(login + passcode))
     throw unusable("STOMP cannot carry a line break in a user name or a password.", "Remove it.");
+  if ([login, passcode].some((text) => /^[^!-\uffff]|[^!-\uffff]$/.test(text)))
+    throw unusable(
+      "ActiveMQ drops white space around a user name or a password in STOMP.",
+      "Use one with none.",
+    );
   const prefetch = options.jmsPrefetch ?? 16;
   if (prefetch < 1 || prefetch > MAX_PREFETCH)
     throw unusable(`The option jmsPrefetch is ${prefetch}.`, `Give a number from 1 to ${MAX_PREFETCH}.`);
@@ -47,7 +56,7 @@ export function brokerOf(options: ExtensionOptions, jndiURL: string | undefined)
     host: url.hostname.replace(/^\[|\]$/g, ""),
     port,
     isSecure,
-    credentials: login === "" ? {} : { login, passcode },
+    credentials: login === "" ? {} : { login: escaped(login), passcode: escaped(passcode) },
     prefetch,
   };
 }

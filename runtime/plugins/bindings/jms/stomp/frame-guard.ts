@@ -1,8 +1,9 @@
 /** Marks a frame whose body was over the limit, and was left out. No JMS property can have this name. */
 export const OVERSIZE = "pienza-oversize";
 
-/** A noncharacter that replaces an escaped backslash, which the client library misreads before c, n or r. */
-export const BACKSLASH = "\uffff";
+/** The client library trims headers, and misreads an escaped backslash before c, n or r. `decodeURIComponent` undoes this. */
+const protect = (head: string) =>
+  head.replace(/\\\\|%|[^\S\r\n]/g, (found) => encodeURIComponent(found.charAt(0)));
 
 const LF = 10;
 const CR = 13;
@@ -35,7 +36,7 @@ export class FrameGuard {
   }
 
   private rewritten(head: Buffer): Buffer {
-    const text = head.toString().replaceAll("\\\\", BACKSLASH);
+    const text = protect(head.toString());
     const isWhole = this.size <= this.limit;
     return Buffer.from(isWhole ? text : text.replace(/\ncontent-length:\d+/g, "\ncontent-length:0"));
   }

@@ -1,7 +1,6 @@
 import { Client, StompHeaders, type IFrame, type IMessage } from "@stomp/stompjs";
 import { failure, messageOf, type Limits } from "../../../../spi.js";
 import type { Broker } from "./broker.js";
-import { BACKSLASH } from "./frame-guard.js";
 import { StompSocket } from "./socket.js";
 
 export type FrameHeaders = Readonly<Record<string, string | undefined>>;
@@ -20,6 +19,11 @@ export interface Delivery extends Message {
   nack(): void;
 }
 
+/** Marks a message that may have had a body which STOMP cannot carry. No JMS property can have this name. */
+export const BODILESS = "pienza-bodiless";
+/** The property by which a Java sender says that its message is a TextMessage, and empty. */
+export const EMPTY_TEXT = "pienzaEmptyText";
+
 const HEARTBEAT = 10_000;
 const CONNECT_TIMEOUT = 15_000;
 const DISCONNECT_TIMEOUT = 2000;
@@ -28,6 +32,23 @@ function present(headers: FrameHeaders): StompHeaders {
   const result = new StompHeaders();
   for (const [name, value] of Object.entries(headers)) if (value !== undefined) result[name] = value;
   return result;
+}
+
+const restored = (headers: StompHeaders): Record<string, string> =>
+  Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [decodeURIComponent(name), decodeURIComponent(value)]),
+  );
+
+/** The broker gives every kind of message but text and bytes the very frame that an empty TextMessage has. */
+function messageIn(frame: IMessage): Message {
+  const headers = restored(frame.headers);
+  const body = frame.binaryBody;
+  const isText = headers["content-length"] === undefined;
+  // A STOMP client can send only text and bytes, and its messages are those of session -1.
+  const isFromStomp = /:-1:\d+:\d+$/.test(headers["message-id"] ?? "") && !("transformation" in headers);
+  if (isText && body.length === 0 && !isFromStomp && headers[EMPTY_TEXT] !== "true")
+    headers[BODILESS] = "true";
+  return { headers, body, isText };
 }
 
 /** One connection to the broker, which is never opened again. */
@@ -67,7 +88,7 @@ export class Session {
     this.opened = new Promise((resolve, reject) => {
       client.onConnect = ({ headers }) => {
         clearTimeout(timer);
-        this.id = headers.session ?? "";
+        this.id = restored(headers).session ?? "";
         resolve();
       };
       void this.ended.then(reject);
@@ -108,11 +129,7 @@ export class Session {
   ): Promise<void> {
     const deliver = (message: IMessage) =>
       receive({
-        headers: Object.fromEntries(
-          Object.entries(message.headers).map(([name, value]) => [name, value.replaceAll(BACKSLASH, "\\")]),
-        ),
-        body: message.binaryBody,
-        isText: message.headers["content-length"] === undefined,
+        ...messageIn(message),
         ack: () => message.ack(),
         nack: () => message.nack(),
       });
@@ -140,7 +157,7 @@ export class Session {
   }
 
   private refused({ headers }: IFrame): void {
-    const reason = headers.message ?? "it gave no reason";
+    const reason = restored(headers).message ?? "it gave no reason";
     const reject = this.awaited.get(headers["receipt-id"] ?? "");
     if (reject) reject(failure("UNREACHABLE", `The JMS broker at ${this.broker.url} refused: ${reason}`));
     else this.abort(reason);
