@@ -230,7 +230,7 @@ describe("messages whose body STOMP cannot carry", () => {
   test("an empty text passes if it says so, or comes by STOMP", async () => {
     const binding = jms("empty", tuscany("wireFormat.jmsText"));
     const { call } = await run([server(binding), client(binding)]);
-    expect(await call("onMessage", "")).toBe("");
+    for (const text of ["", ODD]) expect(await call("onMessage", text)).toBe(text);
     expect((await java.request({ to: "empty", text: "", pienzaEmptyText: true })).fault).toBe("false");
   });
 });

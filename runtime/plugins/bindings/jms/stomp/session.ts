@@ -43,7 +43,8 @@ const restored = (headers: StompHeaders): Record<string, string> =>
 function messageIn(frame: IMessage): Message {
   const headers = restored(frame.headers);
   const body = frame.binaryBody;
-  const isText = headers["content-length"] === undefined;
+  // The broker keeps both headers of a STOMP client's text as properties.
+  const isText = headers["content-length"] === undefined || headers["amq-msg-type"] === "text";
   // A STOMP client can send only text and bytes, and its messages are those of session -1.
   const isFromStomp = /:-1:\d+:\d+$/.test(headers["message-id"] ?? "") && !("transformation" in headers);
   if (isText && body.length === 0 && !isFromStomp && headers[EMPTY_TEXT] !== "true")
