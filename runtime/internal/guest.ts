@@ -24,3 +24,5 @@ export {
 } from "../core/wire/calls/call-kind.js";
 export { headersOf } from "../core/wire/calls/headers.js";
 export { setField } from "../core/wire/codec/values.js";
+export { censoredMessage, hasSystemFields } from "../core/errors/node-errors.js";
+export { spellingsOf } from "../core/util/spellings.js";

@@ -1,8 +1,8 @@
 import { isPlainObject } from "../util/objects.js";
 import { fromErrorRecord, MAX_CAUSES, toErrorRecord, type ErrorRecord } from "./error-record.js";
+import { withoutHostDetail } from "./host-detail.js";
 
 const REMEMBERED_ERRORS = 256;
-const QUOTED_PATH = /(['"])(?:file:\/\/|[A-Za-z]:)?[\\/][^'"\n]*\1/g;
 
 /** An error on its way into a sandbox. */
 export interface GuestError extends ErrorRecord {
@@ -29,7 +29,8 @@ export class GuestErrors {
   ) {}
 
   toGuest(error: unknown): GuestError {
-    return this.admit(toErrorRecord(error, undefined));
+    const record = toErrorRecord(error, undefined);
+    return this.admit(this.isTrusted ? record : withoutHostDetail(record));
   }
 
   /** Takes `{ name, message, stack, fields, cause, causeValue, token }`, with any part missing or wrong. */
@@ -37,8 +38,7 @@ export class GuestErrors {
     return fromErrorRecord(this.vet(reported, 0));
   }
 
-  private admit(original: ErrorRecord): GuestError {
-    const record = this.isTrusted ? original : withoutHostDetail(original);
+  private admit(record: ErrorRecord): GuestError {
     const token = ++this.lastToken;
     const { name, message, component, code } = record;
     // Only the runtime's failures are restored word for word, and those are short.
@@ -65,27 +65,4 @@ export class GuestErrors {
       causeValue: claim.causeValue ?? undefined,
     };
   }
-}
-
-/** Stacks name the host's files, and so do the errors that Node itself makes. */
-function withoutHostDetail(record: ErrorRecord): ErrorRecord {
-  const { code, syscall } = record.fields;
-  const isFromNode =
-    typeof syscall === "string" || (typeof code === "string" && /^ERR_|^MODULE_NOT_FOUND$/.test(code));
-  const [firstLine = ""] = record.message.split("\n");
-  const message = isFromNode ? withoutPaths(firstLine, record.fields) : record.message;
-  return {
-    ...record,
-    message,
-    stack: `${record.name}: ${message}`,
-    fields: isFromNode ? { code } : record.fields,
-  };
-}
-
-function withoutPaths(message: string, fields: ErrorRecord["fields"]): string {
-  const named = [fields.path, fields.dest, fields.address].filter(
-    (path) => typeof path === "string" && path !== "",
-  );
-  const redacted = named.reduce<string>((rest, path) => rest.replaceAll(String(path), "<hidden>"), message);
-  return redacted.replace(QUOTED_PATH, "'<hidden>'").replace(/ imported from .*/, "");
 }

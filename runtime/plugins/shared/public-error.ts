@@ -1,5 +1,6 @@
 // What a client may learn of an error: no stack, and no path on this machine.
 import { readdirSync } from "node:fs";
+import { censoredMessage, hasSystemFields } from "../../internal/guest.js";
 import { isFailure, messageOf, type ServiceRuntimeException } from "../../spi.js";
 
 type Code = ServiceRuntimeException["code"];
@@ -9,7 +10,7 @@ export interface PublicError {
   readonly message: string;
   /** Present only on the runtime's own failures. */
   readonly code: Code | undefined;
-  /** The error's own data fields. None for the runtime's failures, or the operating system's. */
+  /** The error's own data fields. None for the runtime's failures, or Node's. */
   readonly fields: Readonly<Record<string, unknown>>;
   /** Whether the status should be 503. */
   readonly isOverload: boolean;
@@ -43,11 +44,26 @@ export function withoutInternals(text: string): string {
   );
 }
 
+const censored = (error: Error) =>
+  censoredMessage({ message: error.message, stack: error.stack, fields: { ...(error as object) } }, "(path)");
+
 function cleaned(value: unknown): unknown {
   if (typeof value === "string") return withoutInternals(value);
   if (Array.isArray(value)) return value.map(cleaned);
+  if (value instanceof Set) return new Set([...value].map(cleaned));
+  if (value instanceof Map) return new Map([...value].map(([key, each]) => [key, cleaned(each)]));
+  if (value instanceof Error)
+    return { name: value.name, message: censored(value) ?? withoutInternals(value.message) };
   if (Object.prototype.toString.call(value) !== "[object Object]") return value;
-  return Object.getPrototypeOf(value) === Object.prototype ? fieldsOf(value as object) : value;
+  if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const record = value as Record<string, unknown>;
+  return hasSystemFields(record) ? { code: record.code } : fieldsOf(record);
+}
+
+/** A wrapper often repeats its cause's words. */
+function withoutCause(message: string, { cause }: Error): string {
+  if (!(cause instanceof Error) || cause.message === "") return message;
+  return message.replace(cause.message, (words) => censored(cause) ?? words);
 }
 
 function fieldsOf(record: object): Record<string, unknown> {
@@ -60,16 +76,15 @@ export function publicError(error: unknown, log: (text: string) => void): Public
   const code = isFailure(error) ? error.code : undefined;
   const whole = messageOf(error);
   const isError = error instanceof Error;
-  const isSystem = isError && "syscall" in error;
-  // The system quotes the path that it was given, which may be relative or hold spaces.
+  const ofNode = isError && code === undefined ? censored(error) : undefined;
   const message =
-    (code && REWORDED[code]) ?? withoutInternals(isSystem ? whole.replace(/'.*'/, "(path)") : whole);
+    (code && REWORDED[code]) ?? ofNode ?? withoutInternals(isError ? withoutCause(whole, error) : whole);
   if (message !== whole) log(whole);
   return {
     name: isError ? error.name : "Error",
     message,
     code,
-    fields: isError && !isSystem && code === undefined ? fieldsOf(error) : {},
+    fields: isError && ofNode === undefined && code === undefined ? fieldsOf(error) : {},
     isOverload: code === "OVERLOADED" || code === "CLOSED",
   };
 }

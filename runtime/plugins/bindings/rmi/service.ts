@@ -42,7 +42,7 @@ export async function serve(
       const value = method.result?.toJava(result, Place.root("result", limits)) ?? null;
       return { descriptor: method.result?.descriptor, value };
     } catch (error) {
-      return { thrown: exceptionFor(error, method.faults, limits) };
+      return { thrown: exceptionFor(error, method.faults, limits, log) };
     }
   }
 

@@ -1,5 +1,6 @@
 // Errors as Java exceptions, and back.
-import { failure, isFailure, messageOf, type MessageLimits } from "../../../../spi.js";
+import { failure, messageOf, type MessageLimits } from "../../../../spi.js";
+import { publicError } from "../../../shared/public-error.js";
 import {
   descriptorOf,
   isInstance,
@@ -32,16 +33,22 @@ export const exception = (type: JavaClass, detailMessage: string): JavaObject =>
 
 type Faults = ReadonlyMap<string, Bean>;
 
-/** No stack goes with it. */
-export function exceptionFor(error: unknown, faults: Faults, limits: MessageLimits): JavaObject {
-  if (isFailure(error)) return exception(REMOTE, `${error.code}: ${error.message}`);
+/** No stack or path goes with it. `log` gets what is left out. */
+export function exceptionFor(
+  error: unknown,
+  faults: Faults,
+  limits: MessageLimits,
+  log: (text: string) => void,
+): JavaObject {
+  const { code, message } = publicError(error, log);
+  if (code !== undefined) return exception(REMOTE, `${code}: ${message}`);
   const fault = error instanceof Error ? faults.get(error.name) : undefined;
-  if (fault === undefined) return exception(RUNTIME, messageOf(error));
+  if (fault === undefined) return exception(RUNTIME, message);
   try {
     const thrown = beanToJava(fault, error as Error, Place.root("error", limits));
-    return { ...thrown, fields: new Map(thrown.fields).set("detailMessage", messageOf(error)) };
+    return { ...thrown, fields: new Map(thrown.fields).set("detailMessage", message) };
   } catch (refusal) {
-    return exception(RUNTIME, `${messageOf(error)} (${messageOf(refusal)})`);
+    return exception(RUNTIME, `${message} (${messageOf(refusal)})`);
   }
 }
 
