@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import {
   didYouMean,
+  PathRefusal,
   type ImplementationType,
   type ResolveContext,
   type XmlElement,
@@ -29,11 +30,36 @@ const LANGUAGES = new Map(
   }),
 );
 
+function reportTooLarge(
+  subject: string,
+  { location }: XmlElement,
+  { monitor, limits }: ResolveContext,
+): void {
+  const message = `${subject} is larger than the limit of ${limits.sourceSize} bytes.`;
+  const remedy = "Make it smaller, or have the host raise limits.sourceSize.";
+  monitor.error("CompileLimitExceeded", location, message, remedy);
+}
+
+/** A file that is too large is not read. */
+function isTooLarge(path: string, { contribution, limits }: ResolveContext): boolean {
+  try {
+    contribution.read(path, limits.sourceSize);
+    return false;
+  } catch (error) {
+    if (!(error instanceof PathRefusal)) throw error;
+    return error.messageId === "FileTooLarge";
+  }
+}
+
 function readScript(element: XmlElement, context: ResolveContext): Script | undefined {
   const { monitor } = context;
   const file = element.attributes.get("script");
   // Tuscany lets even white space override the file, which only ever hides a script by accident.
   if (element.text.trim() !== "") {
+    if (Buffer.byteLength(element.text) > context.limits.sourceSize) {
+      reportTooLarge("The script", element, context);
+      return undefined;
+    }
     return {
       text: element.text,
       path: context.document,
@@ -65,6 +91,10 @@ function readScript(element: XmlElement, context: ResolveContext): Script | unde
     );
   }
   if (typeof found === "string") return undefined;
+  if (isTooLarge(found.path, context)) {
+    reportTooLarge(`"${found.path}"`, element, context);
+    return undefined;
+  }
   const text = context.readText(found.path);
   return text === undefined ? undefined : { text, path: found.path, firstLine: 1, isInline: false };
 }

@@ -2,22 +2,24 @@ import { posix } from "node:path";
 import { PathRefusal, type Location, type ResolveContext } from "../../runtime/spi.js";
 import type { Script } from "../shared/sandbox/script.js";
 
-/** Counts the files that go into a sandbox with a script. Throws PathRefusal past a limit. */
+/** Counts a script and the files that go into a sandbox with it. Throws PathRefusal past a limit. */
 export class Allowance {
   /** Those that hold the files, each after its parent. */
   readonly folders = new Set<string>();
-  private size = 0;
+  private size: number;
   private entries = 0;
 
   constructor(
     private readonly script: Script,
     private readonly limits: ResolveContext["limits"],
-  ) {}
+  ) {
+    this.size = Buffer.byteLength(script.text);
+  }
 
   /** For one file or folder. */
   charge(path: string, size: number): void {
     const { sourceSize, archiveEntries } = this.limits;
-    this.size += path.length + size;
+    this.size += path.length + (path === this.script.path ? 0 : size);
     if (this.size > sourceSize) throw this.refusal(path, `${sourceSize} bytes`, "sourceSize");
     if (++this.entries > archiveEntries)
       throw this.refusal(path, `${archiveEntries} files`, "archiveEntries");
