@@ -1,3 +1,4 @@
+import { spellingsOf } from "../../runtime/internal/guest.js";
 import { PathRefusal } from "../../runtime/spi.js";
 
 const LITERAL = /"([^"\n]{0,255})"|'([^'\n]{0,255})'/g;
@@ -56,12 +57,12 @@ export class NamedFiles {
   private follow(steps: readonly string[], base: string, isBeside: boolean, found: Set<string>): void {
     let folder = base;
     for (const step of steps) {
-      let entry = this.find(folder + step);
+      let entry = this.findStep(folder, step);
       if (entry === undefined && step.includes("*")) {
         if (folder !== base) found.add(folder);
         else if (isBeside) for (const file of this.match(step, base)) found.add(file);
       }
-      if (folder !== base) entry ??= this.find(base + step);
+      if (folder !== base) entry ??= this.findStep(base, step);
       folder = entry?.endsWith("/") ? entry : base;
       if (entry !== undefined && entry !== folder) found.add(entry);
     }
@@ -75,6 +76,12 @@ export class NamedFiles {
     return this.filesIn(folder).filter(
       (path) => path.endsWith(extension) && !path.includes("/", folder.length),
     );
+  }
+
+  private findStep(folder: string, step: string): string | undefined {
+    return spellingsOf(step)
+      .map((each) => this.find(folder + each))
+      .find(Boolean);
   }
 
   private find(path: string): string | undefined {

@@ -1,3 +1,5 @@
+import { spellingsOf } from "../../../runtime/internal/guest.js";
+
 export interface FileNode {
   readonly inode: number;
   readonly content: Uint8Array;
@@ -7,6 +9,11 @@ export interface FileNode {
 }
 
 const EMPTY = new Uint8Array(0);
+
+const entryOf = ({ entries }: FileNode, name: string) =>
+  spellingsOf(name)
+    .map((each) => entries?.get(each))
+    .find(Boolean);
 
 /** The copies of a contribution's files that one Ruby may read. No path leads from here to the disk. */
 export class FileTree {
@@ -31,7 +38,7 @@ export class FileTree {
     for (const step of path.split("/")) {
       if (node?.entries === undefined) return undefined;
       if (step === "..") node = node.parent ?? node;
-      else if (step !== "" && step !== ".") node = node.entries.get(step);
+      else if (step !== "" && step !== ".") node = entryOf(node, step);
     }
     return node;
   }

@@ -29,7 +29,12 @@ const CHANGES_LOAD_PATH = /\$LOAD_PATH|\$:/;
 const USES_FILES = /\b(File|Dir|IO|CSV|Pathname|load_file|load|__dir__|__FILE__)\b/;
 
 /** The sources that a file requires by name. `isOpen` if only running it would tell them all. */
-function requiredBy(path: string, code: string, loadPath: readonly string[], sources: ReadonlySet<string>) {
+function requiredBy(
+  path: string,
+  code: string,
+  loadPath: readonly string[],
+  sourceAt: (path: string) => string | undefined,
+) {
   const paths: string[] = [];
   const seen = new Set<string>();
   let isOpen = CHANGES_LOAD_PATH.test(code);
@@ -41,7 +46,7 @@ function requiredBy(path: string, code: string, loadPath: readonly string[], sou
     const folders = method === "require_relative" ? [posix.dirname(path)] : loadPath;
     if ((lookups += folders.length) > MOST_LOOKUPS) return { paths, isOpen: true };
     const candidates = folders.map((folder) => posix.join(folder, name.replace(/(\.rb)?$/, ".rb")));
-    const first = candidates.find((candidate) => sources.has(candidate));
+    const first = candidates.map(sourceAt).find(Boolean);
     if (first !== undefined) paths.push(first);
   }
   return { paths, isOpen };
@@ -61,6 +66,8 @@ export function gatherLibrary(script: Script, context: ResolveContext): Library 
   const listed = context.contribution.list();
   const readable = listed.filter((path) => !NEVER_READ.test(path));
   const sources = new Set(readable.filter((path) => path.endsWith(".rb")));
+  const composed = new Map([...sources].map((path) => [path.normalize(), path]));
+  const sourceAt = (path: string) => (sources.has(path) ? path : composed.get(path.normalize()));
   const gems = gemsAmong(readable);
   const gemOf = new Map(gems.flatMap((gem) => gem.files.map((path) => [path, gem])));
   const loadPath = [...new Set([...searchFolders(script, ["lib"]), ...gems.flatMap((gem) => gem.loadPath)])];
@@ -75,7 +82,7 @@ export function gatherLibrary(script: Script, context: ResolveContext): Library 
   const requirements = new Map<string, string[]>();
   const follow = (path: string, text: string) => {
     const code = text.replace(COMMENT, "");
-    const { paths, isOpen } = requiredBy(path, code, loadPath, sources);
+    const { paths, isOpen } = requiredBy(path, code, loadPath, sourceAt);
     requirements.set(path, paths);
     take(paths);
     // A gem comes whole, and has no say in what else does.

@@ -14,6 +14,7 @@ export function withAbsolutePaths(own: Contribution, access: Access): Contributi
     list: () => own.list(),
     has: (path) => holderOf(path).has(path),
     read: (path, maxSize) => holderOf(path).read(path, maxSize),
+    storedPath: (path) => holderOf(path).storedPath?.(path) ?? path,
     display(path) {
       if (holderOf(path) === own) return own.display(path);
       shown.add(path);

@@ -45,7 +45,9 @@ export class Documents {
     const fromRoot = paths.filter((path) => !leavesRoot(path) || leavesRoot(beside(path)));
     try {
       const path = [...fromRoot, ...paths.map(beside)].find((candidate) => this.contribution.has(candidate));
-      return path === undefined ? "missing" : { path: normalizePath(path) };
+      return path === undefined
+        ? "missing"
+        : { path: this.contribution.storedPath?.(path) ?? normalizePath(path) };
     } catch (error) {
       this.report(error, from);
       return "refused";

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type Stats } from "node:fs";
 import { join, relative, resolve } from "node:path";
+import { spellingsOf } from "../util/spellings.js";
 import { checkSize, defaultMaxSize, PathRefusal, type Access, type Contribution } from "./contribution.js";
 import { followWithin } from "./links.js";
 import { checkTotals } from "./memory.js";
@@ -68,6 +69,18 @@ export class FolderContribution implements Contribution {
     }
   }
 
+  storedPath(path: string): string {
+    const normal = admitPath(path, this.isTrusted);
+    if (spellingsOf(normal).length === 1 || this.exists(normal)) return normal;
+    const steps: string[] = [];
+    for (const step of normal.split("/")) {
+      const stored = spellingsOf(step).find((each) => this.exists([...steps, each].join("/")));
+      if (stored === undefined) return normal;
+      steps.push(stored);
+    }
+    return steps.join("/");
+  }
+
   display(path: string): string {
     return displayFile(resolve(this.directory, path));
   }
@@ -76,9 +89,17 @@ export class FolderContribution implements Contribution {
     return normalizePath(relative(this.directory, resolve(displayed)));
   }
 
+  private fileAt(path: string): string | undefined {
+    return this.isTrusted ? resolve(this.directory, path) : followWithin(this.realDirectory, path);
+  }
+
+  private exists(path: string): boolean {
+    const file = this.fileAt(path);
+    return file !== undefined && statsOf(file) !== undefined;
+  }
+
   private find(path: string): { readonly file: string; readonly stats: Stats } | undefined {
-    const normal = admitPath(path, this.isTrusted);
-    const file = this.isTrusted ? resolve(this.directory, normal) : followWithin(this.realDirectory, normal);
+    const file = this.fileAt(this.storedPath(path));
     const stats = file === undefined ? undefined : statsOf(file);
     return file === undefined || stats === undefined || stats.isDirectory() ? undefined : { file, stats };
   }

@@ -28,6 +28,8 @@ export class MemoryContribution implements Contribution {
   readonly directory = undefined;
   readonly isTrusted: boolean;
   private readonly files = new Map<string, Uint8Array>();
+  /** Each path, by its composed form. */
+  private readonly composed = new Map<string, string>();
   private readonly listing: readonly string[];
 
   /** `prefix` goes before each path that a problem shows. Throws PathRefusal. */
@@ -49,6 +51,7 @@ export class MemoryContribution implements Contribution {
       size += Buffer.byteLength(content);
       if (!this.isTrusted) checkTotals(this.files.size + 1, size, access);
       this.files.set(path, toBytes(content));
+      this.composed.set(path.normalize(), path);
     }
     this.listing = [...this.files.keys()].filter((path) => path.split("/").every(isListed)).sort();
   }
@@ -58,13 +61,18 @@ export class MemoryContribution implements Contribution {
   }
 
   has(path: string): boolean {
-    return this.files.has(admitPath(path, this.isTrusted));
+    return this.files.has(this.storedPath(path));
   }
 
   read(path: string, maxSize = defaultMaxSize(this.access)): Uint8Array | undefined {
-    const bytes = this.files.get(admitPath(path, this.isTrusted));
+    const bytes = this.files.get(this.storedPath(path));
     checkSize(path, bytes?.length ?? 0, maxSize);
     return bytes;
+  }
+
+  storedPath(path: string): string {
+    const normal = admitPath(path, this.isTrusted);
+    return this.files.has(normal) ? normal : (this.composed.get(normal.normalize()) ?? normal);
   }
 
   display(path: string): string {

@@ -65,8 +65,12 @@ async function openArchive(
   prefix: string,
   access: Access,
 ): Promise<Contribution> {
-  const { unpack } = await import("./archive.js");
-  return withAbsolutePaths(new MemoryContribution(await unpack(archive, access), access, prefix), access);
+  const [{ unpack }, { withoutTopFolder }] = await Promise.all([
+    import("./archive.js"),
+    import("./top-folder.js"),
+  ]);
+  const { folder, files } = withoutTopFolder(await unpack(archive, access));
+  return withAbsolutePaths(new MemoryContribution(files, access, prefix + folder), access);
 }
 
 async function openPath(

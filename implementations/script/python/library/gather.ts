@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { spellingsOf } from "../../../../runtime/internal/guest.js";
 import type { ResolveContext } from "../../../../runtime/spi.js";
 import type { Script } from "../../../shared/sandbox/script.js";
 import { Allowance, searchFolders } from "../../library.js";
@@ -39,7 +40,7 @@ function indexFiles(folders: string[], wheels: Wheels, context: ResolveContext):
     const { root, name } = candidate;
     if (/(^|\/)(__pycache__\/|$)|\.whl$/.test(name) || !(name.includes("/") || isModule(candidate))) return;
     const [first = ""] = name.split(name.includes("/") ? "/" : NATIVE.test(name) ? "." : /\.py$/, 1);
-    const key = METADATA.test(name) ? metadataKey(root) : first;
+    const key = METADATA.test(name) ? metadataKey(root) : first.normalize();
     const siblings = index.get(key) ?? [];
     siblings.push(candidate);
     index.set(key, siblings);
@@ -94,6 +95,15 @@ function reportFaults(
     .map(({ message, remedy }) => `${message} ${remedy}`);
 }
 
+/** A sandbox's file system tells composed accents from decomposed ones, so a file goes by the name that the code has. */
+function asSpelled(path: string, text: string): string {
+  const spell = (step: string) => {
+    const spellings = spellingsOf(step);
+    return spellings.length === 1 ? step : (spellings.find((each) => text.includes(each)) ?? step);
+  };
+  return path.split("/").map(spell).join("/");
+}
+
 /** The files that the user's own sources name. A package needs none, as it comes whole. */
 function addNamedFiles(
   sources: [path: string, text: string][],
@@ -105,7 +115,7 @@ function addNamedFiles(
   const named = new NamedFiles(context.contribution.list().filter((path) => !NEVER_READ.test(path)));
   for (const [source, text] of readers) {
     for (const name of named.namedBy(source, text.replace(COMMENT, ""))) {
-      selection.add({ root: "", name, read: () => readFile(name, context) });
+      selection.add({ root: "", name: asSpelled(name, text), read: () => readFile(name, context) });
       // A path may lead through the source's folder.
       if (!posix.isAbsolute(source) && !source.startsWith("../")) selection.allowance.chargeFoldersOf(source);
     }

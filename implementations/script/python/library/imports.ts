@@ -10,7 +10,7 @@ export function importedNames(source: string): Set<string> {
     for (const [, single, list] of text.matchAll(pattern)) {
       for (const module of list?.split(",") ?? [single ?? ""]) {
         const name = NAME.exec(module.trimStart())?.[0];
-        if (name !== undefined) names.add(name);
+        if (name !== undefined) names.add(name.normalize());
       }
     }
   }

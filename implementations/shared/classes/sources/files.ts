@@ -33,7 +33,8 @@ export class ContributionFiles implements Files {
       // Even a path that leads back in would tell where on the host the contribution is.
       if (!contribution.isTrusted && LEAVES.test(path)) return Promise.resolve("refused");
       try {
-        if (contribution.has(path)) return Promise.resolve({ path: this.canonical(path) });
+        if (contribution.has(path))
+          return Promise.resolve({ path: this.canonical(contribution.storedPath?.(path) ?? path) });
       } catch (error) {
         if (error instanceof PathRefusal) return Promise.resolve("refused");
         throw error;

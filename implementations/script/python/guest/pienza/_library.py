@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from typing import TypedDict
 
 ROOT = "/contribution/"
@@ -41,6 +43,27 @@ class _NativeModules:
             )
 
 
+class _OtherSpellings:
+    """Python composes the accents in a module's name, and macOS decomposes those in a file's."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: object = None
+    ) -> ModuleSpec | None:
+        if name.isascii():
+            return None
+        from unicodedata import normalize
+
+        for form in ("NFC", "NFD"):
+            if spec := PathFinder.find_spec(normalize(form, name.rpartition(".")[2]), path):
+                spec.name = name
+                if spec.origin is not None:
+                    spec.loader = SourceFileLoader(name, spec.origin)
+                else:
+                    spec.submodule_search_locations = list(spec.submodule_search_locations or [])
+                return spec
+        return None
+
+
 def install(library: Library) -> None:
     _faults.extend(library["faults"])
     if not library["roots"] and not library["files"]:
@@ -57,6 +80,7 @@ def install(library: Library) -> None:
         os.chmod(ROOT + folder, 0o555)
     # After the standard library, which another component's script must not hide by its name.
     sys.path.extend((ROOT + root).removesuffix("/") for root in library["roots"])
+    sys.meta_path.append(_OtherSpellings())
     sys.meta_path.append(_NativeModules(library["nativeModules"]))
 
 
