@@ -88,6 +88,7 @@ export type { Policy, PolicyProvider, PolicySubject } from "./core/extensions/po
 export type {
   ExtensionPointRegistry,
   Binding,
+  BindingCheck,
   BindingType,
   StartContext,
   HostType,

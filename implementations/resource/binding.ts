@@ -4,6 +4,7 @@ import { posix } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { lookup } from "mrmime";
 import { encodePath, serviceAddress } from "../../runtime/plugins/shared/http/address.js";
+import { claimRoute } from "../../runtime/plugins/shared/http/claims.js";
 import { Refusal, requireMethod, startError } from "../../runtime/plugins/shared/http/refusal.js";
 import { patienceOf } from "../../runtime/plugins/shared/http/settings.js";
 import {
@@ -14,7 +15,7 @@ import {
   type Invoker,
   type Limits,
 } from "../../runtime/spi.js";
-import type { FileFacts } from "./folder.js";
+import { LANGUAGE, type FileFacts } from "./folder.js";
 
 const PIECE = 256 * 1024;
 
@@ -85,11 +86,13 @@ async function send(exchange: HttpExchange, folder: Invoker, limits: Limits): Pr
   await pipeline(pieces, response).catch(() => undefined);
 }
 
+const noResource = () =>
+  startError("It serves only <implementation.resource>", "Use binding.jsonrpc or binding.ws.");
+
 async function requireFolder(service: Invoker): Promise<void> {
   // Any other error is a policy's, which each request will meet for itself.
   const outcome = await service.invoke("isResourceFolder", []).catch((error: unknown) => error);
-  if (isFailure(outcome) && outcome.code === "NO_SUCH_OPERATION")
-    throw startError("It serves only <implementation.resource>", "Use binding.jsonrpc or binding.ws.");
+  if (isFailure(outcome) && outcome.code === "NO_SUCH_OPERATION") throw noResource();
 }
 
 export default {
@@ -108,6 +111,10 @@ export default {
     return Promise.resolve(
       address && {
         intents: address.intents,
+        check(check) {
+          if (check.language !== undefined && check.language !== LANGUAGE) throw noResource();
+          claimRoute(check, address, context.options);
+        },
         async serve(folder, { registry, limits, isUpdate }) {
           await requireFolder(folder);
           const http = await registry.host<HttpHost>("http");

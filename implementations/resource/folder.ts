@@ -1,5 +1,6 @@
 import { open, realpath, stat } from "node:fs/promises";
 import { join, relative, sep } from "node:path";
+import { spellingsOf } from "../../runtime/internal/guest.js";
 
 /** Where the files are: a real folder on disk, or in memory by their paths. */
 export type FolderSpec = (
@@ -16,6 +17,8 @@ export interface FileFacts {
   /** Changes when the content may have. */
   readonly version: string;
 }
+
+export const LANGUAGE = "Resource";
 
 const INDEX = "index.html";
 
@@ -66,6 +69,14 @@ export class Folder {
 
   /** The real path of a file on disk, or the bytes of one in memory. */
   async #locate(path: string): Promise<string | Uint8Array | undefined> {
+    for (const spelling of spellingsOf(path)) {
+      const found = await this.#locateExactly(spelling);
+      if (found !== undefined) return found;
+    }
+    return undefined;
+  }
+
+  async #locateExactly(path: string): Promise<string | Uint8Array | undefined> {
     const spec = this.#spec;
     if (!path.split("/").every(isPublic) || (spec.only ?? path) !== path) return undefined;
     if ("files" in spec) return spec.files.get(path);

@@ -1,5 +1,6 @@
 import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, posix, sep } from "node:path";
+import { spellingsOf } from "../../runtime/internal/guest.js";
 import {
   didYouMean,
   MiB,
@@ -9,7 +10,7 @@ import {
   type ResolveContext,
   type XmlElement,
 } from "../../runtime/spi.js";
-import type { FolderSpec } from "./folder.js";
+import { LANGUAGE, type FolderSpec } from "./folder.js";
 
 const RUNNER = new URL("./runner.js", import.meta.url);
 const BINDING = { namespace: "http://tuscany.apache.org/xmlns/sca/1.0", name: "binding.http" };
@@ -49,11 +50,9 @@ function findFolder({ attributes, location }: XmlElement, context: ResolveContex
     const { directory } = contribution;
     const isAbove = path === ".." || path.startsWith("../");
     if (isAbove && base !== posix.dirname(document)) continue;
-    const found = isAbove
-      ? "outside"
-      : directory === undefined
-        ? inMemory(contribution, path)
-        : onDisk(directory, path);
+    const find = (each: string) =>
+      directory === undefined ? inMemory(contribution, each) : onDisk(directory, each);
+    const found = isAbove ? "outside" : spellingsOf(path).map(find).find(Boolean);
     if (found === undefined) continue;
     if (found !== "outside") return found;
     const message = `The location "${written}" leads out of the contribution.`;
@@ -77,7 +76,7 @@ function resolve(element: XmlElement, context: ResolveContext): Implementation |
   const folder = findFolder(element, context);
   return (
     folder && {
-      language: "Resource",
+      language: LANGUAGE,
       modes: ["inline", "worker"],
       sandboxMemory: { standard: MiB, least: MiB },
       componentType: {

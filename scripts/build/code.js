@@ -2,11 +2,13 @@
 // Whatever is loaded by its path keeps that path, and `import.meta.url` keeps its meaning.
 import { readFileSync } from "node:fs";
 import { cp, mkdir, writeFile } from "node:fs/promises";
-import { dirname, join, posix, relative } from "node:path";
+import { dirname, join, posix, relative, resolve } from "node:path";
 import { filesIn, slashed } from "./files.js";
 
 const SOURCE_FOLDERS = ["runtime", "implementations"];
 const DIST = "__PIENZA_DIST__";
+
+const INSTALLATION = "runtime/core/util/installation.ts";
 
 const isGuest = (file) => file.endsWith(".guest.ts");
 const isCode = (file) => file.endsWith(".ts");
@@ -35,11 +37,15 @@ const keepModuleUrls = {
   name: "keep-module-urls",
   setup({ onLoad }) {
     onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      const url = `new URL("${DIST}/${slashed(relative(".", path)).replace(/\.ts$/, ".js")}", import.meta.url).href`;
-      return {
-        loader: "ts",
-        contents: readFileSync(path, "utf8").replace(/(?<!["`])import\.meta\.url/g, url),
-      };
+      const file = slashed(relative(".", path));
+      const built = file.replace(/\.ts$/, ".js");
+      const source = readFileSync(path, "utf8");
+      const withUrl = (url) => source.replace(/(?<!["`])import\.meta\.url/g, `new URL(${url}).href`);
+      if (file === INSTALLATION)
+        return { loader: "ts", contents: withUrl(`"${DIST}/${built}", import.meta.url`) };
+      const contents = withUrl(`"${built}", __codeRoot`);
+      const root = `import { CODE_ROOT as __codeRoot } from ${JSON.stringify(resolve(INSTALLATION))};`;
+      return { loader: "ts", contents: contents === source ? source : `${contents}\n${root}` };
     });
   },
 };

@@ -2,7 +2,7 @@
 
 /** Users get these, and at most hand them back. They may gain members. */
 const RUNTIME = `
-  AddedContribution BindingContext BoundEndpoint Call CallableReference CallbackInvoker ChangeSummary ComponentContext
+  AddedContribution BindingCheck BindingContext BoundEndpoint Call CallableReference CallbackInvoker ChangeSummary ComponentContext
   ComponentLimits Configuration Contribution Conversation DataList DataObject DataObjectType Descriptions Environment
   ExtensionPoint ExtensionPointRegistry GuestErrors HttpExchange HttpHost HttpMount InterceptedCall InterceptorContext
   Invoker Limits Mapping Objects ObjectsFactory OutgoingCall PolicySubject Reporter RequestContext ResolveContext

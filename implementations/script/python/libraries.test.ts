@@ -123,7 +123,7 @@ test.each([
   ["import torn", "error"],
 ])("with a corrupt wheel, %s gets a problem that names it", async (text, severity) => {
   const files = { "app/a.py": text, "python_torn-1-py3-none-any.whl": "no zip" };
-  expect((await check(contribution(files), { skipsEngines: true })).problems).toMatchObject([
+  expect((await check(contribution(files), { skipsStart: true })).problems).toMatchObject([
     { severity, message: expect.stringContaining("python_torn-1"), remedy: expect.stringContaining("again") },
   ]);
 });

@@ -7,7 +7,6 @@ import type {
 } from "../assembly/assembly.js";
 import { failure, messageOf } from "../errors/exceptions.js";
 import type { Connection, Listener, OutgoingCall } from "../extensions/binding-parts.js";
-import { reportThrown } from "../extensions/fault.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import type { Destination } from "../isolates/deployment.js";
 import type { Fleet } from "../isolates/fleet.js";
@@ -16,6 +15,7 @@ import { LONGEST_TIMER_MS, type Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
 import { outsideTraces } from "../telemetry/propagation.js";
 import { headersOf } from "../wire/calls/headers.js";
+import { reportBinding, wrongSide } from "./check.js";
 import { Exit } from "./exit.js";
 import { callbackInvoker, serviceInvoker, type OpenEntrance } from "./invokers.js";
 
@@ -159,21 +159,16 @@ export class Bindings {
   }
 
   private async attempt<Started>(
-    { kind, bound, location }: ResolvedBinding,
+    resolved: ResolvedBinding,
     start: () => Promise<Started> | undefined,
   ): Promise<Started | undefined> {
     try {
       if (!this.assembly.isTrusted) throw new Error("An untrusted contribution opens no binding");
       const started = await outsideTraces(start);
-      if (started === undefined) throw new Error(`It does not work on a ${bound.side}`);
+      if (started === undefined) throw wrongSide(resolved);
       return started;
     } catch (error) {
-      reportThrown(error, this.context.monitor, {
-        messageId: "BindingStartFailed",
-        location,
-        subject: `<${kind}> of ${bound.side} "${bound.uri}" did not start`,
-        remedy: "Correct the binding, or what it connects to.",
-      });
+      reportBinding(resolved, "did not start", error, this.context.monitor);
       return undefined;
     }
   }

@@ -58,6 +58,11 @@ export class DescriptionFiles {
       .filter(({ root }) => targetNamespace(root) === namespace);
   }
 
+  /** Those whose text names no namespace. Throws UnreadableFile if one is not XML. */
+  withoutNamespace(extension: string): DescriptionFile[] {
+    return (this.index(extension).get("") ?? []).map((path) => this.open(path));
+  }
+
   /** The file that `element`, in the file `from`, gives as `location`. Undefined for a URL, or if there is none. */
   at(location: string | undefined, element: XmlElement, from: string): DescriptionFile | undefined {
     if (!location || IS_URL.test(location)) return undefined;

@@ -76,9 +76,7 @@ export class Descriptions {
 
   /** The WSDL files whose target is `namespace`, those nearest to the file `near` first. */
   wsdlsFor(namespace: string, near: string): Wsdl[] | undefined {
-    const wsdls = this.reporting(() => this.files.withNamespace(namespace, ".wsdl", near))?.map(({ path }) =>
-      this.wsdl(path),
-    );
+    const wsdls = this.reporting(() => this.wsdlFiles(namespace, near))?.map(({ path }) => this.wsdl(path));
     return wsdls?.every((wsdl) => wsdl !== undefined) ? wsdls : undefined;
   }
 
@@ -113,6 +111,20 @@ export class Descriptions {
         remedy,
       );
     });
+  }
+
+  /** Where none has the namespace, a file that is empty or damaged is likely the one that was meant. */
+  private wsdlFiles(namespace: string, near: string): DescriptionFile[] {
+    const files = this.files.withNamespace(namespace, ".wsdl", near);
+    if (files.length > 0) return files;
+    const [unusable] = this.files.withoutNamespace(".wsdl");
+    if (unusable === undefined) return [];
+    throw new DescriptionFault(
+      "InvalidWSDL",
+      unusable.root.location,
+      `No WSDL file has the target namespace "${namespace}", and this one has none.`,
+      `Start it with <definitions xmlns="${WSDL}" targetNamespace="${namespace}">.`,
+    );
   }
 
   private readSchema(declarations: Declarations): Schema {

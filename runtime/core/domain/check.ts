@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { serialize } from "node:v8";
 import { assembleOpened } from "../assembly/assemble.js";
 import type { Assembly, BuiltComponent } from "../assembly/assembly.js";
+import { checkBindings } from "../bindings/check.js";
 import type { Contribution } from "../contribution/contribution.js";
 import { openSource, type Source } from "../contribution/source.js";
 import { failure } from "../errors/exceptions.js";
@@ -22,8 +23,8 @@ export interface CheckOptions extends Pick<ContributionOptions, "root" | "trust"
   readonly externals?: readonly string[] | undefined;
   /** Judges the XML alone, and asks for no class, script or extension. */
   readonly isXmlOnly?: boolean | undefined;
-  /** Starts no engine, and so misses the syntax errors that only an engine finds. */
-  readonly skipsEngines?: boolean | undefined;
+  /** Leaves out what would only stop it from starting: bindings that clash, and the syntax errors that an engine finds. */
+  readonly skipsStart?: boolean | undefined;
 }
 
 export interface CheckReport {
@@ -70,7 +71,10 @@ export async function check(source: Source, options: CheckOptions = {}): Promise
     await extensions?.start();
     const registry = extensions?.registry ?? new ExtensionPointRegistry();
     assembly = opened && (await assembleOpened(opened, { ...assembleOptions, registry }));
-    if (assembly && !options.skipsEngines) await checkInEngines(assembly, monitor);
+    if (assembly && !options.skipsStart) {
+      checkBindings(assembly, monitor);
+      await checkInEngines(assembly, monitor);
+    }
   } finally {
     await extensions?.stop();
   }

@@ -8,6 +8,7 @@ import { Extensions } from "../extensions/extensions.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import { Deployment, type Destination } from "../isolates/deployment.js";
 import type { Fleet } from "../isolates/fleet.js";
+import { warnOfHeapFlag } from "../isolates/heap-flags.js";
 import type { Limits } from "../limits/limits.js";
 import { ProblemLog } from "../monitor/monitor.js";
 import type { Problem } from "../monitor/problem.js";
@@ -138,6 +139,7 @@ class Attempt {
     refuseUnusedFakes(assembly, options.replace);
     const node = previous ? previous.node : await this.joinDomain(assembly);
     const bindings = new Bindings(node?.localize(assembly) ?? assembly, { fleet, registry, limits, monitor });
+    warnOfHeapFlag(bindings.assembly, { isInChildProcess: options.process }, monitor);
     const settings = {
       pool: options.pool,
       isInChildProcess: options.process,

@@ -7,6 +7,7 @@ import type { Destination } from "../isolates/deployment.js";
 import { Fleet } from "../isolates/fleet.js";
 import { resolveLimits } from "../limits/limits.js";
 import { didYouMean } from "../monitor/suggest.js";
+import { requireOwnFiles } from "../util/installation.js";
 import { deploy, redeploy, type DeployContext, type Surroundings } from "./deploy.js";
 import { deployHostService } from "./host-services.js";
 import { httpHandler } from "./http-handler.js";
@@ -98,6 +99,7 @@ export class SCADomain implements AsyncDisposable {
 
   /** Starts every component. Rejects with INVALID_ASSEMBLY, leaving no thread behind. */
   static async newInstance(source: Source, options: DomainOptions = {}): Promise<SCADomain> {
+    requireOwnFiles();
     checkOptions(options);
     const limits = resolveLimits(options.limits);
     const fleet = new Fleet(logSink(options.onLog));

@@ -12,10 +12,11 @@ import { tmpdir } from "node:os";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
-import { build, type BuildFailure, type Plugin } from "esbuild";
+import type { BuildFailure, Plugin } from "esbuild";
 import { leavesRoot } from "../contribution/paths.js";
 import { decodeText } from "../contribution/text.js";
 import type { Location } from "../monitor/problem.js";
+import { build } from "../util/esbuild.js";
 import { ExtensionFault, sentenceOf } from "./fault.js";
 import type { Files } from "./files.js";
 

@@ -27,10 +27,19 @@ export interface BindingType {
 export interface Binding {
   /** The intents that it meets by itself. */
   readonly intents?: readonly QName[] | undefined;
+  /** For `pienza check`, on a service: throws what `serve` is sure to. It opens nothing. */
+  check?(context: BindingCheck): void;
   /** On a service: starts to accept calls, once the components have loaded. */
   serve?(service: Invoker, context: StartContext): Promise<Listener>;
   /** On a reference: runs before the components load. `callbacks` leads to the caller, if it takes any. */
   connect?(context: StartContext, callbacks: CallbackInvoker | undefined): Promise<Connection>;
+}
+
+export interface BindingCheck {
+  /** That of the component's implementation. */
+  readonly language: string | undefined;
+  /** Throws if another binding has claimed the address, unless both name the same `sharer`. */
+  claim(address: string, sharer?: string): void;
 }
 
 /** Starts something that bindings share, such as an HTTP server, when the first of them asks for it. */

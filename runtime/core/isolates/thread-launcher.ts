@@ -2,6 +2,7 @@ import type { Piscina } from "piscina";
 import { messageOf } from "../errors/exceptions.js";
 import { MiB } from "../limits/limits.js";
 import { SIZE } from "../limits/quantity.js";
+import { HEAP_FLAG_IN_FORCE } from "./heap-flags.js";
 import { SANDBOX_THREAD, type Death, type Launcher, type ThreadProfile } from "./launcher.js";
 import { loadPiscina } from "./libraries.js";
 import type { ThreadInit } from "./protocol.js";
@@ -14,6 +15,7 @@ const SANDBOX_STACK_MB = 64;
 export class ThreadLauncher implements Launcher {
   private static early: ThreadLauncher | undefined;
   private readonly pool: Piscina;
+  private onBootFailure: ((error: unknown) => void) | undefined;
 
   /** Boots a thread for the first sandbox while the rest of the runtime loads. It keeps nothing alive. */
   static startEarly(): void {
@@ -42,8 +44,16 @@ export class ThreadLauncher implements Launcher {
         ? { env: {}, resourceLimits: { stackSizeMb: SANDBOX_STACK_MB } }
         : { resourceLimits: heap === undefined ? {} : { maxOldGenerationSizeMb: Math.ceil(heap / MiB) } }),
     });
-    // A thread's death reaches its isolate through `run`; this event reports that of an idle replacement.
-    this.pool.on("error", () => undefined);
+    // This reports the death of a thread that had no task. If it died as it booted, Piscina starts no other,
+    // and a task that waits for it would wait for ever.
+    this.pool.on("error", (error) => {
+      if (this.pool.threads.length === 0) this.onBootFailure?.(error);
+    });
+    this.pool.on("workerDestroy", () => {
+      queueMicrotask(() => {
+        if (this.pool.threads.length === 0 && this.pool.queueSize > 0) this.onBootFailure?.("it exited");
+      });
+    });
   }
 
   run(init: ThreadInit, signal: AbortSignal): Promise<Death> {
@@ -52,12 +62,18 @@ export class ThreadLauncher implements Launcher {
       if ((error as { code?: unknown } | undefined)?.code !== "ERR_WORKER_OUT_OF_MEMORY") {
         return { code: "CRASHED", culprit, reason: `its thread ended (${messageOf(error)})` };
       }
-      const heap = this.profile.heap === undefined ? "" : ` ${SIZE.format(this.profile.heap)}`;
+      const heap =
+        this.profile.heap === undefined || HEAP_FLAG_IN_FORCE ? "" : ` ${SIZE.format(this.profile.heap)}`;
       return { code: "MEMORY_LIMIT", culprit, reason: `its thread ran out of its${heap} heap` };
     };
-    return this.pool
-      .run(init, { signal, transferList: [init.notices, init.control] as never })
-      .then(diagnose, diagnose);
+    return new Promise((resolve) => {
+      this.onBootFailure = (error) =>
+        resolve({ code: "CRASHED", reason: `its thread could not boot (${messageOf(error)})` });
+      void this.pool
+        .run(init, { signal, transferList: [init.notices, init.control] as never })
+        .then(diagnose, diagnose)
+        .then(resolve);
+    });
   }
 
   destroy(): Promise<void> {

@@ -56,7 +56,7 @@ async function projectFiles(folder: string): Promise<Map<string, string>> {
       readFileSync(join(TEMPLATE, name), "utf8"),
     ]),
   );
-  const { assembly } = await check({ files: Object.fromEntries(files) }, { skipsEngines: true });
+  const { assembly } = await check({ files: Object.fromEntries(files) }, { skipsStart: true });
   if (assembly === undefined) throw new Error(`${TEMPLATE} is damaged. Install Pienza again.`);
   const manifest = {
     name: packageName(folder),

@@ -14,7 +14,7 @@ export async function readAssembly(
 ): Promise<{ assembly: Assembly; contribution: Contribution | undefined } | undefined> {
   const options = { ...toOptions(flags), externals: flags.services, isXmlOnly: flags.xmlOnly };
   const { problems, assembly, contribution } = await withClock("Reading", () =>
-    check(source, { ...options, skipsEngines: true }),
+    check(source, { ...options, skipsStart: true }),
   );
   const errors = problems.filter(({ severity }) => severity === "error");
   for (const error of errors) warn(formatProblem(error));

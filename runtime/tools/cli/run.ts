@@ -1,10 +1,10 @@
 import { LONGEST_TIMER_MS } from "../../core/limits/limits.js";
+import { STOP_SIGNALS } from "../../core/util/signals.js";
 import type { RunFlags } from "./flags.js";
 import { Reloader } from "./reload.js";
 import { startDomain } from "./start.js";
 import { FAILURE, print, SUCCESS, warn } from "./terminal.js";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Ctrl-C under `npm run` arrives twice at once: from the terminal, and passed on by npm. */
 const SAME_SIGNAL_MS = 250;
 
@@ -20,7 +20,7 @@ function firstSignal(): Promise<void> {
       clearInterval(keepAlive);
       resolve();
     };
-    for (const signal of SIGNALS) process.on(signal, onSignal);
+    for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   });
 }
 

@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
-import { build, type BuildFailure, type Message } from "esbuild";
+import type { BuildFailure, Message } from "esbuild";
+import { build } from "../../../../runtime/internal/esbuild.js";
 import { OWN_SOURCE } from "../../javascript/source-map.js";
 import { Diagnostics, type Diagnostic, type Outcome } from "../diagnostic.js";
 import type { Place } from "../model.js";

@@ -1,5 +1,6 @@
 // The main thread of a child process. It runs no user code, so it can always watch and report.
 import { expose } from "comlink";
+import { STOP_SIGNALS } from "../../util/signals.js";
 import { ComponentStatus } from "../../wire/calls/component-status.js";
 import { createChannel } from "../../wire/channel/channel.js";
 import { Doorbell } from "../../wire/channel/doorbell.js";
@@ -109,7 +110,7 @@ const die = () => process.kill(process.pid, "SIGKILL");
 process.on("disconnect", die);
 if (!process.connected) die();
 // A terminal signals the whole process group, and the parent needs this process while it drains.
-for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => undefined);
+for (const signal of STOP_SIGNALS) process.on(signal, () => undefined);
 
 let keeper: Keeper | undefined;
 process.on("message", (message: ToChild) => {

@@ -1,7 +1,10 @@
 import { fork, type ChildProcess } from "node:child_process";
 import { clearInterval, setInterval } from "node:timers";
 import { receiveMessageOnPort } from "node:worker_threads";
+import { messageOf } from "../../errors/exceptions.js";
+import { STOP_SIGNALS } from "../../util/signals.js";
 import { Doorbell } from "../../wire/channel/doorbell.js";
+import { withoutHeapFlags } from "../heap-flags.js";
 import type { Death, Launcher, ThreadProfile } from "../launcher.js";
 import type { Notice, ThreadInit } from "../protocol.js";
 import { ThreadStatus } from "../thread-status.js";
@@ -11,11 +14,20 @@ import { Relay } from "./relay.js";
 
 const KEPT_STDERR = 16_384;
 const OUT_OF_MEMORY = /out of memory|invalid (size|table size|array length)|allocation failed/i;
+const BOOT_ERROR = /^\w*Error\b.*|(?<=node(\.exe)?: ).*/m;
+
+const failed = (error: unknown): Death => ({
+  code: "CRASHED",
+  reason: `its process failed (${messageOf(error)})`,
+});
 
 /** Relays for a thread that runs in a child process: to the other threads, it is that thread. */
 class Bridge {
   readonly ended: Promise<Death>;
-  private readonly child: ChildProcess;
+  private child: ChildProcess;
+  /** All that was sent to a child that has not yet answered. */
+  private unanswered: ToChild[] | undefined = [];
+  private end: (death: Death) => void = () => undefined;
   private readonly relay: Relay;
   private readonly mirror = new Mirror();
   private readonly status: ThreadStatus;
@@ -26,20 +38,10 @@ class Bridge {
 
   constructor(
     private readonly init: ThreadInit,
-    profile: ThreadProfile,
+    private readonly profile: ThreadProfile,
   ) {
     this.status = new ThreadStatus(init.status);
-    this.child = fork(new URL("./child.js", import.meta.url), {
-      env: profile.holdsSandboxes ? {} : process.env,
-      execArgv: [],
-      serialization: "advanced",
-      stdio: ["ignore", "ignore", "pipe", "ipc"],
-    });
-    this.child.stderr?.on(
-      "data",
-      (chunk: Buffer) => (this.stderr = (this.stderr + chunk.toString()).slice(-KEPT_STDERR)),
-    );
-    this.child.on("message", (message) => this.receive(message as ToParent));
+    this.child = this.spawn();
     this.send({ kind: "launch", thread: init.thread, profile });
     this.relay = new Relay(
       new Doorbell(init.bell),
@@ -54,36 +56,66 @@ class Bridge {
       const snapshots = this.mirror.takeChanges();
       if (snapshots.length > 0) this.send({ kind: "mirror", snapshots });
     }, MIRROR_MS);
-    this.ended = new Promise<Death>((resolve) => {
-      this.child.on("error", ({ message }) =>
-        resolve({ code: "CRASHED", reason: `its process failed (${message})` }),
-      );
-      this.child.on("close", (code, signal) =>
-        resolve(this.death ?? this.diagnose(signal ?? `exit code ${String(code)}`)),
-      );
-    }).finally(() => {
+    this.ended = new Promise<Death>((resolve) => (this.end = resolve)).finally(() => {
       clearInterval(mirroring);
       this.relay.stop();
     });
   }
 
   kill(): void {
+    this.unanswered = undefined;
     this.child.removeAllListeners("message");
     this.child.kill("SIGKILL");
   }
 
+  private spawn(): ChildProcess {
+    const child = fork(new URL("./child.js", import.meta.url), {
+      env: this.profile.holdsSandboxes ? {} : withoutHeapFlags(process.env),
+      execArgv: [],
+      serialization: "advanced",
+      stdio: ["ignore", "ignore", "pipe", "ipc"],
+    });
+    child.stderr?.on(
+      "data",
+      (chunk: Buffer) => (this.stderr = (this.stderr + chunk.toString()).slice(-KEPT_STDERR)),
+    );
+    child.on("message", (message) => this.receive(message as ToParent));
+    child.on("error", (error) => this.end(failed(error)));
+    child.on("close", (code, signal) => {
+      // A child ignores these signals before it reads anything. One that they ended has done nothing yet.
+      if (this.unanswered && signal && STOP_SIGNALS.includes(signal)) this.respawn(this.unanswered);
+      else this.end(this.death ?? this.diagnose(signal ?? `exit code ${String(code)}`));
+    });
+    return child;
+  }
+
+  private respawn(messages: ToChild[]): void {
+    try {
+      this.child = this.spawn();
+      for (const message of messages.splice(0)) this.send(message);
+    } catch (error) {
+      this.end(failed(error));
+    }
+  }
+
   private diagnose(how: string): Death {
-    return OUT_OF_MEMORY.test(this.stderr)
-      ? { code: "MEMORY_LIMIT", reason: "its process ran out of memory" }
-      : { code: "CRASHED", reason: `its process ended (${how})` };
+    if (OUT_OF_MEMORY.test(this.stderr))
+      return { code: "MEMORY_LIMIT", reason: "its process ran out of memory" };
+    if (this.unanswered === undefined) return { code: "CRASHED", reason: `its process ended (${how})` };
+    return {
+      code: "CRASHED",
+      reason: `its process could not boot (${BOOT_ERROR.exec(this.stderr)?.[0] ?? how})`,
+    };
   }
 
   private send(message: ToChild): void {
+    this.unanswered?.push(message);
     // A failed write means that the child has gone, which its "close" event reports.
     if (this.child.connected) this.child.send(message, () => undefined);
   }
 
   private receive(message: ToParent): void {
+    this.unanswered = undefined;
     if (message.kind === "frames") this.relay.deliver(message.frames);
     else if (message.kind === "mirror") this.mirror.apply(message.snapshots);
     else if (message.kind === "control") this.init.control.postMessage(message.message);
@@ -125,7 +157,12 @@ export class ProcessLauncher implements Launcher {
   constructor(private readonly profile: ThreadProfile) {}
 
   async run(init: ThreadInit, signal: AbortSignal): Promise<Death> {
-    const bridge = new Bridge(init, this.profile);
+    let bridge: Bridge;
+    try {
+      bridge = new Bridge(init, this.profile);
+    } catch (error) {
+      return failed(error);
+    }
     this.bridges.add(bridge);
     signal.addEventListener("abort", () => bridge.kill());
     const death = await bridge.ended;

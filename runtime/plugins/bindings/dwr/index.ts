@@ -1,5 +1,6 @@
 import type { Binding, BindingContext, BindingType, XmlElement } from "../../../spi.js";
 import { serviceAddress } from "../../shared/http/address.js";
+import { claimPageRoute } from "../../shared/http/claims.js";
 import type { Pages } from "../../shared/http/pages.js";
 import { Json } from "../../shared/jsonrpc/json.js";
 import { jsonRpcRoute } from "../../shared/jsonrpc/route.js";
@@ -9,11 +10,13 @@ function resolve(element: XmlElement, context: BindingContext): Binding {
   const name = endpoint.bindingName;
   // Pages find everything under /SCADomain, whatever the element's uri.
   const { intents, isGuarded } = serviceAddress(element, context, "") ?? {};
+  const path = `/SCADomain/call/${name}`;
   return {
     intents,
+    check: (check) => claimPageRoute(check, { path }, context.options),
     async serve(service, start) {
       const route = {
-        path: `/SCADomain/call/${name}`,
+        path,
         isGuarded,
         ...(await jsonRpcRoute(endpoint, service, start)),
       };

@@ -1,14 +1,16 @@
 import type { Binding, BindingContext, BindingType, XmlElement } from "../../../spi.js";
 import { referenceAddress, serviceAddress, type ServiceAddress } from "../../shared/http/address.js";
+import { claimPageRoute } from "../../shared/http/claims.js";
 import { HttpClient } from "../../shared/http/client.js";
 import type { Pages } from "../../shared/http/pages.js";
 import { Json } from "../../shared/jsonrpc/json.js";
 import { jsonRpcRoute } from "../../shared/jsonrpc/route.js";
 import { JsonRpcConnection } from "./connection.js";
 
-function onService(address: ServiceAddress, { endpoint }: BindingContext): Binding {
+function onService(address: ServiceAddress, { endpoint, options }: BindingContext): Binding {
   return {
     intents: address.intents,
+    check: (check) => claimPageRoute(check, address, options),
     async serve(service, context) {
       const route = {
         ...address,

@@ -7,7 +7,7 @@ import {
   type XmlElement,
 } from "../../../spi.js";
 import { BindingProblem } from "../../shared/binding-problem.js";
-import { readAddress } from "./address.js";
+import { readAddress, urlOf } from "./address.js";
 import type { RmiHost } from "./host.js";
 import { isJavaName } from "./mapping/declarations.js";
 import { remoteInterface } from "./mapping/methods.js";
@@ -41,6 +41,7 @@ function bind(element: XmlElement, { endpoint }: BindingContext): Binding {
   }
   const remote = remoteInterface(name, contract, element);
   return {
+    check: (check) => check.claim(urlOf(address)),
     serve: (service, start) => serve(endpoint, address, remote, service, start),
     async connect({ limits, registry }) {
       if (!endpoint.isWired) return new RmiReference(() => address, remote, limits);

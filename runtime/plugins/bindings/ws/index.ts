@@ -2,6 +2,7 @@
 import type { Binding, BindingContext, BindingType, HttpHost, XmlElement } from "../../../spi.js";
 import { BindingProblem, Reported } from "../../shared/binding-problem.js";
 import { referenceAddress, serviceAddress } from "../../shared/http/address.js";
+import { claimRoute } from "../../shared/http/claims.js";
 import { HttpClient } from "../../shared/http/client.js";
 import { SoapReference } from "./reference.js";
 import { SoapService } from "./service.js";
@@ -30,6 +31,7 @@ async function onService(
   const documents = await publicationOf(settings, context);
   return {
     intents: [...settings.intents, ...address.intents],
+    check: (check) => claimRoute(check, address, context.options),
     async serve(invoker, start) {
       const { handle, refuse } = new SoapService({ ...settings, documents }, invoker, start);
       return (await start.registry.host<HttpHost>("http")).mount({

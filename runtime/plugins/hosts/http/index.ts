@@ -11,12 +11,11 @@ import type {
   StartContext,
 } from "../../../spi.js";
 import { PLAIN_TEXT, requireAuthenticator, startError } from "../../shared/http/refusal.js";
+import { portFor } from "../../shared/http/settings.js";
 import { frameworkArrival, isFastify, plainArrival, type Arrival } from "./arrival.js";
 import { Dispatcher } from "./dispatcher.js";
 import { Routes, type Mount } from "./mount.js";
 import { openPort, type OpenPort } from "./server.js";
-
-const DEFAULT_PORT = 8080;
 
 interface Site {
   readonly routes: Routes;
@@ -87,7 +86,7 @@ class Http implements HttpHost {
   }
 
   private portFor(named: number | undefined): number | false {
-    return this.context.options.port ?? named ?? DEFAULT_PORT;
+    return portFor(this.context.options, named);
   }
 
   private open(port: number | false): Site {

@@ -11,6 +11,7 @@ import type {
   StartContext,
 } from "../../../spi.js";
 import { encodePath } from "../../shared/http/address.js";
+import { isBeyondPages, PUSH_PATH, SCRIPT_PATH } from "../../shared/http/claims.js";
 import type { Outlet, Pages } from "../../shared/http/pages.js";
 import { overloaded, Refusal, requireAuthenticator, requireMethod } from "../../shared/http/refusal.js";
 import { MAX_REQUESTS } from "../../shared/http/settings.js";
@@ -38,9 +39,7 @@ class PageHost implements Pages {
   ) {}
 
   async offer({ bindingName, behaviour }: BoundEndpoint, route: HttpRoute): Promise<Listener> {
-    // A service on a port of its own is out of the script's reach, and must not open the script's port.
-    const isElsewhere = route.port !== undefined && this.context.options.port === undefined;
-    if (isElsewhere) return this.http.mount(route);
+    if (isBeyondPages(route, this.context.options)) return this.http.mount(route);
     if (route.isGuarded) requireAuthenticator(this.context.options);
     await this.mountOwnRoutes();
     const mount = await this.http.mount(route);
@@ -83,12 +82,12 @@ class PageHost implements Pages {
     const { http } = this;
     this.mounting ??= Promise.all([
       http.mount({
-        path: "/SCADomain/scaDomain.js",
+        path: SCRIPT_PATH,
         isAuxiliary: true,
         isStatic: true,
         handle: this.sendScript,
       }),
-      http.mount({ path: "/SCADomain/push", isAuxiliary: true, handle: this.admitPage }),
+      http.mount({ path: PUSH_PATH, isAuxiliary: true, handle: this.admitPage }),
     ]);
     await this.mounting.catch((error: unknown) => {
       this.mounting = undefined;

@@ -2,6 +2,7 @@
 import type { ChildProcess } from "node:child_process";
 import { subscribe } from "node:diagnostics_channel";
 import { Worker } from "node:worker_threads";
+import { STOP_SIGNALS } from "../../../../../runtime/internal/signals.js";
 import type { Files } from "../../sources/files.js";
 import { runJob } from "../run-job.js";
 import type { FileRequest, FromCompiler, ToCompiler } from "./protocol.js";
@@ -43,6 +44,8 @@ process.on("message", (message: ToCompiler) => {
   }
 });
 
+// A service manager signals every process of the service, and the parent may still need this one.
+for (const signal of STOP_SIGNALS) process.on(signal, () => undefined);
 // Windows ends a process with its parent.
 if (process.platform !== "win32") {
   process.on("disconnect", () => process.kill(-process.pid, "SIGKILL"));

@@ -1,0 +1,1 @@
+export { STOP_SIGNALS } from "../core/util/signals.js";
