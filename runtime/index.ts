@@ -56,6 +56,7 @@ export type { ComponentStatistics, Statistics, WireStatistics } from "./core/dom
 export type { ServiceProxy, Services } from "./core/domain/service.js";
 export {
   ConversationEndedException,
+  NoRegisteredCallbackException,
   ServiceRuntimeException,
   ServiceUnavailableException,
   type ErrorCode,

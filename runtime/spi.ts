@@ -38,6 +38,7 @@ export type { Signatures } from "./core/databinding/objects.js";
 export { loadMapping, type Mapping } from "./core/databinding/load-mapping.js";
 export {
   ConversationEndedException,
+  NoRegisteredCallbackException,
   failure,
   isFailure,
   messageOf,

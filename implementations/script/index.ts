@@ -99,7 +99,11 @@ function readScript(element: XmlElement, context: ResolveContext): Script | unde
   return text === undefined ? undefined : { text, path: found.path, firstLine: 1, isInline: false };
 }
 
-function findLanguage({ attributes, location }: XmlElement, { monitor }: ResolveContext): Loader | undefined {
+const isPython = ({ name }: XmlElement) => name === "implementation.python";
+
+function findLanguage(element: XmlElement, { monitor }: ResolveContext): Loader | undefined {
+  if (isPython(element)) return python;
+  const { attributes, location } = element;
   const name = attributes.get("language") ?? posix.extname(attributes.get("script") ?? "").slice(1);
   const load = LANGUAGES.get(name.toLowerCase());
   if (load === undefined) {
@@ -122,7 +126,7 @@ const script: ImplementationType = {
     const source = isEmpty || load ? readScript(element, context) : undefined;
     if (load === undefined || source === undefined) return undefined;
     const language = (await load()).default;
-    const engine = await language(source, element.location, context);
+    const engine = await language({ ...source, passesWiring: isPython(element) }, element.location, context);
     return (
       engine && {
         ...engine,

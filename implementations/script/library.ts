@@ -59,7 +59,7 @@ export async function reportingRefusal<Result>(
     return await gather();
   } catch (error) {
     if (!(error instanceof PathRefusal)) throw error;
-    monitor.error(error.messageId, element, error.message, error.remedy);
+    monitor.error(error.messageId, element, error.message, error.remedy, error);
     return undefined;
   }
 }

@@ -10,6 +10,7 @@ import {
 } from "../../runtime/spi.js";
 import { ClassLoader } from "../shared/classes/class-loader.js";
 import { asksForCurrentCall } from "../shared/classes/component-type.js";
+import { holdsDataObjects } from "../shared/classes/model.js";
 import type { TypeScriptCode } from "../shared/classes/runner.js";
 import { findContexts } from "./context/location.js";
 import { readContext } from "./context/read-context.js";
@@ -106,6 +107,7 @@ const spring: ImplementationType = {
           container: await container,
           classes: classes.map(({ path, model }) => ({ path, exportName: model.exportName })),
           plan,
+          holdsDataObjects: models.some(holdsDataObjects),
         };
         const signatures = configuration.databindings?.includes("class")
           ? await messages.signatures()

@@ -13,6 +13,8 @@ export interface CallableReference<Service> {
   isConversational(): boolean;
   /** Undefined unless one is under way. */
   getConversation(): Conversation | undefined;
+  /** The id that the client's calls carry, and the callbacks that answer them. Undefined where there are no callbacks. */
+  getCallbackID(): string | number | undefined;
 }
 
 export interface ServiceReference<Service> extends CallableReference<Service> {
@@ -20,6 +22,12 @@ export interface ServiceReference<Service> extends CallableReference<Service> {
   getConversationID(): string | undefined;
   /** Chooses the id of the conversations that follow. Throws while one is under way. */
   setConversationID(id: string | undefined): void;
+  /** Chooses the id of the calls that follow. Undefined brings back the generated one. */
+  setCallbackID(id: string | number | undefined): void;
+  /** What was set, if anything. */
+  getCallback(): object | undefined;
+  /** Has a service reference, or an object with the callback's methods, take the callbacks of the calls that follow. */
+  setCallback(callback: object | undefined): void;
 }
 
 /* eslint-disable @typescript-eslint/no-unnecessary-type-parameters -- The caller says what the composite wired. */

@@ -5,13 +5,13 @@ import type { ClassFinder, Objects, Signatures, UserClass } from "../core/databi
 import { classLens } from "../plugins/databindings/class/lens.js";
 import { DataList, DataObject } from "../plugins/databindings/sdo/data-object.js";
 import { TypeScope } from "../plugins/databindings/sdo/factory.js";
-import { sdoLens } from "../plugins/databindings/sdo/lens.js";
+import { sdoLens, toDataObjects } from "../plugins/databindings/sdo/lens.js";
 import { through, type Direction, type Lens } from "../plugins/shared/lens.js";
 
 const entry = <Value>(record: Readonly<Record<string, Value>>, key: string) =>
   Object.hasOwn(record, key) ? record[key] : undefined;
 
-export function createObjects({ services, references, schema }: Views): Objects {
+export function createObjects({ services, references, schema, properties = {} }: Views): Objects {
   const views = [...Object.values(services), ...Object.values(references)];
   const scope = new TypeScope(
     [schema, ...views.map(({ contract }) => contract)].map((each) => each?.types ?? {}),
@@ -46,6 +46,7 @@ export function createObjects({ services, references, schema }: Views): Objects 
     provideSignatures: (given) => void (signatures = given),
     provideClass: (origin, type) => void classes.set(origin, type),
     findClassesWith: (find) => void (findInScript = find),
+    property: (name, value) => toDataObjects(value, scope.find(entry(properties, name) ?? "")),
     serve: onService("in"),
     callSelf: onService("out"),
     call(reference, operation, args, action) {

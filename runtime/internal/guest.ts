@@ -22,7 +22,7 @@ export {
   type CallKind,
   type Control,
 } from "../core/wire/calls/call-kind.js";
-export { headersOf } from "../core/wire/calls/headers.js";
+export { asCallbackID, headersOf, MAX_ID_LENGTH, type CallbackID } from "../core/wire/calls/headers.js";
 export { setField } from "../core/wire/codec/values.js";
 export { censoredMessage, hasSystemFields } from "../core/errors/node-errors.js";
 export { spellingsOf } from "../core/util/spellings.js";

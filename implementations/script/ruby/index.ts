@@ -17,7 +17,7 @@ const ruby: Language = (script, element, context) =>
     async compile(): Promise<RubyCode | undefined> {
       const binaryPath = await locateBinary().catch((error: unknown) => {
         if (!(error instanceof UnusableEngine)) throw error;
-        context.monitor.error("ScriptEngineMissing", element, error.message, error.remedy);
+        context.monitor.error("ScriptEngineMissing", element, error.message, error.remedy, error);
       });
       if (binaryPath === undefined) return undefined;
       const library = await reportingRefusal(element, context, () => gatherLibrary(script, context));

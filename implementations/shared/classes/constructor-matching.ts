@@ -1,13 +1,8 @@
 import { didYouMean, type Configuration } from "../../../runtime/spi.js";
-import { injectablesOf, isUndecorated } from "./component-type.js";
+import { injectablesOf, isService, isUndecorated, membersFor } from "./component-type.js";
 import type { Diagnostics } from "./diagnostic.js";
-import {
-  isConfigured,
-  type ClassModel,
-  type ConfiguredRole,
-  type ConstructorParameter,
-  type ValueType,
-} from "./model.js";
+import { isConfigured, type ClassModel, type ConfiguredRole, type ConstructorParameter } from "./model.js";
+import { fits, typeKey } from "./type-key.js";
 
 /** A reference or property that a parameter could stand for. */
 interface Entry {
@@ -16,21 +11,6 @@ interface Entry {
   /** As `typeKey` gives it. */
   readonly type: string | undefined;
 }
-
-const NUMBER = /^(double|float|decimal|int|long|short|byte|unsigned.*|.*Integer)$/;
-const TEXT = /^(string|normalizedString|token|language|anyURI|Name|NCName|ID|IDREF|NMTOKEN)$/;
-
-/** Equal for the types that the same parameter could take. */
-function typeKey({ xsd, name, isMany }: ValueType): string | undefined {
-  let key = xsd ?? name?.split(/[.$]/).at(-1);
-  if (xsd !== undefined && NUMBER.test(xsd)) key = "double";
-  else if (xsd !== undefined && TEXT.test(xsd)) key = "string";
-  return key !== undefined && isMany ? `${key}[]` : key;
-}
-
-/** An xsd:integer can arrive as a number or as a bigint. */
-const fits = (wanted: string, given: string | undefined) =>
-  given === wanted || given?.replace(/^integer/, "double") === wanted;
 
 function entriesOf(model: ClassModel, configuration: Configuration): Entry[] {
   const entries = new Map<string, Entry>();
@@ -54,7 +34,20 @@ function candidatesFor(parameter: ConstructorParameter, entries: readonly Entry[
     namesakes.length > 0 && (parameter.isField || namesakes.some(({ type }) => type === undefined));
   if (isItself || wanted === undefined) return namesakes;
   const matches = entries.filter(({ type }) => fits(wanted, type));
-  return matches.length > 0 ? matches : namesakes;
+  if (matches.length > 0) return matches;
+  if (namesakes.length > 0) return namesakes;
+  // Java keeps no names of parameters, so Tuscany calls each after its type.
+  return entries.filter(({ name, type }) => type === undefined && name === wanted.toLowerCase());
+}
+
+/** A parameter may stand for an undecorated member to which the component gives no value. */
+function unconfiguredFor(parameter: ConstructorParameter, model: ClassModel): Entry[] {
+  if (parameter.isIdentified || parameter.isField || parameter.mayBeOmitted) return [];
+  return membersFor(parameter, model).map(({ name, type }) => ({
+    name,
+    role: isService(type.interfaceModel) ? "reference" : "property",
+    type: typeKey(type),
+  }));
 }
 
 const describe = ({ role, name }: Entry) => `the ${role} "${name}"`;
@@ -71,17 +64,19 @@ export function matchConstructor(
   const entries = entriesOf(model, configuration);
   const named = new Set(parameters.filter(({ isIdentified }) => isIdentified).map(({ name }) => name));
   const free = entries.filter(({ name }) => !named.has(name));
-  const takers = new Map<Entry, string>();
+  const takers = new Map<string, string>();
 
   const matched = parameters.map((parameter): ConstructorParameter => {
     if (parameter.role !== undefined) return parameter;
     const { name, place, isIdentified, mayBeOmitted } = parameter;
     const subject = `The parameter "${name}" of ${model.name}`;
-    const candidates = candidatesFor(parameter, isIdentified ? entries : free);
+    const given = candidatesFor(parameter, isIdentified ? entries : free);
+    const candidates =
+      given.length > 0 ? given : unconfiguredFor(parameter, model).filter(({ name }) => !named.has(name));
     const [entry] = candidates;
-    const rival = entry && !isIdentified ? takers.get(entry) : undefined;
+    const rival = entry && !isIdentified ? takers.get(describe(entry)) : undefined;
     if (entry && candidates.length === 1 && rival === undefined) {
-      takers.set(entry, name);
+      takers.set(describe(entry), name);
       return { ...parameter, name: entry.name, role: entry.role, isIdentified: true };
     }
     if (mayBeOmitted && !(entry && isIdentified)) return parameter;

@@ -17,6 +17,8 @@ export interface InterfaceModel {
   readonly bases: readonly string[];
   /** Undefined if some of them cannot be read. */
   readonly operations: readonly string[] | undefined;
+  /** Those of its callback interface, if it has one that can be read. */
+  readonly callbackOperations?: readonly string[] | undefined;
   readonly isRemotable: boolean;
   readonly behaviour: Behaviour;
 }
@@ -143,6 +145,13 @@ export const ROLES: Readonly<Record<string, Role | undefined>> = {
   ComponentName: "componentName",
   ConversationID: "conversationID",
 };
+
+/** Pienza's, and not a type of the user's that has the name. */
+export const isDataObject = (type: ValueType | undefined): boolean =>
+  type?.name === "DataObject" && type.record === undefined;
+
+export const holdsDataObjects = ({ sites, construction }: ClassModel): boolean =>
+  [...sites, ...construction.parameters].some(({ type }) => isDataObject(type));
 
 export const isConfigured = (role: Role | undefined): role is ConfiguredRole =>
   role === "reference" || role === "property";

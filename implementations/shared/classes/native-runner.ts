@@ -11,6 +11,7 @@ import {
 } from "../../../runtime/internal/engines.js";
 import {
   ConversationEndedException,
+  NoRegisteredCallbackException,
   noSuchOperation,
   ServiceRuntimeException,
   ServiceUnavailableException,
@@ -18,7 +19,11 @@ import {
   type Environment,
   type Instance,
 } from "../../../runtime/spi.js";
-import { conversationEnded, stillConstructing } from "../javascript/program-failures.js";
+import {
+  conversationEnded,
+  noRegisteredCallback,
+  stillConstructing,
+} from "../javascript/program-failures.js";
 import type { Program, ProgramFactory, ProgramHost } from "../javascript/program.js";
 import { firstUserFrame, mapStack } from "../javascript/source-map.js";
 import type { Bundle } from "./compiler/job.js";
@@ -60,7 +65,13 @@ function hostOf(environment: Environment, objects: Objects | undefined): Program
     noSuchOperation: (operation, known) => noSuchOperation(name, operation, known),
     stillConstructing: () => stillConstructing(name),
     conversationEnded: (id) => conversationEnded(name, id),
-    exceptions: { ServiceRuntimeException, ServiceUnavailableException, ConversationEndedException },
+    noRegisteredCallback: (operation, reason) => noRegisteredCallback(name, operation, reason),
+    exceptions: {
+      ServiceRuntimeException,
+      ServiceUnavailableException,
+      ConversationEndedException,
+      NoRegisteredCallbackException,
+    },
   };
 }
 

@@ -3,7 +3,7 @@ import type { Environment } from "../../../runtime/spi.js";
 import { MalformedCall, type ScriptHost } from "../sandbox/script-host.js";
 import type { Tasks } from "../sandbox/tasks.js";
 import type { Engine, Handle } from "./engine-interface.js";
-import { conversationEnded, stillConstructing } from "./program-failures.js";
+import { conversationEnded, noRegisteredCallback, stillConstructing } from "./program-failures.js";
 import type { Host } from "./protocol.js";
 
 const NAME_LIMITS = { messageSize: 65536, messageNesting: 1 };
@@ -89,6 +89,10 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
 
   conversationEnded(args: Handle): never {
     throw conversationEnded(this.environment.name, this.name(args, 0));
+  }
+
+  noRegisteredCallback(args: Handle): never {
+    throw noRegisteredCallback(this.environment.name, this.name(args, 0), this.name(args, 1));
   }
 
   now(): number {

@@ -15,3 +15,18 @@ export const conversationEnded = (component: string, id: string): Error =>
     component,
     conversationID: id.slice(0, MAX_ID_LENGTH),
   });
+
+/** `reason` is a guest's word, so it only picks among the runtime's own texts. */
+export function noRegisteredCallback(component: string, operation: string, reason: string): Error {
+  const callback = operation.slice(0, MAX_ID_LENGTH);
+  const explanation =
+    reason === "gone"
+      ? "the object that it set is no longer kept. Call setCallback again, and repeat the call."
+      : reason === "object"
+        ? "the object that it set has no such method. Add it, or set another object."
+        : "it has no such operation. Add it, or call setCallback on the service reference.";
+  return failure("NO_SUCH_OPERATION", `${component} cannot take the callback "${callback}": ${explanation}`, {
+    component,
+    name: "NoRegisteredCallbackException",
+  });
+}

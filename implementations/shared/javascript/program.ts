@@ -23,6 +23,8 @@ export interface ProgramTarget {
   readonly name: string;
   /** Present if its calls belong to a conversation. */
   readonly conversation?: { readonly endingOperations: readonly string[] } | undefined;
+  /** Whether it may call the component back. */
+  readonly callsBack?: boolean | undefined;
   call(operation: string | Control, args: unknown[], headers?: Headers): Promise<unknown>;
 }
 
@@ -53,11 +55,14 @@ export interface ProgramHost {
   stillConstructing(): Error;
   /** The same, for a call in a conversation that is over. */
   conversationEnded(id: string): Error;
+  /** The same, for a callback that the client or its callback object lacks, or whose object is gone. */
+  noRegisteredCallback(operation: string, reason: "client" | "object" | "gone"): Error;
   /** The classes that runtime failures are instances of inside the guest. */
   readonly exceptions: {
     readonly ServiceRuntimeException: ProgramErrorClass;
     readonly ServiceUnavailableException: ProgramErrorClass;
     readonly ConversationEndedException: ProgramErrorClass;
+    readonly NoRegisteredCallbackException: ProgramErrorClass;
   };
 }
 

@@ -49,6 +49,7 @@ export interface Host {
   noSuchOperation(operation: string, known: string[]): Error;
   stillConstructing(): Error;
   conversationEnded(id: string): Error;
+  noRegisteredCallback(operation: string, reason: string): Error;
   now(): number;
   encode(text: string, encoding: "utf8" | "latin1" | "base64"): Uint8Array;
   /** Null for bytes that are not UTF-8, if `isStrict`. */
@@ -97,6 +98,7 @@ export const HOST_FUNCTIONS = [
   "noSuchOperation",
   "stillConstructing",
   "conversationEnded",
+  "noRegisteredCallback",
   "now",
   "encode",
   "decode",

@@ -14,7 +14,9 @@ const LONGEST_LISTED_NAME = 200;
 
 /** A reference as a guest is told of it. The guest names a target by its `id`. */
 export interface WiredReference extends Omit<Reference, "targets"> {
-  readonly targets: readonly (Pick<Target, "name" | "conversation"> & { readonly id: number })[];
+  readonly targets: readonly (Pick<Target, "name" | "conversation" | "callsBack"> & {
+    readonly id: number;
+  })[];
 }
 
 /** Only a script that tampers with the code around it can cause this. */
@@ -43,6 +45,7 @@ export class ScriptHost {
         id: this.targets.push(target) - 1,
         name: target.name,
         conversation: target.conversation,
+        callsBack: target.callsBack,
       })),
     }));
   }

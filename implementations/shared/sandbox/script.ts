@@ -6,4 +6,6 @@ export interface Script {
   /** The line of that file on which `text` starts. */
   readonly firstLine: number;
   readonly isInline: boolean;
+  /** Its operations may take references and properties as their last parameters, as in `implementation.python`. */
+  readonly passesWiring?: boolean;
 }

@@ -1,3 +1,4 @@
+import { CallbackObjects, notOffered } from "../../shared/classes/container/callback-objects.js";
 import type { Component } from "../../shared/classes/container/injector.js";
 import { callMethod, type ComponentClass } from "../../shared/classes/container/lifecycle.js";
 import { membersOf, nonOperations, setterOf } from "../../shared/classes/container/operations.js";
@@ -27,6 +28,7 @@ export class BeanContext {
   private readonly singletons: BeanFactory;
   private readonly keyed: { readonly request: RequestScope; readonly conversation: ConversationScope };
   private readonly startUps: StartUps;
+  private readonly callbackObjects: CallbackObjects;
   private readonly routes: Routes;
   private readonly operations = new Map<PlannedService, ReadonlySet<string>>();
 
@@ -38,7 +40,8 @@ export class BeanContext {
   ) {
     this.startUps = new StartUps(host);
     this.routes = new Routes(plan, host);
-    const outside = new Outside(host, plan, invoke, this.startUps);
+    this.callbackObjects = new CallbackObjects(host, plan.models, classes);
+    const outside = new Outside(host, plan, invoke, this.callbackObjects, this.startUps);
     this.singletons = new BeanFactory({ plan, classes, outside, needs: plan.beans.map(neededToFinish) });
     this.keyed = {
       request: new RequestScope(this.containersOf("request", "REQUEST"), host),
@@ -62,6 +65,7 @@ export class BeanContext {
   /** Once its singleton is ready, a synchronous call makes no promise. */
   invoke(call: ProgramCall): unknown {
     if (call.kind === "endConversation") return this.keyed.conversation.endConversation(call);
+    if (this.callbackObjects.isFor(call)) return this.callbackObjects.invoke(call);
     const routes = this.routes.to(call.service, call.operation);
     const within = routes[0]?.within;
     return within ? this.keyed[within].invoke(call) : this.invokeAmong(routes, 0, call, this.singletons);
@@ -97,7 +101,7 @@ export class BeanContext {
     const route = routes[at];
     if (route === undefined) {
       const known = routes.flatMap((each) => [...(this.operations.get(each) ?? [])]);
-      throw this.host.noSuchOperation(call.operation, [...new Set(known)]);
+      throw notOffered(this.host, call, [...new Set(known)]);
     }
     const next = () => this.invokeAmong(routes, at + 1, call, factory, within);
     if ((route.within ?? within) !== within) return next();

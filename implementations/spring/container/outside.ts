@@ -1,3 +1,4 @@
+import type { CallbackObjects } from "../../shared/classes/container/callback-objects.js";
 import type { StartUps } from "../../shared/classes/container/start-up.js";
 import { supplyOf } from "../../shared/classes/container/supplies.js";
 import { Surroundings, type Origin } from "../../shared/classes/container/surroundings.js";
@@ -23,6 +24,7 @@ export class Outside {
     readonly host: ProgramHost,
     private readonly plan: Plan,
     private readonly invoke: (call: ProgramCall) => unknown,
+    private readonly callbackObjects: CallbackObjects,
     private readonly startUps: StartUps,
   ) {
     this.services = plan.services.map(({ name, bean }) => ({
@@ -47,11 +49,17 @@ export class Outside {
 
   /** A bean that another bean makes has no class, and any class's surroundings reach the same references. */
   private surroundingsOf({ bean: { model = 0 }, scope }: Taker): Surroundings {
-    const { host, plan, services, invoke, startUps } = this;
+    const { host, plan, services, invoke, callbackObjects, startUps } = this;
     const key = `${model} ${scope}`;
     const surroundings =
       this.surroundings.get(key) ??
-      new Surroundings(host, { ...(plan.models[model] as ClassModel), services, scope }, invoke, startUps);
+      new Surroundings(
+        host,
+        { ...(plan.models[model] as ClassModel), services, scope },
+        invoke,
+        callbackObjects,
+        startUps,
+      );
     this.surroundings.set(key, surroundings);
     return surroundings;
   }

@@ -100,7 +100,7 @@ function contextsIn(base: string, context: ResolveContext, from: Location): Cont
     };
   } catch (error) {
     if (!(error instanceof PathRefusal)) throw error;
-    monitor.error(error.messageId, from, error.message, error.remedy);
+    monitor.error(error.messageId, from, error.message, error.remedy, error);
     return undefined;
   }
 }

@@ -24,7 +24,7 @@ export function sitesOf({ sites, construction }: ClassModel): InjectionSite[] {
 
 /** Adds the fields that it would have as a class's property. */
 export function withFields<Given extends Injectable>(taker: Given, model: ClassModel): Given & Taker {
-  return { ...taker, fields: fieldsOf(taker.type.record, model.records) };
+  return { ...taker, fields: fieldsOf(taker.type, model.records) };
 }
 
 const XSD_OF_KIND: Readonly<Record<string, string | undefined>> = {

@@ -9,6 +9,7 @@ import type { Location } from "../monitor/problem.js";
 import type { Exchange } from "../wire/calls/exchange.js";
 import type { ServiceInterceptorSpec } from "../wire/calls/interceptor.js";
 import type { Level, ResolvedComponent } from "./resolved.js";
+import type { QName } from "../xml/element.js";
 
 export interface Isolation {
   readonly mode: IsolationMode;
@@ -68,6 +69,8 @@ export interface BuiltComponent {
   readonly properties: ReadonlyMap<string, unknown>;
   /** The XSD type of each property that has one, for engines that tell 2.0 from 2 and a decimal from its digits. */
   readonly propertyTypes: ReadonlyMap<string, string>;
+  /** The type or element of each property that names one of a schema's. */
+  readonly schemaTypes?: ReadonlyMap<string, QName & { readonly kind: "type" | "element" }> | undefined;
   readonly views?: Views | undefined;
   readonly references: readonly WiredReference[];
   /** For the calls that it takes, outermost first. */

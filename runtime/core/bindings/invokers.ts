@@ -4,7 +4,7 @@ import type { CallbackInvoker, InvokeOptions, Invoker } from "../extensions/bind
 import type { Implementation } from "../extensions/implementation-type.js";
 import type { Parent } from "../isolates/serving/call-stack.js";
 import { END_CONVERSATION, labelOf, type Control } from "../wire/calls/call-kind.js";
-import type { CallbackAddress, CallHeaders } from "../wire/calls/headers.js";
+import { asCallbackID, asObjectKey, type CallbackAddress, type CallHeaders } from "../wire/calls/headers.js";
 import { describeService } from "./describe.js";
 import type { Exit } from "./exit.js";
 
@@ -36,16 +36,28 @@ export function serviceInvoker(
   // The binding decides what its peer waits for, and each of its peers holds conversations of its own.
   const enter = open({ ...endpoint, exchange: undefined }, source);
   const isConversational = endpoint.exchange?.conversation !== undefined;
-  const headersOf = ({ context, conversation, replyTo, headers }: InvokeOptions): CallHeaders => ({
+  const headersOf = ({
+    context,
+    conversation,
+    replyTo,
+    callbackID,
+    headers,
+  }: InvokeOptions): CallHeaders => ({
     ...headers,
     ...FROM_OUTSIDE,
     ...endpoint.exchange?.headers,
     context,
     // The prefix keeps a peer out of the conversations that components hold.
     conversation: isConversational ? `${source} ${conversation ?? crypto.randomUUID()}` : undefined,
+    callbackID: asCallbackID(callbackID),
     callback:
       callbacks && replyTo !== undefined
-        ? ({ to: `${callbacks.name}/`, replyTo, conversation } satisfies CallbackAddress)
+        ? ({
+            to: `${callbacks.name}/`,
+            replyTo,
+            conversation,
+            id: asCallbackID(callbackID),
+          } satisfies CallbackAddress)
         : undefined,
   });
   const needsHeaders = isConversational || endpoint.exchange?.headers !== undefined;
@@ -66,12 +78,13 @@ export function callbackInvoker(client: Endpoint, exit: Exit, open: OpenEntrance
   return {
     invoke(operation, args, to, options) {
       if (typeof operation !== "string") return refuseName();
-      const { thread, conversation, call } = Object(to) as Record<string, unknown>;
+      const { thread, conversation, call, id, object } = Object(to) as Record<string, unknown>;
       const parent = exit.callOf(call);
       const headers = {
         ...options?.headers,
         context: parent?.headers?.context,
-        returnTo: { thread: typeof thread === "number" ? thread : undefined },
+        returnTo: { thread: typeof thread === "number" ? thread : undefined, object: asObjectKey(object) },
+        callbackID: asCallbackID(id),
         conversation: typeof conversation === "string" ? conversation : undefined,
       };
       return (enter ??= open(client, exit.name))(operation, args, headers, parent);

@@ -162,7 +162,7 @@ export class Descriptions {
       return read();
     } catch (error) {
       if (error instanceof DescriptionFault)
-        this.monitor.error(error.messageId, error.location, error.message, error.remedy);
+        this.monitor.error(error.messageId, error.location, error.message, error.remedy, error);
       else if (!(error instanceof UnreadableFile)) throw error;
       return undefined;
     }

@@ -121,12 +121,18 @@ export class Documents {
 
   private report(error: unknown, place: Location): void {
     if (error instanceof PathRefusal) {
-      this.monitor.error(error.messageId, place, error.message, error.remedy);
+      this.monitor.error(error.messageId, place, error.message, error.remedy, error);
     } else if (error instanceof XmlError) {
-      this.monitor.error("ContributionReadException", error.location, error.message, error.remedy);
+      this.monitor.error("ContributionReadException", error.location, error.message, error.remedy, error);
     } else if (error instanceof UndecodableText) {
       const { line, column, message } = error;
-      this.monitor.error("UndecodableText", { file: place.file, line, column }, message, "Save it as UTF-8.");
+      this.monitor.error(
+        "UndecodableText",
+        { file: place.file, line, column },
+        message,
+        "Save it as UTF-8.",
+        error,
+      );
     } else {
       throw error;
     }

@@ -97,7 +97,7 @@ export async function mountArchive(
     await contribution.mount(path);
   } catch (error) {
     if (!(error instanceof PathRefusal)) throw error;
-    monitor.error(error.messageId, from, `"${path}": ${error.message}`, error.remedy);
+    monitor.error(error.messageId, from, `"${path}": ${error.message}`, error.remedy, error);
     return undefined;
   }
   return {

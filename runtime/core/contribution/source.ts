@@ -45,7 +45,7 @@ export async function openSource(source: Source, options: SourceOptions): Promis
     };
   } catch (error) {
     if (!(error instanceof PathRefusal)) throw error;
-    options.monitor.error(error.messageId, { file: name }, error.message, error.remedy);
+    options.monitor.error(error.messageId, { file: name }, error.message, error.remedy, error);
     return undefined;
   }
 }

@@ -92,4 +92,6 @@ export interface Views {
   readonly references: Readonly<Record<string, View>>;
   /** What the composite imports with <import.sdo>. */
   readonly schema?: Schema | undefined;
+  /** For each property that has one of the schema's types or elements, the key of its type. */
+  readonly properties?: Readonly<Record<string, string>> | undefined;
 }

@@ -21,6 +21,8 @@ export interface Objects {
   provideClass(origin: string, type: UserClass): void;
   /** For a script, which has no signatures. The origins in its views' contracts name its classes. */
   findClassesWith(find: ClassFinder): void;
+  /** A property's value, with a DataObject for each record. */
+  property(name: string, value: unknown): unknown;
   /** Each gives `action` the arguments as its side takes them, and converts the outcome, which may be a promise. */
   serve(service: string, operation: string, args: unknown[], action: Action): unknown;
   call(reference: string, operation: string, args: unknown[], action: Action): unknown;

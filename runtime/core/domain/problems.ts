@@ -1,4 +1,5 @@
 import type { Assembly } from "../assembly/assembly.js";
+import { fromErrorRecord } from "../errors/error-record.js";
 import { failure } from "../errors/exceptions.js";
 import type { StartFailure } from "../isolates/deployment.js";
 import type { Reporter } from "../monitor/monitor.js";
@@ -32,5 +33,6 @@ export function reportStartFailure(
     place,
     `Component "${component.uri}" did not load. ${cause.replace(/\.?$/, ".")}`,
     typeof remedy === "string" ? remedy : "Correct the code.",
+    fromErrorRecord(error),
   );
 }

@@ -86,7 +86,8 @@ function define(target: object, key: string, value: unknown, enumerable: boolean
 
 export function fromErrorRecord(record: ErrorRecord): Error {
   const { name, message, code, component } = record;
-  const error = code === undefined ? new (STANDARD.get(name) ?? Error)(message) : failure(code, message);
+  const error =
+    code === undefined ? new (STANDARD.get(name) ?? Error)(message) : failure(code, message, { name });
   if (error.name !== name) define(error, "name", name, false);
   for (const [key, value] of Object.entries(record.fields)) {
     if (!RESERVED.has(key) && (code === undefined || key !== "code")) define(error, key, value, true);

@@ -19,6 +19,8 @@ export interface FailureDetails {
   readonly path?: string | undefined;
   readonly problems?: readonly Problem[] | undefined;
   readonly conversationID?: string | undefined;
+  /** Picks the class, where two have the code. */
+  readonly name?: string | undefined;
   readonly cause?: unknown;
 }
 
@@ -56,12 +58,23 @@ export class ConversationEndedException extends ServiceRuntimeException {
   }
 }
 
+/** A callback found nothing to take it: the client lacks the operation, or the object that it set does, or is gone. */
+export class NoRegisteredCallbackException extends ServiceRuntimeException {
+  declare readonly code: "NO_SUCH_OPERATION";
+
+  static {
+    this.prototype.name = "NoRegisteredCallbackException";
+  }
+}
+
 const UNAVAILABLE: readonly ErrorCode[] = ["CRASHED", "OVERLOADED", "UNREACHABLE", "CLOSED"];
 
 // Anyone can construct the classes above. Only those made here cross a wire as the runtime's own.
 const genuine = new WeakSet<object>();
 
-function classOf(code: ErrorCode): typeof ServiceRuntimeException {
+function classOf(code: ErrorCode, name: string | undefined): typeof ServiceRuntimeException {
+  if (code === "NO_SUCH_OPERATION" && name === "NoRegisteredCallbackException")
+    return NoRegisteredCallbackException;
   if (code === "CONVERSATION_ENDED") return ConversationEndedException;
   return UNAVAILABLE.includes(code) ? ServiceUnavailableException : ServiceRuntimeException;
 }
@@ -71,8 +84,8 @@ export function failure(
   message: string,
   details: FailureDetails = {},
 ): ServiceRuntimeException {
-  const { cause, ...fields } = details;
-  const error = new (classOf(code))(message, cause === undefined ? undefined : { cause });
+  const { cause, name, ...fields } = details;
+  const error = new (classOf(code, name))(message, cause === undefined ? undefined : { cause });
   const present = Object.entries<unknown>(fields).filter(([, value]) => value !== undefined);
   Object.assign(error, { code }, Object.fromEntries(present));
   genuine.add(error);

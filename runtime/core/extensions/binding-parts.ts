@@ -36,6 +36,8 @@ export interface InvokeOptions {
   readonly conversation?: string | undefined;
   /** Where callbacks should go, in any form that the binding likes. `Listener.callback` gets it back. */
   readonly replyTo?: string | undefined;
+  /** The peer's id for its callbacks, which the service can read. A string has at most 200 characters. */
+  readonly callbackID?: string | number | undefined;
   /** Further headers, for interceptors. */
   readonly headers?: Readonly<Record<string, unknown>> | undefined;
 }

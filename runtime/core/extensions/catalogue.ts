@@ -12,8 +12,11 @@ const OURS = [
 const TUSCANY = "org.apache.tuscany.sca.";
 const PROCESSORS = `${TUSCANY}contribution.processor.StAXArtifactProcessor`;
 
-const ALIASES = new Map(
-  Object.entries({
+const ALIASES = new Map([
+  // Its names before the packages moved under `sca`.
+  ["org.apache.tuscany.core.ModuleActivator", "pienza.ModuleActivator"],
+  ["org.apache.tuscany.spi.bootstrap.ModuleActivator", "pienza.ModuleActivator"],
+  ...Object.entries({
     "core.ModuleActivator": "ModuleActivator",
     "provider.ImplementationProviderFactory": "ImplementationType",
     "provider.BindingProviderFactory": "BindingType",
@@ -21,8 +24,8 @@ const ALIASES = new Map(
     "databinding.DataBinding": "DataBinding",
     "monitor.Monitor": "Monitor",
     "monitor.MonitorFactory": "MonitorFactory",
-  }).map(([theirs, ours]) => [TUSCANY + theirs, `pienza.${ours}`]),
-);
+  }).map(([theirs, ours]) => [TUSCANY + theirs, `pienza.${ours}`] as const),
+]);
 
 /** Tuscany lists the readers of all kinds of element in one file. */
 function fileForProcessor({ attributes }: ServiceEntry): string {
@@ -44,12 +47,18 @@ export function readCatalogue(origins: readonly Origin[], monitor: Reporter): Ca
     const files = new Map(origin.read(monitor));
     const processors = new Set(files.get(PROCESSORS));
     files.delete(PROCESSORS);
+    const activators = new Set<string>();
     for (const [name, entries] of files) {
       if (name.startsWith("pienza.") && !OURS.includes(name) && entries[0]) {
         const message = `Nothing reads the service file "${name}".`;
         monitor.warning("InvalidServiceEntry", entries[0].location, message, didYouMean(name, OURS));
       }
-      for (const entry of entries) add(ALIASES.get(name) ?? name, withElement(entry, processors));
+      const ours = ALIASES.get(name) ?? name;
+      for (const entry of entries)
+        if (ours !== "pienza.ModuleActivator" || !activators.has(entry.subject))
+          add(ours, withElement(entry, processors));
+      // One that is listed under several of the file's names starts once.
+      if (ours === "pienza.ModuleActivator") for (const { subject } of entries) activators.add(subject);
     }
     for (const entry of processors) add(fileForProcessor(entry), entry);
   }
@@ -63,6 +72,24 @@ function withElement(entry: ServiceEntry, processors: Set<ServiceEntry>): Servic
   if (!processor) return entry;
   processors.delete(processor);
   return { ...entry, attributes: new Map([...processor.attributes, ...entry.attributes]) };
+}
+
+/** Warns of Tuscany's service files that have no counterpart here, unless an extension reads them itself. */
+export function warnOfUnread(
+  catalogue: Catalogue,
+  isRead: (name: string) => boolean,
+  monitor: Reporter,
+): void {
+  for (const [name, [first]] of catalogue) {
+    if (!name.startsWith("org.apache.tuscany.") || first === undefined || isRead(name)) continue;
+    const remedy = "Add what it lists from a ModuleActivator, or read it there with registry.services.";
+    monitor.warning(
+      "InvalidServiceEntry",
+      first.location,
+      `Nothing reads the service file "${name}".`,
+      remedy,
+    );
+  }
 }
 
 export const builtInCatalogue = (): Catalogue =>

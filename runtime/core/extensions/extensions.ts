@@ -3,8 +3,8 @@ import type { Contribution } from "../contribution/contribution.js";
 import { messageOf } from "../errors/exceptions.js";
 import type { Monitor, MonitorFactory, ProblemLog, Reporter } from "../monitor/monitor.js";
 import type { Location } from "../monitor/problem.js";
-import type { ModuleActivator } from "./activator.js";
-import { installedOptions, readCatalogue, type Catalogue } from "./catalogue.js";
+import { contribute, type ModuleActivator } from "./activator.js";
+import { installedOptions, readCatalogue, warnOfUnread, type Catalogue } from "./catalogue.js";
 import { reportThrown } from "./fault.js";
 import type { OptionDeclaration } from "./options.js";
 import { Origin } from "./origin.js";
@@ -61,6 +61,10 @@ export class Extensions {
       ...settings,
       options: settings.optionsFor?.(declared) ?? {},
     });
+    const factory: MonitorFactory = {
+      createMonitor: () => ({ problem: (problem) => monitor.problem(problem) }),
+    };
+    this.registry.utilities.add("MonitorFactory", factory);
     for (const catalogue of this.catalogues) this.registry.install(catalogue, monitor);
   }
 
@@ -80,13 +84,15 @@ export class Extensions {
     for (const [index, activator] of (this.settings.activators ?? []).entries())
       modules.push({ activator, location: { file: `(extensions[${index}])` } });
     for (const { activator, location } of modules)
-      if (!(await this.attempt(location, "The activator", () => activator.contribute?.(this.registry))))
+      if (!(await this.attempt(location, "The activator", () => contribute(activator, this.registry))))
         return false;
     for (const module of modules) {
       const start = () => module.activator.start(this.registry);
       if (!(await this.attempt(module.location, "The activator", start))) return false;
       this.started.push(module);
     }
+    for (const catalogue of this.catalogues)
+      warnOfUnread(catalogue, (name) => this.registry.wasAskedFor(name), this.monitor);
     return true;
   }
 

@@ -8,8 +8,9 @@ export class ExtensionFault extends Error {
     message: string,
     readonly location: Location,
     readonly remedy: string,
+    options?: ErrorOptions,
   ) {
-    super(message);
+    super(message, options);
   }
 }
 
@@ -22,7 +23,7 @@ export function reportThrown(
   fallback: { messageId: string; location: Location; subject: string; remedy: string },
 ): void {
   if (error instanceof ExtensionFault) {
-    monitor.error("ExtensionLoadFailed", error.location, error.message, error.remedy);
+    monitor.error("ExtensionLoadFailed", error.location, error.message, error.remedy, error.cause ?? error);
     return;
   }
   const { remedy } = Object(error) as { remedy?: unknown };
@@ -32,5 +33,6 @@ export function reportThrown(
     fallback.location,
     message,
     typeof remedy === "string" ? remedy : fallback.remedy,
+    error,
   );
 }

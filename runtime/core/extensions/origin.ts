@@ -76,6 +76,7 @@ export class Origin {
         { file, line, column },
         sentenceOf(error),
         "Make it a readable UTF-8 file.",
+        error,
       );
       return [];
     }
@@ -138,6 +139,7 @@ export class Origin {
         `"${subject}" did not load: ${sentenceOf(error)}`,
         place,
         "Correct the module.",
+        { cause: error },
       );
     }
     const remedy = `Export it by default, or name it as in "${subject.split("#")[0] ?? ""}#Name".`;

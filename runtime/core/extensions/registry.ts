@@ -60,6 +60,9 @@ export interface StartContext {
 
 type Class<Instance> = abstract new (...args: never[]) => Instance;
 
+/** What an extension point of your own is kept under. */
+export type PointKey = string | Class<object>;
+
 export interface RegistrySettings extends Partial<Pick<StartContext, "options" | "limits">> {
   /** The domain's registry, if this one is an added contribution's. */
   readonly parent?: ExtensionPointRegistry | undefined;
@@ -79,7 +82,8 @@ export class ExtensionPointRegistry {
   readonly utilities: ExtensionPoint<object, string>;
   /** The domain's options that extensions have declared. */
   readonly options: ExtensionOptions;
-  private readonly points = new Map<string | Class<object>, object>();
+  private readonly points = new Map<PointKey, object>();
+  private readonly filesAskedFor = new Set<string>();
   private readonly catalogues: Catalogue[] = [];
   private readonly starting = new Map<string, Promise<Host>>();
   private readonly started = new Map<string, Host>();
@@ -102,7 +106,7 @@ export class ExtensionPointRegistry {
   add(point: object): void;
   add<Point extends object>(key: string | Class<Point>, point: Point): void;
   add(key: string | object, point?: object): void {
-    if (point !== undefined) this.points.set(key as string | Class<object>, point);
+    if (point !== undefined) this.points.set(key as PointKey, point);
     else if (typeof key === "object") this.points.set(key.constructor as Class<object>, key);
     else throw new TypeError("add takes an extension point, or a key and an extension point.");
   }
@@ -117,8 +121,26 @@ export class ExtensionPointRegistry {
     return found !== undefined && this.points.delete(found[0]);
   }
 
+  /** Tuscany's name for `add`. */
+  addExtensionPoint(point: object): void;
+  addExtensionPoint<Point extends object>(key: string | Class<Point>, point: Point): void;
+  addExtensionPoint(key: string | object, point?: object): void {
+    this.add(key as PointKey, point as object);
+  }
+
+  /** Tuscany's name for `get`. */
+  getExtensionPoint<Point extends object = object>(key: string | Class<Point>): Point | undefined {
+    return this.get(key);
+  }
+
+  /** Tuscany's name for `remove`. */
+  removeExtensionPoint(pointOrKey: string | object): boolean {
+    return this.remove(pointOrKey);
+  }
+
   /** The entries of every service file of this name, for an extension point of your own to load. */
   services(name: string): ServiceEntry[] {
+    this.filesAskedFor.add(name);
     const inherited = this.settings.parent?.services(name) ?? [];
     return [...inherited, ...this.catalogues.flatMap((catalogue) => catalogue.get(name) ?? [])];
   }
@@ -137,6 +159,11 @@ export class ExtensionPointRegistry {
   /** Undefined unless something has started it. */
   runningHost(name: string): Host | undefined {
     return this.started.get(name) ?? this.settings.parent?.runningHost(name);
+  }
+
+  /** @internal */
+  wasAskedFor(file: string): boolean {
+    return this.filesAskedFor.has(file);
   }
 
   /** @internal */

@@ -50,7 +50,7 @@ export interface Instance {
 
 /**
  * One target of a reference. Arguments are copied before each method returns. Of the headers, `awaitedBy`
- * is heeded, and `conversation` or, on a callback reference, `callback`.
+ * is heeded, and `conversation` and `callbackID` or, on a callback reference, `callback`.
  *
  * To end a conversation, give `{ kind: "endConversation" }` in place of an operation's name.
  */
@@ -58,6 +58,8 @@ export interface Target {
   readonly name: string;
   /** Present if its calls belong to a conversation. */
   readonly conversation?: Exchange["conversation"];
+  /** Whether it may call the component back. */
+  readonly callsBack?: boolean | undefined;
   /** For worker and inline components. */
   call(operation: string | Control, args: unknown[], headers?: Headers): Promise<unknown>;
   /**

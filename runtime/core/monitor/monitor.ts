@@ -37,7 +37,9 @@ export class ProblemLog implements Monitor {
   }
 
   problem(reported: Problem): void {
-    const problem = { ...reported, message: shorten(reported.message), remedy: shorten(reported.remedy) };
+    const { cause, ...fields } = reported;
+    const problem = { ...fields, message: shorten(fields.message), remedy: shorten(fields.remedy) };
+    if (cause !== undefined) Object.defineProperty(problem, "cause", { value: cause });
     // Components that share a faulty file would each report it.
     const key = JSON.stringify([
       problem.messageId,
@@ -52,12 +54,24 @@ export class ProblemLog implements Monitor {
     for (const listener of this.listeners) listener.problem(problem);
   }
 
-  error(messageId: string, { file, line, column }: Location, message: string, remedy: string): void {
-    this.problem({ severity: "error", messageId, message, remedy, file, line, column });
+  error(
+    messageId: string,
+    { file, line, column }: Location,
+    message: string,
+    remedy: string,
+    cause?: unknown,
+  ): void {
+    this.problem({ severity: "error", messageId, message, remedy, file, line, column, cause });
   }
 
-  warning(messageId: string, { file, line, column }: Location, message: string, remedy: string): void {
-    this.problem({ severity: "warning", messageId, message, remedy, file, line, column });
+  warning(
+    messageId: string,
+    { file, line, column }: Location,
+    message: string,
+    remedy: string,
+    cause?: unknown,
+  ): void {
+    this.problem({ severity: "warning", messageId, message, remedy, file, line, column, cause });
   }
 }
 

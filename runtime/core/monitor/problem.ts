@@ -15,6 +15,8 @@ export interface Problem extends Location {
   readonly messageId: string;
   readonly message: string;
   readonly remedy: string;
+  /** What was thrown, if that is how it was found. Like an Error's, it is not enumerable, so JSON leaves it out. */
+  readonly cause?: unknown;
 }
 
 export function formatProblem({ file, line, column, severity, messageId, message, remedy }: Problem): string {

@@ -3,7 +3,7 @@ import type { BuildFailure, Message } from "esbuild";
 import { build } from "../../../../runtime/internal/esbuild.js";
 import { OWN_SOURCE } from "../../javascript/source-map.js";
 import { Diagnostics, type Diagnostic, type Outcome } from "../diagnostic.js";
-import type { Place } from "../model.js";
+import { holdsDataObjects, type Place } from "../model.js";
 import { syntaxError } from "../syntax.js";
 import type { Files } from "../sources/files.js";
 import type { Bundle, BundleJob, Bundling } from "./job.js";
@@ -66,11 +66,15 @@ export async function bundle(job: Bundling, files: Files): Promise<Outcome<Bundl
   const sources = map.sources.map((source) => userPath(source) ?? OWN_SOURCE);
   return diagnostics.outcome({
     source: output(".js"),
-    importsObjects: output(".js").includes(OBJECT_IMPORT),
+    importsObjects:
+      output(".js").includes(OBJECT_IMPORT) || (job.kind === "bundle" && takesDataObjects(job.model)),
     file: `${job.path}.bundle`,
     sourceMap: JSON.stringify({ ...map, sources }),
   });
 }
+
+const takesDataObjects = (model: BundleJob["model"]) =>
+  "classes" in model ? model.holdsDataObjects : holdsDataObjects(model);
 
 function userPath(source: string): string | undefined {
   return source.startsWith(USER_SOURCE) ? source.slice(USER_SOURCE.length) : undefined;

@@ -13,6 +13,8 @@ export interface ClassGroup {
   /** They are provided in this order. */
   readonly classes: readonly { readonly path: string; readonly exportName: string }[];
   readonly plan: unknown;
+  /** Whether any of them may take a property as a DataObject. */
+  readonly holdsDataObjects: boolean;
 }
 
 export interface BundleJob {

@@ -21,6 +21,7 @@ const CONTAINER_EXPORTS = [
   "ServiceRuntimeException",
   "ServiceUnavailableException",
   "ConversationEndedException",
+  "NoRegisteredCallbackException",
 ];
 
 export const PORTABLE_EXPORTS = [...CONTAINER_EXPORTS, ...OBJECT_EXPORTS];

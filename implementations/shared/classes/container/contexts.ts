@@ -1,4 +1,5 @@
 import type { ProgramCall } from "../../javascript/program.js";
+import { isDataObject } from "../model.js";
 import { copyValue } from "./copy-value.js";
 import { cast, type ServiceReference } from "./service-reference.js";
 import type { Origin, Surroundings } from "./surroundings.js";
@@ -25,6 +26,8 @@ function requestContext(surroundings: Surroundings, origin: Origin, callOf: () =
     getServiceReference(): ServiceReference {
       const id = callOf()?.headers?.conversation;
       const reference = surroundings.selfReference(getServiceName() ?? host.name, origin, id);
+      const callbackID = callOf()?.headers?.callbackID;
+      reference.getCallbackID = () => callbackID;
       if (id === undefined) return reference;
       const end = async () => {
         if (model.scope === "CONVERSATION") await surroundings.endOwnConversation(id, origin);
@@ -47,7 +50,7 @@ export function createContext(surroundings: Surroundings, origin: Origin): objec
     throw new Error(`${host.name} has no ${kind} "${name}". It has: ${known.join(", ") || "none"}.`);
   };
   const getServiceReferences = (...args: unknown[]) =>
-    surroundings.newReferencesTo(pick(args, "reference", surroundings.referenceNames));
+    surroundings.newReferencesTo(pick(args, "reference", surroundings.referenceNames), origin);
   const getServiceReference = (...args: unknown[]) => {
     const [reference, second] = getServiceReferences(...args);
     if (second)
@@ -60,7 +63,11 @@ export function createContext(surroundings: Surroundings, origin: Origin): objec
   return {
     ...request,
     getURI: () => host.name,
-    getProperty: (...args: unknown[]) => copyValue(host.properties.get(nameAmong(args) ?? "")),
+    getProperty: (...args: unknown[]) => {
+      const name = nameAmong(args) ?? "";
+      const value = copyValue(host.properties.get(name));
+      return isDataObject(surroundings.typeOf(name)) ? host.objects?.property(name, value) : value;
+    },
     getService: (...args: unknown[]) => getServiceReference(...args)?.getService(),
     getServices: (...args: unknown[]) => getServiceReferences(...args).map((each) => each.getService()),
     getServiceReference: (...args: unknown[]) =>

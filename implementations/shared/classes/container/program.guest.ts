@@ -1,6 +1,7 @@
 // The container, which is bundled with each class. It may use only what V8 and QuickJS both have.
 import type { Program, ProgramCall, ProgramHost } from "../../javascript/program.js";
 import type { ClassModel } from "../model.js";
+import { CallbackObjects, notOffered } from "./callback-objects.js";
 import { Lifecycle, type ComponentClass } from "./lifecycle.js";
 import { loadClasses, throughViews, type Linker } from "./linking.js";
 import { operationsByService, operationsOf } from "./operations.js";
@@ -36,21 +37,24 @@ export function createProgram(
   let operations = new Set<string>();
   let byService: ReadonlyMap<string, ReadonlySet<string>> | undefined;
   let scope: ScopeContainer | undefined;
+  let callbackObjects: CallbackObjects | undefined;
 
   const invoke = throughViews(host, dispatch);
 
   function dispatch(call: ProgramCall): unknown {
     if (call.kind === "endConversation") return scope?.endConversation?.(call);
+    if (callbackObjects?.isFor(call)) return callbackObjects.invoke(call);
     const offered = byService?.get(call.service) ?? operations;
     if (scope && offered.has(call.operation)) return scope.invoke(call);
-    throw host.noSuchOperation(call.operation, [...offered]);
+    throw notOffered(host, call, [...offered]);
   }
 
   return {
     async load() {
       const classes = await loadClasses(host, [model], runModules);
       const type = classes[0] as ComponentClass;
-      const surroundings = new Surroundings(host, model, invoke);
+      callbackObjects = new CallbackObjects(host, [model], classes);
+      const surroundings = new Surroundings(host, model, invoke, callbackObjects);
       const injector = injectorOf(surroundings, type);
       operations = operationsOf(type.prototype, model, injector.injections);
       const restricted = operationsByService(model, operations, surroundings.referenceNames);

@@ -1,5 +1,7 @@
-import { END_CONVERSATION } from "../../../../runtime/internal/guest.js";
+import { END_CONVERSATION, type CallbackID } from "../../../../runtime/internal/guest.js";
+import type { Headers } from "../../../../runtime/spi.js";
 import type { ProgramTarget } from "../../javascript/program.js";
+import { CallbackChoice, type Client, type Relay } from "./callback-choice.js";
 import { randomId } from "./random-id.js";
 import { referenceProxy, type Callable } from "./reference-proxy.js";
 
@@ -16,9 +18,15 @@ export interface ServiceReference {
   getConversation(): Conversation | undefined;
   getConversationID(): string | undefined;
   setConversationID(id: string | undefined): void;
+  getCallbackID(): CallbackID | undefined;
+  setCallbackID(id: CallbackID | undefined): void;
+  getCallback(): object | undefined;
+  setCallback(callback: object | undefined): void;
 }
 
 const owners = new WeakMap<object, ServiceReference>();
+/** By service reference. */
+const relays = new WeakMap<object, Relay>();
 
 /** The service reference that a proxy belongs to. */
 export function cast(proxy: object): ServiceReference {
@@ -42,10 +50,10 @@ class Dialogue implements Callable {
     return id === undefined ? undefined : { getConversationID: () => id, end: () => this.end(id) };
   }
 
-  call(operation: string, args: unknown[]): Promise<unknown> {
+  call(operation: string, args: unknown[], headers?: Headers): Promise<unknown> {
     const id = (this.id ??= this.chosenId ?? randomId());
     if (this.target.conversation?.endingOperations.includes(operation)) this.id = undefined;
-    return this.target.call(operation, args, { conversation: id }).catch((error: unknown) => {
+    return this.target.call(operation, args, { ...headers, conversation: id }).catch((error: unknown) => {
       const { code, conversationID } = error as { code?: unknown; conversationID?: unknown };
       // An untrusted component's ids arrive with a prefix.
       if (code === "CONVERSATION_ENDED" && String(conversationID).endsWith(id) && this.id === id)
@@ -63,9 +71,16 @@ class Dialogue implements Callable {
 
 const MAX_ID_LENGTH = 200;
 
-export function serviceReference(target: ProgramTarget, interfaceName: string | undefined): ServiceReference {
-  const dialogue = target.conversation && new Dialogue(target);
-  const proxy = referenceProxy(dialogue ?? target);
+export function serviceReference(
+  target: ProgramTarget,
+  interfaceName: string | undefined,
+  client: Client,
+): ServiceReference {
+  const choice = new CallbackChoice(target, client);
+  const addressed = target.callsBack ? { ...target, call: choice.call } : target;
+  const dialogue = target.conversation && new Dialogue(addressed);
+  const callable = dialogue ?? addressed;
+  const proxy = referenceProxy(callable);
   const reference: ServiceReference = {
     getService: () => proxy,
     getBusinessInterface: () => interfaceName,
@@ -81,7 +96,17 @@ export function serviceReference(target: ProgramTarget, interfaceName: string | 
         throw new TypeError(`A conversation id is a string of at most ${MAX_ID_LENGTH} characters.`);
       dialogue.chosenId = id;
     },
+    getCallbackID: () => choice.id,
+    setCallbackID: (id) => choice.setId(id),
+    getCallback: () => choice.callback,
+    setCallback(given: unknown) {
+      const callback = given ?? undefined;
+      if (callback !== undefined && typeof callback !== "object")
+        throw new TypeError("A callback is a service reference, or an object with the callback's methods.");
+      choice.setCallback(callback, callback && relays.get(owners.get(callback) ?? callback));
+    },
   };
+  relays.set(reference, (operation, args, callbackID) => callable.call(operation, args, { callbackID }));
   owners.set(proxy, reference);
   return reference;
 }

@@ -1,5 +1,6 @@
 import {
   isConfigured,
+  isDataObject,
   type ClassModel,
   type ConfiguredRole,
   type Injectable,
@@ -22,8 +23,22 @@ function toBigInt(value: unknown): unknown {
   return Number.isInteger(value) ? BigInt(value as number) : value;
 }
 
-function propertySupply(given: unknown, type: ValueType | undefined): Supply | undefined {
+function propertySupply(
+  { host, model }: Surroundings,
+  name: string,
+  type: ValueType | undefined,
+): Supply | undefined {
+  const given = host.properties.get(name);
   if (given === undefined) return undefined;
+  if (isDataObject(type)) {
+    if ([given].flat().every((item) => typeof item === "object"))
+      return () => host.objects?.property(name, copyValue(given));
+    throw loadError(
+      model,
+      `The property "${name}" is a DataObject in ${model.name}, but its value is simple.`,
+      "Write the value as an XML element.",
+    );
+  }
   const value = type?.xsd === "integer" ? toBigInt(given) : given;
   // One instance could spoil an object for the next.
   return typeof value === "object" ? () => copyValue(value) : () => value;
@@ -37,10 +52,10 @@ function referenceSupply(
   const reference = surroundings.host.references.find((each) => each.name === name && !each.isCallback);
   if (reference === undefined || (reference.targets.length === 0 && !reference.isMany)) return undefined;
   const isList = reference.isMany || type?.isMany === true;
-  const values = (origin: Origin) =>
+  const values = (origin?: Origin) =>
     surroundings.referencesTo(name, origin).map((each) => (type?.isHandle ? each : each.getService()));
-  if (surroundings.isConversational(name)) return isList ? values : (origin) => values(origin)[0];
-  const shared = values({ call: undefined });
+  if (type?.isHandle || surroundings.holdsState(name)) return isList ? values : (origin) => values(origin)[0];
+  const shared = values();
   const [first] = shared;
   return isList ? () => shared.slice() : () => first;
 }
@@ -62,7 +77,7 @@ export function supplyOf(
   const { host } = surroundings;
   switch (role) {
     case "property":
-      return propertySupply(host.properties.get(name), type);
+      return propertySupply(surroundings, name, type);
     case "reference":
       return referenceSupply(surroundings, name, type);
     case "callback":

@@ -1,7 +1,9 @@
 import { END_CONVERSATION, isLifecycleStep, labelOf } from "../../../../runtime/internal/guest.js";
 import type { Headers } from "../../../../runtime/spi.js";
 import type { ProgramCall, ProgramHost, ProgramReference, ProgramTarget } from "../../javascript/program.js";
-import type { ClassModel } from "../model.js";
+import type { ClassModel, ValueType } from "../model.js";
+import type { Client } from "./callback-choice.js";
+import type { CallbackObjects } from "./callback-objects.js";
 import { copyValue } from "./copy-value.js";
 import { serviceReference, type ServiceReference } from "./service-reference.js";
 import { StartUps } from "./start-up.js";
@@ -10,8 +12,8 @@ import { StartUps } from "./start-up.js";
 export interface Origin {
   /** The call that it was made for. An eager instance has none. */
   readonly call: ProgramCall | undefined;
-  /** Its own service references, each of which holds a conversation. */
-  conversations?: Map<string, readonly ServiceReference[]>;
+  /** Its own service references, each of which holds a conversation or a choice of callback. */
+  references?: Map<string, readonly ServiceReference[]>;
 }
 
 /** The services that a component can reach: its references, its callers and itself. */
@@ -24,6 +26,7 @@ export class Surroundings {
     readonly host: ProgramHost,
     readonly model: ClassModel,
     private readonly invoke: (call: ProgramCall) => unknown,
+    private readonly callbackObjects: CallbackObjects,
     readonly startUps = new StartUps(host),
   ) {
     for (const reference of host.references) {
@@ -37,43 +40,59 @@ export class Surroundings {
     return [...this.references.keys()];
   }
 
+  /** What the class declares for a reference or property. */
+  typeOf(name: string): ValueType | undefined {
+    const { sites, construction } = this.model;
+    return [...construction.parameters, ...sites].find((each) => each.name === name)?.type;
+  }
+
   /** The call that an instance is serving. */
   callOf(origin: Origin): ProgramCall | undefined {
-    if (this.model.scope === "STATELESS") return origin.call;
+    if (this.model.scope === "STATELESS") return this.callbackObjects.callServedFor(origin) ?? origin.call;
     const call = this.host.currentCall;
     return call?.kind && isLifecycleStep(call.kind) ? undefined : call;
   }
 
   /** Whether each instance needs service references of its own. */
-  isConversational(name: string): boolean {
-    return this.references.get(name)?.targets.some(({ conversation }) => conversation) ?? false;
+  holdsState(name: string): boolean {
+    return (
+      this.references.get(name)?.targets.some(({ conversation, callsBack }) => conversation ?? callsBack) ??
+      false
+    );
   }
 
-  /** One for each target. */
-  referencesTo(name: string, origin: Origin): readonly ServiceReference[] {
-    const kept = this.isConversational(name)
-      ? (origin.conversations ??= new Map<string, readonly ServiceReference[]>())
+  /** One for each target. Without `origin` they are shared by all instances. */
+  referencesTo(name: string, origin?: Origin): readonly ServiceReference[] {
+    const kept = origin
+      ? (origin.references ??= new Map<string, readonly ServiceReference[]>())
       : this.shared;
-    const references = kept.get(name) ?? this.newReferencesTo(name);
+    const references = kept.get(name) ?? this.newReferencesTo(name, origin);
     kept.set(name, references);
     return references;
   }
 
-  newReferencesTo(name: string): ServiceReference[] {
-    const { sites, construction } = this.model;
-    const type = [...construction.parameters, ...sites].find((each) => each.name === name)?.type;
-    return (this.references.get(name)?.targets ?? []).map((target) => serviceReference(target, type?.name));
+  newReferencesTo(name: string, origin: Origin | undefined): ServiceReference[] {
+    const type = this.typeOf(name);
+    const client = this.clientOf(origin, type?.interfaceModel?.callbackOperations);
+    return (this.references.get(name)?.targets ?? []).map((target) =>
+      serviceReference(target, type?.name, client),
+    );
   }
 
   /** Leads to the client that made `call` or, if that takes no callbacks, to the one being served at the time. */
   callbackTo(call: ProgramCall | undefined): ServiceReference | undefined {
     const target = this.callbackTarget;
     if (target === undefined) return undefined;
-    const address = () => call?.headers?.callback ?? this.host.currentCall?.headers?.callback;
-    return serviceReference(
-      { name: target.name, call: (operation, args) => target.call(operation, args, { callback: address() }) },
+    const headers = () => (call?.headers?.callback ? call : this.host.currentCall)?.headers;
+    const reference = serviceReference(
+      {
+        name: target.name,
+        call: (operation, args) => target.call(operation, args, { callback: headers()?.callback }),
+      },
       undefined,
+      this.clientOf(undefined),
     );
+    return Object.assign(reference, { getCallbackID: () => headers()?.callbackID });
   }
 
   /** Leads to one of the component's own services. It joins `conversation`, if one is given. */
@@ -107,7 +126,7 @@ export class Surroundings {
         return Promise.resolve();
       },
     };
-    return serviceReference(this.watched(target), interfaceModel?.name);
+    return serviceReference(this.watched(target), interfaceModel?.name, this.clientOf(origin));
   }
 
   /** Ends the conversation that a client has with this component. That client's next call learns of it. */
@@ -132,11 +151,17 @@ export class Surroundings {
     });
   }
 
+  private clientOf(owner: Origin | undefined, operations?: readonly string[]): Client {
+    const { host, callbackObjects } = this;
+    return { host, callbackObjects, owner, operations };
+  }
+
   private watched(target: ProgramTarget): ProgramTarget {
     const { startUps } = this;
     return {
       name: target.name,
       conversation: target.conversation,
+      callsBack: target.callsBack,
       call: (operation, args, headers) =>
         startUps.isCallerStarting
           ? startUps.call((tokens) => target.call(operation, args, { ...headers, ...tokens }))

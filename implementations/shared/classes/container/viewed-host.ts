@@ -9,6 +9,7 @@ export function viewedHost(host: ProgramHost): ProgramHost {
     targets: reference.targets.map((target) => ({
       name: target.name,
       conversation: target.conversation,
+      callsBack: target.callsBack,
       call: async (operation, args, headers) =>
         typeof operation !== "string"
           ? await target.call(operation, args, headers)

@@ -71,6 +71,7 @@ export class InterfaceReader {
       name,
       bases: [...new Set(bases.flatMap((base) => (base ? [base.name, ...base.bases] : [])))],
       operations: isComplete ? [...new Set(operations)] : undefined,
+      callbackOperations: bases.find((base) => base?.callbackOperations)?.callbackOperations,
       isRemotable: has("Remotable") || bases.some((base) => base?.isRemotable),
       behaviour: combine([...behaviours, { isConversational: has("Conversational") }]),
     };
@@ -78,7 +79,13 @@ export class InterfaceReader {
     this.known.set(node, own);
     const callback = tags.find(({ decorator }) => decorator === "Callback");
     if (callback === undefined) return own;
-    const interfaceModel = { ...own, behaviour: combine([own.behaviour, await this.callbackOf(callback)]) };
+    const [callbackName] = callback.names;
+    const interfaceModel = {
+      ...own,
+      callbackOperations:
+        callbackName === undefined ? undefined : (await this.named(callbackName, callback))?.operations,
+      behaviour: combine([own.behaviour, await this.callbackOf(callback)]),
+    };
     this.known.set(node, interfaceModel);
     return interfaceModel;
   }

@@ -15,17 +15,21 @@ const STANDARD = new Map(
 class ServiceRuntimeException extends Error {}
 class ServiceUnavailableException extends ServiceRuntimeException {}
 class ConversationEndedException extends ServiceRuntimeException {}
+class NoRegisteredCallbackException extends ServiceRuntimeException {}
 define(ServiceRuntimeException.prototype, "name", "ServiceRuntimeException", false);
 define(ServiceUnavailableException.prototype, "name", "ServiceUnavailableException", false);
 define(ConversationEndedException.prototype, "name", "ConversationEndedException", false);
+define(NoRegisteredCallbackException.prototype, "name", "NoRegisteredCallbackException", false);
 
 export const exceptions = {
   ServiceRuntimeException,
   ServiceUnavailableException,
   ConversationEndedException,
+  NoRegisteredCallbackException,
 };
 
-function classOf(code: string): new (message: string) => Error {
+function classOf(code: string, name: string): new (message: string) => Error {
+  if (name === "NoRegisteredCallbackException") return NoRegisteredCallbackException;
   if (code === "CONVERSATION_ENDED") return ConversationEndedException;
   return UNAVAILABLE.has(code) ? ServiceUnavailableException : ServiceRuntimeException;
 }
@@ -34,7 +38,7 @@ const tokens = new WeakMap<object, number>();
 
 export function toError(record: GuestError): Error {
   const { name, message, code, component } = record;
-  const error = new (code === undefined ? (STANDARD.get(name) ?? Error) : classOf(code))(message);
+  const error = new (code === undefined ? (STANDARD.get(name) ?? Error) : classOf(code, name))(message);
   if (error.name !== name) define(error, "name", name, false);
   for (const [key, value] of Object.entries(record.fields)) define(error, key, value);
   if (component !== undefined) define(error, "component", component);

@@ -39,6 +39,8 @@ function hostFor({ name, timeout, mayBeReentered, properties, references }: Wiri
       caught(() => host.noSuchOperation(operation.slice(0, 200), known.slice(0, 500))),
     stillConstructing: () => caught(() => host.stillConstructing()),
     conversationEnded: (id) => caught(() => host.conversationEnded(id)),
+    noRegisteredCallback: (operation, reason) =>
+      caught(() => host.noRegisteredCallback(operation.slice(0, 200), reason)),
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Contract } from "../../contracts/contract.js";
+import type { Schema } from "../../contracts/descriptions.js";
 import { isCheck, isPromotionCheck } from "../../contracts/enforcement.js";
 import { withClassNames } from "../../databinding/class-names.js";
 import type { View, Views } from "../../databinding/databinding.js";
@@ -96,6 +97,19 @@ function partyOf(
   return { component, services, references, schema: ends.schema };
 }
 
+/** The key, among the schema's types, of each property's own. */
+function typesOfProperties({ schemaTypes }: BuiltComponent, { elements }: Schema): Record<string, string> {
+  const keys = [...(schemaTypes ?? [])].flatMap(([property, { kind, namespace, name }]) => {
+    if (kind === "type") return [[property, namespace === "" ? name : `{${namespace}}${name}`] as const];
+    const declared = elements.find(
+      (each) => each.name === name && (each.xml?.namespace ?? "") === namespace,
+    )?.type;
+    const type = declared?.kind === "nullable" ? declared.type : declared;
+    return type?.kind === "named" ? [[property, type.name] as const] : [];
+  });
+  return Object.fromEntries(keys);
+}
+
 class Mediation {
   /** Asking a class what its methods take is costly, so it is done only for the wires that need it. */
   private readonly inferred = new Map<PlannedService, Promise<Contract | undefined> | undefined>();
@@ -108,7 +122,12 @@ class Mediation {
 
   async apply(party: Party): Promise<BuiltComponent> {
     const { component, schema } = party;
-    const views = { services: {} as Record<string, View>, references: {} as Record<string, View>, schema };
+    const views = {
+      services: {} as Record<string, View>,
+      references: {} as Record<string, View>,
+      schema,
+      properties: schema && typesOfProperties(component, schema),
+    };
     const references: WiredReference[] = [];
     for (const reference of component.references) {
       const caller = await this.callerAt(party, reference.name);

@@ -2,13 +2,13 @@ import { rationedSuggestions } from "../../monitor/suggest.js";
 import { byName } from "../../util/collections.js";
 import type { BuiltComponent } from "../assembly.js";
 import { reportUnmet, type Context } from "../context.js";
-import type { PropertyModel, PropertyScope as Scope } from "../model.js";
+import type { PropertyModel, PropertyScope as Scope, PropertyType } from "../model.js";
 import { UNUSABLE } from "../read/property.js";
 import { overrideProperty } from "../resolve/component-type.js";
 import type { Level, ResolvedComponent } from "../resolved.js";
 import { Converter } from "./convert.js";
 
-export type Properties = Pick<BuiltComponent, "properties" | "propertyTypes">;
+export type Properties = Pick<BuiltComponent, "properties" | "propertyTypes" | "schemaTypes">;
 
 /** Those of each component with code. One that has no value is left out, so that the code's own default stands. */
 export async function configureProperties(
@@ -41,13 +41,15 @@ export async function configureProperties(
     if (component.inner) continue;
     const properties = new Map<string, unknown>();
     const propertyTypes = new Map<string, string>();
+    const schemaTypes = new Map<string, Exclude<PropertyType, { kind: "simple" }>>();
     for (const [name, property] of merged) {
       const converted = await converter.convert(property, component);
       if (converted === undefined) continue;
       properties.set(name, converted);
       if (property.type?.kind === "simple") propertyTypes.set(name, property.type.name);
+      else if (property.type) schemaTypes.set(name, property.type);
     }
-    configured.set(component, { properties, propertyTypes });
+    configured.set(component, { properties, propertyTypes, schemaTypes });
   }
   return configured;
 }

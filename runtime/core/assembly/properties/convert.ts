@@ -29,7 +29,13 @@ export class Converter {
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
       const message = `Property "${name}" of "${uri}" ${error.message}.`;
-      this.context.monitor.error("InvalidPropertyValue", error.location ?? location, message, error.remedy);
+      this.context.monitor.error(
+        "InvalidPropertyValue",
+        error.location ?? location,
+        message,
+        error.remedy,
+        error,
+      );
       return undefined;
     }
   }

@@ -18,12 +18,12 @@ export async function callExtension<Result>(
     return await action();
   } catch (error) {
     if (error instanceof ExtensionFault) {
-      monitor.error("ExtensionLoadFailed", error.location, error.message, error.remedy);
+      monitor.error("ExtensionLoadFailed", error.location, error.message, error.remedy, error.cause ?? error);
       return undefined;
     }
     const name = "prefix" in subject ? tagOf(subject) : `"${subject.name}"`;
     const message = `The extension for ${name} failed: ${sentenceOf(error)}`;
-    monitor.error("ExtensionFailed", subject.location, message, "Check that it is installed in full.");
+    monitor.error("ExtensionFailed", subject.location, message, "Check that it is installed in full.", error);
     return undefined;
   }
 }

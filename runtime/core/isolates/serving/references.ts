@@ -1,6 +1,13 @@
 import { failure } from "../../errors/exceptions.js";
 import { END_CONVERSATION, type Control } from "../../wire/calls/call-kind.js";
-import type { CallbackAddress, CallHeaders, Headers } from "../../wire/calls/headers.js";
+import {
+  asCallbackID,
+  asObjectKey,
+  MAX_ID_LENGTH,
+  type CallbackAddress,
+  type CallHeaders,
+  type Headers,
+} from "../../wire/calls/headers.js";
 import type { Port, PortOwner } from "../../wire/calls/port.js";
 import type { ReferenceSpec } from "../protocol.js";
 import type { Reference, Target } from "../runner.js";
@@ -27,12 +34,18 @@ export interface ReferenceOwner extends PortOwner {
   ): void;
 }
 
-const MAX_ID_LENGTH = 200;
-
 /** A component adds one token at most: its own. */
 function awaitedBy(given: Headers | undefined): CallHeaders | undefined {
   const token: unknown = Array.isArray(given?.awaitedBy) ? given.awaitedBy[0] : undefined;
   return typeof token === "string" ? { awaitedBy: [token.slice(0, MAX_ID_LENGTH)] } : undefined;
+}
+
+/** Neither says where a call goes: only the component that set them gives them a meaning. */
+function callbackChoices(given: Headers | undefined): CallHeaders | undefined {
+  const callbackID = asCallbackID(given?.callbackID);
+  return callbackID === undefined
+    ? undefined
+    : { callbackID, callbackObject: asObjectKey(given?.callbackObject) };
 }
 
 /** The end of a conversation is the one control call that is a component's to make. */
@@ -55,13 +68,16 @@ export function createReference(
 function fixedTarget(port: Port, owner: ReferenceOwner): Target {
   const vet = (headers: Headers | undefined): CallHeaders | undefined => {
     const id = headers?.conversation;
+    const choices = callbackChoices(headers);
+    const vetted = choices ? { ...awaitedBy(headers), ...choices } : awaitedBy(headers);
     return typeof id === "string"
-      ? { ...awaitedBy(headers), conversation: owner.conversationPrefix + id.slice(0, MAX_ID_LENGTH) }
-      : awaitedBy(headers);
+      ? { ...vetted, conversation: owner.conversationPrefix + id.slice(0, MAX_ID_LENGTH) }
+      : vetted;
   };
   return {
     name: port.wire.route.name,
     conversation: port.exchange?.conversation,
+    callsBack: port.exchange?.callbackAddress !== undefined,
     call: (operation, args, headers) => port.call(permitted(operation), args, vet(headers)),
     callSync: (operation, args, headers) => owner.callSync(port, permitted(operation), args, vet(headers)),
     send: (operation, args, resume, headers) =>
@@ -81,7 +97,7 @@ function callbackTarget(name: string, ports: readonly Port[], owner: ReferenceOw
   }
   const find = (given: Headers | undefined): [Port, CallHeaders] => {
     // It may have been through a guest's hands.
-    const { to, thread, node, replyTo, conversation } = (given?.callback ??
+    const { to, thread, node, replyTo, conversation, id, object } = (given?.callback ??
       owner.currentHeaders()?.callback ??
       {}) as Partial<Record<keyof CallbackAddress, unknown>>;
     const port = (node === undefined ? here : onOtherNodes).get(to);
@@ -96,8 +112,12 @@ function callbackTarget(name: string, ports: readonly Port[], owner: ReferenceOw
       thread: typeof thread === "number" ? thread : undefined,
       node: textOf(node),
       replyTo: textOf(replyTo),
+      object: asObjectKey(object),
     };
-    return [port, { ...awaitedBy(given), returnTo, conversation: textOf(conversation) }];
+    return [
+      port,
+      { ...awaitedBy(given), returnTo, conversation: textOf(conversation), callbackID: asCallbackID(id) },
+    ];
   };
   return {
     name,

@@ -88,6 +88,8 @@ export class Port {
         to: exchange.callbackAddress,
         thread: this.wire.thread,
         conversation: current?.conversation,
+        ...(given?.callbackID !== undefined && { id: given.callbackID }),
+        ...(given?.callbackObject !== undefined && { object: given.callbackObject }),
       };
       headers = { ...headers, callback };
     }

@@ -1,6 +1,7 @@
-import { failure, type CallbackInvoker, type Connection, type StartContext } from "../../../spi.js";
-import { PATIENT } from "./attempts.js";
+import type { CallbackInvoker, Connection, StartContext } from "../../../spi.js";
 import type { Direction } from "./direction.js";
+import { PATIENT } from "./attempts.js";
+import { callbackIdOf, callerOf } from "./callback-id.js";
 import { Consumer } from "./consumer.js";
 import { CALLBACK_ID, CALLBACK_QUEUE, nameOf } from "./names.js";
 import { Payloads } from "./payloads.js";
@@ -8,17 +9,6 @@ import { Requester } from "./requester.js";
 import { brokerOf } from "./stomp/broker.js";
 import { Link } from "./stomp/link.js";
 import type { Session } from "./stomp/session.js";
-
-// The id holds the caller's whole address, so that nothing is kept for each call.
-const callbackIdOf = (caller: unknown) => Buffer.from(JSON.stringify(caller)).toString("base64url");
-
-function callerOf(id = ""): unknown {
-  try {
-    return JSON.parse(Buffer.from(id, "base64url").toString());
-  } catch {
-    throw failure("BAD_VALUE", `A callback must have the ${CALLBACK_ID} of its call.`, { path: "args" });
-  }
-}
 
 export async function connect(
   destination: string,

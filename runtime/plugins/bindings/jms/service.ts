@@ -1,6 +1,7 @@
 import type { Invoker, Listener, StartContext } from "../../../spi.js";
 import type { Direction } from "./direction.js";
 import { PATIENT } from "./attempts.js";
+import { clientsIdIn } from "./callback-id.js";
 import { Consumer, type Dispatch } from "./consumer.js";
 import { CALLBACK_DESTINATION, CALLBACK_ID, CALLBACK_QUEUE, CONVERSATION, destinationOf } from "./names.js";
 import { Payloads } from "./payloads.js";
@@ -23,7 +24,12 @@ export async function serve(
     const fallback = (response ? undefined : headers["reply-to"]) ?? back.settings.destination;
     const to = named ? destinationOf(named) : fallback;
     const replyTo = to && JSON.stringify([to, headers[CALLBACK_ID] ?? null] satisfies Client);
-    return invoker.invoke(name, args, { conversation: headers[CONVERSATION], replyTo, ...PATIENT });
+    return invoker.invoke(name, args, {
+      conversation: headers[CONVERSATION],
+      callbackID: clientsIdIn(headers[CALLBACK_ID]),
+      replyTo,
+      ...PATIENT,
+    });
   };
   const consumer = new Consumer(settings, new Payloads(port, settings, context.limits), dispatch, context);
   const link = new Link(broker, context, (session) => consumer.listen(session, destination, broker.prefetch));

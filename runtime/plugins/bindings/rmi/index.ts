@@ -60,7 +60,7 @@ export default {
       return Promise.resolve(bind(element, context));
     } catch (error) {
       if (!(error instanceof BindingProblem)) throw error;
-      context.monitor.error(error.messageId, element.location, error.message, error.remedy);
+      context.monitor.error(error.messageId, element.location, error.message, error.remedy, error);
       return Promise.resolve(undefined);
     }
   },

@@ -72,7 +72,7 @@ export default {
       );
     } catch (error) {
       if (error instanceof BindingProblem)
-        context.monitor.error(error.messageId, element.location, error.message, error.remedy);
+        context.monitor.error(error.messageId, element.location, error.message, error.remedy, error);
       else if (!(error instanceof Reported)) throw error;
       return undefined;
     }

@@ -12,9 +12,14 @@ import { DataObject, faceOf } from "./data-object.js";
 import type { TypeScope } from "./factory.js";
 import { CONTENT, load, toPlain } from "./node.js";
 import { label, unlabel } from "./plain-form.js";
-import { OPEN, Slot } from "./types.js";
+import { OPEN, Slot, type Shape } from "./types.js";
 
 /** A record is a DataObject, a list of records an array of them, and a simple value itself. */
+export function toDataObjects(value: unknown, shape: Shape = OPEN): unknown {
+  if (Array.isArray(value)) return value.map((item) => toDataObjects(item, shape));
+  return isRecord(value) ? faceOf(load(value, shape)) : value;
+}
+
 export function sdoLens(contract: Contract | undefined, scope: TypeScope): Lens {
   const types: NamedTypes = contract?.types ?? {};
 
@@ -27,10 +32,7 @@ export function sdoLens(contract: Contract | undefined, scope: TypeScope): Lens 
     }
     return (message) => {
       const [key, value] = unlabel(message);
-      const shape = slot.type ?? scope.find(key) ?? OPEN;
-      const one = (item: unknown): unknown =>
-        Array.isArray(item) ? item.map(one) : isRecord(item) ? faceOf(load(item, shape)) : item;
-      return one(value);
+      return toDataObjects(value, slot.type ?? scope.find(key));
     };
   }
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from types import CoroutineType
 from typing import cast
 
-from . import _event_loop, _library
+from . import _event_loop, _library, _wiring
 from ._errors import report
 from ._event_loop import running_loop
 from ._pipe import ERROR, NO_OPERATION, RESULT, receive, report_out_of_memory, send, send_tagged
@@ -25,6 +25,8 @@ LARGEST_ALLOCATION = 2**31 - 2**16
 _script: Script
 _error_space = 0
 _lenses: dict[str, Lens | None] = {}
+# What operations may take as arguments.
+_passed: dict[str, object] = {}
 
 
 def check(length: int) -> None:
@@ -52,6 +54,8 @@ def _serve(name: str, service: str | None, args: list[object]) -> None:
     if operation is None:
         send(NO_OPERATION, _script.operation_names())
         return
+    if _passed:
+        operation = _wiring.supplied(operation, _passed)
     if _lenses and (lens := _lenses.get(service or "", _lenses.get(""))):
         send(RESULT, lens.serve(name, _finishing(operation), args))
         return
@@ -83,11 +87,16 @@ def _start(length: int, *, runs: bool) -> None:
     if schema := views.get("schema"):
         importlib.import_module("pienza._sdo_types").sources.append(schema["types"])
     _lenses.update({name: lens_for(view) for name, view in views["services"].items()})
+    passes_wiring = source.get("passesWiring")
+    reference_type = _wiring.CallableReference if passes_wiring else Reference
     for wired in wiring:
         name = wired["name"]
         lens = lens_for(views["references"].get(name))
-        references = [Reference(name, target["id"], lens) for target in wired["targets"]]
+        references = [reference_type(name, target["id"], lens) for target in wired["targets"]]
         _script.globals[name] = references if wired["isMany"] else next(iter(references), None)
+    if passes_wiring:
+        _passed.update({name: _wiring.Property(value) for name, value in properties.items()})
+        _passed.update({wired["name"]: _script.globals[wired["name"]] for wired in wiring})
     try:
         _library.install(library)
         if runs:
