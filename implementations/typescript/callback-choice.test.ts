@@ -25,6 +25,10 @@ const files = {
       @Reference oven!: ServiceReference<Bakery>; @Context context;
       bake(text) { return this.oven.getService().bake(text); }
       async caught() { return this.bake("pie").catch((error) => error instanceof NoRegisteredCallbackException); }
+      poked(isService) {
+        this.oven.setCallback(isService ? this.context.createSelfReference() : { done() {}, unfit() {} });
+        return this.oven.getService().poke("unfit");
+      }
       unfit() { this.oven.setCallback({}); return this.oven.getService().keep(); }
     }
     export class Diner {
@@ -120,6 +124,12 @@ inEveryMode(components, files, ({ service }) => {
   test("refuses an id that cannot travel", async () => {
     for (const id of [{}, "x".repeat(201)])
       expect((await rejection(service("Diner").withId(id))).message).toMatch(/A callback id is/);
+  });
+
+  test.each([true, false])("holds a provider to the callback interface", async (isService) => {
+    const error = await rejection(service("Deaf").poked(isService));
+    expect(error).toBeInstanceOf(NoRegisteredCallbackException);
+    expect(error.message).toContain('"unfit"');
   });
 
   test("says when nothing takes a callback", async () => {

@@ -3,6 +3,7 @@ import { trace } from "@opentelemetry/api";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { CALLBACK_CLASSES } from "../../../test/support/callback-ids.js";
 import { IMPORTS, ofClass } from "../../../test/support/classes.js";
 import { component, rejection, source, start } from "../../../test/support/domain.js";
 import { natsServer } from "../../../test/support/nats.js";
@@ -109,6 +110,12 @@ test("a callback returns to the replica that called, though the provider's node 
     [1],
     [2],
   ]);
+});
+
+test("a callback id and a callback object hold across nodes", async () => {
+  const components = [ofClass("Eater", { oven: "Baker" }), ofClass("Baker")];
+  const [front] = await nodes(components, { "classes.ts": CALLBACK_CLASSES }, ["Eater"], ["Baker"]);
+  expect(await front.service("Eater").order("o-7")).toBe("o-7 pie for o-7");
 });
 
 test("databindings convert, contracts hold, and a different contract is a clear error", async () => {

@@ -1,9 +1,10 @@
 import { headersOf } from "../../../../runtime/internal/guest.js";
 import type { ProgramCall, ProgramHost } from "../../javascript/program.js";
 import type { ClassModel } from "../model.js";
-import type { ComponentClass } from "./lifecycle.js";
 import { nonOperations } from "./operations.js";
 import { randomId } from "./random-id.js";
+
+type Class = new (...args: never[]) => object;
 
 /** A provider may call back at any later time, so only a bound frees an object. */
 const MAX_KEPT = 10_000;
@@ -27,12 +28,12 @@ export class CallbackObjects {
   constructor(
     private readonly host: ProgramHost,
     private readonly models: readonly ClassModel[],
-    private readonly classes: readonly ComponentClass[],
+    private readonly classes: readonly Class[],
   ) {}
 
   /** What no provider may call. TypeScript's `private` is known only for the component's own classes. */
   hiddenIn(object: object): string[] {
-    const own = this.models.filter((_, index) => object instanceof (this.classes[index] as ComponentClass));
+    const own = this.models.filter((_, index) => object instanceof (this.classes[index] as Class));
     return ["constructor", ...own.flatMap(nonOperations)];
   }
 

@@ -1,5 +1,4 @@
 import type { ClassModel } from "../model.js";
-import type { Injection } from "./injector.js";
 
 export const setterOf = (name: string): string => `set${name.charAt(0).toUpperCase()}${name.slice(1)}`;
 
@@ -18,7 +17,7 @@ export function nonOperations(model: ClassModel): string[] {
 export function operationsOf(
   prototype: object,
   model: ClassModel,
-  injections: readonly Injection[],
+  injections: readonly { readonly member: string }[],
 ): Set<string> {
   const taken = new Set([...nonOperations(model), ...injections.map(({ member }) => member)]);
   const operations = new Set<string>();

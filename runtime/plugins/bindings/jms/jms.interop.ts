@@ -1,6 +1,8 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { CALLBACK_CLASSES } from "../../../../test/support/callback-ids.js";
+import { ofClass } from "../../../../test/support/classes.js";
 import { programArguments, ROOT } from "../../../../test/support/child.js";
 import { rejection, source, start } from "../../../../test/support/domain.js";
 import { launch } from "../../../../test/support/nats.js";
@@ -169,6 +171,23 @@ describe("callbacks", () => {
     const { call, heard } = await run([oven("oven"), client(`${jms("oven")}<callback>${back}</callback>`)]);
     expect(await call("bake", "pici")).toBe("thanks");
     expect(await heard()).toEqual(["pici!"]);
+  });
+
+  test("carry the client's id, and go to the object that it set", async () => {
+    const ends = `${jms("baker")}<callback/>`;
+    const { service } = await start(
+      [
+        ofClass("Baker", {}, { xml: `<service name="Baker">${ends}</service>` }),
+        ofClass("Eater", {}, { xml: `<reference name="oven">${ends}</reference>` }),
+      ],
+      { "classes.ts": CALLBACK_CLASSES },
+      { jmsUrl: java.url },
+    );
+    expect(await service("Eater").order("o-7")).toBe("o-7 pie for o-7");
+    const context = { scaOperationName: "bake", scaCallbackQueue: "baker.back", CallbackID: "theirs" };
+    await java.send({ to: "baker", text: "<arg0>pie</arg0>", replyTo: "baker.out", ...context });
+    await java.respond("baker.back", { text: "<return>ta</return>" });
+    expect((await java.receive("baker.out")).text).toContain("theirs ta");
   });
 
   test("to Java", async () => {
