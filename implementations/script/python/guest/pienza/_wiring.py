@@ -1,4 +1,4 @@
-"""References and properties as an operation's last arguments, which is how `implementation.python` has them."""
+"""References and properties as an operation's last arguments, as `implementation.python` has them."""
 
 import functools
 import inspect
