@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { unescape } from "node:querystring";
 import type * as Nats from "@nats-io/transport-node";
 import { failure, messageOf } from "../errors/exceptions.js";
 import type { NatsOptions } from "../extensions/distribution-options.js";
@@ -20,8 +21,8 @@ function parseServer(text: string): URL {
 
 function loginOf({ username, password }: URL, { natsCreds }: NatsOptions): Nats.NodeConnectionOptions {
   if (natsCreds !== undefined) return { authenticator: nats.credsAuthenticator(readFileSync(natsCreds)) };
-  if (password !== "") return { user: decodeURIComponent(username), pass: decodeURIComponent(password) };
-  return username === "" ? {} : { token: decodeURIComponent(username) };
+  if (password !== "") return { user: unescape(username), pass: unescape(password) };
+  return username === "" ? {} : { token: unescape(username) };
 }
 
 /** Rejects with UNREACHABLE. Once connected, it reconnects for as long as it takes. */
@@ -42,6 +43,8 @@ export async function connect(options: NatsOptions): Promise<Nats.NatsConnection
       ...(demandsTls && { tls: Object.fromEntries(files) }),
       timeout: 5000,
       pingInterval: 2000,
+      // The link judges the pings, since it knows whether messages are still arriving.
+      maxPingOut: Number.MAX_SAFE_INTEGER,
       maxReconnectAttempts: -1,
       reconnectTimeWait: 200,
       ignoreAuthErrorAbort: true,

@@ -3,15 +3,20 @@ import { hostname } from "node:os";
 import { setTimeout as delay } from "node:timers/promises";
 import type { NatsConnection } from "@nats-io/transport-node";
 import type { Assembly } from "../assembly/assembly.js";
+import { failure } from "../errors/exceptions.js";
 import type { DistributionOptions } from "../extensions/distribution-options.js";
 import type { Limits } from "../limits/limits.js";
+import { FRAME } from "../wire/calls/frames.js";
 import { connect } from "./connect.js";
-import { Courier } from "./courier.js";
-import { withRoom } from "./parcels.js";
-import { PULSE_MS, ROLL_CALL, Subjects, VERSION, type NodeReport } from "./protocol.js";
+import { Link } from "./link.js";
+import { Outbox } from "./outbox.js";
+import { packNote, withRoom } from "./parcels.js";
+import { PULSE_MS, ROLL_CALL, SILENT_PULSES, Subjects, VERSION, type NodeReport } from "./protocol.js";
+import { Receiver } from "./receiver.js";
 import { RemoteCalls } from "./remote-calls.js";
 import { Replicas, type Arrival } from "./replicas.js";
 import { chooseLocal, describeRemote, isRemoteProxy, withRemoteProxies } from "./remote-proxies.js";
+import { Sender } from "./sender.js";
 
 const FAREWELL_MS = 2000;
 
@@ -31,40 +36,63 @@ function defaultDomain({ structure }: Assembly): string {
     .join(" ");
 }
 
+/** The server may be away. */
+async function bounded(roundTrip: Promise<void>): Promise<void> {
+  await Promise.race([roundTrip.catch(() => undefined), delay(FAREWELL_MS, undefined, { ref: false })]);
+}
+
 /** This process, as one member of a distributed domain. */
 export class DomainNode {
   readonly calls: RemoteCalls;
   private readonly id = randomBytes(8).toString("hex");
-  private readonly courier: Courier;
+  private readonly subjects: Subjects;
+  private readonly link: Link;
+  private readonly outbox: Outbox;
   private readonly replicas: Replicas;
-  private readonly pulse: NodeJS.Timeout;
+  private readonly timer: NodeJS.Timeout;
+  private pulses = 0;
+  /** The last pulse up to which this node has read all that the server had for it. */
+  private caughtUpAt = 0;
+  private isAsking = false;
+  private arrivals = 0;
+  private lastArrivalAt = 0;
+  private hasServed = false;
 
   private constructor(
-    private readonly connection: NatsConnection,
+    connection: NatsConnection,
     private readonly domain: string,
     private readonly components: readonly string[] | undefined,
     private readonly limits: Limits,
     { log, onMessage }: NodeHost,
   ) {
-    const subjects = new Subjects(domain);
-    this.courier = new Courier(connection, withRoom(limits).messageSize);
-    this.calls = new RemoteCalls(this.courier, subjects, subjects.replies(this.id));
-    this.replicas = new Replicas(this.id, connection, this.courier, subjects, onMessage);
-    connection.subscribe(`${this.calls.inbox}*`, {
-      callback: (error, message) => {
-        onMessage();
-        if (!error) this.calls.receive(message, limits);
+    const subjects = (this.subjects = new Subjects(domain));
+    const link = (this.link = new Link(connection, {
+      log,
+      onMessage,
+      onRefusal: (subject, reason) => this.calls.refuse(subject, reason),
+      onConnect: () => {
+        this.calls.setConnected(true);
+        this.outbox.setPaused(false);
       },
-    });
-    connection.subscribe(ROLL_CALL, {
-      callback: (error, message) => {
-        if (!error) message.respond(JSON.stringify(this.report()));
+      onDisconnect: (reason) => {
+        this.outbox.setPaused(true);
+        this.calls.setConnected(false, reason);
+        sender.withdrawStarted();
       },
+    }));
+    this.outbox = new Outbox(link);
+    const sender = new Sender(link, this.outbox);
+    const receiver = new Receiver(link, withRoom(limits).messageSize);
+    this.calls = new RemoteCalls(link, sender, receiver, subjects, subjects.replies(this.id));
+    this.replicas = new Replicas(this.id, link, sender, receiver, subjects);
+    link.subscribe(ROLL_CALL, ({ reply }) => {
+      if (reply) link.publish(reply, Buffer.from(JSON.stringify(this.report())));
     });
-    this.pulse = setInterval(() => {
-      for (const part of [this.courier, this.calls, this.replicas]) part.pulse();
+    this.timer = setInterval(() => {
+      this.calls.pulse(++this.pulses);
+      for (const part of [sender, receiver, this.replicas]) part.pulse();
+      this.measureLag();
     }, PULSE_MS);
-    void this.followConnection(log);
   }
 
   static async join(
@@ -98,7 +126,17 @@ export class DomainNode {
         enter: (arrival) => admit(component.uri, arrival),
       })),
     );
-    await this.flush();
+    const shared = this.replicas.sharedSubjects;
+    // A node that may not reply learns it now, and not at the first call.
+    if (shared.length > 0) this.link.publish(`${this.subjects.replies(this.id)}0`, packNote(FRAME.working));
+    await bounded(this.link.settle());
+    const refusal = [this.calls.subscription, ...shared]
+      .map((each) => this.link.refusalOf(each))
+      .find(Boolean);
+    // An update goes through, and the log has the refusal.
+    if (refusal && !this.hasServed)
+      throw failure("UNREACHABLE", `This node cannot take part in its domain. ${refusal}`);
+    this.hasServed = true;
   }
 
   drain(): Promise<void> {
@@ -106,18 +144,33 @@ export class DomainNode {
   }
 
   async close(): Promise<void> {
-    await this.flush();
-    clearInterval(this.pulse);
-    await this.connection.close();
+    await bounded(this.outbox.flush());
+    clearInterval(this.timer);
+    await this.link.close();
     this.calls.setConnected(false);
   }
 
-  /** Bounded, since the server may be away. */
-  private async flush(): Promise<void> {
-    await Promise.race([
-      this.courier.flush().catch(() => undefined),
-      delay(FAREWELL_MS, undefined, { ref: false }),
-    ]);
+  /** A round trip to the server waits behind all that is queued in either direction, and so tells slowness from silence. */
+  private measureLag(): void {
+    const { pulses, link } = this;
+    if (link.arrivals !== this.arrivals) this.lastArrivalAt = pulses;
+    this.arrivals = link.arrivals;
+    if (this.isAsking) {
+      if (pulses - this.lastArrivalAt < SILENT_PULSES && this.replicas.sharedSubjects.length > 0)
+        link.publish(this.subjects.behind, packNote(FRAME.behind, [this.id, pulses - this.caughtUpAt]));
+    } else if (this.lastArrivalAt === pulses || this.calls.isWaiting) {
+      this.isAsking = true;
+      const answered = () => {
+        this.caughtUpAt = pulses;
+        this.calls.judge(pulses);
+      };
+      void this.outbox
+        .flush()
+        .then(answered, () => undefined)
+        .finally(() => (this.isAsking = false));
+    } else {
+      this.caughtUpAt = pulses;
+    }
   }
 
   private report(): NodeReport {
@@ -129,13 +182,5 @@ export class DomainNode {
       pid: process.pid,
       components: this.replicas.report,
     };
-  }
-
-  private async followConnection(log: (text: string) => void): Promise<void> {
-    for await (const { type } of this.connection.status()) {
-      if (type !== "disconnect" && type !== "reconnect") continue;
-      this.calls.setConnected(type === "reconnect");
-      log(type === "reconnect" ? "Connected again." : "The connection was lost. Reconnecting.");
-    }
   }
 }

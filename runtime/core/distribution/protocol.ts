@@ -1,18 +1,25 @@
+import type { Msg } from "@nats-io/transport-node";
+
 /**
  * What nodes say to each other. Every message starts with a header, which is little-endian:
  *
- *     u8 version, u8 kind, u16 depth, u32 length of the whole message, i32 chain, i32 fingerprint
+ *     u8 version, u8 kind, u16 depth, u32 length of the whole message, i32 chain, i32 fingerprint,
+ *     f64 the time by its sender's clock
  *
  * The kinds are those of wire/calls/frames.ts. Then comes a message in the wire's value format, and a call
- * ends with the headers that continue its trace. A message that is too large for the server goes on in
- * `piece` frames, each with a header of its own, to the same subject.
+ * ends with the headers that continue its trace. A large message goes on in `piece` frames, each with
+ * a header of its own, to the same subject. Its receiver sends a `receipt` for each.
  *
  * The version stays the first byte in every release, so that any two nodes can refuse each other clearly.
  */
 export const VERSION = 2;
-export const HEADER = 16;
+export const HEADER = 24;
 
 export const PULSE_MS = 250;
+/** A replica says each pulse which calls it still holds. After this many without a word, it is gone. */
+export const SILENT_PULSES = 12;
+/** How long a node keeps what it holds for another that says nothing. */
+export const PATIENCE_PULSES = 240;
 export const QUEUE_GROUP = "replicas";
 export const ROLL_CALL = "pienza.nodes";
 
@@ -33,6 +40,12 @@ const token = (name: string) => Buffer.from(name).toString("base64url") || "_";
 export const isNodeId = (value: unknown): value is string =>
   typeof value === "string" && /^[0-9a-f]{16}$/.test(value);
 
+/** The server's own answer to a message that nobody subscribes to. */
+export const isUnheard = ({ data, headers }: Msg): boolean => data.length === 0 && headers?.code === 503;
+
+/** The node in the subject of a call's reply. */
+export const callerOf = (reply: string): string => reply.split(".").at(-2) ?? "";
+
 export class Subjects {
   private readonly prefix: string;
 
@@ -48,5 +61,14 @@ export class Subjects {
   /** A call's id follows. */
   replies(node: string): string {
     return `${this.prefix}.reply.${node}.`;
+  }
+
+  /** Where a replica hears from its callers. The subject of the reply in question follows. */
+  feedback(node: string): string {
+    return `${this.prefix}.feedback.${node}.`;
+  }
+
+  get behind(): string {
+    return `${this.prefix}.behind`;
   }
 }

@@ -6,14 +6,15 @@ import { FRAME } from "../wire/calls/frames.js";
 import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
 import type { MessageLimits } from "../wire/codec/values.js";
-import { pack, type Courier } from "./courier.js";
-import { open, openError } from "./parcels.js";
-import { isNodeId, PULSE_MS, type Subjects } from "./protocol.js";
+import type { Link } from "./link.js";
+import { open, openError, openNote, pack, packNote } from "./parcels.js";
+import { isNodeId, isUnheard, PULSE_MS, SILENT_PULSES, type Subjects } from "./protocol.js";
+import type { Receiver } from "./receiver.js";
+import type { Sender, Shipment } from "./sender.js";
 
-/** A replica says each pulse which calls it still holds. After this many without a word, it is gone. */
-const SILENT_PULSES = 12;
 const MAX_CONVERSATIONS = 100_000;
-const NO_RESPONDERS = 503;
+/** A node notices that it is behind only after some pulses. */
+const LAG_MARGIN = 4;
 
 export interface RemoteComponent {
   readonly uri: string;
@@ -22,10 +23,25 @@ export interface RemoteComponent {
   readonly limits: MessageLimits;
 }
 
+interface Caller {
+  readonly isSettled?: boolean;
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** Times are in pulses, so that a stall of this node is not blamed on another. */
 interface Awaited {
   readonly target: RemoteComponent;
-  readonly receiver: { resolve(value: unknown): void; reject(error: unknown): void };
-  silentPulses: number;
+  readonly caller: Caller;
+  readonly shipment: Shipment;
+  /** When it was sent, or last heard of. */
+  activeAt: number;
+  /** When the server was known to have all that was sent by then. */
+  quietSince: number | undefined;
+  /** When the server was first known to have it. */
+  publishedAt: number | undefined;
+  /** A replica has said that it has the call. */
+  isHeld: boolean;
 }
 
 /** This node's calls to components on others. None is ever sent twice. */
@@ -35,18 +51,33 @@ export class RemoteCalls {
   private readonly conversations = new Map<string, Promise<string>>();
   private lastId = 0;
   private isConnected = true;
+  private pulses = 0;
+  /** Nodes that have taken a piece since the last pulse, so that the calls behind it only wait their turn. */
+  private readonly takers = new Set<string>();
+  /** The subject of all replies. */
+  readonly subscription: string;
 
   constructor(
-    private readonly courier: Courier,
+    private readonly link: Link,
+    private readonly sender: Sender,
+    private readonly receiver: Receiver,
     private readonly subjects: Subjects,
-    readonly inbox: string,
-  ) {}
+    private readonly inbox: string,
+  ) {
+    this.subscription = `${inbox}*`;
+    link.subscribe(this.subscription, (message) => this.receive(message));
+    link.subscribe(subjects.behind, (message) => this.noteLag(message));
+  }
+
+  get isWaiting(): boolean {
+    return this.awaited.size > 0;
+  }
 
   /** Goes to any replica, unless `node` names one. Throws if the arguments cannot cross. */
   send(target: RemoteComponent, call: Invocation, node?: string): void {
     const message = packCall(target, call);
     const conversation = call.headers?.conversation;
-    if (node !== undefined || (conversation === undefined && this.courier.fits(message))) {
+    if (node !== undefined || (conversation === undefined && this.sender.fits(message))) {
       this.request(target, node ?? "any", message, call);
       return;
     }
@@ -61,70 +92,119 @@ export class RemoteCalls {
 
   /** Goes to every replica, and waits for none. */
   announce(target: RemoteComponent, call: Invocation): void {
-    if (this.isConnected) this.courier.send(this.subjects.calls(target.uri, "all"), packCall(target, call));
+    if (!this.isConnected) return;
+    const subject = this.subjects.calls(target.uri, "all");
+    this.sender.send({ subject, message: packCall(target, call), reply: undefined, node: "all" });
   }
 
-  receive({ subject, data, headers }: Msg, limits: MessageLimits): void {
-    const id = Number(subject.slice(this.inbox.length));
-    const awaited = this.awaited.get(id);
-    if (awaited === undefined) {
-      this.notePulse(data, limits);
-      return;
-    }
-    const { target, receiver } = awaited;
-    awaited.silentPulses = 0;
-    try {
-      if (data.length === 0 && headers?.code === NO_RESPONDERS)
-        throw unreachable(target, "No node is running it");
-      const parcel = this.courier.receive(subject, data);
-      if (parcel === undefined) return;
-      if (parcel.kind === FRAME.error) throw openError(parcel, target.limits);
-      if (parcel.kind !== FRAME.result) throw failure("BAD_VALUE", "A reply from another node is damaged.");
-      this.awaited.delete(id);
-      receiver.resolve(open(parcel, target.limits, (decoder) => decoder.read()));
-    } catch (error) {
-      this.awaited.delete(id);
-      receiver.reject(error);
-    }
-  }
-
-  /** Counted in pulses rather than time, so that a stall of this node is not blamed on another. */
-  pulse(): void {
+  pulse(now: number): void {
+    this.pulses = now;
     for (const [id, awaited] of this.awaited) {
-      if (++awaited.silentPulses <= SILENT_PULSES) continue;
-      this.awaited.delete(id);
+      if (awaited.caller.isSettled) this.take(id);
+      else if (!awaited.isHeld && this.takers.has(awaited.shipment.node)) this.hear(awaited);
+    }
+    this.takers.clear();
+  }
+
+  /**
+   * The server has all that was sent before the pulse `askedAt`, and all that it had for this node by then has
+   * arrived. Only up to then can silence be another node's.
+   */
+  judge(askedAt: number): void {
+    for (const [id, awaited] of this.awaited) {
+      if (awaited.activeAt >= askedAt) continue;
+      awaited.publishedAt ??= this.pulses;
+      if (askedAt - (awaited.quietSince ??= this.pulses) < SILENT_PULSES) continue;
       const silence = `The node that took the call to ${awaited.target.uri} has been silent for ${(SILENT_PULSES * PULSE_MS) / 1000} s.`;
-      awaited.receiver.reject(
+      this.take(id)?.reject(
         failure("CRASHED", `${silence} The call may have started, so it was not retried.`),
       );
     }
   }
 
-  setConnected(isConnected: boolean): void {
-    this.isConnected = isConnected;
-    if (isConnected) return;
-    const lost = [...this.awaited.values()];
-    this.awaited.clear();
-    for (const { target, receiver } of lost) {
-      receiver.reject(
-        unreachable(target, "The connection to NATS was lost during the call, which may have started"),
-      );
+  /** Fails the calls that needed `subject`. */
+  refuse(subject: string, reason: string): void {
+    for (const [id, { target, shipment }] of this.awaited) {
+      if (subject === shipment.subject || subject === this.subscription)
+        this.take(id)?.reject(refused(target, reason));
     }
   }
 
-  private request(
-    target: RemoteComponent,
-    node: string,
-    message: Uint8Array,
-    receiver: Awaited["receiver"],
-  ): void {
-    if (!this.isConnected) {
-      receiver.reject(unreachable(target, "This node is not connected to NATS"));
+  setConnected(isConnected: boolean, reason?: string): void {
+    this.isConnected = isConnected;
+    if (isConnected) return;
+    const loss = "The connection to NATS was lost during the call, which may have started";
+    for (const [id, { target }] of this.awaited)
+      this.take(id)?.reject(reason ? refused(target, `${loss}. ${reason}`) : unreachable(target, loss));
+  }
+
+  private receive(message: Msg): void {
+    const { subject, data, reply } = message;
+    const id = Number(subject.slice(this.inbox.length));
+    const awaited = this.awaited.get(id);
+    if (awaited === undefined) {
+      this.noteHeld(data[1] === FRAME.working ? (openNote(data)?.values ?? []) : [id], reply);
+      return;
+    }
+    const { target, caller, shipment } = awaited;
+    this.hear(awaited);
+    if (data[1] === FRAME.receipt) {
+      this.takers.add(shipment.node);
+      this.sender.takeReceipt(shipment);
+      return;
+    }
+    if (data[1] === FRAME.stillWanted) {
+      if (reply && !caller.isSettled) this.link.publish(reply, packNote(FRAME.wanted));
+      return;
+    }
+    try {
+      if (isUnheard(message)) throw unreachable(target, "No node is running it");
+      const parcel = this.receiver.receive(message);
+      if (parcel === undefined) return;
+      if (parcel.kind === FRAME.error) throw openError(parcel, target.limits);
+      if (parcel.kind !== FRAME.result) throw failure("BAD_VALUE", "A reply from another node is damaged.");
+      this.take(id);
+      caller.resolve(open(parcel, target.limits, (decoder) => decoder.read()));
+    } catch (error) {
+      this.take(id);
+      caller.reject(error);
+    }
+  }
+
+  private hear(awaited: Awaited): void {
+    awaited.activeAt = this.pulses;
+    awaited.quietSince = undefined;
+  }
+
+  /** Ends the wait for a call, and sends no more of it. */
+  private take(id: number): Caller | undefined {
+    const awaited = this.awaited.get(id);
+    this.awaited.delete(id);
+    if (awaited) this.sender.withdraw(awaited.shipment);
+    return awaited?.caller;
+  }
+
+  private request(target: RemoteComponent, node: string, message: Uint8Array, caller: Caller): void {
+    const refusal = this.link.refusalOf(this.subscription);
+    if (!this.isConnected || refusal) {
+      caller.reject(
+        refusal ? refused(target, refusal) : unreachable(target, "This node is not connected to NATS"),
+      );
       return;
     }
     const id = ++this.lastId;
-    this.awaited.set(id, { target, receiver, silentPulses: 0 });
-    this.courier.send(this.subjects.calls(target.uri, node), message, `${this.inbox}${id}`);
+    const subject = this.subjects.calls(target.uri, node);
+    const shipment = { subject, message, reply: `${this.inbox}${id}`, node, isWithdrawn: false };
+    this.awaited.set(id, {
+      target,
+      caller,
+      shipment,
+      activeAt: this.pulses,
+      quietSince: undefined,
+      publishedAt: undefined,
+      isHeld: false,
+    });
+    this.sender.send(shipment);
   }
 
   private async locate(target: RemoteComponent): Promise<string> {
@@ -159,16 +239,26 @@ export class RemoteCalls {
     return holder;
   }
 
-  private notePulse(data: Uint8Array, limits: MessageLimits): void {
-    if (data[1] !== FRAME.working) return;
-    try {
-      const parcel = this.courier.receive(this.inbox, data);
-      for (const id of parcel ? open(parcel, limits, (decoder) => decoder.readArguments()) : []) {
-        const awaited = this.awaited.get(id as number);
-        if (awaited) awaited.silentPulses = 0;
-      }
-    } catch {
-      // A damaged pulse is silence.
+  /** Tells the replica which of them nobody waits for. */
+  private noteHeld(ids: readonly unknown[], reply: string | undefined): void {
+    const abandoned = ids.filter((id) => !this.awaited.has(id as number));
+    if (reply && abandoned.length > 0) this.link.publish(reply, packNote(FRAME.abandoned, abandoned));
+    for (const id of ids) {
+      const awaited = this.awaited.get(id as number);
+      if (awaited === undefined) continue;
+      awaited.isHeld = true;
+      this.hear(awaited);
+    }
+  }
+
+  /** A call that no replica has had yet may be in the backlog of that node. */
+  private noteLag({ data }: Msg): void {
+    const [node, lag] = openNote(data)?.values ?? [];
+    if (typeof lag !== "number") return;
+    for (const awaited of this.awaited.values()) {
+      const { isHeld, shipment, publishedAt = this.pulses } = awaited;
+      const isInBacklog = shipment.node === "any" && this.pulses - publishedAt <= lag + LAG_MARGIN;
+      if (!isHeld && (isInBacklog || shipment.node === node)) this.hear(awaited);
     }
   }
 }
@@ -191,8 +281,10 @@ function packCall(
   );
 }
 
-function unreachable({ uri }: RemoteComponent, reason: string): Error {
-  return failure("UNREACHABLE", `${uri} cannot be reached. ${reason}. See "pienza nodes", and try again.`, {
-    component: uri,
-  });
+function refused({ uri }: RemoteComponent, reason: string): Error {
+  return failure("UNREACHABLE", `${uri} cannot be reached. ${reason}`, { component: uri });
+}
+
+function unreachable(target: RemoteComponent, reason: string): Error {
+  return refused(target, `${reason}. See "pienza nodes", and try again.`);
 }

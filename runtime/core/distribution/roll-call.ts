@@ -1,8 +1,10 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { NatsConnection } from "@nats-io/transport-node";
+import { failure } from "../errors/exceptions.js";
 import type { NatsOptions } from "../extensions/distribution-options.js";
 import { connect } from "./connect.js";
 import { ROLL_CALL, type NodeReport } from "./protocol.js";
+import { explain } from "./server-errors.js";
 
 const WAIT_MS = 600;
 
@@ -43,8 +45,13 @@ async function callRoll(
 /** Calls the roll twice, and takes the rates from the difference. */
 export async function listNodes(options: NatsOptions): Promise<NodeRates[]> {
   const connection = await connect(options);
+  const errors: Error[] = [];
+  void (async () => {
+    for await (const status of connection.status()) if (status.type === "error") errors.push(status.error);
+  })();
   try {
     const [before, after] = [await callRoll(connection), await callRoll(connection)];
+    if (errors[0]) throw failure("UNREACHABLE", `The nodes cannot be listed. ${explain(errors[0])}`);
     return [...new Map([...before, ...after]).values()].map(({ report, at }) => {
       const earlier = before.get(report.id);
       const rateOf = (name: string, calls: number) => {

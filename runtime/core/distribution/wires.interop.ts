@@ -9,7 +9,7 @@ import { component, rejection, source, start } from "../../../test/support/domai
 import { natsServer } from "../../../test/support/nats.js";
 import { DEFAULT_LIMITS } from "../limits/limits.js";
 import { FRAME } from "../wire/calls/frames.js";
-import { pack } from "./courier.js";
+import { pack } from "./parcels.js";
 import { Subjects } from "./protocol.js";
 
 let server;
@@ -171,8 +171,12 @@ test("another version, and damaged messages, are answered with errors, and the n
   }
   const kinds = new Set();
   // The length is left alone, since a longer one only makes the node wait for more pieces.
-  const check = async (position, byte) =>
-    void kinds.add((await ask(Buffer.from(genuine).fill(byte, position, position + 1)))[1]);
+  const check = async (position, byte) => {
+    const damaged = Buffer.from(genuine).fill(byte, position, position + 1);
+    // A call that seems old is not run before its caller has been asked.
+    damaged.writeDoubleLE(Date.now(), 16);
+    kinds.add((await ask(damaged))[1]);
+  };
   await fc.assert(fc.asyncProperty(fc.integer({ min: 8, max: genuine.length - 1 }), fc.nat(255), check), {
     seed: 20260103,
     numRuns: 400,

@@ -17,8 +17,18 @@ export const FRAME = {
   locate: 32,
   /** The ids of calls that a replica still holds. */
   working: 33,
-  /** More of a message that is too large for the server. */
+  /** More of a message that is too large to go whole. */
   piece: 34,
+  /** A piece has arrived. */
+  receipt: 35,
+  /** Asks the caller whether it still waits for a call that was long on its way. */
+  stillWanted: 36,
+  /** It does. */
+  wanted: 37,
+  /** The ids of calls that their caller has given up. */
+  abandoned: 38,
+  /** A node's id, and by how many pulses it is behind in reading what the server has for it. */
+  behind: 39,
 } as const;
 
 const CONTROLS = new Map<number, Control>(
