@@ -84,6 +84,7 @@ export function probeLayout(engine, stackStart) {
       atoms: probeAtoms(probe, cells.CELL, shapes.SHAPE),
       gcThreshold: probeThreshold(new Probe(engine)),
       jobs,
+      rejectionTracker: probeRejectionTracker(new Probe(engine), jobs),
     },
     CONTEXT: probeContext(probe, values.tags),
     ...probeStack(engine, stackStart),
@@ -214,6 +215,26 @@ function probeJobs(probe) {
   queueJob();
   const next = find("a list's first entry", (at) => word(runtime + jobs + at) === first, [0, 4]);
   return { jobs, LIST: { previous: 4 - next, next } };
+}
+
+/** Nothing in this build sets it. Given a pointer to no function, the engine traps at the first rejection. */
+function probeRejectionTracker({ runtime, evaluate, word, words }, jobs) {
+  const at = jobs - 8;
+  verify("no rejection tracker is set", word(runtime + at) === 0);
+  words[(runtime + at) >>> 2] = MARK;
+  const traps = (source) => {
+    try {
+      evaluate(source);
+      return false;
+    } catch (error) {
+      return error instanceof WebAssembly.RuntimeError;
+    }
+  };
+  verify(
+    "the rejection tracker and its argument come just before the list of jobs",
+    !traps("Promise.resolve()") && traps("Promise.reject()"),
+  );
+  return at;
 }
 
 function probeCollection(probe, CELL, LIST) {

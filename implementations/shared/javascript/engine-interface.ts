@@ -86,8 +86,12 @@ export interface Engine {
   readonly hasJobs: boolean;
   /** Runs the oldest promise job. Gives what it threw, if anything. */
   runJob(): Handle | undefined;
-  /** Makes the next promise job, and all that follow from it, run on behalf of the guest's `call`. */
-  adoptNextJob(call: Handle): void;
+  /** Makes the next promise job, and all that follow from it, run for a task group and the guest's `call`, if that is defined. */
+  adoptNextJob(group: number, call: Handle): void;
+  /** The group that adopted the oldest job, if any did. */
+  readonly nextJobGroup: number | undefined;
+  /** The reasons of the promises rejected since it was last asked that have no handler, and a count of any more. */
+  takeRejections(): { reasons: Handle[]; unlisted: number } | undefined;
 
   /** Whether this is what the engine throws when it has no room even for an error. */
   isOutOfMemory(thrown: Handle): boolean;

@@ -23,6 +23,7 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
     private readonly engine: Engine,
     private readonly host: ScriptHost,
     private readonly tasks: Tasks<Handle>,
+    private readonly mapStack: (stack: string) => string,
   ) {
     this.environment = host.environment;
   }
@@ -68,13 +69,20 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
     );
   }
 
+  group(): number {
+    return this.tasks.currentGroup().id;
+  }
+
   adopt(args: Handle): void {
-    this.engine.adoptNextJob(this.engine.argument(args, 0));
+    this.engine.adoptNextJob(this.engine.numberArgument(args, 0), this.engine.argument(args, 1));
   }
 
   write(args: Handle): void {
     const stream = this.engine.booleanArgument(args, 0) ? "stderr" : "stdout";
-    this.environment.write(stream, this.content(args, 1) as string);
+    const text = this.content(args, 1) as string;
+    // What lies far past the log's limit will be cut, so it is not worth mapping.
+    const end = this.environment.limits.logOutput * 2;
+    this.environment.write(stream, this.mapStack(text.slice(0, end)) + text.slice(end));
   }
 
   /** Thrown, as only an error that the host raises is genuine. */

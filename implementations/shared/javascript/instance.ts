@@ -15,7 +15,7 @@ import {
 import { CalleeError, HostFunctions } from "./host-functions.js";
 import type { Loader, Step } from "./loaders.js";
 import { explainMissingGlobal } from "./missing-globals.js";
-import type { Host } from "./protocol.js";
+import { ENTERED_GROUP, type Host } from "./protocol.js";
 import { reportOf } from "./thrown.js";
 
 const PENDING = Symbol("pending");
@@ -51,7 +51,7 @@ export class JavaScriptInstance implements Instance {
       resume: (task, group, hasFailed, outcome) => this.resume(task, group, hasFailed, outcome),
       forget: (group, tasks) => this.engine.run("forget", group, tasks),
     });
-    this.hostFunctions = new HostFunctions(this.engine, this.host, this.tasks);
+    this.hostFunctions = new HostFunctions(this.engine, this.host, this.tasks, (text) => loader.mapStack(text));
   }
 
   check(call: Call): void {
@@ -95,6 +95,7 @@ export class JavaScriptInstance implements Instance {
       // The jobs of a call that was re-entered wait for it, unless this one needs them.
       if (this.entries === 1) this.runJobs(undefined);
       else if (value === PENDING) this.runJobs(call);
+      if (this.entries === 1) this.reportRejections();
       if (value !== PENDING) call.resolve(value);
       else this.checkProgress(call);
     } catch (error) {
@@ -115,6 +116,7 @@ export class JavaScriptInstance implements Instance {
         this.reportUncaught(error.value);
       }
       this.runJobs(undefined);
+      if (this.entries === 1) this.reportRejections();
       this.checkProgress(group.call);
     } catch (error) {
       this.giveUp(error);
@@ -150,8 +152,33 @@ export class JavaScriptInstance implements Instance {
   private runJobs(until: Call | undefined): void {
     while (this.engine.hasJobs && until?.isSettled !== true) {
       this.environment.checkDeadline();
-      const thrown = this.engine.runJob();
-      if (thrown !== undefined) this.reportUncaught(thrown);
+      const group = this.engine.nextJobGroup ?? ENTERED_GROUP;
+      if (group === ENTERED_GROUP) this.runJob();
+      else this.tasks.within(group, this.runJob);
+    }
+  }
+
+  private readonly runJob = (): void => {
+    const thrown = this.engine.runJob();
+    if (thrown !== undefined) this.reportUncaught(thrown);
+  };
+
+  /** As in Node, a handler is in time if it is added before the promise jobs run out. */
+  private reportRejections(): void {
+    const rejections = this.engine.takeRejections();
+    if (rejections === undefined || this.environment.isAborted) return;
+    const { reasons, unlisted } = rejections;
+    for (const reason of reasons) consume(this.engine, reason, () => this.report("Unhandled rejection:", reason));
+    if (unlisted > 0) this.environment.write("stderr", `And ${unlisted} more unhandled rejections.\n`);
+  }
+
+  private report(heading: string, thrown: Handle): void {
+    try {
+      this.engine.run("report", heading, new Borrowed(thrown));
+    } catch (error) {
+      if (!(error instanceof GuestThrow)) throw error;
+      this.engine.release(error.value);
+      this.environment.write("stderr", `${heading} ${UNREADABLE.message}\n`);
     }
   }
 
@@ -169,8 +196,11 @@ export class JavaScriptInstance implements Instance {
   }
 
   private reportUncaught(thrown: Handle): void {
-    const error = consume(this.engine, thrown, () => this.errorOf(thrown, false));
-    this.environment.write("stderr", `Uncaught ${error.stack ?? error.message}\n`);
+    consume(this.engine, thrown, () => {
+      // Reading it tells whether the guest ran out of memory.
+      if (this.engine.wasRefusedMemory) this.errorOf(thrown, false);
+      this.report("Uncaught", thrown);
+    });
   }
 
   private giveUp(error: unknown): void {

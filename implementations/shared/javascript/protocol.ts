@@ -6,6 +6,13 @@ import type { WiredReference } from "../sandbox/script-host.js";
 /** The name of the glue in stacks. */
 export const GLUE_FILE = "<pienza>";
 
+/** Taking a stack would slow every reference call. So only this many get one, at first and after each stray error. */
+export const SAMPLED_CALLS = 100;
+
+/** In place of a task group: that of the call for which the engine was entered, and that of no call. */
+export const ENTERED_GROUP = 0;
+export const NO_GROUP = -1;
+
 export interface Wiring {
   readonly name: string;
   readonly timeout: number;
@@ -43,8 +50,10 @@ export interface Host {
   setTimer(task: number, ms: number): void;
   clearTimer(task: number): void;
   settle(group: number, hasFailed: boolean, outcome: unknown): void;
-  /** Makes the next promise job, and all that follow from it, run on behalf of `call`. */
-  adopt(call: unknown): void;
+  /** The task group of the call on whose behalf code runs now. */
+  group(): number;
+  /** Makes the next promise job, and all that follow from it, run for `group`, and in a program for `call`. */
+  adopt(group: number, call: unknown): void;
   write(isError: boolean, text: string): void;
   noSuchOperation(operation: string, known: string[]): Error;
   stillConstructing(): Error;
@@ -85,6 +94,8 @@ export interface Glue {
   flatten(value: unknown, nesting: number, size: number): unknown;
   toError(record: unknown): Error;
   describe(thrown: unknown): DescribedError[];
+  /** Logs what nobody caught. */
+  report(heading: string, thrown: unknown): void;
 }
 
 export const HOST_FUNCTIONS = [
@@ -93,6 +104,7 @@ export const HOST_FUNCTIONS = [
   "setTimer",
   "clearTimer",
   "settle",
+  "group",
   "adopt",
   "write",
   "noSuchOperation",
@@ -124,4 +136,5 @@ export const GLUE_FUNCTIONS = [
   "flatten",
   "toError",
   "describe",
+  "report",
 ] as const satisfies (keyof Glue)[];

@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import { GLUE_FILE } from "./protocol.js";
 
 /** Lines and columns count from 1. */
 export interface SourcePlace {
@@ -16,10 +17,13 @@ const OWN_PATHS = ["runtime/", "implementations/"].flatMap((folder) => {
   const url = new URL(folder, OWN_FOLDER);
   return [url.href, fileURLToPath(url)];
 });
-const FRAME = /^ {4}at /;
-const POSITION = /^(\d{1,9})(?::(\d{1,9}))?(\)?)$/;
+/** A console indents the stacks of nested errors, and may go on after the last frame. */
+const FRAME = /^ {4,}at /;
+const POSITION = /^(\d{1,9})(?::(\d{1,9}))?(\)?)($|[ ,].*)/;
 /** A built-in, or a file on disk that the user's code loaded by itself. */
 const FOREIGN_FRAME = /[( ](?:native\)|<anonymous>\)|node:|file:|\/|[A-Z]:\\)/;
+const AFTER_FRAME = /:\d{1,9}\)?([ ,].*)/;
+const MOST_FRAMES = 1000;
 const MAX_CACHED_MAPS = 16;
 
 const maps = new Map<string, TraceMap>();
@@ -38,16 +42,18 @@ interface BundleFrame {
   readonly place: SourcePlace | undefined;
   readonly before: string;
   readonly after: string;
+  /** What follows the frame on its line. */
+  readonly rest: string;
 }
 
 function bundleFrame(text: string, file: string, sourceMap: string | undefined): BundleFrame | undefined {
-  const start = FRAME.test(text) ? text.lastIndexOf(`${file}:`) : -1;
+  const start = FRAME.test(text) ? text.indexOf(`${file}:`) : -1;
   if (start < 0 || !"( ".includes(text.charAt(start - 1))) return undefined;
   const position = POSITION.exec(text.slice(start + file.length + 1));
   if (position === null) return undefined;
   const [line, column] = [Math.max(1, Number(position[1])), Math.max(1, Number(position[2] ?? 1))];
   const place = sourceMap === undefined ? { file, line, column } : original(sourceMap, line, column);
-  return { place, before: text.slice(0, start), after: position[3] ?? "" };
+  return { place, before: text.slice(0, start), after: position[3] ?? "", rest: position[4] ?? "" };
 }
 
 function original(sourceMap: string, line: number, column: number): SourcePlace | undefined {
@@ -59,29 +65,64 @@ function original(sourceMap: string, line: number, column: number): SourcePlace 
   return { file: found.source, line: found.line, column: found.column + 1 };
 }
 
+const textOf = ({ file, line, column }: SourcePlace) => `${file}:${line}:${column}`;
+
+/** Maps each place in text that is not laid out as a stack, such as one within JSON. */
+function mapPlaces(text: string, file: string, sourceMap: string | undefined): string {
+  if (sourceMap === undefined) return text;
+  const [head = "", ...parts] = text.split(`${file}:`);
+  const mapped = parts.map((part) => {
+    const [position, line, column] = /^(\d{1,9}):(\d{1,9})/.exec(part) ?? [];
+    if (position === undefined) return `${file}:${part}`;
+    const place = original(sourceMap, Math.max(1, Number(line)), Math.max(1, Number(column)));
+    return (place ? textOf(place) : GLUE_FILE) + part.slice(position.length);
+  });
+  return head + mapped.join("");
+}
+
 /**
- * Rewrites a V8 or QuickJS stack so that frames in the bundle `file` show the user's files and lines,
- * and drops our own frames. A stack that never enters the bundle is returned as it is.
+ * Rewrites the V8 or QuickJS stacks in a text so that frames in the bundle `file` show the user's files and
+ * lines, and drops our own frames. A stack that never enters the bundle is left as it is.
  */
 export function mapStack(stack: string, file: string, sourceMap: string | undefined): string {
   if (!stack.includes(`${file}:`)) return stack;
   const kept: string[] = [];
-  // Foreign frames are of interest only if the user's code called them.
-  let foreign: string[] = [];
+  let frames: string[] = [];
+  const endStack = () => {
+    if (frames.length > 0) kept.push(...mapFrames(frames, file, sourceMap));
+    frames = [];
+  };
   for (const text of stack.split("\n")) {
-    const frame = bundleFrame(text, file, sourceMap);
-    if (frame?.place) {
-      const { place, before, after } = frame;
-      kept.push(foreign.concat(`${before}${place.file}:${place.line}:${place.column}${after}`).join("\n"));
-      foreign = [];
-    } else if (!FRAME.test(text)) {
+    if (FRAME.test(text)) {
+      if (frames.push(text) === MOST_FRAMES) endStack();
+    } else {
+      endStack();
       kept.push(text);
-      foreign = [];
-    } else if (!frame && FOREIGN_FRAME.test(text) && !OWN_PATHS.some((path) => text.includes(path))) {
-      foreign.push(text);
     }
   }
-  return kept.join("\n");
+  endStack();
+  return mapPlaces(kept.join("\n"), file, sourceMap);
+}
+
+function mapFrames(frames: string[], file: string, sourceMap: string | undefined): string[] {
+  if (!frames.some((text) => text.includes(`${file}:`))) return frames;
+  const kept: string[] = [];
+  // Foreign frames are of interest only if the user's code called them.
+  let foreign: string[] = [];
+  for (const text of frames) {
+    const frame = bundleFrame(text, file, sourceMap);
+    if (frame?.place) {
+      kept.push(...foreign, `${frame.before}${textOf(frame.place)}${frame.after}${frame.rest}`);
+      foreign = [];
+      continue;
+    }
+    const isOurs = frame !== undefined || OWN_PATHS.some((path) => text.includes(path));
+    if (!isOurs && FOREIGN_FRAME.test(text)) foreign.push(text);
+    // What a console wrote after a frame outlives it.
+    const rest = frame?.rest ?? AFTER_FRAME.exec(text)?.[1];
+    if (rest) kept.push((kept.pop() ?? "") + rest);
+  }
+  return kept;
 }
 
 /** The innermost place in the user's code. */

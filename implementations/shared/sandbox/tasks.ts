@@ -41,6 +41,8 @@ export class Tasks<Value> {
   private readonly environment: Environment;
   private readonly byCall = new Map<Call, TaskGroup<Value>>();
   private readonly byId = new Map<number, TaskGroup<Value>>();
+  /** A call keeps its id when its group is closed and opened again. */
+  private readonly ids = new WeakMap<Call, number>();
   private readonly timers = new Map<number, { group: TaskGroup<Value>; cancel: () => void }>();
   private lastId = 0;
   private sweptAt = 0;
@@ -55,8 +57,7 @@ export class Tasks<Value> {
   groupOf(call: Call): TaskGroup<Value> {
     let group = this.byCall.get(call);
     if (group === undefined) {
-      this.lastId = (this.lastId % 0x3fffffff) + 1;
-      group = new TaskGroup(this.lastId, call);
+      group = new TaskGroup(this.ids.get(call) ?? (this.lastId = (this.lastId % 0x3fffffff) + 1), call);
       if (group.openedAt > this.sweptAt + SWEEP_MS) this.sweep(group.openedAt);
       this.byCall.set(call, group);
       this.byId.set(group.id, group);
@@ -67,6 +68,14 @@ export class Tasks<Value> {
   /** The group with this id, or else the current call's. */
   groupOrCurrent(id: number): TaskGroup<Value> {
     return this.byId.get(id) ?? this.currentGroup();
+  }
+
+  /** Runs `task` as part of the call whose group has this id. Once that call is forgotten, it is part of none. */
+  within(id: number, task: () => void): void {
+    const { currentCall } = this.environment;
+    const call = this.byId.get(id)?.call;
+    if (currentCall && (call ? call === currentCall : this.ids.get(currentCall) === id)) task();
+    else this.environment.onBehalfOf(call, task);
   }
 
   /** Ask before copying a call's arguments out. Without room, the guest holds the call until a reply has come. */
@@ -126,7 +135,7 @@ export class Tasks<Value> {
     this.closeIfOver(group);
   }
 
-  private currentGroup(): TaskGroup<Value> {
+  currentGroup(): TaskGroup<Value> {
     const call = this.environment.currentCall;
     if (call === undefined) throw failure("CLOSED", `${this.environment.name} is serving no call.`);
     return this.groupOf(call);
@@ -137,6 +146,7 @@ export class Tasks<Value> {
   }
 
   private close(group: TaskGroup<Value>): void {
+    this.ids.set(group.call, group.id);
     this.byCall.delete(group.call);
     this.byId.delete(group.id);
   }

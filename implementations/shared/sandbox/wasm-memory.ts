@@ -62,7 +62,7 @@ export function withMemoryMaximum(
   return withSections(binary, [[memory, capped], ...others]);
 }
 
-function withSections(binary: Uint8Array, replacements: Replacement[]): Uint8Array<ArrayBuffer> {
+export function withSections(binary: Uint8Array, replacements: Replacement[]): Uint8Array<ArrayBuffer> {
   const parts: Uint8Array[] = [];
   let offset = 0;
   for (const [{ id, start, end }, content] of replacements.sort(([a], [b]) => a.start - b.start)) {

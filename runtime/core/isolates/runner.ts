@@ -102,8 +102,8 @@ export interface Environment {
   readonly isAborted: boolean;
   /** The call on whose behalf the component runs now. After an `await` it is known only with `tracksCalls`. */
   readonly currentCall: Call | undefined;
-  /** For sandboxes: makes the one `send` in `task` part of another of the instance's calls than the current one. */
-  onBehalfOf(call: Call, task: () => void): void;
+  /** For sandboxes: runs `task` as part of another of the instance's calls than the current one, or of none. */
+  onBehalfOf(call: Call | undefined, task: () => void): void;
   /** Adds to the log. Lines may come in pieces; an unfinished one is sent when the guest returns. */
   write(stream: LogEntry["stream"], text: string): void;
   /** Call it wherever the engine can be interrupted. Past the deadline it aborts and throws. */

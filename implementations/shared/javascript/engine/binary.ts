@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { readKnownFile } from "../../sandbox/known-builds.js";
+import { Cursor, findSection, leb128, SECTION, withSections } from "../../sandbox/wasm-memory.js";
 import QUICKJS from "./builds.json" with { type: "json" };
 import type { ValueAddress as Value } from "./layout.js";
 
@@ -39,13 +40,48 @@ export interface System {
   readonly interrupt: () => void;
 }
 
+/** Told of a promise that is rejected with no handler, and again if it gets one. Each bigint is a whole value. */
+export type RejectionTracker = (context: number, promise: bigint, reason: bigint, isHandled: number) => void;
+
+export interface Linked extends Api {
+  /** Gives a pointer through which C can call `tracker`. */
+  pointerTo: (tracker: RejectionTracker) => number;
+}
+
+const TABLE = "table";
+const IS_TABLE = 1;
+
+/** A table takes only WebAssembly's own functions. This module imports a tracker, and exports it as one. */
+// prettier-ignore
+const ADAPTER = Uint8Array.of(
+  0, 0x61, 0x73, 0x6d, 1, 0, 0, 0,
+  1, 9, 1, 0x60, 5, 0x7f, 0x7e, 0x7e, 0x7f, 0x7f, 0, // (type (func (param i32 i64 i64 i32 i32)))
+  2, 7, 1, 1, 0x61, 1, 0x66, 0, 0, // (import "a" "f" (func (type 0)))
+  7, 5, 1, 1, 0x66, 0, 0, // (export "f" (func 0))
+);
+
 let compiled: WebAssembly.Module | undefined;
+let adapter: WebAssembly.Module | undefined;
+
+function withTableExported(binary: Uint8Array): Uint8Array<ArrayBuffer> {
+  const section = findSection(binary, SECTION.export);
+  if (!section) throw new Error("The QuickJS binary exports nothing. Reinstall its package.");
+  const cursor = new Cursor(binary, section.contentStart);
+  const count = leb128(cursor.next() + 1);
+  const entry = [TABLE.length, ...Buffer.from(TABLE), IS_TABLE, 0];
+  return withSections(binary, [[section, [...count, ...binary.subarray(cursor.offset, section.end), ...entry]]]);
+}
+
+function addTracker(table: WebAssembly.Table, tracker: RejectionTracker): number {
+  adapter ??= new WebAssembly.Module(ADAPTER);
+  return table.grow(1, new WebAssembly.Instance(adapter, { a: { f: tracker } }).exports.f);
+}
 
 function compile(): WebAssembly.Module {
   const bytes = readKnownFile(QUICKJS, createRequire(import.meta.url).resolve(`${QUICKJS.package}/wasm`));
   // The number keeps its two bytes, so that nothing after it moves.
   bytes.set([0x80 | FIRST_PAGES, 0], QUICKJS.memoryMinimumOffset);
-  return new WebAssembly.Module(bytes);
+  return new WebAssembly.Module(withTableExported(bytes));
 }
 
 function trap(): never {
@@ -56,7 +92,7 @@ function trap(): never {
  * Links the binary without Emscripten's JavaScript, which would show the guest the host's time zone
  * and program path. builds.json has the names that the build's minifier gave.
  */
-export function link({ memory, grow, callHost, interrupt }: System): Api {
+export function link({ memory, grow, callHost, interrupt }: System): Linked {
   const clear = (address: number, size: number) => {
     new Uint8Array(memory.buffer, address, size).fill(0);
   };
@@ -83,7 +119,8 @@ export function link({ memory, grow, callHost, interrupt }: System): Api {
   };
   const { exports } = new WebAssembly.Instance((compiled ??= compile()), { [namespace]: imports });
   const names: Record<keyof Api, string> = QUICKJS.exports;
-  return Object.fromEntries(
+  const api = Object.fromEntries(
     Object.entries(names).map(([role, name]) => [role, exports[name]]),
   ) as unknown as Api;
+  return { ...api, pointerTo: (tracker) => addTracker(exports[TABLE] as WebAssembly.Table, tracker) };
 }

@@ -1,5 +1,5 @@
 import { GuestThrow, OutOfMemory } from "../engine-interface.js";
-import { link, type Api, type System } from "./binary.js";
+import { link, type Linked, type System } from "./binary.js";
 import { Heap } from "./heap.js";
 import * as layout from "./layout.js";
 import { VALUE_SIZE, type ValueAddress } from "./layout.js";
@@ -17,7 +17,7 @@ export interface Roots {
 /** One QuickJS in a memory of its own. Methods that return a value hand it to the caller to release. */
 export class Machine {
   readonly heap: Heap;
-  readonly api: Api;
+  readonly api: Linked;
   readonly roots: Roots;
   private readonly pointers: number;
 

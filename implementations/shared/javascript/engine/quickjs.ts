@@ -16,6 +16,7 @@ import { restoreImage, type RestoredImage } from "./image.js";
 import { Jobs } from "./jobs.js";
 import { NULL, UNDEFINED, VALUE_SIZE, type ValueAddress } from "./layout.js";
 import { MOST_ARGUMENTS, type Machine } from "./machine.js";
+import { Rejections } from "./rejections.js";
 import { NEEDS_GUEST, ValueReader } from "./value-reader.js";
 import { ValueWriter } from "./value-writer.js";
 
@@ -42,6 +43,7 @@ class QuickJs implements Engine {
   private readonly reader: ValueReader;
   private readonly glue: RestoredImage["glue"];
   private readonly jobs: Jobs;
+  private readonly rejections: Rejections;
 
   constructor(
     memory: number,
@@ -55,6 +57,7 @@ class QuickJs implements Engine {
     this.glue = glue;
     this.reader = new ValueReader(machine.heap, landmarks);
     this.jobs = new Jobs(machine, (call) => this.call("switchCall", new Borrowed(call)));
+    this.rejections = new Rejections(machine);
   }
 
   get memorySize(): number {
@@ -147,8 +150,16 @@ class QuickJs implements Engine {
     return thrown === 0 ? undefined : thrown;
   }
 
-  adoptNextJob(call: ValueAddress): void {
-    this.jobs.adoptNext(call);
+  adoptNextJob(group: number, call: ValueAddress): void {
+    this.jobs.adoptNext(group, call);
+  }
+
+  get nextJobGroup(): number | undefined {
+    return this.jobs.nextGroup;
+  }
+
+  takeRejections(): ReturnType<Engine["takeRejections"]> {
+    return this.rejections.isEmpty ? undefined : this.rejections.take();
   }
 
   isOutOfMemory(thrown: ValueAddress): boolean {

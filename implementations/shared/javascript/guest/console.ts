@@ -1,5 +1,7 @@
+import { userFrames } from "../stacks.js";
+import { callSiteOf } from "./call-sites.js";
 import { inspect } from "./inspect.js";
-import { host, JSON, Map, Math, Number, String } from "./intrinsics.js";
+import { Error, host, JSON, Map, Math, Number, String } from "./intrinsics.js";
 
 const plain = (value: unknown) => (typeof value === "string" ? value : inspect(value));
 
@@ -34,6 +36,10 @@ function print(isError: boolean, values: unknown[]): void {
 const log = (...values: unknown[]) => print(false, values);
 const error = (...values: unknown[]) => print(true, values);
 
+export function report(heading: string, thrown: unknown): void {
+  host.write(true, `${[`${heading} ${inspect(thrown)}`, ...callSiteOf(thrown)].join("\n")}\n`);
+}
+
 function group(...values: unknown[]): void {
   if (values.length > 0) print(false, values);
   indent += "  ";
@@ -52,7 +58,10 @@ export const console = {
   dir: (value: unknown) => log(inspect(value)),
   error,
   warn: error,
-  trace: error,
+  trace(...values: unknown[]) {
+    const heading = values.length > 0 ? `Trace: ${format(values)}` : "Trace";
+    error([heading, ...userFrames(new Error().stack ?? "")].join("\n"));
+  },
   assert(isTrue: unknown, ...values: unknown[]) {
     if (!isTrue) error(values.length > 0 ? `Assertion failed: ${format(values)}` : "Assertion failed");
   },

@@ -1,5 +1,6 @@
 import type { GuestError } from "../../../../runtime/spi.js";
 import type { DescribedError } from "../protocol.js";
+import { noteCallSite } from "./call-sites.js";
 import { define, Error, global, isError, isObject, Map, Object, Set, String, WeakMap } from "./intrinsics.js";
 
 const MOST_LINKS = 17;
@@ -43,8 +44,10 @@ export function toError(record: GuestError): Error {
   for (const [key, value] of Object.entries(record.fields)) define(error, key, value);
   if (component !== undefined) define(error, "component", component);
   // The runtime's failures keep the stack of the call that failed: the host's own says nothing to the user.
-  if (code === undefined) define(error, "stack", record.stack, false);
-  else define(error, "code", code);
+  if (code === undefined) {
+    noteCallSite(error, error.stack ?? "");
+    define(error, "stack", record.stack, false);
+  } else define(error, "code", code);
   const cause = record.cause ? toError(record.cause) : record.causeValue;
   if (cause !== undefined) define(error, "cause", cause, false);
   tokens.set(error, record.token);

@@ -1,5 +1,5 @@
 import { GLUE_FUNCTIONS, HOST_FUNCTIONS, type Glue } from "../protocol.js";
-import { console } from "./console.js";
+import { console, report } from "./console.js";
 import { noteGroup, react, switchCall } from "./current-call.js";
 import { describe, toError } from "./errors.js";
 import { define, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
@@ -13,11 +13,11 @@ import { flatten, Refused, repair } from "./values.js";
 
 function queueMicrotask(callback: unknown): void {
   if (typeof callback !== "function") throw new TypeError("The callback must be a function.");
-  react(Promise.resolve(), () => {
+  void Promise.resolve().then(() => {
     try {
       (callback as Callable)();
     } catch (error) {
-      console.error("Uncaught", error);
+      report("Uncaught", error);
     }
   });
 }
@@ -66,6 +66,7 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
     flatten,
     toError,
     describe,
+    report,
   };
   return [
     Object.prototype,

@@ -5,6 +5,7 @@ import { Object, RegExp, Set, String } from "./intrinsics.js";
 
 const MOST_ITEMS = 100;
 const MOST_DEPTH = 3;
+const MOST_ERROR_DEPTH = 8;
 
 function quote(text: string): string {
   return text.includes("'")
@@ -32,6 +33,19 @@ function errorText(error: Error): string {
     : stack;
 }
 
+/** The cause, and an AggregateError's errors. Neither is listed among the fields. */
+function innerErrors(error: Error, outer: readonly object[]): string[] {
+  const hidden = (key: string): unknown => {
+    const property = Object.getOwnPropertyDescriptor(error, key);
+    return property?.enumerable ? undefined : property?.value;
+  };
+  const [cause, errors] = [hidden("cause"), hidden("errors")];
+  const lines = Array.isArray(errors)
+    ? list(errors, errors.length, (inner) => `Inner error: ${inspect(inner, outer)}`)
+    : [];
+  return cause === undefined ? lines : [...lines, `Caused by: ${inspect(cause, outer)}`];
+}
+
 /** Shows a value on one line, much as Node does. It runs no getter. */
 export function inspect(value: unknown, outer: readonly object[] = []): string {
   if (typeof value === "string") return quote(value);
@@ -42,7 +56,7 @@ export function inspect(value: unknown, outer: readonly object[] = []): string {
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "Invalid Date" : value.toISOString();
   if (value instanceof RegExp) return String(value);
   const kind = kindOf(value);
-  if (outer.length >= MOST_DEPTH) return `[${kind}]`;
+  if (outer.length >= (isError(value) ? MOST_ERROR_DEPTH : MOST_DEPTH)) return `[${kind}]`;
   const show = (item: unknown) => inspect(item, [...outer, value]);
   if (Array.isArray(value)) return enclose("", "[", list(value, value.length, show), "]");
   if (value instanceof Set) return enclose(`Set(${value.size})`, "{", list(value, value.size, show), "}");
@@ -60,8 +74,10 @@ export function inspect(value: unknown, outer: readonly object[] = []): string {
     const shown = property && "value" in property ? show(property.value) : "[Getter]";
     return `${/^[A-Za-z_$][\w$]*$/.test(key) ? key : quote(key)}: ${shown}`;
   });
-  if (isError(value))
-    return fields.length > 0 ? enclose(errorText(value), "{", fields, "}") : errorText(value);
+  if (isError(value)) {
+    const head = fields.length > 0 ? enclose(errorText(value), "{", fields, "}") : errorText(value);
+    return [head, ...innerErrors(value, [...outer, value])].join("\n");
+  }
   const prototype = Object.getPrototypeOf(value) as { constructor?: { name?: string } } | null;
   const name = kind === "Object" ? (prototype?.constructor?.name ?? kind) : kind;
   return enclose(name === "Object" ? "" : name, "{", fields, "}");

@@ -1,6 +1,6 @@
 import type { Program, ProgramCall, ProgramFactory, ProgramHost } from "../program.js";
 import type { Wiring } from "../protocol.js";
-import { current, enter, followCalls } from "./current-call.js";
+import { current, enter, followCalls, programClaim } from "./current-call.js";
 import { exceptions } from "./errors.js";
 import { host, Promise } from "./intrinsics.js";
 import { objects } from "./objects.js";
@@ -33,7 +33,7 @@ function hostFor({ name, timeout, mayBeReentered, properties, references }: Wiri
       })),
     })),
     get currentCall() {
-      return current.call as ProgramCall | undefined;
+      return (current.call ?? undefined) as ProgramCall | undefined;
     },
     noSuchOperation: (operation, known) =>
       caught(() => host.noSuchOperation(operation.slice(0, 200), known.slice(0, 500))),
@@ -48,7 +48,8 @@ function hostFor({ name, timeout, mayBeReentered, properties, references }: Wiri
 const completionOf = (result: unknown) => Promise.resolve(result).then(() => undefined);
 
 export function loadProgram(wiring: Wiring, factory: unknown): unknown {
-  followCalls();
+  followCalls(programClaim);
+  enter(null);
   program = (factory as ProgramFactory)(hostFor(wiring));
   return completionOf(program.load());
 }
@@ -59,11 +60,11 @@ export function invokeProgram(call: unknown): unknown {
 }
 
 export function endRequest(chain: number): unknown {
-  enter(undefined);
+  enter(null);
   return program.endRequest(chain);
 }
 
 export function stopProgram(): unknown {
-  enter(undefined);
+  enter(null);
   return completionOf(program.stop());
 }

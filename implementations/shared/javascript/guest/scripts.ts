@@ -1,4 +1,5 @@
 import type { ScriptKind, Wiring } from "../protocol.js";
+import { followCalls, scriptClaim } from "./current-call.js";
 import {
   define,
   global,
@@ -50,6 +51,7 @@ function reference(referenceName: string, name: string, target: number): object 
 
 export function prepareScript({ properties, references }: Wiring, scriptKind: ScriptKind): void {
   kind = scriptKind;
+  followCalls(scriptClaim);
   if (kind === "commonjs") Object.assign(global, { module: commonjs, exports: commonjs.exports });
   for (const [name, value] of Object.entries(objects?.api ?? {})) define(global, name, value);
   objects?.findClassesWith(classNamed);

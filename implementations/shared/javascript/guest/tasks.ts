@@ -1,7 +1,8 @@
 import type { Control } from "../../../../runtime/internal/guest.js";
 import type { GuestError } from "../../../../runtime/spi.js";
 import type { Host } from "../protocol.js";
-import { current, currentGroup, enter } from "./current-call.js";
+import { current, enter } from "./current-call.js";
+import { noteCallSite, sampleCallSite } from "./call-sites.js";
 import { toError } from "./errors.js";
 import { host, Map, Number, Promise, TypeError, type Callable } from "./intrinsics.js";
 import { flatten } from "./values.js";
@@ -29,15 +30,19 @@ export function send(
   args: unknown[],
   headers: unknown,
 ): Promise<unknown> {
+  const site = sampleCallSite();
   return new Promise((resolve, reject) => {
     const task = ++lastTask;
-    const group = host.send(task, target, operation, args, headers, currentGroup());
+    const group = host.send(task, target, operation, args, headers, 0);
     if (group !== 0) {
       const copy = flatten([args, headers], MOST_NESTING + 1, MOST_ITEMS) as [unknown[], unknown];
       if (!held.has(group)) held.set(group, { requests: [], next: 0 });
       held.get(group)?.requests.push([task, target, operation, ...copy, group]);
     }
-    const run = (hasFailed: boolean, outcome: unknown) => (hasFailed ? reject : resolve)(outcome);
+    const run = (hasFailed: boolean, outcome: unknown) => {
+      if (hasFailed) noteCallSite(outcome, site);
+      (hasFailed ? reject : resolve)(outcome);
+    };
     tasks.set(task, { call: current.call, isTimer: false, run });
   });
 }

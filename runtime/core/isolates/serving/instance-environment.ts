@@ -12,6 +12,7 @@ import { timedOut } from "../../wire/calls/route.js";
 import type { Caller, WireSpec } from "../../wire/calls/wire.js";
 import { now } from "../../wire/channel/clock.js";
 import type { Environment, Reference, Target } from "../runner.js";
+import { detachedFrom } from "./detached-call.js";
 import type { Executor } from "./executor.js";
 import type { Interception } from "./interception.js";
 import type { LogAccount } from "./log-writer.js";
@@ -96,14 +97,18 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     return this.currentCall?.headers;
   }
 
-  onBehalfOf(call: Call, task: () => void): void {
-    const { stack } = this.executor.thread;
-    const { top } = stack;
-    if (call instanceof Invocation) stack.top = call;
+  onBehalfOf(call: Call | undefined, task: () => void): void {
+    const { executor } = this;
+    const entered = this.enteredCall();
+    const owner = call instanceof Invocation ? call : detachedFrom(entered);
+    if (!owner.isSettled && now() > owner.deadline) executor.reject(owner, timedOut(this, owner));
+    // What is left of a call that is over runs in the time of the call that woke it.
+    if (owner.isSettled) owner.deadline = Math.max(owner.deadline, entered.deadline);
+    executor.thread.stack.push(owner, executor.spec.id);
     try {
       task();
     } finally {
-      stack.top = top;
+      executor.thread.stack.pop();
     }
   }
 
