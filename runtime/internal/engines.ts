@@ -1,6 +1,8 @@
 // What the built-in engines take from the core besides the SPI. It is not public, and may change in any release.
 export type { Objects, ObjectsFactory } from "../core/databinding/objects.js";
 export { MAX_CAUSES } from "../core/errors/error-record.js";
+export { innerErrors, isError } from "../core/errors/inner-errors.js";
+export { addStrayOwner, reportStray, type StrayOwner } from "../core/isolates/serving/strays.js";
 export { isObject, isPlainObject } from "../core/util/objects.js";
 export { WEIGHTS } from "../core/wire/codec/format.js";
 export { NO_VIEWS, objectsScript, usesObjects } from "./objects-script.js";

@@ -26,3 +26,4 @@ export { asCallbackID, headersOf, MAX_ID_LENGTH, type CallbackID } from "../core
 export { setField } from "../core/wire/codec/values.js";
 export { censoredMessage, hasSystemFields } from "../core/errors/node-errors.js";
 export { spellingsOf } from "../core/util/spellings.js";
+export { innerStacks } from "../core/errors/inner-errors.js";

@@ -125,7 +125,7 @@ test("a worker that is stuck or broken outside any call is replaced", async () =
         service("A")
           .echo(1)
           .catch(() => 0)
-          .then(() => logs.length),
+          .then(() => logs.filter(({ text }) => text.startsWith("Restart")).length),
       { timeout: 20_000 },
     )
     .toBe(2);

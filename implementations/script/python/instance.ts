@@ -21,6 +21,7 @@ const CALL = PIPE + 6;
 const SLEEP = PIPE + 8;
 const NO_OPERATION = PIPE + 10;
 const OUT_OF_MEMORY = PIPE + 12;
+const CALL_NUMBER = PIPE + 14;
 const NO_REPLY = 0;
 const SEND_IT_TAGGED = 1;
 
@@ -34,6 +35,10 @@ export class PythonInstance implements Instance {
   /** Of the innermost call. It is settled only once the guest has returned. */
   private outcome: { readonly hasFailed: boolean; readonly value: unknown } | undefined;
   private operation = "";
+  private callNumber = 0;
+  private lastCallNumber = 0;
+  /** The next reference call comes from a task that an earlier call left behind. */
+  private isLeftOver = false;
 
   constructor(
     private readonly script: Script,
@@ -84,14 +89,16 @@ export class PythonInstance implements Instance {
       call.reject(refusal);
       return;
     }
-    const { environment, interpreter, outcome: outerOutcome, operation: outerOperation } = this;
+    const { environment, interpreter, outcome: outerOutcome, operation: outerOperation, callNumber } = this;
     if (this.depth++ === 0) interpreter.forgetRefusedGrowth();
     this.outcome = undefined;
     this.operation = call.operation;
+    this.callNumber = this.lastCallNumber = (this.lastCallNumber % 0x3fffffff) + 1;
     const fault = interpreter.enter(entryPoint, this.post(message));
     const outcome = this.outcome as typeof outerOutcome;
     this.outcome = outerOutcome;
     this.operation = outerOperation;
+    this.callNumber = callNumber;
     this.depth--;
 
     if (fault !== undefined && interpreter.wasGrowthRefused) environment.abort("MEMORY_LIMIT");
@@ -117,6 +124,10 @@ export class PythonInstance implements Instance {
     if (kind === OUT_OF_MEMORY) {
       if (this.interpreter.wasGrowthRefused) throw new Error("out of memory");
       return NO_REPLY;
+    }
+    if (kind === CALL_NUMBER) {
+      if (end - start === 4) this.isLeftOver = memory.readInt32LE(start) !== this.callNumber;
+      return this.callNumber;
     }
     if (kind === SLEEP) {
       const seconds = end - start === 8 ? memory.readDoubleLE(start) : 0;
@@ -154,10 +165,19 @@ export class PythonInstance implements Instance {
       const operation = reader.read("operation");
       const args = reader.read("args", -1);
       if (args === NOT_PLAIN) return SEND_IT_TAGGED;
-      reply = pickle([false], host.callSync(target, operation, args), "result");
+      reply = pickle([false], this.callSync(target, operation, args), "result");
     } catch (error) {
+      this.isLeftOver = false;
       reply = pickle([true], host.errorForGuest(error), "error");
     }
     return this.post(reply);
+  }
+
+  private callSync(target: unknown, operation: unknown, args: unknown): unknown {
+    if (!this.isLeftOver) return this.host.callSync(target, operation, args);
+    this.isLeftOver = false;
+    let result: unknown;
+    this.environment.onBehalfOf(undefined, () => (result = this.host.callSync(target, operation, args)));
+    return result;
   }
 }

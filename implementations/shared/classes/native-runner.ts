@@ -3,6 +3,8 @@ import { createRequire } from "node:module";
 import { Writable } from "node:stream";
 import { runInThisContext } from "node:vm";
 import {
+  innerErrors,
+  isError,
   NO_VIEWS,
   objectsScript,
   usesObjects,
@@ -27,6 +29,7 @@ import {
 import type { Program, ProgramFactory, ProgramHost } from "../javascript/program.js";
 import { firstUserFrame, mapStack } from "../javascript/source-map.js";
 import type { Bundle } from "./compiler/job.js";
+import { WorkerStrays } from "./worker-strays.js";
 
 export interface NativeCode extends Bundle {
   readonly kind: "native";
@@ -34,15 +37,27 @@ export interface NativeCode extends Bundle {
   readonly requireFrom: string;
 }
 
-type Script = (require: NodeJS.Require, console: Console) => ProgramFactory;
+type Script = (...globals: unknown[]) => ProgramFactory;
 
-const MAX_CAUSES = 16;
+const MOST_MAPPED_ERRORS = 256;
 
 /** Runs a program under V8. Its modules are a function, so each instance has fresh module state. */
-export function startNative(code: NativeCode, environment: Environment): Instance {
-  const script = runInThisContext(`(require, console) => ${code.source}`, { filename: code.file }) as Script;
-  const factory = script(createRequire(code.requireFrom), consoleOf(code, environment));
-  return new NativeInstance(factory(hostOf(environment, objectsOf(code, environment))), code);
+export function startNative(given: NativeCode, environment: Environment): Instance {
+  // The stray errors of an inline class are the host's, like those of any other code on its thread.
+  const strays =
+    environment.mode === "worker" ? new WorkerStrays(given.file, given.sourceMap, environment) : undefined;
+  const code = { ...given, file: strays?.file ?? given.file };
+  const console = consoleOf(code, environment);
+  const globals = { require: createRequire(code.requireFrom), console, ...strays?.schedulers };
+  const source = `(${Object.keys(globals).join(", ")}) => ${code.source}`;
+  const factory = (runInThisContext(source, { filename: code.file }) as Script)(...Object.values(globals));
+  const { references } = strays ?? environment;
+  const program = factory(hostOf(environment, references, objectsOf(code, environment)));
+  if (strays) {
+    const stop = async () => await program.stop();
+    strays.stop = () => void stop().catch((error: unknown) => console.error("Stopping failed:", error));
+  }
+  return new NativeInstance(program, code);
 }
 
 function objectsOf({ importsObjects }: Bundle, { views = NO_VIEWS }: Environment): Objects | undefined {
@@ -50,8 +65,12 @@ function objectsOf({ importsObjects }: Bundle, { views = NO_VIEWS }: Environment
   return (runInThisContext(objectsScript(), { filename: "pienza:objects" }) as ObjectsFactory)(views);
 }
 
-function hostOf(environment: Environment, objects: Objects | undefined): ProgramHost {
-  const { name, properties, references } = environment;
+function hostOf(
+  environment: Environment,
+  references: ProgramHost["references"],
+  objects: Objects | undefined,
+): ProgramHost {
+  const { name, properties } = environment;
   return {
     name,
     timeout: environment.limits.timeout,
@@ -137,9 +156,12 @@ class NativeInstance implements Instance {
   private fail(call: Call, error: unknown): void {
     const { file, sourceMap } = this.bundle;
     try {
-      let link = error;
-      for (let causes = 0; link instanceof Error && causes <= MAX_CAUSES; causes++, link = link.cause) {
-        if (typeof link.stack === "string") Reflect.set(link, "stack", mapStack(link.stack, file, sourceMap));
+      const errors = new Set(isError(error) ? [error as Record<string, unknown>] : []);
+      for (const each of errors) {
+        if (typeof each.stack === "string") Reflect.set(each, "stack", mapStack(each.stack, file, sourceMap));
+        if (errors.size > MOST_MAPPED_ERRORS) continue;
+        if (isError(each.cause)) errors.add(each.cause as Record<string, unknown>);
+        for (const inner of innerErrors(each)) errors.add(inner);
       }
     } catch {
       // A getter of the user's threw. The call must settle all the same.

@@ -51,7 +51,9 @@ export class JavaScriptInstance implements Instance {
       resume: (task, group, hasFailed, outcome) => this.resume(task, group, hasFailed, outcome),
       forget: (group, tasks) => this.engine.run("forget", group, tasks),
     });
-    this.hostFunctions = new HostFunctions(this.engine, this.host, this.tasks, (text) => loader.mapStack(text));
+    this.hostFunctions = new HostFunctions(this.engine, this.host, this.tasks, (text) =>
+      loader.mapStack(text),
+    );
   }
 
   check(call: Call): void {
@@ -168,7 +170,8 @@ export class JavaScriptInstance implements Instance {
     const rejections = this.engine.takeRejections();
     if (rejections === undefined || this.environment.isAborted) return;
     const { reasons, unlisted } = rejections;
-    for (const reason of reasons) consume(this.engine, reason, () => this.report("Unhandled rejection:", reason));
+    for (const reason of reasons)
+      consume(this.engine, reason, () => this.report("Unhandled rejection:", reason));
     if (unlisted > 0) this.environment.write("stderr", `And ${unlisted} more unhandled rejections.\n`);
   }
 

@@ -1,9 +1,10 @@
 import { GLUE_FILE } from "./protocol.js";
 
-const FRAME_START = "    at ";
+const INDENT = "    ";
+const FRAME_START = `${INDENT}at `;
 
 /** QuickJS's stacks have no heading, which tells them from those that came over a wire. */
-export const isLocalStack = (stack: string): boolean => stack === "" || stack.startsWith(FRAME_START);
+export const isLocalStack = (stack: string): boolean => stack === "" || stack.startsWith(INDENT);
 
 /** Drops the glue's frames, and the built-ins that the user's code did not call. */
 export function userFrames(stack: string): string[] {

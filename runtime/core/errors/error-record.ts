@@ -1,5 +1,8 @@
 import { isObject } from "../util/objects.js";
 import { failure, isFailure, type ErrorCode } from "./exceptions.js";
+import { innerStacks, isError } from "./inner-errors.js";
+
+export { isError };
 
 /** An error as plain data, on its way across a wire. */
 export interface ErrorRecord {
@@ -26,9 +29,6 @@ const STANDARD = new Map<string, ErrorConstructor>(
 
 /** Who first threw each error that arrived over a wire. Kept apart, since a field could be forged. */
 const throwers = new WeakMap<object, string>();
-
-export const isError = (value: unknown): boolean =>
-  value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";
 
 function cut(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length)}... (cut)` : text;
@@ -63,6 +63,16 @@ function plain(message: string, component: string | undefined): ErrorRecord {
   };
 }
 
+const stackOf = (error: Record<string, unknown>) =>
+  typeof error.stack === "string"
+    ? error.stack
+    : `${nameOf(error)}: ${typeof error.message === "string" ? error.message : ""}`;
+
+/** The stack, then those of the causes, for the log. */
+export function fullStack({ stack, cause }: ErrorRecord): string {
+  return cause ? `${stack}\nCaused by: ${fullStack(cause)}` : stack;
+}
+
 function describe(error: Record<string, unknown>, thrower: string | undefined, causes: number): ErrorRecord {
   const name = cut(nameOf(error), 1000);
   const message = typeof error.message === "string" ? cut(error.message, MAX_MESSAGE_LENGTH) : "";
@@ -71,7 +81,7 @@ function describe(error: Record<string, unknown>, thrower: string | undefined, c
   return {
     name,
     message,
-    stack: cut(typeof error.stack === "string" ? error.stack : `${name}: ${message}`, MAX_STACK_LENGTH),
+    stack: cut(stackOf(error) + innerStacks(error, stackOf), MAX_STACK_LENGTH),
     fields: Object.fromEntries(Object.entries(error).filter(([key]) => !RESERVED.has(key))),
     component: throwers.get(error) ?? own?.component ?? thrower,
     code: own?.code,

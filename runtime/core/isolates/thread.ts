@@ -7,9 +7,13 @@ import { Doorbell } from "../wire/channel/doorbell.js";
 import { comlink } from "./libraries.js";
 import type { Notice, ThreadInit } from "./protocol.js";
 import { ComponentServer } from "./serving/component-server.js";
+import { catchStrays, mapStacks, slotNamedIn } from "./serving/strays.js";
 import { ThreadStatus } from "./thread-status.js";
 
 const MEASURE_MS = 1000;
+const MOST_DRAIN_MS = 1000;
+/** Time for a child process to pass on what it has read. */
+const RELAY_MS = 25;
 
 /** The task that Piscina runs. It never ends: a thread serves one isolate and is then thrown away. */
 export default function serve(init: ThreadInit): Promise<never> {
@@ -18,10 +22,15 @@ export default function serve(init: ThreadInit): Promise<never> {
     thread: init.thread,
     bell: new Doorbell(init.bell),
     status,
-    log: (entry) => sendLog(server, entry),
+    log: (entry) => sendLog(server, entry, false),
+    logPiece: (piece) => sendLog(server, piece, true),
     takeNotice: () => receiveMessageOnPort(init.notices)?.message as Notice | undefined,
   });
-  if (!init.holdsSandboxes) captureOutput(server);
+  if (!init.holdsSandboxes) {
+    captureOutput(server);
+    catchStrays(server);
+    drainBeforeSignals(server);
+  }
   const measure = () => {
     status.heap = getHeapStatistics().used_heap_size;
     for (const slot of server.slots.values()) slot.lifecycle.measure();
@@ -36,10 +45,23 @@ export default function serve(init: ThreadInit): Promise<never> {
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
 /** Waits for room rather than queueing: a queue would grow without bound, and die with a killed thread. */
-function sendLog(server: ComponentServer, entry: LogEntry): void {
+function sendLog(server: ComponentServer, entry: LogEntry, isPiece: boolean): void {
   const host = server.board.peers.get(HOST_THREAD);
-  host?.log(entry);
+  host?.log(entry, isPiece);
   while (host?.channel.isBackedUp) if (!host.channel.flush()) Atomics.wait(pause, 0, 0, 1);
+}
+
+/** A component that signals its own process may end it while its last lines are still on their way. */
+function drainBeforeSignals(server: ComponentServer): void {
+  const kill = process.kill.bind(process);
+  process.kill = (pid, signal) => {
+    if (pid === process.pid && signal !== 0) {
+      const channel = server.board.peers.get(HOST_THREAD)?.channel;
+      for (let ms = 0; channel?.isDrained === false && ms < MOST_DRAIN_MS; ms++) Atomics.wait(pause, 0, 0, 1);
+      Atomics.wait(pause, 0, 0, RELAY_MS);
+    }
+    return kill(pid, signal);
+  };
 }
 
 /** What bypasses a component's own console still belongs in the log, not in the host's output. */
@@ -49,9 +71,12 @@ function captureOutput(server: ComponentServer): void {
       const slots = [...server.slots.values()];
       const call = server.stack.current();
       const slot =
-        slots.find((each) => each === call?.callee) ?? slots.find((each) => !each.isIdle) ?? slots[0];
+        slots.find((each) => each === call?.callee) ??
+        (slots.length > 1 ? slotNamedIn(server, new Error().stack ?? "") : undefined) ??
+        slots.find((each) => !each.isIdle) ??
+        slots[0];
       const text = typeof chunk === "string" ? chunk : Buffer.from(chunk).toString();
-      slot?.log.write(stream, text, call ?? slot.running.any ?? { loggedSize: 0 });
+      slot?.log.write(stream, mapStacks(text), call ?? slot.running.any ?? { loggedSize: 0 });
       const done = rest.at(-1);
       if (typeof done === "function") process.nextTick(done);
       return true;

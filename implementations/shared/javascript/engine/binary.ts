@@ -69,7 +69,9 @@ function withTableExported(binary: Uint8Array): Uint8Array<ArrayBuffer> {
   const cursor = new Cursor(binary, section.contentStart);
   const count = leb128(cursor.next() + 1);
   const entry = [TABLE.length, ...Buffer.from(TABLE), IS_TABLE, 0];
-  return withSections(binary, [[section, [...count, ...binary.subarray(cursor.offset, section.end), ...entry]]]);
+  return withSections(binary, [
+    [section, [...count, ...binary.subarray(cursor.offset, section.end), ...entry]],
+  ]);
 }
 
 function addTracker(table: WebAssembly.Table, tracker: RejectionTracker): number {

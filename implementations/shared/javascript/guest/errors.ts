@@ -1,5 +1,7 @@
+import { innerStacks } from "../../../../runtime/internal/guest.js";
 import type { GuestError } from "../../../../runtime/spi.js";
 import type { DescribedError } from "../protocol.js";
+import { isLocalStack, userFrames } from "../stacks.js";
 import { noteCallSite } from "./call-sites.js";
 import { define, Error, global, isError, isObject, Map, Object, Set, String, WeakMap } from "./intrinsics.js";
 
@@ -68,10 +70,27 @@ function text(value: unknown, most: number, fallback = ""): string {
 }
 
 /** `class OutOfStock extends Error {}` sets no name, and its author still expects "OutOfStock". */
-export function nameOf(error: object): string {
+function nameOf(error: object): string {
   const name = text(read(error, "name"), 1000, "Error");
   const isInherited = (name === "Error" || STANDARD.has(name)) && !Object.hasOwn(error, "name");
   return (isInherited && error instanceof Error && text(read(error.constructor, "name"), 1000)) || name;
+}
+
+/** The heading and the user's frames. */
+export function errorText(error: object): string {
+  const stack = text(read(error, "stack"), 2 ** 16);
+  const message = text(read(error, "message"), 2 ** 20);
+  return isLocalStack(stack) ? [`${nameOf(error)}: ${message}`, ...userFrames(stack)].join("\n") : stack;
+}
+
+function stackOf(error: object): string {
+  const own = text(read(error, "stack"), 2 ** 16);
+  try {
+    const inner = innerStacks(error, errorText);
+    return text(own === "" ? inner.slice(1) : own.trimEnd() + inner, 2 ** 16);
+  } catch {
+    return own;
+  }
 }
 
 export function describe(thrown: unknown): DescribedError[] {
@@ -79,12 +98,7 @@ export function describe(thrown: unknown): DescribedError[] {
   const chain: DescribedError[] = [];
   for (let error: object | undefined = thrown; error && chain.length < MOST_LINKS;) {
     const message = text(read(error, "message"), 2 ** 20);
-    const link: DescribedError = [
-      nameOf(error),
-      message,
-      text(read(error, "stack"), 2 ** 16),
-      tokens.get(error),
-    ];
+    const link: DescribedError = [nameOf(error), message, stackOf(error), tokens.get(error)];
     const cause = read(error, "cause");
     if (cause !== undefined && !isError(cause)) link.push("cause", cause);
     for (const key of Object.keys(error)) {

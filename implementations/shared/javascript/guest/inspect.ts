@@ -1,5 +1,4 @@
-import { isLocalStack, userFrames } from "../stacks.js";
-import { nameOf } from "./errors.js";
+import { errorText } from "./errors.js";
 import { Array, ArrayBuffer, Date, isError, isObject, JSON, kindOf, Map, Number } from "./intrinsics.js";
 import { Object, RegExp, Set, String } from "./intrinsics.js";
 
@@ -24,13 +23,6 @@ function list<Item>(items: Iterable<Item>, count: number, show: (item: Item) => 
 
 function enclose(prefix: string, open: string, parts: string[], close: string): string {
   return `${prefix}${prefix && " "}${open}${parts.length > 0 ? ` ${parts.join(", ")} ` : ""}${close}`;
-}
-
-function errorText(error: Error): string {
-  const stack = typeof error.stack === "string" ? error.stack : "";
-  return isLocalStack(stack)
-    ? [`${nameOf(error)}: ${error.message}`, ...userFrames(stack)].join("\n")
-    : stack;
 }
 
 /** The cause, and an AggregateError's errors. Neither is listed among the fields. */

@@ -23,6 +23,11 @@ export class CallStack {
 
   constructor(private readonly status: ThreadStatus) {}
 
+  /** The component that the event loop last entered. */
+  get lastComponentId(): number {
+    return this.frames[0]?.componentId ?? 0;
+  }
+
   get isWaiting(): boolean {
     return this.height > 0 && (this.frames[this.height - 1] as Frame).isWaiting;
   }

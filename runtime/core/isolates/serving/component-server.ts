@@ -20,6 +20,7 @@ export interface ServerOptions {
   readonly bell: Doorbell;
   readonly status: ThreadStatus;
   readonly log: (entry: LogEntry) => void;
+  readonly logPiece?: ThreadContext["logPiece"];
   /** Gives the next notice that the status has counted. */
   readonly takeNotice?: () => Notice | undefined;
 }
@@ -30,6 +31,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
   readonly stack: CallStack;
   readonly scheduler: Scheduler;
   readonly log: (entry: LogEntry) => void;
+  readonly logPiece: ThreadContext["logPiece"];
   readonly slots = new Map<number, Slot>();
   tracer: HostTracer | undefined;
   private readonly status: ThreadStatus;
@@ -38,6 +40,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
   constructor(private readonly options: ServerOptions) {
     this.status = options.status;
     this.log = options.log;
+    this.logPiece = options.logPiece;
     this.board = new Switchboard(options.thread, options.bell, this);
     this.stack = new CallStack(options.status);
     this.scheduler = new Scheduler(this.stack, this.board);

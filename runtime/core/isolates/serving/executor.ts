@@ -45,7 +45,7 @@ export abstract class Executor implements Callee {
       : undefined;
     this.status = new ComponentStatus(spec.status);
     this.running = new RunningCalls(this.status);
-    this.log = new LogWriter(spec.name, spec.limits.logOutput, thread.log);
+    this.log = new LogWriter(spec.name, spec.limits.logOutput, thread.log, thread.logPiece);
   }
 
   abstract accept(invocation: Invocation): void;

@@ -1,3 +1,4 @@
+import { fullStack } from "../../errors/error-record.js";
 import { failure } from "../../errors/exceptions.js";
 import { GuestErrors } from "../../errors/guest-errors.js";
 import type { ComponentLimits } from "../../limits/limits.js";
@@ -114,6 +115,10 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
 
   log(text: string): void {
     this.write("stderr", `${text}\n`);
+  }
+
+  explain(error: unknown): string {
+    return fullStack(this.errors.toGuest(error));
   }
 
   write(stream: LogEntry["stream"], text: string): void {

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { fromErrorRecord, toErrorRecord, type ErrorRecord } from "../../errors/error-record.js";
+import { fromErrorRecord, fullStack, toErrorRecord, type ErrorRecord } from "../../errors/error-record.js";
 import { failure } from "../../errors/exceptions.js";
 import { Invocation, type ChainPosition, type Responder } from "../../wire/calls/invocation.js";
 import { now } from "../../wire/channel/clock.js";
@@ -89,7 +89,7 @@ export class InstanceLifecycle {
     const { spec, thread, log, name } = this.owner;
     if (this.state === "ready" && !spec.isCheckOnly) {
       const error = await this.runStep("stop", { chain: thread.stack.newChain(), depth: 0 }, stop);
-      if (error) log.notice(`Stopping failed: ${error.stack}`);
+      if (error) log.notice(`Stopping failed: ${fullStack(error)}`);
     }
     this.discard("removed");
     this.owner.failAll(() => failure("CLOSED", `${name} has been closed or removed.`));
@@ -158,7 +158,7 @@ export class InstanceLifecycle {
     if (this.isRemoved) return;
     const { status, log, name } = this.owner;
     this.discard("idle");
-    if (this.hasEverLoaded || status.restarts > 0) log.notice(`Could not restart: ${error.message}`);
+    if (this.hasEverLoaded || status.restarts > 0) log.notice(`Could not restart: ${fullStack(error)}`);
     this.startDelay = this.backOff.next(false);
     const message = `${name} could not start: ${error.message}`;
     this.owner.failAll(() => failure("CRASHED", message, { cause: fromErrorRecord(error) }));

@@ -17,6 +17,8 @@ export class LogWriter {
     private readonly component: string,
     private readonly limit: number,
     private readonly emit: (entry: LogEntry) => void,
+    /** Puts the start of a line where it outlives this thread. */
+    private readonly keep?: (piece: LogEntry) => void,
   ) {}
 
   write(stream: LogEntry["stream"], text: string, account: LogAccount): void {
@@ -30,6 +32,7 @@ export class LogWriter {
       this.hasUnfinishedLine = true;
       if (account.loggedSize > this.limit) this.cut();
       else if (end >= 0) this.endLine(stream);
+      else this.keep?.({ component: this.component, stream, text: piece });
       start = end < 0 ? text.length : end + 1;
     }
   }

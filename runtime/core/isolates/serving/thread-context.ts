@@ -10,6 +10,8 @@ export interface ThreadContext {
   readonly stack: CallStack;
   readonly scheduler: Scheduler;
   readonly log: (entry: LogEntry) => void;
+  /** Only on a thread that can be killed. */
+  readonly logPiece?: ((piece: LogEntry) => void) | undefined;
   /** Only on the host's thread, and only if calls are traced. */
   readonly tracer?: HostTracer | undefined;
 }

@@ -11,6 +11,7 @@ import { Invocation, type Callee, type ChainPosition, type Responder } from "./i
 import type { PendingCall } from "./pending-call.js";
 import { ERROR_LIMITS } from "./portable-error.js";
 import { timedOut } from "./route.js";
+import { UnfinishedLines, type LogEntry } from "./unfinished-lines.js";
 
 // Every frame:  u8 kind (see frames.ts), u8 has headers, u16 depth, u32 call id
 // A call, then: u32 component id, i32 chain, f64 time sent
@@ -23,12 +24,7 @@ const CALLER_GRACE_MS = 300;
 
 const decoder = new Decoder();
 
-export interface LogEntry {
-  readonly component: string;
-  readonly stream: "stdout" | "stderr";
-  /** One line, without its line end. */
-  readonly text: string;
-}
+export type { LogEntry };
 
 export interface PeerOwner {
   callee(id: number): Callee | undefined;
@@ -38,6 +34,7 @@ export interface PeerOwner {
 /** Calls to and from one other thread. */
 export class Peer implements Responder {
   readonly channel: Channel;
+  private readonly unfinishedLines = new UnfinishedLines();
   /** Calls sent that have had no reply. */
   awaited = 0;
   /** By call id. An expired call keeps its id until its reply comes, so that no other call gets that reply. */
@@ -91,8 +88,9 @@ export class Peer implements Responder {
     this.send(FRAME.error, invocation.callId, error, Encoder.acquire(HEADER, ERROR_LIMITS));
   }
 
-  log(entry: LogEntry): void {
-    this.send(FRAME.log, 0, entry, Encoder.acquire(HEADER, ERROR_LIMITS));
+  /** A piece of a line is sent again with the rest of it. */
+  log(entry: LogEntry, isPiece = false): void {
+    this.send(FRAME.log, Number(isPiece), entry, Encoder.acquire(HEADER, ERROR_LIMITS));
   }
 
   /** Handles the next frame, if there is one. Safe to re-enter from the code that the frame runs. */
@@ -102,7 +100,7 @@ export class Peer implements Responder {
     const kind = channel.bytes.view.getUint8(channel.start);
     const callId = channel.bytes.view.getInt32(channel.start + 4, true);
     if (kind === FRAME.result || kind === FRAME.error) this.receiveReply(callId, kind === FRAME.error);
-    else if (kind === FRAME.log) this.owner.onLog(this.take(ERROR_LIMITS, false) as LogEntry);
+    else if (kind === FRAME.log) this.receiveLog(callId !== 0);
     else this.receiveCall(callId, kind);
     return true;
   }
@@ -127,7 +125,18 @@ export class Peer implements Responder {
     this.isClosed = true;
     this.awaited = 0;
     channel.close();
+    for (const line of this.unfinishedLines.take()) this.owner.onLog(line);
     for (const call of this.pending.splice(0)) if (call?.isSettled === false) call.reject(explain(call));
+  }
+
+  private receiveLog(isPiece: boolean): void {
+    const entry = this.take(ERROR_LIMITS, false) as LogEntry;
+    if (isPiece) {
+      this.unfinishedLines.add(entry);
+      return;
+    }
+    this.unfinishedLines.finish(entry);
+    this.owner.onLog(entry);
   }
 
   private send(kind: number, callId: number, value: unknown, encoder: Encoder): void {

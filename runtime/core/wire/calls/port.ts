@@ -12,7 +12,12 @@ export interface PortOwner {
   /** Those of the call on whose behalf the owner runs now. */
   currentHeaders(): CallHeaders | undefined;
   log(text: string): void;
+  /** An error as text, with as much of its stacks as the owner may see. Without it, they get the message. */
+  explain?(error: unknown): string;
 }
+
+/** Whose call each error failed. Its stack is the callee's, and does not tell who left it unhandled. */
+export const receivers = new WeakMap<object, PortOwner>();
 
 function inherit(
   { context, awaitedBy }: CallHeaders,
@@ -37,7 +42,14 @@ export class Port {
   ) {}
 
   call(operation: string | Control, args: unknown[], headers?: CallHeaders): Promise<unknown> {
-    return new Promise((resolve, reject) => this.send(operation, args, resolve, reject, headers));
+    return new Promise((resolve, reject) => {
+      const onError = (error: unknown) => {
+        if (error instanceof Error) receivers.set(error, this.owner);
+        // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- it is passed on as it came
+        reject(error);
+      };
+      this.send(operation, args, resolve, onError, headers);
+    });
   }
 
   /** Calls exactly one receiver, possibly before it returns. Gives the bytes that the call holds until then. */
@@ -118,7 +130,9 @@ export class Port {
       if (mustWait) onValue(undefined);
     };
     const onFailure = (error: unknown) => {
-      this.owner.log(`The one-way call ${wire.route.name}.${operation} failed: ${messageOf(error)}`);
+      this.owner.log(
+        `The one-way call ${wire.route.name}.${operation} failed: ${this.owner.explain?.(error) ?? messageOf(error)}`,
+      );
       onEnd();
     };
     // A refusal, such as BAD_VALUE, is the caller's to hear: nothing was sent.

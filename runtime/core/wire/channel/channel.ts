@@ -67,6 +67,11 @@ export class Channel {
     return this.reader.hasFrame;
   }
 
+  /** Whether the other end has read all that was sent. */
+  get isDrained(): boolean {
+    return this.backlog.size === 0 && this.writer.isEmpty;
+  }
+
   get isBackedUp(): boolean {
     return this.backlog.size > 0;
   }

@@ -39,6 +39,10 @@ export class RingWriter {
     this.knownRead = Atomics.load(this.bytes.i32, READ);
   }
 
+  get isEmpty(): boolean {
+    return Atomics.load(this.bytes.i32, READ) === this.written;
+  }
+
   /** False when there is no room; the reader then reports when it has made some. */
   write(frame: Bytes, length: number): boolean {
     const size = padded(length);

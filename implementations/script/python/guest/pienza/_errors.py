@@ -2,9 +2,10 @@
 
 import builtins
 import functools
+import textwrap
 import traceback
 from marshal import dumps
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict, cast
 
 from ._library import ROOT
 from ._values import tagged
@@ -89,6 +90,40 @@ def frames_of(error: BaseException) -> list[tuple[str, str, int]]:
     return frames[::-1]
 
 
+def _frame_lines(error: BaseException) -> list[str]:
+    return [f"    at {function} ({file}:{line})" for function, file, line in frames_of(error)[:MAX_FRAMES]]
+
+
+def _stack(error: BaseException, heading: str, seen: list[BaseException]) -> str:
+    """With its notes, and the errors of a group or in a field, which cannot cross as values."""
+    seen.append(error)
+    fields = vars(error)
+    notes: object = fields.get("__notes__")
+    lines = [heading[: MAX_TEXT // 2], *_frame_lines(error)]
+    if isinstance(notes, list):
+        lines += [f"    Note: {_text(note)}" for note in cast("list[object]", notes)[:MAX_CHAIN]]
+    held: list[object] = [value for key, value in fields.items() if key != "cause"]
+    if isinstance(error, BaseExceptionGroup):
+        held += cast("BaseExceptionGroup[BaseException]", error).exceptions
+    for inner in held:
+        if isinstance(inner, BaseException) and _is_new(inner, seen):
+            lines.append(textwrap.indent(f"Inner error: {full_stack(inner, seen)}", "    "))
+    return "\n".join(lines)
+
+
+def _is_new(error: BaseException, seen: list[BaseException]) -> bool:
+    return len(seen) < MAX_CHAIN and all(error is not each for each in seen)
+
+
+def full_stack(error: BaseException, seen: list[BaseException] | None = None) -> str:
+    """The stack, then those of the causes."""
+    seen = [] if seen is None else seen
+    heading = error.stack if isinstance(error, ComponentError) else ""
+    stack = _stack(error, _text(heading or f"{type(error).__name__}: {_text(error)}"), seen)
+    cause = error.__cause__
+    return f"{stack}\nCaused by: {full_stack(cause, seen)}" if cause and _is_new(cause, seen) else stack
+
+
 def report(error: BaseException, space: int, overrides: dict[str, object]) -> list[object]:
     """The error and its causes, as errors.ts reads them. Fields beyond `space` bytes are left out."""
     chain: list[BaseException] = []
@@ -124,7 +159,6 @@ def _describe(error: BaseException, allowance: _Allowance, overrides: dict[str, 
     stated = fields.get("message")
     message = _text(stated if isinstance(stated, str) else error, allowance.longest_message)
     heading = _text(fields.get("stack")) if is_passed_on else f"{name}: {message}"
-    lines = [f"    at {function} ({file}:{line})" for function, file, line in frames_of(error)[:MAX_FRAMES]]
     token = fields.get("_token")
     public = [
         [_text(key), allowance.enclose(value)]
@@ -133,7 +167,7 @@ def _describe(error: BaseException, allowance: _Allowance, overrides: dict[str, 
         if key != "_token"
     ]
     cause = None if error.__cause__ else allowance.enclose(fields.get("cause"))
-    stack = _text("\n".join([heading[: MAX_TEXT // 2], *lines]))
+    stack = _text(_stack(error, heading, []))
     return [name, message, stack, token if type(token) is int else None, public, cause]
 
 

@@ -19,6 +19,7 @@ CALL = RECEIVE + 6
 SLEEP = RECEIVE + 8
 NO_OPERATION = RECEIVE + 10
 OUT_OF_MEMORY = RECEIVE + 12
+CALL_NUMBER = RECEIVE + 14
 TAGGED = 1
 SEND_IT_TAGGED = 1
 
@@ -46,6 +47,16 @@ def send_tagged(kind: int, value: Any, header: bytes = b"") -> int:
 def report_out_of_memory() -> None:
     """Returns only if the host saw no allocation refused."""
     write(OUT_OF_MEMORY, b"")
+
+
+def call_number() -> int:
+    """Tells the call that is being served from all others."""
+    return write(CALL_NUMBER, b"")
+
+
+def claim_next_call(number: int) -> None:
+    """Says for which call the next call on a reference is made."""
+    write(CALL_NUMBER, struct.pack("<i", number))
 
 
 def sleep(seconds: float | SupportsIndex, /) -> None:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from marshal import dumps
 
 from ._errors import from_record
-from ._pipe import CALL, receive, send
+from ._event_loop import owner, running_loop
+from ._pipe import CALL, claim_next_call, receive, send
 from ._views import Lens
 
 
@@ -28,6 +29,8 @@ class Reference:
         def operation(*args: object, **keywords: object) -> object:
             if keywords:
                 raise TypeError(f"{self._name}.{name}() takes no keyword arguments. Pass them by position.")
+            if running_loop() is not None:
+                claim_next_call(owner.get())
             has_failed, outcome = receive(send(CALL, args, header))
             if has_failed:
                 raise from_record(outcome)
