@@ -64,4 +64,4 @@ export {
 export type { LimitOptions } from "./core/limits/limits.js";
 export type { Monitor, MonitorFactory } from "./core/monitor/monitor.js";
 export type { Problem } from "./core/monitor/problem.js";
-export type { LogEntry } from "./core/wire/calls/peer.js";
+export type { LogEntry } from "./core/wire/calls/log-entry.js";

@@ -15,7 +15,7 @@ import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { copyCheckout } from "./support/checkout.js";
 import { ROOT } from "./support/child.js";
-import { component, source } from "./support/domain.js";
+import { component, source, source } from "./support/domain.js";
 
 const SLOW = 900_000;
 const scratch = mkdtempSync(join(tmpdir(), "pienza install "));
@@ -37,6 +37,9 @@ const run = async (cwd, command, ...args) =>
   ).stdout.trim();
 const install = (cwd, ...packages) => run(cwd, "npm", "install", "--prefer-offline", ...packages);
 
+const WHO = source([component("Who", "who.js", { references: { host: "Host" } })], {
+  "who.js": "const atLoad = host.who(); function ask() { return atLoad + ' ' + host.who(); }",
+});
 const APPLICATION = {
   ...source(
     [
@@ -64,6 +67,14 @@ const APPLICATION = {
     const tenant = await domain.addContribution("test.composite", { trust: "untrusted" });
     console.log(await domain.getService("Front").sum(0), await tenant.getService("Front").sum(1));
     await domain.close();`,
+  // How Node keeps an async context differs by version. This host even imports the package within a request.
+  "lazy.js": `import { AsyncLocalStorage } from "node:async_hooks";
+    const user = new AsyncLocalStorage();
+    const files = ${JSON.stringify(WHO.files)};
+    const services = { Host: { who: () => user.getStore() ?? "nobody" } };
+    const domain = await user.run("first", async () => (await import("pienza")).SCADomain.newInstance({ files }, { services }));
+    console.log(await user.run("second", () => domain.getService("Who").ask()));
+    await domain.close();`,
   "typed.ts": `import { SCADomain } from "pienza";
     import type { ImplementationType } from "pienza/spi";
     export type Extension = ImplementationType;
@@ -83,6 +94,7 @@ function project(name) {
 async function expectWorking(folder, node = process.execPath) {
   const command = join(folder, "node_modules/.bin/pienza");
   expect(await run(folder, node, "main.js")).toBe("111 112");
+  expect(await run(folder, node, "lazy.js")).toBe("nobody second");
   expect(
     await run(scratch, node, command, "call", join(folder, "test.composite"), "Js", "add", "3", "2"),
   ).toBe("5");

@@ -13,7 +13,7 @@ import type { Fleet } from "../isolates/fleet.js";
 import { deployOnHost } from "../isolates/host-component.js";
 import { LONGEST_TIMER_MS, type Limits } from "../limits/limits.js";
 import type { Reporter } from "../monitor/monitor.js";
-import { outsideTraces } from "../telemetry/propagation.js";
+import { inEmptyContext } from "../util/empty-context.js";
 import { headersOf } from "../wire/calls/headers.js";
 import { reportBinding, wrongSide } from "./check.js";
 import { Exit } from "./exit.js";
@@ -26,6 +26,7 @@ export interface BindingsContext {
   readonly registry: ExtensionPointRegistry;
   readonly limits: Limits;
   readonly monitor: Reporter;
+  readonly contribution: number | undefined;
 }
 
 const nameOf = ({ kind, bound }: ResolvedBinding) => `${kind} ${bound.uri}`;
@@ -150,7 +151,13 @@ export class Bindings {
 
   private async addExit(endpoint: Endpoint, limits: Limits): Promise<Exit> {
     const exit = new Exit(endpoint.component, endpoint.binding?.bound.interface === undefined);
-    const component = { name: exit.name, runner: RUNNER, code: exit, tracksCalls: false };
+    const component = {
+      name: exit.name,
+      runner: RUNNER,
+      code: exit,
+      tracksCalls: false,
+      contribution: this.context.contribution,
+    };
     this.exits.set(endpoint, {
       exit,
       destination: await deployOnHost(this.context.fleet, component, limits),
@@ -164,7 +171,7 @@ export class Bindings {
   ): Promise<Started | undefined> {
     try {
       if (!this.assembly.isTrusted) throw new Error("An untrusted contribution opens no binding");
-      const started = await outsideTraces(start);
+      const started = await inEmptyContext(start);
       if (started === undefined) throw wrongSide(resolved);
       return started;
     } catch (error) {

@@ -5,6 +5,7 @@ import type { Implementation } from "../extensions/implementation-type.js";
 import type { Parent } from "../isolates/serving/call-stack.js";
 import { END_CONVERSATION, labelOf, type Control } from "../wire/calls/call-kind.js";
 import { asCallbackID, asObjectKey, type CallbackAddress, type CallHeaders } from "../wire/calls/headers.js";
+import type { Caller } from "../wire/calls/wire.js";
 import { describeService } from "./describe.js";
 import type { Exit } from "./exit.js";
 
@@ -22,8 +23,10 @@ export type Entrance = (
   parent?: Parent,
 ) => Promise<unknown>;
 
+export type EntranceOptions = Partial<Pick<Caller, "wantsExactValues" | "relays">>;
+
 /** `source` names the caller in the statistics. */
-export type OpenEntrance = (endpoint: Endpoint, source: string) => Entrance;
+export type OpenEntrance = (endpoint: Endpoint, source: string, options?: EntranceOptions) => Entrance;
 
 /** `callbacks` is where the service's callbacks leave, if it makes any. */
 export function serviceInvoker(
@@ -87,7 +90,7 @@ export function callbackInvoker(client: Endpoint, exit: Exit, open: OpenEntrance
         callbackID: asCallbackID(id),
         conversation: typeof conversation === "string" ? conversation : undefined,
       };
-      return (enter ??= open(client, exit.name))(operation, args, headers, parent);
+      return (enter ??= open(client, exit.name, { relays: true }))(operation, args, headers, parent);
     },
   };
 }

@@ -6,24 +6,21 @@ import { openSource, type OpenedSource, type Source } from "../contribution/sour
 import type { DomainNode } from "../distribution/node.js";
 import { Extensions } from "../extensions/extensions.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
-import { Deployment, type Destination } from "../isolates/deployment.js";
+import { Deployment } from "../isolates/deployment.js";
 import type { Fleet } from "../isolates/fleet.js";
 import { warnOfHeapFlag } from "../isolates/heap-flags.js";
 import type { Limits } from "../limits/limits.js";
 import { ProblemLog } from "../monitor/monitor.js";
 import type { Problem } from "../monitor/problem.js";
+import { inEmptyContext } from "../util/empty-context.js";
+import { fromContribution } from "../wire/calls/log-entry.js";
 import { fakesFrom, refuseUnusedFakes } from "./fakes.js";
+import { ignoredOptions } from "./ignored-options.js";
 import { extensionOptions, isTrusted, type ContributionOptions, type DomainOptions } from "./options.js";
 import { invalidAssembly, reportStartFailure } from "./problems.js";
 import { remoteEntrances } from "./remote-entrances.js";
 import { RunningContribution, type Version } from "./running-contribution.js";
-
-/** The services outside a contribution that the host could lend it. */
-export interface Surroundings {
-  readonly names: readonly string[];
-  /** Takes "Name" or "Component/Service". Throws NO_SUCH_SERVICE. */
-  find(name: string): Destination;
-}
+import { externalsOf, type Surroundings } from "./surroundings.js";
 
 export interface DeployContext {
   readonly fleet: Fleet;
@@ -31,6 +28,10 @@ export interface DeployContext {
   readonly registry: ExtensionPointRegistry | undefined;
   readonly limits: Limits;
   readonly surroundings: Surroundings;
+  /** The id of an added contribution. */
+  readonly contribution?: number | undefined;
+  /** What an added contribution takes from the domain, unless it gives its own. */
+  readonly defaults?: Pick<ContributionOptions, "process" | "monitor"> | undefined;
   /** The running contributions that export something. */
   readonly exporters?: readonly Contribution[] | undefined;
 }
@@ -53,15 +54,15 @@ export async function deploy(
       contribution: opened?.contribution,
       activators: options.extensions,
       optionsFor: (declared) => extensionOptions(options, context.registry ? [] : declared),
-      log: (component, text) => fleet.host.server.log({ component, stream: "stderr", text }),
+      log: attempt.log,
     },
     attempt.monitor,
   );
   let running: RunningContribution | undefined;
   try {
-    const isActive = opened !== undefined && (await extensions.start());
+    const isActive = opened !== undefined && (await inEmptyContext(() => extensions.start()));
     const version = await attempt.build(isActive ? opened : undefined, extensions.registry);
-    running = new RunningContribution(version, limits, fleet.host, extensions);
+    running = new RunningContribution(version, limits, fleet.host, attempt.log, extensions);
     await attempt.start(version, running);
     await attempt.serve(version, running);
     return running;
@@ -110,7 +111,7 @@ class Attempt {
     private readonly options: ContributionOptions,
     private readonly context: DeployContext,
   ) {
-    this.monitor = new ProblemLog(options.monitor);
+    this.monitor = new ProblemLog(options.monitor ?? context.defaults?.monitor);
     this.access = {
       root: options.root,
       isTrusted: isTrusted(options),
@@ -118,6 +119,11 @@ class Attempt {
       monitor: this.monitor,
     };
   }
+
+  readonly log = (component: string, text: string): void => {
+    const { fleet, contribution } = this.context;
+    fleet.log(fromContribution({ component, stream: "stderr", text }, contribution));
+  };
 
   open(source: Source): Promise<OpenedSource | undefined> {
     return openSource(source, this.access);
@@ -129,20 +135,29 @@ class Attempt {
     previous?: Version,
   ): Promise<Version> {
     const { options, monitor, access } = this;
-    const { fleet, limits, surroundings, exporters } = this.context;
-    const externals = options.grants ?? (access.isTrusted ? surroundings.names : []);
+    const { fleet, limits, surroundings, exporters, contribution, defaults } = this.context;
+    const externals = externalsOf(surroundings, options.grants, access.isTrusted);
     const fakeOf = fakesFrom(options.replace);
     const assembly =
       opened && (await assembleOpened(opened, { ...access, externals, registry, exporters, fakeOf }));
-    if (assembly === undefined) throw invalidAssembly(monitor.problems, this.errors());
+    if (opened === undefined || assembly === undefined)
+      throw invalidAssembly(monitor.problems, this.errors());
     this.refuseIfBlocked();
     refuseUnusedFakes(assembly, options.replace);
-    const node = previous ? previous.node : await this.joinDomain(assembly);
-    const bindings = new Bindings(node?.localize(assembly) ?? assembly, { fleet, registry, limits, monitor });
+    if (previous === undefined) this.warnOfIgnoredOptions(opened, assembly);
+    const node = previous ? previous.node : await inEmptyContext(() => this.joinDomain(assembly));
+    const bindings = new Bindings(node?.localize(assembly) ?? assembly, {
+      fleet,
+      registry,
+      limits,
+      monitor,
+      contribution,
+    });
     warnOfHeapFlag(bindings.assembly, { isInChildProcess: options.process }, monitor);
     const settings = {
       pool: options.pool,
-      isInChildProcess: options.process,
+      isInChildProcess: options.process ?? defaults?.process,
+      contribution,
       tracksCalls: maySetContext(assembly),
       external: (endpoint: Endpoint) => bindings.find(endpoint) ?? surroundings.find(nameOf(endpoint)),
     };
@@ -151,6 +166,21 @@ class Attempt {
       bindings,
       deployment: new Deployment(fleet, bindings.assembly, settings, previous?.deployment),
     };
+  }
+
+  private warnOfIgnoredOptions(opened: OpenedSource, assembly: Assembly): void {
+    const { options, context } = this;
+    for (const { message, remedy } of ignoredOptions(
+      options,
+      opened,
+      assembly,
+      context.contribution !== undefined,
+    )) {
+      this.monitor.warning("OptionIgnored", { file: opened.name }, message, remedy);
+      // Only a monitor hears of warnings, and this one is for whoever wrote the host.
+      if ((options.monitor ?? context.defaults?.monitor) === undefined)
+        this.log("pienza", `${message} ${remedy}`);
+    }
   }
 
   /** The NATS client loads only here. */
@@ -162,7 +192,7 @@ class Attempt {
       return undefined;
     }
     const { fleet, limits } = this.context;
-    const log = (text: string) => fleet.host.server.log({ component: "nats", stream: "stderr", text });
+    const log = (text: string) => this.log("nats", text);
     return (await import("../distribution/node.js")).DomainNode.join(assembly, options, limits, {
       log,
       onMessage: () => fleet.host.server.board.pump.startSlice(),
@@ -185,7 +215,7 @@ class Attempt {
       running.deployment !== deployment,
     );
     this.refuseIfBlocked();
-    await node?.serve(deployment.assembly, remoteEntrances(running, deployment));
+    await inEmptyContext(() => node?.serve(deployment.assembly, remoteEntrances(running, deployment)));
   }
 
   private errors(): Problem[] {

@@ -5,15 +5,29 @@ import type { Limits } from "../limits/limits.js";
 
 export const HOST_SERVICE_RUNNER = new URL("../isolates/serving/host-service.js", import.meta.url);
 
-/** Makes one of the host's objects callable, for as long as the fleet lives. */
-export function deployHostService(
+export type HostServices = ReadonlyMap<string, Destination>;
+
+/** Makes the host's objects callable, until they are removed or the fleet closes. Throws a TypeError, having deployed none. */
+export async function deployHostServices(
   fleet: Fleet,
-  name: string,
-  service: unknown,
+  services: Readonly<Record<string, unknown>> | undefined,
   limits: Limits,
-): Promise<Destination> {
-  if (service === null || (typeof service !== "object" && typeof service !== "function")) {
-    throw new TypeError(`services.${name} must be an object whose methods are its operations.`);
+): Promise<HostServices> {
+  const given = Object.entries(services ?? {});
+  for (const [name, service] of given) {
+    if (service === null || (typeof service !== "object" && typeof service !== "function"))
+      throw new TypeError(`services.${name} must be an object whose methods are its operations.`);
   }
-  return deployOnHost(fleet, { name, runner: HOST_SERVICE_RUNNER, code: service, tracksCalls: true }, limits);
+  const deployed = new Map<string, Destination>();
+  for (const [name, code] of given)
+    deployed.set(
+      name,
+      await deployOnHost(fleet, { name, runner: HOST_SERVICE_RUNNER, code, tracksCalls: true }, limits),
+    );
+  return deployed;
+}
+
+/** Lets their calls finish first. */
+export async function removeHostServices({ host }: Fleet, services: HostServices): Promise<void> {
+  await Promise.all([...services.values()].map(({ route }) => host.remove(route.id)));
 }

@@ -4,7 +4,7 @@ import type { LimitOptions } from "../limits/limits.js";
 import type { Monitor, MonitorFactory } from "../monitor/monitor.js";
 import { didYouMean } from "../monitor/suggest.js";
 import { isObject } from "../util/objects.js";
-import type { LogEntry } from "../wire/calls/peer.js";
+import type { LogEntry } from "../wire/calls/log-entry.js";
 
 export interface ContributionOptions {
   /** The contribution root of a composite file. Default: the nearest folder with META-INF/sca-contribution.xml, else the file's own. */
@@ -26,16 +26,16 @@ export interface ContributionOptions {
   readonly replace?: Readonly<Record<string, object>> | undefined;
   /** Module activators, which start after the discovered ones. */
   readonly extensions?: readonly ModuleActivator[] | undefined;
-}
-
-interface CoreOptions extends ContributionOptions {
-  /** The host's own objects, wired to by name as components are. */
+  /**
+   * The host's own objects, wired to by name as components are. Those of an added contribution are for it
+   * alone: they need no grant, and hide the domain's of the same name.
+   */
   readonly services?: Readonly<Record<string, object>> | undefined;
-  /** Default: standard error, prefixed with the component. */
+  /** Takes each line of the log. Default: the domain's listener, or else standard error. */
   readonly onLog?: ((entry: LogEntry) => void) | undefined;
 }
 
-export interface DomainOptions extends CoreOptions, ExtensionOptions {}
+export interface DomainOptions extends ContributionOptions, ExtensionOptions {}
 
 const isNames = (value: unknown) => Array.isArray(value) && value.every((name) => typeof name === "string");
 const isA = (type: string) => (value: unknown) => typeof value === type;
@@ -43,7 +43,7 @@ const isA = (type: string) => (value: unknown) => typeof value === type;
 const hasMethod = (value: unknown, name: string) =>
   isObject(value) && typeof Reflect.get(value, name) === "function";
 
-const RULES: Readonly<Record<keyof CoreOptions, readonly [(value: unknown) => boolean, string]>> = {
+const RULES: Readonly<Record<keyof ContributionOptions, readonly [(value: unknown) => boolean, string]>> = {
   root: [isA("string"), "the path of a folder"],
   trust: [(value) => value === "trusted" || value === "untrusted", '"trusted" or "untrusted"'],
   grants: [isNames, "a list of service names"],
@@ -68,7 +68,7 @@ const RULES: Readonly<Record<keyof CoreOptions, readonly [(value: unknown) => bo
 };
 
 /** Checks the core's own options, and leaves the rest to `extensionOptions`. Throws a TypeError. */
-export function checkOptions(options: CoreOptions): void {
+export function checkOptions(options: ContributionOptions): void {
   for (const [name, [isValid, expected]] of Object.entries(RULES)) {
     const value: unknown = Reflect.get(options, name);
     if (value !== undefined && !isValid(value))

@@ -16,7 +16,10 @@ export function remoteEntrances(running: RunningContribution, deployment: Deploy
     if (enter === undefined) {
       if (services.size >= MAX_SERVICES)
         throw failure("NO_SUCH_SERVICE", `${component} has no such service.`);
-      enter = running.openEntrance(deployment.find({ component, service, isExternal: false }), "nats", true);
+      enter = running.openEntrance(deployment.find({ component, service, isExternal: false }), "nats", {
+        wantsExactValues: true,
+        relays: true,
+      });
       entrances.set(component, services.set(service, enter));
     }
     return enter(operation, args, headers, { chain, depth: depth - 1, isSettled: false });

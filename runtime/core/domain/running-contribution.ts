@@ -1,6 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Bindings } from "../bindings/bindings.js";
-import type { Entrance, OpenEntrance } from "../bindings/invokers.js";
+import type { Entrance, EntranceOptions, OpenEntrance } from "../bindings/invokers.js";
 import type { DomainNode } from "../distribution/node.js";
 import { failure } from "../errors/exceptions.js";
 import type { Extensions } from "../extensions/extensions.js";
@@ -46,6 +46,7 @@ export class RunningContribution implements Caller {
     public version: Version,
     readonly limits: Limits,
     private readonly host: HostThread,
+    private readonly log: (component: string, text: string) => void,
     readonly extensions: Extensions,
   ) {}
 
@@ -110,10 +111,10 @@ export class RunningContribution implements Caller {
   /** A way for the host's thread to call a service. */
   open(destination: Destination): Port {
     const { route, service = "", exchange } = destination;
-    const { stack, log } = this.host.server;
+    const { stack } = this.host.server;
     const owner = {
       currentHeaders: () => stack.current()?.headers,
-      log: (text: string) => log({ component: route.name, stream: "stderr", text }),
+      log: (text: string) => this.log(route.name, text),
     };
     return new Port(this.wireTo(destination, "host", this, `${route.id}/${service}`), owner, exchange);
   }
@@ -123,14 +124,16 @@ export class RunningContribution implements Caller {
    * that happens to be current: a socket's events inherit the context of whoever opened it.
    */
   entrancesTo(deployment: Deployment): OpenEntrance {
-    return (endpoint, source) => this.openEntrance(deployment.find(endpoint), source);
+    return (endpoint, source, options) => this.openEntrance(deployment.find(endpoint), source, options);
   }
 
-  openEntrance(destination: Destination, source: string, wantsExactValues = false): Entrance {
+  openEntrance(destination: Destination, source: string, options: EntranceOptions = {}): Entrance {
+    const { wantsExactValues = false, relays = false } = options;
     let current: Parent | undefined;
     const caller = {
       limits: this.limits,
       wantsExactValues,
+      relays,
       nextPosition: () => {
         if (this.state === "closed") throw closed();
         return this.host.server.stack.positionAfter(current, 0);

@@ -3,25 +3,24 @@ import type { Source } from "../contribution/source.js";
 import { failure } from "../errors/exceptions.js";
 import type { HttpHandler, HttpHost } from "../extensions/http-host.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
-import type { Destination } from "../isolates/deployment.js";
 import { Fleet } from "../isolates/fleet.js";
 import { resolveLimits } from "../limits/limits.js";
-import { didYouMean } from "../monitor/suggest.js";
 import { requireOwnFiles } from "../util/installation.js";
-import { deploy, redeploy, type DeployContext, type Surroundings } from "./deploy.js";
-import { deployHostService } from "./host-services.js";
+import { deploy, redeploy, type DeployContext } from "./deploy.js";
+import { deployHostServices, removeHostServices } from "./host-services.js";
 import { httpHandler } from "./http-handler.js";
-import { logSink } from "./log.js";
+import { LogRouter } from "./log.js";
 import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
 import type { RunningContribution } from "./running-contribution.js";
 import type { DynamicService, ServiceProxy, Services } from "./service.js";
 import { statisticsOf, type Statistics } from "./stats.js";
+import { domainSurroundings, withOwnServices } from "./surroundings.js";
 import type { CountedWire } from "./tally.js";
 import { startMetrics, startTracing } from "./telemetry.js";
 
 /** A contribution that was added to a running domain. It has a name space of its own, which `pienza types --added` types. */
 export interface AddedContribution<Offered = unknown> extends AsyncDisposable {
-  /** Marks its rows in `domain.stats()`. */
+  /** Marks its rows in `domain.stats()`, and its lines in the log. */
   readonly id: number;
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
   getService<Name extends keyof Offered & string, Operations extends Offered[Name]>(
@@ -33,26 +32,6 @@ export interface AddedContribution<Offered = unknown> extends AsyncDisposable {
   update(source?: Source): Promise<string[]>;
   /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees its threads and memory. */
   remove(): Promise<void>;
-}
-
-function surroundings(services: ReadonlyMap<string, Destination>, main?: RunningContribution): Surroundings {
-  const components = () => main?.deployment.assembly.uris ?? [];
-  return {
-    get names() {
-      return [...components(), ...services.keys()];
-    },
-    find(name) {
-      const [first = ""] = name.split("/");
-      const service = components().includes(first) ? undefined : services.get(first);
-      const found = service ?? main?.find(name);
-      if (found === undefined)
-        throw failure(
-          "NO_SUCH_SERVICE",
-          `There is no service "${name}" to grant. ${didYouMean(name, this.names)}`,
-        );
-      return found;
-    },
-  };
 }
 
 type Updater = (source?: Source) => Promise<string[]>;
@@ -93,7 +72,7 @@ export class SCADomain implements AsyncDisposable {
   private constructor(
     private readonly main: RunningContribution,
     private readonly context: DeployContext,
-    private readonly options: DomainOptions,
+    private readonly logs: LogRouter,
     private readonly updateMain: Updater,
   ) {}
 
@@ -102,20 +81,24 @@ export class SCADomain implements AsyncDisposable {
     requireOwnFiles();
     checkOptions(options);
     const limits = resolveLimits(options.limits);
-    const fleet = new Fleet(logSink(options.onLog));
+    const logs = new LogRouter(options.onLog);
+    const fleet = new Fleet(logs.route);
+    if (options.onLog) fleet.host.keepContexts();
     try {
       await startTracing(fleet);
-      const services = new Map<string, Destination>();
-      for (const [name, service] of Object.entries(options.services ?? {})) {
-        services.set(name, await deployHostService(fleet, name, service, limits));
-      }
-      const context = { fleet, limits, registry: undefined, surroundings: surroundings(services) };
+      const services = await deployHostServices(fleet, options.services, limits);
+      const context = { fleet, limits, registry: undefined, surroundings: domainSurroundings(services) };
       const main = await deploy(source, options, context);
       const { registry } = main.extensions;
       return new SCADomain(
         main,
-        { ...context, registry, surroundings: surroundings(services, main) },
-        options,
+        {
+          ...context,
+          registry,
+          surroundings: domainSurroundings(services, main),
+          defaults: { process: options.process, monitor: options.monitor },
+        },
+        logs,
         updater(main, source, options, context),
       );
     } catch (error) {
@@ -154,32 +137,11 @@ export class SCADomain implements AsyncDisposable {
   ): Promise<AddedContribution<Offered>> {
     checkOptions(options);
     this.refuseIfClosed();
-    const { process = this.options.process, monitor = this.options.monitor } = options;
-    const limits = resolveLimits(options.limits, this.context.limits);
-    const id = ++this.lastId;
-    const exporters = [this.main, ...this.added.keys()].flatMap(
-      ({ deployment }) => deployment.assembly.exporter ?? [],
-    );
-    const settings = [
-      { ...options, process, monitor },
-      { ...this.context, limits, exporters },
-    ] as const;
-    const arrival = deploy(source, ...settings).then((running) => {
-      this.added.set(running, id);
-      return running;
-    });
+    const arrival = this.admit<Offered>(source, options);
     this.arriving.add(arrival);
-    const running = await arrival.finally(() => this.arriving.delete(arrival));
+    const added = await arrival.finally(() => this.arriving.delete(arrival));
     this.refuseIfClosed();
-    running.deployment.prepareForAnother();
-    const remove = () => running.stop().finally(() => this.added.delete(running));
-    return {
-      id,
-      getService: (name: string) => running.getService(name) as never,
-      update: updater(running, source, ...settings),
-      remove,
-      [Symbol.asyncDispose]: remove,
-    };
+    return added;
   }
 
   /**
@@ -209,6 +171,43 @@ export class SCADomain implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  private async admit<Offered>(
+    source: Source,
+    options: ContributionOptions,
+  ): Promise<AddedContribution<Offered>> {
+    const { fleet } = this.context;
+    const limits = resolveLimits(options.limits, this.context.limits);
+    const id = ++this.lastId;
+    const exporters = [this.main, ...this.added.keys()].flatMap(
+      ({ deployment }) => deployment.assembly.exporter ?? [],
+    );
+    const services = await deployHostServices(fleet, options.services, this.context.limits);
+    const surroundings = withOwnServices(this.context.surroundings, services);
+    const context = { ...this.context, limits, exporters, surroundings, contribution: id };
+    if (options.onLog) fleet.host.keepContexts();
+    const stopListening = options.onLog && this.logs.listen(id, options.onLog);
+    const free = () => removeHostServices(fleet, services).finally(stopListening);
+    const running = await deploy(source, options, context).catch(async (error: unknown) => {
+      await free();
+      throw error;
+    });
+    this.added.set(running, id);
+    if (!this.closing) running.deployment.prepareForAnother();
+    let removal: Promise<void> | undefined;
+    const remove = () =>
+      (removal ??= running
+        .stop()
+        .finally(free)
+        .finally(() => this.added.delete(running)));
+    return {
+      id,
+      getService: (name: string) => running.getService(name) as never,
+      update: updater(running, source, options, context),
+      remove,
+      [Symbol.asyncDispose]: remove,
+    };
   }
 
   private httpHost(): HttpHost | undefined {

@@ -1,3 +1,5 @@
+import type { ComponentStatus } from "../wire/calls/component-status.js";
+
 const FREE_RESTARTS = 3;
 const FIRST_DELAY_MS = 100;
 const LONGEST_DELAY_MS = 5000;
@@ -18,3 +20,10 @@ export function restartNotice(reason: string, delayMs: number): string {
   const when = delayMs === 0 ? "" : ` in ${delayMs} ms, backing off as it keeps failing`;
   return `Restarting with fresh state${when}, because ${reason}.`;
 }
+
+/**
+ * Whether a restart loads the component at once, or leaves that to its next call. Loading gives code a new
+ * deadline, so untrusted code that nobody calls could otherwise hold its thread for ever, by failing.
+ */
+export const reloadsAtOnce = (isTrusted: boolean, { isInDemand }: ComponentStatus): boolean =>
+  isTrusted || isInDemand;

@@ -28,6 +28,8 @@ export interface DeploymentOptions extends PlacementOptions {
   /** Finds the target of a wire that leaves the assembly. */
   readonly external: (endpoint: Endpoint) => Destination;
   readonly isCheckOnly?: boolean;
+  /** The id of an added contribution. */
+  readonly contribution?: number | undefined;
   /** Makes every component pass a call's `context` header on, even after an `await`. */
   readonly tracksCalls?: boolean | undefined;
 }
@@ -237,6 +239,7 @@ export class Deployment {
       id,
       status,
       name: component.uri,
+      contribution: this.options.contribution,
       mode: component.isolation.mode,
       isTrusted: this.assembly.isTrusted,
       limits: component.limits,

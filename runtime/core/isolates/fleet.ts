@@ -1,5 +1,6 @@
 import { clearTimeout, setTimeout } from "node:timers";
-import type { LogEntry } from "../wire/calls/peer.js";
+import { inEmptyContext } from "../util/empty-context.js";
+import type { LogEntry } from "../wire/calls/log-entry.js";
 import type { RouteSpec } from "../wire/calls/route.js";
 import { HostThread, type Site } from "./host-thread.js";
 import { Isolate } from "./isolate.js";
@@ -32,9 +33,12 @@ export class Fleet {
   private lastThread = 0;
   private lastComponent = 0;
 
-  constructor(private readonly log: (entry: LogEntry) => void) {
-    this.host = new HostThread(log);
+  constructor(private readonly onLog: (entry: LogEntry) => void) {
+    this.host = new HostThread(onLog);
   }
+
+  /** For the runtime's own words, which belong to no request. */
+  readonly log = (entry: LogEntry): void => inEmptyContext(() => this.onLog(entry));
 
   /** Ids are never used again, so that a late call cannot reach a newcomer. */
   newComponentId(): number {
@@ -101,7 +105,7 @@ export class Fleet {
 
   /** A child process has a watchdog of its own. */
   private watch(isolate: Isolate): void {
-    if (!isolate.profile.isInChildProcess) this.watchdog.watch(isolate);
+    if (!isolate.profile.isInChildProcess) inEmptyContext(() => this.watchdog.watch(isolate));
   }
 
   private takeSpare(): Isolate | undefined {
@@ -112,8 +116,10 @@ export class Fleet {
   }
 
   private create(profile: ThreadProfile): Isolate {
-    const launcher = profile.isInChildProcess ? new ProcessLauncher(profile) : ThreadLauncher.for(profile);
-    const isolate = new Isolate(++this.lastThread, profile, launcher, this.links, this.log);
+    const isolate = inEmptyContext(() => {
+      const launcher = profile.isInChildProcess ? new ProcessLauncher(profile) : ThreadLauncher.for(profile);
+      return new Isolate(++this.lastThread, profile, launcher, this.links, this.log);
+    });
     this.holders.set(isolate, 1);
     this.links.connect(isolate, this.host);
     return isolate;

@@ -9,6 +9,7 @@ export interface HostComponent {
   /** Given to the runner as it is, not as a copy. */
   readonly code: unknown;
   readonly tracksCalls: boolean;
+  readonly contribution?: number | undefined;
 }
 
 /** Makes something on the host's thread callable, until it is removed or the fleet closes. */

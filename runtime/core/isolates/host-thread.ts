@@ -1,6 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 import type { ErrorRecord } from "../errors/error-record.js";
-import type { LogEntry } from "../wire/calls/peer.js";
+import { inEmptyContext } from "../util/empty-context.js";
+import type { LogEntry } from "../wire/calls/log-entry.js";
 import { HOST_THREAD } from "../wire/calls/route.js";
 import { Doorbell } from "../wire/channel/doorbell.js";
 import type { Linkable } from "./links.js";
@@ -39,15 +40,22 @@ export class HostThread implements Site {
   }
 
   add(components: readonly ComponentSpec[]): void {
+    this.keepContexts();
     this.post({ kind: "add", components });
   }
 
+  /** To be called once the host has code of its own that a chain can reach. */
+  keepContexts(): void {
+    const { contexts } = this.server.board;
+    if (contexts) contexts.isNeeded = true;
+  }
+
   start(id: number): Promise<ErrorRecord | undefined> {
-    return this.server.start(id);
+    return inEmptyContext(() => this.server.start(id));
   }
 
   load(id: number): Promise<ErrorRecord | undefined> {
-    return this.server.load(id);
+    return inEmptyContext(() => this.server.load(id));
   }
 
   leaveReplaced(): Promise<void> {
@@ -55,7 +63,7 @@ export class HostThread implements Site {
   }
 
   remove(id: number): Promise<void> {
-    return this.server.remove(id);
+    return inEmptyContext(() => this.server.remove(id));
   }
 
   close(): void {

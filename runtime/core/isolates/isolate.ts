@@ -2,13 +2,13 @@ import { clearTimeout, setTimeout } from "node:timers";
 import { toErrorRecord, type ErrorRecord } from "../errors/error-record.js";
 import { failure } from "../errors/exceptions.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
-import type { LogEntry } from "../wire/calls/peer.js";
+import { fromContribution, type LogEntry } from "../wire/calls/log-entry.js";
 import { timedOut } from "../wire/calls/route.js";
 import { Redirects } from "../wire/calls/routes.js";
 import type { Outage } from "../wire/calls/switchboard.js";
 import { now } from "../wire/channel/clock.js";
 import type { Doorbell } from "../wire/channel/doorbell.js";
-import { BackOff, restartNotice } from "./back-off.js";
+import { BackOff, reloadsAtOnce, restartNotice } from "./back-off.js";
 import type { Site } from "./host-thread.js";
 import { Incarnation } from "./incarnation.js";
 import type { Death, Launcher, ThreadProfile } from "./launcher.js";
@@ -120,10 +120,14 @@ export class Isolate implements Site {
       status.runningUntil = status.runningChain = 0;
       if (!isDeployed) continue;
       status.restarts++;
-      this.log({ component: spec.name, stream: "stderr", text: restartNotice(death.reason, delay) });
+      const text = restartNotice(death.reason, delay);
+      this.log(fromContribution({ component: spec.name, stream: "stderr", text }, spec.contribution));
       // Code that got its thread killed while loading waits for a call to ask for it again.
-      if (!wasLoading || spec.id !== death.culprit)
-        void this.life.control(async (control) => (await control.start(spec.id)) ?? control.load(spec.id));
+      if (wasLoading && spec.id === death.culprit) continue;
+      const reloads = (status.isInDemand = reloadsAtOnce(spec.isTrusted, status));
+      void this.life.control(
+        async (control) => (await control.start(spec.id)) ?? (reloads && control.load(spec.id)),
+      );
     }
     if (delay === 0) this.launch();
     else this.relaunch = setTimeout(() => this.launch(), delay);

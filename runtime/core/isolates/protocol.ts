@@ -24,6 +24,8 @@ export interface ReferenceSpec {
 export interface ComponentSpec {
   readonly id: number;
   readonly name: string;
+  /** The id of its contribution, if that was added to the domain. */
+  readonly contribution?: number | undefined;
   readonly mode: Environment["mode"];
   readonly isTrusted: boolean;
   readonly limits: ComponentLimits;

@@ -5,7 +5,7 @@ import type { Control } from "../wire/calls/call-kind.js";
 import type { Exchange } from "../wire/calls/exchange.js";
 import type { Headers } from "../wire/calls/headers.js";
 import type { Call } from "../wire/calls/invocation.js";
-import type { LogEntry } from "../wire/calls/peer.js";
+import type { LogEntry } from "../wire/calls/log-entry.js";
 
 /**
  * The half of an implementation type that runs on the component's thread: the `runner` export of

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 import { receiveMessageOnPort } from "node:worker_threads";
 import type { Endpoint } from "comlink";
-import type { LogEntry } from "../wire/calls/peer.js";
+import type { LogEntry } from "../wire/calls/log-entry.js";
 import { HOST_THREAD } from "../wire/calls/route.js";
 import { Doorbell } from "../wire/channel/doorbell.js";
 import { comlink } from "./libraries.js";
@@ -22,8 +22,8 @@ export default function serve(init: ThreadInit): Promise<never> {
     thread: init.thread,
     bell: new Doorbell(init.bell),
     status,
-    log: (entry) => sendLog(server, entry, false),
-    logPiece: (piece) => sendLog(server, piece, true),
+    log: (entry, chain) => sendLog(server, entry, chain, false),
+    logPiece: (piece, chain) => sendLog(server, piece, chain, true),
     takeNotice: () => receiveMessageOnPort(init.notices)?.message as Notice | undefined,
   });
   if (!init.holdsSandboxes) {
@@ -45,9 +45,9 @@ export default function serve(init: ThreadInit): Promise<never> {
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
 /** Waits for room rather than queueing: a queue would grow without bound, and die with a killed thread. */
-function sendLog(server: ComponentServer, entry: LogEntry, isPiece: boolean): void {
+function sendLog(server: ComponentServer, entry: LogEntry, chain: number, isPiece: boolean): void {
   const host = server.board.peers.get(HOST_THREAD);
-  host?.log(entry, isPiece);
+  host?.log(entry, chain, isPiece);
   while (host?.channel.isBackedUp) if (!host.channel.flush()) Atomics.wait(pause, 0, 0, 1);
 }
 

@@ -22,9 +22,3 @@ export function continueTrace<Result>(
   const isContinued = traceId !== undefined && traceId === api.trace.getSpanContext(extracted)?.traceId;
   return isContinued ? serve() : api.context.with(extracted, serve);
 }
-
-/** For opening a socket, whose events would otherwise all belong to the trace that was active then. */
-export function outsideTraces<Result>(task: () => Result): Result {
-  const api = registeredApi("trace");
-  return api ? api.context.with(api.ROOT_CONTEXT, task) : task();
-}

@@ -1,6 +1,6 @@
 import { printLog } from "../../core/domain/log.js";
 import type { SCADomain } from "../../core/domain/sca-domain.js";
-import type { LogEntry } from "../../core/wire/calls/peer.js";
+import type { LogEntry } from "../../core/wire/calls/log-entry.js";
 import type { CallReply, CallRequest } from "../console/protocol.js";
 import { RecentLogs } from "../console/recent-logs.js";
 import { serveConsole, type ConsoleServer } from "../console/server.js";

@@ -1,5 +1,5 @@
 // What the console's page and its server say to each other.
-import type { LogEntry } from "../../core/wire/calls/peer.js";
+import type { LogEntry } from "../../core/wire/calls/log-entry.js";
 import type { Flow } from "../diagram/diagram.js";
 
 export interface WireRow extends Flow {

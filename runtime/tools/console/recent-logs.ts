@@ -1,4 +1,4 @@
-import type { LogEntry } from "../../core/wire/calls/peer.js";
+import type { LogEntry } from "../../core/wire/calls/log-entry.js";
 import type { LogRow } from "./protocol.js";
 
 const MAX_ROWS = 500;

@@ -12,6 +12,10 @@ export class CallQueue {
     this.size++;
   }
 
+  *[Symbol.iterator](): Iterator<Invocation> {
+    for (const calls of this.byDepth) yield* calls;
+  }
+
   /** The deepest call that `accepts` passes. Within one depth, none overtakes an earlier one. */
   find(accepts: (invocation: Invocation) => boolean): Invocation | undefined {
     for (let depth = this.size === 0 ? -1 : this.byDepth.length - 1; depth >= 0; depth--) {

@@ -2,13 +2,16 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { Callee, ChainPosition, Invocation } from "../../wire/calls/invocation.js";
 import type { ThreadStatus } from "../thread-status.js";
 
+/** Keeps every id a small integer for V8. */
+const MOST_CHAINS = 0x1fffffff;
+
 export type Parent = Pick<Invocation, "chain" | "depth" | "isSettled">;
 
 interface Frame {
   invocation: Invocation | undefined;
   componentId: number;
-  /** Blocked in a synchronous call or a sleep, so that other work may run on top. */
-  isWaiting: boolean;
+  /** Present while it is blocked in a synchronous call or a sleep. True once it could go on. */
+  isDone: (() => boolean) | undefined;
 }
 
 /** The calls whose code is on this thread's stack, innermost last. */
@@ -19,28 +22,41 @@ export class CallStack {
   readonly tracker = new AsyncLocalStorage<Invocation>();
   private readonly frames: Frame[] = [];
   /** Starts anywhere, so that the ids of different threads and machines all but never meet. */
-  private lastChain = Math.floor(Math.random() * 0x3fffffff);
+  private chainCount = Math.floor(Math.random() * MOST_CHAINS);
 
-  constructor(private readonly status: ThreadStatus) {}
+  constructor(
+    private readonly status: ThreadStatus,
+    private readonly isHost: boolean,
+  ) {}
 
   /** The component that the event loop last entered. */
   get lastComponentId(): number {
     return this.frames[0]?.componentId ?? 0;
   }
 
+  /** Whether the top frame is blocked, so that other work may run on top. */
   get isWaiting(): boolean {
-    return this.height > 0 && (this.frames[this.height - 1] as Frame).isWaiting;
+    return this.height > 0 && (this.frames[this.height - 1] as Frame).isDone?.() === false;
   }
 
-  set isWaiting(value: boolean) {
-    (this.frames[this.height - 1] as Frame).isWaiting = value;
+  /** Marks the top frame as blocked until `isDone` or, without that, as running. */
+  waitUntil(isDone: (() => boolean) | undefined): void {
+    (this.frames[this.height - 1] as Frame).isDone = isDone;
+  }
+
+  /** The calls below the top, outermost first. One `isBuried` if it could go on, but for those above it. */
+  covered(): { invocation: Invocation; isBuried: boolean }[] {
+    return this.frames.slice(0, this.height - 1).map(({ invocation, isDone }) => ({
+      invocation: invocation as Invocation,
+      isBuried: isDone?.() === true,
+    }));
   }
 
   push(invocation: Invocation, componentId: number): void {
-    const frame = (this.frames[this.height++] ??= { invocation, componentId, isWaiting: false });
+    const frame = (this.frames[this.height++] ??= { invocation, componentId, isDone: undefined });
     frame.invocation = this.top = invocation;
     frame.componentId = componentId;
-    frame.isWaiting = false;
+    frame.isDone = undefined;
     this.status.setRunning(componentId, invocation.deadline);
   }
 
@@ -71,8 +87,10 @@ export class CallStack {
     return callee === undefined || invocation?.callee === callee ? invocation : undefined;
   }
 
+  /** Only the host's are odd, so that no other chain is ever taken for one of its requests. */
   newChain(): number {
-    return (this.lastChain = (this.lastChain % 0x3fffffff) + 1);
+    this.chainCount = (this.chainCount % MOST_CHAINS) + 1;
+    return this.chainCount * 2 + (this.isHost ? 1 : 0);
   }
 
   /** The position of a call that `parent` makes. Work that outlives its call starts a chain of its own. */

@@ -1,7 +1,8 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { ErrorRecord } from "../../errors/error-record.js";
 import type { HostTracer } from "../../telemetry/traced-wire.js";
-import type { LogEntry } from "../../wire/calls/peer.js";
+import type { LogEntry } from "../../wire/calls/log-entry.js";
+import { HOST_THREAD } from "../../wire/calls/route.js";
 import { Switchboard, type Chores } from "../../wire/calls/switchboard.js";
 import { now } from "../../wire/channel/clock.js";
 import type { Doorbell } from "../../wire/channel/doorbell.js";
@@ -11,7 +12,9 @@ import type { ThreadStatus } from "../thread-status.js";
 import { CallStack } from "./call-stack.js";
 import { Scheduler } from "./scheduler.js";
 import { Slot } from "./slot.js";
+import { Stalls } from "./stalls.js";
 import type { ThreadContext } from "./thread-context.js";
+import { Share } from "./time-shares.js";
 
 const DRAIN_POLL_MS = 5;
 
@@ -19,7 +22,7 @@ export interface ServerOptions {
   readonly thread: number;
   readonly bell: Doorbell;
   readonly status: ThreadStatus;
-  readonly log: (entry: LogEntry) => void;
+  readonly log: ThreadContext["log"];
   readonly logPiece?: ThreadContext["logPiece"];
   /** Gives the next notice that the status has counted. */
   readonly takeNotice?: () => Notice | undefined;
@@ -30,7 +33,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
   readonly board: Switchboard;
   readonly stack: CallStack;
   readonly scheduler: Scheduler;
-  readonly log: (entry: LogEntry) => void;
+  readonly log: ThreadContext["log"];
   readonly logPiece: ThreadContext["logPiece"];
   readonly slots = new Map<number, Slot>();
   tracer: HostTracer | undefined;
@@ -42,8 +45,8 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
     this.log = options.log;
     this.logPiece = options.logPiece;
     this.board = new Switchboard(options.thread, options.bell, this);
-    this.stack = new CallStack(options.status);
-    this.scheduler = new Scheduler(this.stack, this.board);
+    this.stack = new CallStack(options.status, options.thread === HOST_THREAD);
+    this.scheduler = new Scheduler(this.stack, this.board, new Stalls(this.stack, this.slots));
   }
 
   apply(notice: Notice): void {
@@ -55,8 +58,13 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
       for (const redirect of notice.redirects) this.board.routes.redirect(redirect);
       return;
     }
+    // A tenant gains no time by having more components.
+    const shares = new Map<number, Share>();
     for (const spec of notice.components) {
-      const slot = new Slot(spec, this);
+      const party = spec.contribution ?? -spec.id;
+      const share = shares.get(party) ?? new Share();
+      shares.set(party, share);
+      const slot = new Slot(spec, this, share);
       this.slots.set(spec.id, slot);
       this.board.callees.set(spec.id, slot);
     }
@@ -103,6 +111,10 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
     return (this.scheduler.needsAttention && this.scheduler.attend()) || hadNotices;
   }
 
+  isTurnOver(): boolean {
+    return this.scheduler.isTurnOver(now());
+  }
+
   beat(): void {
     this.status.beat();
   }
@@ -115,7 +127,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
   }
 
   onLog(entry: LogEntry): void {
-    this.log(entry);
+    this.log(entry, 0);
   }
 
   private slot(id: number): Slot | undefined {

@@ -4,7 +4,9 @@ import { isLifecycleStep } from "../../wire/calls/call-kind.js";
 import { ComponentStatus } from "../../wire/calls/component-status.js";
 import { complete } from "../../wire/calls/interceptor.js";
 import type { Callee, Invocation } from "../../wire/calls/invocation.js";
+import { fromContribution, type LogEntry } from "../../wire/calls/log-entry.js";
 import { portableError } from "../../wire/calls/portable-error.js";
+import { ReplyAccount } from "../../wire/calls/reply-account.js";
 import { timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
 import type { ComponentSpec } from "../protocol.js";
@@ -25,6 +27,7 @@ export abstract class Executor implements Callee {
   readonly status: ComponentStatus;
   readonly running: RunningCalls;
   readonly log: LogWriter;
+  readonly replies: ReplyAccount | undefined;
   /** How many frames of this component are on the stack. */
   protected frames = 0;
   private readonly needsTracking: boolean;
@@ -43,9 +46,13 @@ export abstract class Executor implements Callee {
     this.requestEnds = spec.requestListeners?.length
       ? new RequestEndAnnouncer(thread.board, spec.requestListeners, spec.limits)
       : undefined;
+    this.replies = spec.isTrusted ? undefined : new ReplyAccount(spec.id, spec.limits);
     this.status = new ComponentStatus(spec.status);
     this.running = new RunningCalls(this.status);
-    this.log = new LogWriter(spec.name, spec.limits.logOutput, thread.log, thread.logPiece);
+    const signing = (log: ThreadContext["log"]) => (entry: LogEntry) =>
+      log(fromContribution(entry, spec.contribution), thread.stack.current(this)?.chain ?? 0);
+    const keep = thread.logPiece && signing(thread.logPiece);
+    this.log = new LogWriter(spec.name, spec.limits.logOutput, signing(thread.log), keep);
   }
 
   abstract accept(invocation: Invocation): void;
@@ -53,8 +60,8 @@ export abstract class Executor implements Callee {
   /** Discards the instance. `culprit` fails with `code`, and the other running calls with CRASHED. */
   abstract abort(code: AbortCode, culprit: Invocation | undefined, detail?: string): void;
 
-  /** Queues a sandbox's continuation of `invocation`. */
-  abstract resume(invocation: Invocation, task: () => void): void;
+  /** Queues a sandbox's continuation of `invocation`. `onLeave` is called when it leaves the queue, even unrun. */
+  abstract resume(invocation: Invocation, task: () => void, onLeave?: () => void): void;
 
   resolve(invocation: Invocation, value: unknown): void {
     if (invocation.isSettled) return;

@@ -7,7 +7,7 @@ import { WorkerTracer } from "../../telemetry/worker-tracer.js";
 import type { Control } from "../../wire/calls/call-kind.js";
 import type { CallHeaders } from "../../wire/calls/headers.js";
 import { Invocation, type Call, type ChainPosition } from "../../wire/calls/invocation.js";
-import type { LogEntry } from "../../wire/calls/peer.js";
+import type { LogEntry } from "../../wire/calls/log-entry.js";
 import { Port } from "../../wire/calls/port.js";
 import { timedOut } from "../../wire/calls/route.js";
 import type { Caller, WireSpec } from "../../wire/calls/wire.js";
@@ -42,6 +42,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   readonly references: readonly Reference[];
   readonly errors: GuestErrors;
   readonly conversationPrefix: string;
+  readonly replies: Caller["replies"];
   isAborted = false;
   private readonly outbox: Outbox;
   private readonly timers = new Set<() => void>();
@@ -60,6 +61,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     this.sharesValues = !executor.isSandboxed;
     this.properties = propertiesOf(spec);
     this.views = spec.views;
+    this.replies = executor.replies;
     this.errors = new GuestErrors(spec.name, spec.isTrusted);
     this.outbox = new Outbox(spec.name, spec.limits);
     this.conversationPrefix = spec.isTrusted ? "" : `${spec.id}:`;
@@ -87,11 +89,16 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
 
   nextPosition(isOneWay: boolean): ChainPosition {
     const { stack } = this.executor.thread;
+    const current = this.currentCall;
     // An untracked component is on no cycle, so any of its running calls gives a fair depth.
-    const parent = this.currentCall ?? this.executor.running.any;
+    const parent = current ?? this.executor.running.any;
     // Nobody waits on a one-way call, so trusted code may pass such messages to and fro for ever.
     const startsAfresh = isOneWay && this.isTrusted && (parent?.depth ?? 0) * 2 > this.limits.chainDepth;
-    return stack.positionAfter(startsAfresh ? undefined : parent, 1);
+    if (startsAfresh || parent === undefined) return stack.positionAfter(undefined, 1);
+    // That call's chain, though, may be another request's.
+    if (parent !== current && parent.kind !== "load")
+      return { chain: stack.newChain(), depth: parent.depth + 1 };
+    return stack.positionAfter(parent, 1);
   }
 
   currentHeaders(): CallHeaders | undefined {
@@ -133,9 +140,10 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   }
 
   sleep(ms: number): void {
-    const until = Math.min(now() + (ms > 0 ? ms : 0), this.enteredCall().deadline + 1);
+    const call = this.enteredCall();
+    const wakeAt = now() + (ms > 0 ? ms : 0);
     this.executor.log.flush();
-    this.executor.thread.scheduler.waitFor(() => this.isAborted, until);
+    this.executor.thread.scheduler.waitFor(call, () => this.isAborted || now() >= wakeAt, wakeAt);
     this.checkDeadline();
   }
 
@@ -177,7 +185,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   ): void {
     const call = this.enteredCall();
     this.outbox.send(port, operation, args, headers, (hasFailed, outcome) => {
-      if (!this.isAborted) this.executor.resume(call, () => resume(hasFailed, outcome));
+      if (!this.isAborted) this.executor.resume(call, () => resume(hasFailed, outcome), this.replies?.keep());
     });
   }
 
@@ -193,7 +201,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     const onValue = (outcome: unknown) => (reply = { hasFailed: false, outcome });
     const onError = (outcome: unknown) => (reply = { hasFailed: true, outcome });
     port.send(operation, args, onValue, onError, headers);
-    this.executor.thread.scheduler.waitFor(() => reply !== undefined || this.isAborted, call.deadline);
+    this.executor.thread.scheduler.waitFor(call, () => reply !== undefined || this.isAborted);
     if (!this.isAborted && !call.hasOutwaitedDeadline && (reply === undefined || now() > call.deadline)) {
       call.hasOutwaitedDeadline = true;
       call.deadline = now() + UNWIND_MS;

@@ -3,7 +3,7 @@ import { fromErrorRecord, fullStack, toErrorRecord, type ErrorRecord } from "../
 import { failure } from "../../errors/exceptions.js";
 import { Invocation, type ChainPosition, type Responder } from "../../wire/calls/invocation.js";
 import { now } from "../../wire/channel/clock.js";
-import { BackOff, restartNotice } from "../back-off.js";
+import { BackOff, reloadsAtOnce, restartNotice } from "../back-off.js";
 import type { Instance, Runner } from "../runner.js";
 import type { Executor } from "./executor.js";
 import { InstanceEnvironment } from "./instance-environment.js";
@@ -71,6 +71,7 @@ export class InstanceLifecycle {
     const { spec, status, thread } = this.owner;
     this.state = "loading";
     this.loadChain = position.chain;
+    status.isInDemand = true;
     this.loading = this.runStep("load", position, spec.isCheckOnly ? check : load, (error) => {
       if (error) {
         this.giveUp(error);
@@ -79,6 +80,7 @@ export class InstanceLifecycle {
       this.state = "ready";
       this.hasEverLoaded = true;
       this.measure();
+      status.isInDemand = false;
       status.markReady(now());
       thread.scheduler.reconsider();
     });
@@ -101,7 +103,10 @@ export class InstanceLifecycle {
     this.discard("idle");
     if (wasReady) this.prepareRestart(reason);
     failCalls();
-    if (wasReady) void this.start().then(() => this.load());
+    if (!wasReady) return;
+    const { spec, status } = this.owner;
+    const reloads = (status.isInDemand = reloadsAtOnce(spec.isTrusted, status));
+    void this.start().then(() => (reloads ? this.load() : undefined));
   }
 
   measure(): void {

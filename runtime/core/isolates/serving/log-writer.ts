@@ -1,5 +1,5 @@
 import { SIZE } from "../../limits/quantity.js";
-import type { LogEntry } from "../../wire/calls/peer.js";
+import type { LogEntry } from "../../wire/calls/log-entry.js";
 
 /** Empty lines cost the host something too. */
 const MIN_LINE_COST = 16;

@@ -18,6 +18,10 @@ export class RunningCalls {
     return this.calls.at(-1);
   }
 
+  get all(): readonly Invocation[] {
+    return this.calls;
+  }
+
   add(invocation: Invocation): void {
     invocation.runningIndex = this.calls.push(invocation) - 1;
     this.status.runningUntil = invocation.deadline;

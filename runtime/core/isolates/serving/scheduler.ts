@@ -1,8 +1,11 @@
 import type { Invocation } from "../../wire/calls/invocation.js";
+import { HOST_THREAD } from "../../wire/calls/route.js";
 import { SWEEP_MS, type Switchboard } from "../../wire/calls/switchboard.js";
 import { now } from "../../wire/channel/clock.js";
 import type { Reentry } from "../protocol.js";
 import type { CallStack } from "./call-stack.js";
+import type { Stalls } from "./stalls.js";
+import { TimeShares, type Share } from "./time-shares.js";
 import { Timers } from "./timers.js";
 
 /** How long a deeper call of another chain waits for a busy component before it is served anyway. */
@@ -10,9 +13,12 @@ const PATIENCE_MS: Readonly<Record<Reentry, number>> = { expected: 0, possible: 
 /** How many unrelated calls may pile up on one stack while each waits for a reply. */
 const MAX_BYSTANDERS = 32;
 const TASKS_PER_TURN = 64;
+/** Quick calls overrun the event loop's slice by less than this, and so never pay for a place in a queue. */
+const OVERRUN_MS = 2;
 
 /** A component instance with work that could not run when it arrived. */
 export interface Waiter {
+  readonly share: Share;
   readonly hasWaitingWork: boolean;
   /** Runs one piece of it, if it may. */
   runNext(): boolean;
@@ -31,10 +37,12 @@ export class Scheduler {
   /** Whether some waiter may have become able to run. */
   needsAttention = false;
   private readonly waiters = new Set<Waiter>();
+  private readonly shares = new TimeShares();
 
   constructor(
     private readonly stack: CallStack,
     private readonly board: Switchboard,
+    private readonly stalls: Stalls,
   ) {}
 
   mayRun(invocation: Invocation, isBusy: boolean, reentry: Reentry): boolean {
@@ -53,6 +61,20 @@ export class Scheduler {
     return this.stack.height === 0 || this.stack.isWaiting;
   }
 
+  /** Whether the event loop is owed a turn before any more work starts. It brings a worker its starts, updates and removals. */
+  isTurnOver(at: number): boolean {
+    return (
+      this.stack.height === 0 &&
+      this.board.thread !== HOST_THREAD &&
+      this.board.pump.isSliceOver(at - OVERRUN_MS)
+    );
+  }
+
+  /** Whether some component has work waiting, which a call that has just arrived must not simply overtake. */
+  get isContended(): boolean {
+    return this.waiters.size > 0;
+  }
+
   enlist(waiter: Waiter): void {
     this.waiters.add(waiter);
     this.reconsider();
@@ -65,35 +87,55 @@ export class Scheduler {
     this.board.pump.kick();
   }
 
+  /** True if it ran anything, or left something for the next turn. */
   attend(): boolean {
+    const { waiters, shares } = this;
     this.needsAttention = false;
     // On top of a blocked call, one task at a time: its own reply may have come meanwhile.
-    let allowance = this.stack.height === 0 ? TASKS_PER_TURN : 1;
-    let hasRun = false;
-    for (const waiter of this.waiters) {
-      const ran = waiter.runNext();
-      if (ran || !waiter.hasWaitingWork) this.waiters.delete(waiter);
-      if (!ran) continue;
-      // To the back of the line, so that components take turns.
-      if (waiter.hasWaitingWork) this.waiters.add(waiter);
-      hasRun = true;
-      if (--allowance === 0) break;
+    const allowance = this.stack.height === 0 ? TASKS_PER_TURN : 1;
+    let tasks = 0;
+    let at = now();
+    for (;;) {
+      let leastAhead: Share | undefined;
+      for (const waiter of waiters) {
+        const { share } = waiter;
+        if (tasks === allowance || this.isTurnOver(at)) {
+          this.reconsider();
+          return true;
+        }
+        if (shares.isAhead(share)) {
+          if (leastAhead === undefined || share.usedMs < leastAhead.usedMs) leastAhead = share;
+          continue;
+        }
+        const chargedBefore = shares.chargedMs;
+        const ran = waiter.runNext();
+        if (ran || !waiter.hasWaitingWork) waiters.delete(waiter);
+        if (!ran) continue;
+        // To the back of the line, so that components take turns.
+        if (waiter.hasWaitingWork) waiters.add(waiter);
+        tasks++;
+        const startedAt = at;
+        at = now();
+        shares.charge(share, at - startedAt - (shares.chargedMs - chargedBefore));
+      }
+      if (leastAhead === undefined) break;
+      shares.catchUpWith(leastAhead);
     }
-    if (hasRun) this.reconsider();
-    return hasRun;
+    if (tasks > 0) this.reconsider();
+    return tasks > 0;
   }
 
-  /** Blocks until `isDone`, or until the time `until`, serving meanwhile what may run on top. */
-  waitFor(isDone: () => boolean, until: number): void {
+  /** Blocks `call` until `isDone`, which it may be by `wakeAt`, or past its deadline. Meanwhile serves what may run on top. */
+  waitFor(call: Invocation, isDone: () => boolean, wakeAt = Infinity): void {
     const { stack, board, timers } = this;
-    stack.isWaiting = true;
+    stack.waitUntil(isDone);
     try {
       this.reconsider();
       let nextSweep = 0;
       while (!isDone()) {
         if (board.poll() && isDone()) return;
         const at = now();
-        if (at >= until) return;
+        if (at > call.deadline) return;
         timers.fireDue(at);
         if (nextSweep === 0) nextSweep = at + SWEEP_MS;
         else if (at >= nextSweep) {
@@ -101,10 +143,12 @@ export class Scheduler {
           board.sweep(at);
           this.reconsider();
         }
-        if (!isDone()) board.pump.block(Math.min(until, nextSweep, timers.nextAt) - at);
+        if (isDone()) return;
+        board.pump.block(Math.min(wakeAt, call.deadline + 1, nextSweep, timers.nextAt) - at);
+        if (stack.height > 1 || this.isContended) this.stalls.noteIdle(at, now());
       }
     } finally {
-      stack.isWaiting = false;
+      stack.waitUntil(undefined);
     }
   }
 }

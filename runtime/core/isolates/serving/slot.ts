@@ -3,18 +3,24 @@ import { SIZE } from "../../limits/quantity.js";
 import { SEVERAL_CHAINS, withBlame, type Blame } from "../../wire/calls/blame.js";
 import type { CallHeaders } from "../../wire/calls/headers.js";
 import type { Invocation } from "../../wire/calls/invocation.js";
+import { Peer } from "../../wire/calls/peer.js";
 import { overloaded, timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
 import { Fifo } from "../../wire/channel/fifo.js";
+import type { ComponentSpec } from "../protocol.js";
 import type { Instance } from "../runner.js";
 import { CallQueue } from "./call-queue.js";
 import { Executor, type AbortCode } from "./executor.js";
 import { InstanceLifecycle, type LifecycleOwner } from "./instance-lifecycle.js";
 import type { Waiter } from "./scheduler.js";
+import { extendDeadline, type Stallable } from "./stalls.js";
+import type { ThreadContext } from "./thread-context.js";
+import type { Share } from "./time-shares.js";
 
 interface Resumption {
   readonly invocation: Invocation;
   readonly task: () => void;
+  readonly onLeave: (() => void) | undefined;
 }
 
 /** How long a call made by loading code waits for a component that is loading too, and may be waiting for it. */
@@ -37,12 +43,24 @@ function withoutSubject(headers: CallHeaders): CallHeaders {
 }
 
 /** A component's place on a thread. It outlives its instances, and holds the calls that wait for one. */
-export class Slot extends Executor implements Waiter, LifecycleOwner {
+export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner {
   readonly lifecycle: InstanceLifecycle = new InstanceLifecycle(this);
   private readonly queue = new CallQueue();
   private resumptions = new Fifo<Resumption>();
   private sweptAt = 0;
   private stallEndedAt = 0;
+
+  constructor(
+    spec: ComponentSpec,
+    thread: ThreadContext,
+    readonly share: Share,
+  ) {
+    super(spec, thread);
+  }
+
+  get heldCalls(): Iterable<Invocation> {
+    return this.frames === 0 && this.lifecycle.state === "ready" ? this.queue : [];
+  }
 
   get hasWaitingWork(): boolean {
     return this.queue.size > 0 || this.resumptions.size > 0;
@@ -56,8 +74,11 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
     if (!this.spec.isTrusted && invocation.headers?.context)
       invocation.headers = withoutSubject(invocation.headers);
     if (this.lifecycle.state === "ready" && this.queue.size === 0 && this.mayRun(invocation)) {
-      this.run(invocation);
-      return;
+      const at = now();
+      if (!this.mustTakeTurn(invocation, at)) {
+        this.run(invocation, at);
+        return;
+      }
     }
     const refusal = this.refusalOf(invocation);
     if (refusal) {
@@ -72,14 +93,15 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
     }
   }
 
-  resume(invocation: Invocation, task: () => void): void {
-    this.resumptions.push({ invocation, task });
+  resume(invocation: Invocation, task: () => void, onLeave?: () => void): void {
+    this.resumptions.push({ invocation, task, onLeave });
     this.thread.scheduler.enlist(this);
   }
 
   runNext(): boolean {
     const next = this.nextResumption();
     if (next) {
+      next.onLeave?.();
       this.continue(next.invocation, next.task);
       return true;
     }
@@ -89,8 +111,11 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
       return first !== undefined;
     }
     const invocation = this.lifecycle.state === "ready" ? this.queue.take(this.mayRun) : undefined;
-    if (invocation) this.run(invocation);
-    return invocation !== undefined;
+    if (invocation === undefined) return false;
+    const { contexts } = this.thread.board;
+    if (contexts) contexts.run(invocation.chain, (call) => this.run(call), invocation);
+    else this.run(invocation);
+    return true;
   }
 
   /** Enforces deadlines. True while any remain. */
@@ -114,12 +139,22 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
     return !this.isIdle;
   }
 
+  excuse(chains: ReadonlySet<number>, isBuried: boolean, ms: number, at: number): void {
+    for (const call of isBuried ? this.queue : this.heldCalls) {
+      call.excusedMs += ms;
+      this.status.excusedAt = at;
+    }
+    for (const call of this.running.all)
+      if ((isBuried || chains.has(call.chain)) && extendDeadline(call, ms, at)) this.status.excusedAt = at;
+  }
+
   abort(code: AbortCode, culprit: Invocation | undefined, detail?: string): void {
     const reason = this.reasonFor(code, detail);
     this.lifecycle.abort(reason, () => this.failRunning(code, culprit, reason));
   }
 
   onDiscard(): void {
+    for (const { onLeave } of this.resumptions) onLeave?.();
     this.resumptions = new Fifo();
   }
 
@@ -138,6 +173,14 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
     return this.frames === 0;
   };
 
+  /** A call from this thread is part of its caller's turn. */
+  private mustTakeTurn({ responder }: Invocation, at: number): boolean {
+    const { scheduler } = this.thread;
+    return (
+      responder instanceof Peer && (scheduler.isTurnOver(at) || (this.isSandboxed && scheduler.isContended))
+    );
+  }
+
   private nextResumption(): Resumption | undefined {
     if (this.resumptions.size === 0 || !this.thread.scheduler.mayResume) return undefined;
     if (this.frames === 0) return this.resumptions.shift();
@@ -151,11 +194,11 @@ export class Slot extends Executor implements Waiter, LifecycleOwner {
 
   private deadlineOf(invocation: Invocation): number {
     if (invocation.headers?.isPatient) return Infinity;
-    return this.status.deadlineOf(invocation.sentAt, this.limits.timeout);
+    return this.status.deadlineOf(invocation.sentAt, this.limits.timeout) + invocation.excusedMs;
   }
 
-  private run(invocation: Invocation): void {
-    const at = now();
+  private run(invocation: Invocation, at = now()): void {
+    this.status.isInDemand = true;
     if (at > this.deadlineOf(invocation)) this.reject(invocation, timedOut(this, invocation));
     else if (invocation.kind === "endRequest")
       this.begin(invocation, at, endRequest, this.lifecycle.instance as Instance);

@@ -1,5 +1,5 @@
 import type { HostTracer } from "../../telemetry/traced-wire.js";
-import type { LogEntry } from "../../wire/calls/peer.js";
+import type { LogEntry } from "../../wire/calls/log-entry.js";
 import type { Switchboard } from "../../wire/calls/switchboard.js";
 import type { CallStack } from "./call-stack.js";
 import type { Scheduler } from "./scheduler.js";
@@ -9,9 +9,10 @@ export interface ThreadContext {
   readonly board: Switchboard;
   readonly stack: CallStack;
   readonly scheduler: Scheduler;
-  readonly log: (entry: LogEntry) => void;
+  /** `chain` is that of the call that wrote the line, or 0. */
+  readonly log: (entry: LogEntry, chain: number) => void;
   /** Only on a thread that can be killed. */
-  readonly logPiece?: ((piece: LogEntry) => void) | undefined;
+  readonly logPiece?: ((piece: LogEntry, chain: number) => void) | undefined;
   /** Only on the host's thread, and only if calls are traced. */
   readonly tracer?: HostTracer | undefined;
 }

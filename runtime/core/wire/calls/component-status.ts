@@ -2,10 +2,12 @@ const DOWN_SINCE = 0;
 const READY_AT = 1;
 const RESTARTS = 2;
 const MEMORY = 3;
+const EXCUSED_AT = 4;
 // Written on every call, so kept off the cache line that every caller reads.
 const RUNNING_UNTIL = 16;
 const HAS_SERVED = 17;
 const RUNNING_CHAIN = 18;
+const IS_IN_DEMAND = 19;
 
 /** What one instance of a component shows to other threads, even while its own is stuck. */
 export class ComponentStatus {
@@ -16,7 +18,7 @@ export class ComponentStatus {
   }
 
   static create(): ComponentStatus {
-    const status = new ComponentStatus(new SharedArrayBuffer(19 * 8));
+    const status = new ComponentStatus(new SharedArrayBuffer(20 * 8));
     status.cells[READY_AT] = Infinity;
     return status;
   }
@@ -38,6 +40,24 @@ export class ComponentStatus {
 
   markReady(at: number): void {
     this.cells[READY_AT] = at;
+  }
+
+  /** When one of its calls was last given back time. Until `timeout` after that, its callers leave the deadlines to it. */
+  get excusedAt(): number {
+    return this.cells[EXCUSED_AT] as number;
+  }
+
+  set excusedAt(at: number) {
+    this.cells[EXCUSED_AT] = at;
+  }
+
+  /** Whether it has been called since it last loaded, or is being reloaded. If it is down and this is false, a call loads it. */
+  get isInDemand(): boolean {
+    return this.cells[IS_IN_DEMAND] === 1;
+  }
+
+  set isInDemand(value: boolean) {
+    this.cells[IS_IN_DEMAND] = value ? 1 : 0;
   }
 
   get restarts(): number {

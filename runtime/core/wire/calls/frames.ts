@@ -10,7 +10,13 @@ export const FRAME = {
   result: 16,
   /** An error record. */
   error: 17,
+
+  // Between threads only.
   log: 18,
+  /** An untrusted caller has taken this many bytes of replies. */
+  credit: 19,
+  /** The start of a line of the log. */
+  logPiece: 20,
 
   // Between nodes only.
   /** Asks any replica for its node's id, which comes as a result. */

@@ -3,6 +3,7 @@ import type { ComponentLimits } from "../../limits/limits.js";
 import type { CallKind } from "./call-kind.js";
 import type { CallHeaders, Headers } from "./headers.js";
 import type { Completion } from "./interceptor.js";
+import type { Payer } from "./reply-account.js";
 
 /** Where a call stands in its chain. A chain that starts while code loads has a negative id. */
 export interface ChainPosition {
@@ -30,6 +31,8 @@ export interface Callee {
   reject(invocation: Invocation, error: unknown): void;
 }
 
+export const handToCallee = (invocation: Invocation): void => invocation.callee.accept(invocation);
+
 /** A call as its component's implementation sees it. Only the first settlement counts. */
 export interface Call {
   /** Says which method of the instance it is for. */
@@ -55,6 +58,10 @@ export class Invocation implements Call, ChainPosition {
   /** Its place in the callee's list of running calls, or -1. */
   runningIndex = -1;
   loggedSize = 0;
+  /** Milliseconds of its wait to start that were a neighbour's doing, and do not count. */
+  excusedMs = 0;
+  /** Present if its caller is untrusted, and on another thread. */
+  payer: Payer | undefined = undefined;
   headers: CallHeaders | undefined = undefined;
   /** Of the interceptors that wait for its outcome. */
   completions: Completion[] | undefined = undefined;

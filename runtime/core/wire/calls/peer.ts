@@ -5,34 +5,38 @@ import { now } from "../channel/clock.js";
 import { Decoder } from "../codec/decoder.js";
 import { Encoder } from "../codec/encoder.js";
 import type { Control } from "./call-kind.js";
+import type { ChainContexts } from "./chain-contexts.js";
 import { controlOf, FRAME, isCall } from "./frames.js";
 import type { CallHeaders } from "./headers.js";
-import { Invocation, type Callee, type ChainPosition, type Responder } from "./invocation.js";
+import { handToCallee, Invocation, type Callee, type ChainPosition, type Responder } from "./invocation.js";
+import type { LogEntry } from "./log-entry.js";
 import type { PendingCall } from "./pending-call.js";
 import { ERROR_LIMITS } from "./portable-error.js";
+import { LARGE_REPLY, tooManyReplies, type Creditor, type Payer } from "./reply-account.js";
+import { ReplyDebts } from "./reply-debts.js";
 import { timedOut } from "./route.js";
-import { UnfinishedLines, type LogEntry } from "./unfinished-lines.js";
+import { UnfinishedLines } from "./unfinished-lines.js";
 
-// Every frame:  u8 kind (see frames.ts), u8 has headers, u16 depth, u32 call id
-// A call, then: u32 component id, i32 chain, f64 time sent
+// Every frame:  u8 kind (see frames.ts), u8 has headers, u16 depth, u32 call id (a log line's chain, a credit's payer)
+// A call, then: u32 component id, i32 chain, f64 time sent, u32 payer or 0, f32 its limit
 // Then a message in the value format.
 const HEADER = 8;
-const CALL_HEADER = 24;
+const CALL_HEADER = 32;
 
 /** Longer than the watchdog takes to replace a stuck thread, so that the next call finds the new one. */
 const CALLER_GRACE_MS = 300;
 
 const decoder = new Decoder();
 
-export type { LogEntry };
-
 export interface PeerOwner {
+  /** Only on the host's thread. */
+  readonly contexts: ChainContexts | undefined;
   callee(id: number): Callee | undefined;
-  onLog(entry: LogEntry): void;
+  onLog(entry: LogEntry, chain: number): void;
 }
 
 /** Calls to and from one other thread. */
-export class Peer implements Responder {
+export class Peer implements Responder, Creditor {
   readonly channel: Channel;
   private readonly unfinishedLines = new UnfinishedLines();
   /** Calls sent that have had no reply. */
@@ -40,6 +44,7 @@ export class Peer implements Responder {
   /** By call id. An expired call keeps its id until its reply comes, so that no other call gets that reply. */
   private readonly pending: (PendingCall | undefined)[] = [];
   private readonly freeIds: number[] = [];
+  private readonly debts = new ReplyDebts((invocation) => this.start(invocation));
   private isClosed = false;
 
   constructor(
@@ -70,6 +75,8 @@ export class Peer implements Responder {
       view.setInt32(8, call.origin.route.id, true);
       view.setInt32(12, position.chain, true);
       view.setFloat64(16, call.sentAt, true);
+      view.setInt32(24, call.origin.replies?.id ?? 0, true);
+      view.setFloat32(28, call.origin.replies?.limit ?? 0, true);
       this.pending[id] = call;
       this.awaited++;
       call.size = length;
@@ -81,16 +88,26 @@ export class Peer implements Responder {
   }
 
   succeed(invocation: Invocation, value: unknown): void {
-    this.send(FRAME.result, invocation.callId, value, Encoder.acquire(HEADER, invocation.callee.limits));
+    this.send(
+      FRAME.result,
+      invocation.callId,
+      value,
+      Encoder.acquire(HEADER, invocation.callee.limits),
+      invocation.payer,
+    );
   }
 
-  fail(invocation: Pick<Invocation, "callId">, error: ErrorRecord): void {
-    this.send(FRAME.error, invocation.callId, error, Encoder.acquire(HEADER, ERROR_LIMITS));
+  fail(invocation: Pick<Invocation, "callId" | "payer">, error: ErrorRecord): void {
+    this.send(FRAME.error, invocation.callId, error, Encoder.acquire(HEADER, ERROR_LIMITS), invocation.payer);
   }
 
-  /** A piece of a line is sent again with the rest of it. */
-  log(entry: LogEntry, isPiece = false): void {
-    this.send(FRAME.log, Number(isPiece), entry, Encoder.acquire(HEADER, ERROR_LIMITS));
+  /** `chain` is that of the call that wrote it, or 0. A piece of a line is sent again with the rest of it. */
+  log(entry: LogEntry, chain: number, isPiece: boolean): void {
+    this.send(isPiece ? FRAME.logPiece : FRAME.log, chain, entry, Encoder.acquire(HEADER, ERROR_LIMITS));
+  }
+
+  credit(payer: number, size: number): void {
+    this.send(FRAME.credit, payer, size, Encoder.acquire(HEADER, ERROR_LIMITS));
   }
 
   /** Handles the next frame, if there is one. Safe to re-enter from the code that the frame runs. */
@@ -100,7 +117,8 @@ export class Peer implements Responder {
     const kind = channel.bytes.view.getUint8(channel.start);
     const callId = channel.bytes.view.getInt32(channel.start + 4, true);
     if (kind === FRAME.result || kind === FRAME.error) this.receiveReply(callId, kind === FRAME.error);
-    else if (kind === FRAME.log) this.receiveLog(callId !== 0);
+    else if (kind === FRAME.log || kind === FRAME.logPiece) this.receiveLog(callId, kind === FRAME.logPiece);
+    else if (kind === FRAME.credit) this.debts.credit(callId, this.take(ERROR_LIMITS, false) as number);
     else this.receiveCall(callId, kind);
     return true;
   }
@@ -119,36 +137,41 @@ export class Peer implements Responder {
   close(explain: (call: PendingCall) => Error): void {
     const { channel } = this;
     while (!this.isClosed && channel.next()) {
-      if (isCall(channel.bytes.view.getUint8(channel.start))) channel.consume();
+      const kind = channel.bytes.view.getUint8(channel.start);
+      // A credit would start the calls that were held back.
+      if (isCall(kind) || kind === FRAME.credit) channel.consume();
       else this.receive();
     }
     this.isClosed = true;
     this.awaited = 0;
     channel.close();
-    for (const line of this.unfinishedLines.take()) this.owner.onLog(line);
+    for (const { entry, chain } of this.unfinishedLines.take()) this.owner.onLog(entry, chain);
     for (const call of this.pending.splice(0)) if (call?.isSettled === false) call.reject(explain(call));
   }
 
-  private receiveLog(isPiece: boolean): void {
+  private receiveLog(chain: number, isPiece: boolean): void {
     const entry = this.take(ERROR_LIMITS, false) as LogEntry;
     if (isPiece) {
-      this.unfinishedLines.add(entry);
+      this.unfinishedLines.add(entry, chain);
       return;
     }
     this.unfinishedLines.finish(entry);
-    this.owner.onLog(entry);
+    this.owner.onLog(entry, chain);
   }
 
-  private send(kind: number, callId: number, value: unknown, encoder: Encoder): void {
+  private send(kind: number, callId: number, value: unknown, encoder: Encoder, payer?: Payer): void {
+    let refused: Payer | undefined;
     try {
       encoder.write(value, "result");
       const length = encoder.finish();
       encoder.bytes.view.setInt32(0, kind, true);
       encoder.bytes.view.setInt32(4, callId, true);
-      if (!this.isClosed) this.channel.send(encoder.bytes, length);
+      if (payer && length > LARGE_REPLY && !this.debts.charge(payer, length)) refused = payer;
+      else if (!this.isClosed) this.channel.send(encoder.bytes, length);
     } finally {
       encoder.release();
     }
+    if (refused) this.fail({ callId, payer: undefined }, toErrorRecord(tooManyReplies(refused), undefined));
   }
 
   private take(limits: PendingCall["origin"]["limits"], exact: boolean): unknown {
@@ -167,11 +190,18 @@ export class Peer implements Responder {
     try {
       invocation = this.readCall(callId, frame);
     } catch (error) {
-      this.fail({ callId }, toErrorRecord(error, undefined));
+      this.fail({ callId, payer: undefined }, toErrorRecord(error, undefined));
     }
     decoder.close();
     this.channel.consume();
-    invocation?.callee.accept(invocation);
+    if (invocation?.payer) this.debts.admit(invocation, invocation.payer);
+    else if (invocation) this.start(invocation);
+  }
+
+  private start(invocation: Invocation): void {
+    const { contexts } = this.owner;
+    if (contexts) contexts.run(invocation.chain, handToCallee, invocation);
+    else invocation.callee.accept(invocation);
   }
 
   private readCall(callId: number, frame: number): Invocation {
@@ -198,6 +228,8 @@ export class Peer implements Responder {
       depth,
       sentAt,
     );
+    const payer = view.getInt32(start + 24, true);
+    if (payer !== 0) invocation.payer = { id: payer, limit: view.getFloat32(start + 28, true) };
     if (view.getUint8(start + 1) === 1) invocation.headers = decoder.read() as CallHeaders;
     return invocation;
   }
@@ -211,7 +243,14 @@ export class Peer implements Responder {
     this.pending[callId] = undefined;
     this.freeIds.push(callId);
     this.awaited--;
-    call.size += this.channel.end - this.channel.start;
+    const size = this.channel.end - this.channel.start;
+    call.size += size;
+    const { replies } = call.origin;
+    if (replies && size > LARGE_REPLY) replies.receive(size, this, () => this.handOver(call, isError));
+    else this.handOver(call, isError);
+  }
+
+  private handOver(call: PendingCall, isError: boolean): void {
     let outcome;
     try {
       outcome = this.take(isError ? ERROR_LIMITS : call.origin.limits, call.origin.wantsExactValues);

@@ -3,8 +3,10 @@ import { now } from "../channel/clock.js";
 import { copyValue } from "../codec/copy.js";
 import type { MessageLimits } from "../codec/values.js";
 import { labelOf, type Control } from "./call-kind.js";
+import type { ChainContexts, HeldContext } from "./chain-contexts.js";
 import type { Invocation, Responder } from "./invocation.js";
 import { ERROR_LIMITS } from "./portable-error.js";
+import { LARGE_REPLY, tooManyReplies, type ReplyAccount } from "./reply-account.js";
 import type { Replica, Route } from "./route.js";
 import type { WireStats } from "./wire-stats.js";
 
@@ -15,6 +17,8 @@ export interface CallOrigin {
   readonly wantsExactValues: boolean;
   readonly stats: WireStats;
   inFlight: number;
+  readonly replies: ReplyAccount | undefined;
+  readonly contexts: ChainContexts | undefined;
   /** Hands the outcome to the caller. */
   deliver(call: PendingCall, receive: (outcome: unknown) => void, outcome: unknown, at: number): void;
 }
@@ -30,6 +34,7 @@ export class PendingCall implements Responder {
   size = 0;
   /** Its chain, if it is a patient call to another thread, which then keeps the deadline alone. Otherwise 0. */
   patientChain = 0;
+  heldContext: HeldContext | undefined = undefined;
   readonly kind: "operation" | Control["kind"];
   readonly operation: string;
 
@@ -55,18 +60,27 @@ export class PendingCall implements Responder {
 
   get deadline(): number {
     if (this.patientChain !== 0) return Infinity;
-    return this.replica.status.deadlineOf(this.sentAt, this.origin.route.limits.timeout);
+    const { status } = this.replica;
+    const { timeout } = this.origin.route.limits;
+    return Math.max(status.deadlineOf(this.sentAt, timeout), status.excusedAt + timeout);
   }
 
   succeed(_: Invocation, value: unknown): void {
-    if (this.isByReference) this.resolve(value, now());
-    else
-      this.resolve(copyValue(value, "result", this.origin.limits, this.origin.wantsExactValues, this), now());
+    const { origin, size } = this;
+    const copy = this.isByReference
+      ? value
+      : copyValue(value, "result", origin.limits, origin.wantsExactValues, this);
+    if (origin.replies === undefined) this.resolve(copy, now());
+    else this.receiveLocal(origin.replies, this.size - size, () => this.resolve(copy, now()));
   }
 
   fail(_: Invocation, error: ErrorRecord): void {
-    const copy = copyValue(error, "error", ERROR_LIMITS, this.origin.wantsExactValues, this);
-    this.reject(fromErrorRecord(copy as ErrorRecord));
+    const { origin, size } = this;
+    const copy = fromErrorRecord(
+      copyValue(error, "error", ERROR_LIMITS, origin.wantsExactValues, this) as ErrorRecord,
+    );
+    if (origin.replies === undefined) this.reject(copy);
+    else this.receiveLocal(origin.replies, this.size - size, () => this.reject(copy));
   }
 
   resolve(value: unknown, at: number): void {
@@ -84,12 +98,19 @@ export class PendingCall implements Responder {
     if (this.settle(at, true)) this.origin.deliver(this, receive, error, at);
   }
 
+  private receiveLocal(replies: ReplyAccount, size: number, handOver: () => void): void {
+    if (size <= LARGE_REPLY) handOver();
+    else if (replies.isFull) this.reject(tooManyReplies(replies));
+    else replies.receive(size, undefined, handOver);
+  }
+
   private settle(at: number, hasFailed: boolean): boolean {
     if (this.isSettled) return false;
     this.isSettled = true;
     this.origin.inFlight--;
     this.origin.route.inFlight--;
     this.replica.inFlight--;
+    if (this.heldContext) this.origin.contexts?.release(this.heldContext);
     this.origin.stats.record(at - this.sentAt, this.size, hasFailed);
     return true;
   }

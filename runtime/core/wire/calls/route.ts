@@ -77,7 +77,7 @@ function hash(text: string): number {
   return sum >>> 8;
 }
 
-const load = (replica: Replica) => replica.inFlight + (replica.status.isDown ? 1e9 : 0);
+const load = ({ inFlight, status }: Replica) => inFlight + (status.isDown && status.isInDemand ? 1e9 : 0);
 
 type Named = Pick<Route, "name" | "limits">;
 

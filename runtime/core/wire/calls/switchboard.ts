@@ -1,19 +1,24 @@
 import { clearInterval, setInterval } from "node:timers";
 import { failure, type ErrorCode } from "../../errors/exceptions.js";
+import { inEmptyContext } from "../../util/empty-context.js";
 import type { ChannelEnd } from "../channel/channel.js";
 import { now } from "../channel/clock.js";
 import type { Doorbell } from "../channel/doorbell.js";
 import { Pump, type PumpSource } from "../channel/pump.js";
 import { blameOf, withBlame } from "./blame.js";
+import { ChainContexts } from "./chain-contexts.js";
 import type { Callee } from "./invocation.js";
+import type { LogEntry } from "./log-entry.js";
 import type { PendingCall } from "./pending-call.js";
-import { Peer, type LogEntry, type PeerOwner } from "./peer.js";
+import { Peer, type PeerOwner } from "./peer.js";
 import { HOST_THREAD, timedOut } from "./route.js";
 import { Routes } from "./routes.js";
 
 export const SWEEP_MS = 50;
 /** One busy peer must not keep the others, or the event loop, waiting. */
 const FRAMES_PER_POLL = 64;
+/** Once calls are only being queued, reading on is cheap, and finds a quiet tenant's call behind a busy one's. */
+const FRAMES_READ_AHEAD = 4096;
 
 /** Why the other end of a channel went away. */
 export interface Outage {
@@ -31,6 +36,8 @@ export interface Chores {
   /** Whether `attend` has anything to do. Checked before each frame, so it must be cheap. */
   needsAttention(): boolean;
   attend(): boolean;
+  /** Whether calls that arrive now are queued for a later turn. */
+  isTurnOver(): boolean;
   /** Called on every poll, to show that the thread lives. */
   beat(): void;
   /** Enforces deadlines. True while any remain. */
@@ -44,6 +51,7 @@ export class Switchboard implements PumpSource, PeerOwner {
   readonly callees = new Map<number, Callee>();
   readonly peers = new Map<number, Peer>();
   readonly routes: Routes;
+  readonly contexts: ChainContexts | undefined;
   /** Whether the last call sent came in by a binding. Spinning for its reply would hold up the sockets. */
   isRelaying = false;
   private peerList: readonly Peer[] = [];
@@ -59,6 +67,7 @@ export class Switchboard implements PumpSource, PeerOwner {
     private readonly chores: Chores,
   ) {
     this.routes = new Routes(thread);
+    this.contexts = thread === HOST_THREAD ? new ChainContexts() : undefined;
     this.pump = new Pump(bell, this, thread === HOST_THREAD);
   }
 
@@ -66,8 +75,8 @@ export class Switchboard implements PumpSource, PeerOwner {
     return this.callees.get(id);
   }
 
-  onLog(entry: LogEntry): void {
-    this.chores.onLog(entry);
+  onLog(entry: LogEntry, chain: number): void {
+    this.contexts?.run(chain, (each) => this.chores.onLog(each), entry);
   }
 
   /** Replaces the channel to `thread`, or drops it. Calls on the old one fail and are not sent again. */
@@ -116,7 +125,8 @@ export class Switchboard implements PumpSource, PeerOwner {
     for (const peer of this.peerList) {
       if (peer.channel.isBackedUp && peer.channel.flush()) hasWorked = true;
       if (peer.channel.hasFrame) {
-        this.drain(peer);
+        if (this.drain(peer, FRAMES_PER_POLL) && this.chores.isTurnOver())
+          this.drain(peer, FRAMES_READ_AHEAD);
         hasWorked = true;
       }
     }
@@ -126,7 +136,7 @@ export class Switchboard implements PumpSource, PeerOwner {
   /** Starts the timer that enforces deadlines. It stops by itself, so an idle thread has none. */
   watchDeadlines(): void {
     if (this.sweeper !== undefined || this.isStopped) return;
-    this.sweeper = setInterval(() => this.sweep(now()), SWEEP_MS);
+    this.sweeper = inEmptyContext(() => setInterval(() => this.sweep(now()), SWEEP_MS));
   }
 
   sweep(at: number): void {
@@ -149,12 +159,14 @@ export class Switchboard implements PumpSource, PeerOwner {
     return this.chores.needsAttention() && this.chores.attend();
   }
 
-  private drain(peer: Peer): void {
-    for (let left = FRAMES_PER_POLL; left > 0 && peer.channel.hasFrame; left--) {
+  /** True if frames are left. */
+  private drain(peer: Peer, most: number): boolean {
+    for (let left = most; left > 0 && peer.channel.hasFrame; left--) {
       // News of a replaced thread is sent before any frame that depends on it.
       this.attend();
-      if (!peer.receive()) return;
+      if (!peer.receive()) return false;
     }
+    return peer.channel.hasFrame;
   }
 }
 

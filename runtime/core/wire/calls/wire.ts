@@ -4,10 +4,12 @@ import { now } from "../channel/clock.js";
 import { copyArguments, copyValue } from "../codec/copy.js";
 import type { MessageLimits } from "../codec/values.js";
 import type { Control } from "./call-kind.js";
+import type { ChainContexts } from "./chain-contexts.js";
 import type { Exchange } from "./exchange.js";
 import type { CallHeaders } from "./headers.js";
-import { Invocation, type ChainPosition } from "./invocation.js";
+import { handToCallee, Invocation, type ChainPosition } from "./invocation.js";
 import { PendingCall, type CallOrigin } from "./pending-call.js";
+import type { ReplyAccount } from "./reply-account.js";
 import { overloaded, type Route, type RouteSpec } from "./route.js";
 import type { Switchboard } from "./switchboard.js";
 import { WireStats } from "./wire-stats.js";
@@ -26,6 +28,10 @@ export interface Caller {
   readonly wantsExactValues: boolean;
   /** Whether it is trusted code outside any sandbox, which may pass values by reference. */
   readonly sharesValues?: boolean;
+  /** Whether it passes on calls from elsewhere, so that the async context in which it does so is not theirs. */
+  readonly relays?: boolean;
+  /** Present if the replies that it has not read are bounded. */
+  readonly replies?: ReplyAccount | undefined;
   /** Where a call made now stands in its chain. Throws if this caller may make none. */
   nextPosition(isOneWay: boolean): ChainPosition;
 }
@@ -39,6 +45,8 @@ export class Wire implements CallOrigin {
   readonly wantsExactValues: boolean;
   readonly stats: WireStats;
   inFlight = 0;
+  readonly replies: ReplyAccount | undefined;
+  readonly contexts: ChainContexts | undefined;
   readonly service: string;
   private readonly maxDepth: number;
 
@@ -51,6 +59,8 @@ export class Wire implements CallOrigin {
   ) {
     this.route = board.routes.to(spec.target);
     this.service = spec.service;
+    this.contexts = board.contexts;
+    this.replies = caller.replies;
     this.stats = new WireStats(spec.stats);
     this.wantsExactValues = caller.wantsExactValues;
     const lower = (name: "messageSize" | "messageNesting" | "chainDepth") =>
@@ -80,14 +90,17 @@ export class Wire implements CallOrigin {
       if (route.inFlight > route.limits.waitingCalls) throw overloaded(route);
       if (call.replica.thread === board.thread) {
         this.sendLocally(call, args, position, headers, onRefusal !== undefined);
-        return call;
+      } else {
+        const peer = board.peers.get(call.replica.thread);
+        if (peer === undefined) throw this.removed();
+        peer.call(call, this.service, args, position, headers);
+        board.watchDeadlines();
+        board.isRelaying = headers?.isFromOutside === true;
+        board.pump.kick();
       }
-      const peer = board.peers.get(call.replica.thread);
-      if (peer === undefined) throw this.removed();
-      peer.call(call, this.service, args, position, headers);
-      board.watchDeadlines();
-      board.isRelaying = headers?.isFromOutside === true;
-      board.pump.kick();
+      // Only now, since a call that is answered at once never leaves its caller's context.
+      if (this.contexts?.isNeeded && !call.isSettled)
+        call.heldContext = this.contexts.hold(position.chain, this.caller.relays === true);
     } catch (error) {
       if (isFailure(error) && error.component === undefined) Object.assign(error, { component: route.name });
       call.refuse(error, onRefusal);
@@ -132,7 +145,8 @@ export class Wire implements CallOrigin {
       call.sentAt,
     );
     if (headers) invocation.headers = copyValue(headers, "headers", this.limits, false) as CallHeaders;
-    callee.accept(invocation);
+    if (this.caller.relays && this.contexts) this.contexts.run(chain, handToCallee, invocation);
+    else callee.accept(invocation);
   }
 
   private removed(): Error {

@@ -11,6 +11,10 @@ export class Fifo<Item> {
     return this.head < this.items.length ? this.items[this.head] : undefined;
   }
 
+  *[Symbol.iterator](): Iterator<Item> {
+    for (let index = this.head; index < this.items.length; index++) yield this.items[index] as Item;
+  }
+
   push(item: Item): void {
     this.items.push(item);
   }

@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers";
+import { emptyContext } from "../../util/empty-context.js";
 import { now } from "./clock.js";
 import type { Doorbell } from "./doorbell.js";
 import { Spinner } from "./spinner.js";
@@ -23,6 +24,8 @@ export interface PumpSource {
 /** Decides when a thread reads its channels: between promise jobs while busy, on the bell when idle. */
 export class Pump {
   private readonly spinner: Spinner;
+  /** Its turns serve every request, so they must not inherit the async context of the one that woke it. */
+  private readonly context = emptyContext();
   private isScheduled = false;
   private isListening = false;
   private isStopped = false;
@@ -42,7 +45,7 @@ export class Pump {
     if (this.isScheduled) return;
     this.isScheduled = true;
     this.bell.markAwake();
-    void resolved.then(this.turnAfterJobs);
+    this.context.runInAsyncScope(this.scheduleTurn);
   }
 
   /** Whether the event loop is due a turn, at the time `at`. */
@@ -57,11 +60,7 @@ export class Pump {
 
   /** Runs `task` once the event loop has had a turn. All that wait share one slice, however many they are. */
   afterEventLoop(task: () => void): void {
-    if (this.waiting.push(task) > 1) return;
-    setImmediate(() => {
-      this.sliceEnd = now() + SLICE_MS;
-      for (const each of this.waiting.splice(0)) each();
-    });
+    if (this.waiting.push(task) === 1) this.context.runInAsyncScope(setImmediate, undefined, this.runWaiting);
   }
 
   /** Blocks the thread until there may be work, for `ms` at most. */
@@ -77,6 +76,15 @@ export class Pump {
     this.isStopped = true;
     this.bell.releaseSleepers();
   }
+
+  private readonly runWaiting = (): void => {
+    this.startSlice();
+    for (const each of this.waiting.splice(0)) each();
+  };
+
+  private readonly scheduleTurn = (): void => {
+    void resolved.then(this.turnAfterJobs);
+  };
 
   // A tick queued from a promise job runs when all jobs are done, so spinning delays none of them.
   private readonly turnAfterJobs = (): void => {
@@ -94,7 +102,7 @@ export class Pump {
     try {
       hasWorked = source.poll() || (this.linger() && source.poll()) || this.sleep();
     } finally {
-      if (hasWorked) void resolved.then(this.turnAfterJobs);
+      if (hasWorked) this.scheduleTurn();
     }
   };
 
