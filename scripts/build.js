@@ -51,11 +51,7 @@ const code = {
 
 const image = {
   name: "image",
-  inputs: () => [
-    ...tools(),
-    ...withImports(MAKE_IMAGE),
-    ...filesIn([JAVASCRIPT]).filter((file) => file.endsWith(".guest.js")),
-  ],
+  inputs: () => [...tools(), ...withImports(MAKE_IMAGE), `${JAVASCRIPT}/guest/glue.guest.js`],
   owns: (file) => file === IMAGE,
   run: () => node(MAKE_IMAGE),
 };

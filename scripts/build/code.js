@@ -2,8 +2,10 @@
 // Whatever is loaded by its path keeps that path, and `import.meta.url` keeps its meaning.
 import { readFileSync } from "node:fs";
 import { cp, mkdir, writeFile } from "node:fs/promises";
+import { isBuiltin } from "node:module";
 import { dirname, join, posix, relative, resolve } from "node:path";
 import { filesIn, slashed } from "./files.js";
+import { writeNotices } from "./notices.js";
 
 const SOURCE_FOLDERS = ["runtime", "implementations"];
 const DIST = "__PIENZA_DIST__";
@@ -11,6 +13,7 @@ const DIST = "__PIENZA_DIST__";
 const INSTALLATION = "runtime/core/util/installation.ts";
 
 const isGuest = (file) => file.endsWith(".guest.ts");
+const isPart = (file) => isGuest(file) && file.includes("/platform/");
 const isCode = (file) => file.endsWith(".ts");
 
 export const sources = () =>
@@ -50,6 +53,17 @@ const keepModuleUrls = {
   },
 };
 
+/**
+ * A part and its libraries share the sandbox's one copy of each of Node's modules. To bundle the npm package
+ * of the same name, end the name with a slash.
+ */
+const sandboxBuiltIns = {
+  name: "sandbox-built-ins",
+  setup({ onResolve }) {
+    onResolve({ filter: /^[^.]/ }, ({ path }) => (isBuiltin(path) ? { path, external: true } : undefined));
+  },
+};
+
 async function bundle(options, watched) {
   const { build } = await import("esbuild");
   const { outputFiles, metafile } = await build({
@@ -74,6 +88,7 @@ async function bundle(options, watched) {
     const mode = text.startsWith("#!") ? 0o755 : 0o644;
     await writeFile(path, text.replaceAll(DIST, slashed(relative(dirname(path), "dist"))), { mode });
   }
+  return Object.keys(metafile.inputs);
 }
 
 /** Writes the modules, the guests' scripts and the other files. It may read only the `watched` files. */
@@ -90,10 +105,20 @@ export async function buildCode(entries, watched) {
     plugins: [keepModuleUrls],
   };
   // Code that runs inside a sandbox has no module loader, so each such file becomes one script.
-  const guests = { entryPoints: files.filter(isGuest), format: "iife", globalName: "guest" };
+  const guests = { format: "iife", globalName: "guest" };
+  const parts = {
+    ...guests,
+    entryPoints: files.filter(isPart),
+    // A sandbox parses and keeps each byte. Names stay, since users see those of classes and functions.
+    minifySyntax: true,
+    minifyWhitespace: true,
+    legalComments: "none",
+    plugins: [sandboxBuiltIns],
+  };
   await Promise.all([
     bundle(modules, watched),
-    bundle(guests, watched),
+    bundle({ ...guests, entryPoints: files.filter((file) => isGuest(file) && !isPart(file)) }, watched),
+    bundle(parts, watched).then(writeNotices),
     ...files.filter((file) => !isCode(file)).map((file) => cp(file, join("dist", file))),
   ]);
 }

@@ -1,12 +1,14 @@
-import { isUtf8 } from "node:buffer";
 import type { Environment } from "../../../runtime/spi.js";
 import { MalformedCall, type ScriptHost } from "../sandbox/script-host.js";
 import type { Tasks } from "../sandbox/tasks.js";
-import type { Engine, Handle } from "./engine-interface.js";
+import { Borrowed, consume, type Engine, type Handle } from "./engine-interface.js";
+import type { Answer } from "./platform/contract.js";
+import { answer, partScript } from "./platform/host.js";
 import { conversationEnded, noRegisteredCallback, stillConstructing } from "./program-failures.js";
-import type { Host } from "./protocol.js";
+import { GLUE_FILE, type Host } from "./protocol.js";
 
 const NAME_LIMITS = { messageSize: 65536, messageNesting: 1 };
+const REQUEST_NESTING = 8;
 
 /** Its result is copied into the guest. */
 type HostFunction = (args: Handle) => unknown;
@@ -79,7 +81,7 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
 
   write(args: Handle): void {
     const stream = this.engine.booleanArgument(args, 0) ? "stderr" : "stdout";
-    const text = this.content(args, 1) as string;
+    const text = this.text(args, 1);
     // What lies far past the log's limit will be cut, so it is not worth mapping.
     const end = this.environment.limits.logOutput * 2;
     this.environment.write(stream, this.mapStack(text.slice(0, end)) + text.slice(end));
@@ -107,25 +109,30 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
     return performance.now() - this.startedAt;
   }
 
-  encode(args: Handle): Uint8Array {
-    return Buffer.from(this.content(args, 0) as string, this.name(args, 1) as BufferEncoding);
+  loadPart(args: Handle): void {
+    const { engine } = this;
+    const part = this.name(args, 0);
+    const script = engine.evaluate(partScript(part), GLUE_FILE, "classic");
+    consume(engine, script, () => engine.run("definePart", part, new Borrowed(script)));
   }
 
-  decode(args: Handle): string | null {
-    const bytes = this.content(args, 0) as Uint8Array;
-    if (this.engine.booleanArgument(args, 2) && !isUtf8(bytes)) return null;
-    return Buffer.from(bytes.buffer).toString(this.name(args, 1) as BufferEncoding);
+  ask(args: Handle): Answer {
+    const { engine, environment } = this;
+    const limits = { messageSize: environment.limits.memory, messageNesting: REQUEST_NESTING };
+    const list = engine.copyOut(engine.argument(args, 1), "args", limits, -1) as unknown[];
+    // The engine looks at the clock only as the guest computes, and here the host does.
+    environment.checkDeadline();
+    return answer(this.name(args, 0), environment, list);
   }
 
   private name(args: Handle, index: number): string {
     return String(this.engine.copyOut(this.engine.argument(args, index), "operation", NAME_LIMITS));
   }
 
-  /** Text or bytes that go on no wire, and so are bounded by the guest's memory alone. */
-  private content(args: Handle, index: number): unknown {
+  /** Text that goes on no wire, and so is bounded by the guest's memory alone. */
+  private text(args: Handle, index: number): string {
     const limits = { messageSize: this.environment.limits.memory, messageNesting: 0 };
-    const content = this.engine.copyOut(this.engine.argument(args, index), "text", limits);
-    return content instanceof Uint8Array ? content : String(content);
+    return String(this.engine.copyOut(this.engine.argument(args, index), "text", limits));
   }
 
   private argumentList(args: Handle, index: number): unknown {

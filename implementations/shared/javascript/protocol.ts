@@ -2,6 +2,7 @@
 import type { Control } from "../../../runtime/internal/guest.js";
 import type { Views } from "../../../runtime/spi.js";
 import type { WiredReference } from "../sandbox/script-host.js";
+import type { Answer } from "./platform/contract.js";
 
 /** The name of the glue in stacks. */
 export const GLUE_FILE = "<pienza>";
@@ -35,7 +36,7 @@ export type DescribedError = [
   ...fields: unknown[],
 ];
 
-/** Runs on the host, which trusts none of these types. Only `callSync` runs guest code again. */
+/** Runs on the host, which trusts none of these types. Only `callSync` and `loadPart` run guest code again. */
 export interface Host {
   callSync(target: number, operation: string, args: unknown[]): unknown;
   /** Gives 0, and later resumes `task`; or, with too many in flight, the task group that the call must wait for. A `group` of 0 is the current one. */
@@ -60,13 +61,15 @@ export interface Host {
   conversationEnded(id: string): Error;
   noRegisteredCallback(operation: string, reason: string): Error;
   now(): number;
-  encode(text: string, encoding: "utf8" | "latin1" | "base64"): Uint8Array;
-  /** Null for bytes that are not UTF-8, if `isStrict`. */
-  decode(bytes: Uint8Array, encoding: "utf8" | "latin1" | "base64", isStrict: boolean): string | null;
+  /** Has the glue define a part of the platform. */
+  loadPart(part: string): void;
+  ask(request: string, args: unknown[]): Answer;
 }
 
 /** Runs in the guest. */
 export interface Glue {
+  /** `script` is the value of a `partScript`. */
+  definePart(part: string, script: unknown): void;
   /** Comes first, if at all. `factory` is an `ObjectsFactory`. */
   installObjects(factory: unknown, views: Views): void;
   /** Applies an operation of a script that has objects installed. */
@@ -112,11 +115,12 @@ export const HOST_FUNCTIONS = [
   "conversationEnded",
   "noRegisteredCallback",
   "now",
-  "encode",
-  "decode",
+  "loadPart",
+  "ask",
 ] as const satisfies (keyof Host)[];
 
 export const GLUE_FUNCTIONS = [
+  "definePart",
   "installObjects",
   "serve",
   "prepareScript",

@@ -4,11 +4,10 @@ import { noteGroup, react, switchCall } from "./current-call.js";
 import { describe, toError } from "./errors.js";
 import { define, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
 import { installObjects, objects } from "./objects.js";
+import { definePart, installPlatform } from "./platform.js";
 import { endRequest, invokeProgram, loadProgram, stopProgram } from "./programs.js";
 import { finishScript, operation, operations, prepareScript } from "./scripts.js";
-import { structuredClone } from "./structured-clone.js";
 import { forget, resume, timers } from "./tasks.js";
-import { atob, btoa, TextDecoder, TextEncoder } from "./text.js";
 import { flatten, Refused, repair } from "./values.js";
 
 function queueMicrotask(callback: unknown): void {
@@ -35,18 +34,11 @@ function watch(group: number, result: unknown): void {
 export function install(lexicals: Record<string, unknown>, ...hostFunctions: unknown[]): unknown[] {
   HOST_FUNCTIONS.forEach((name, index) => define(host, name, hostFunctions[index]));
   const performance = { now: () => host.now() };
-  const globals = {
-    console,
-    performance,
-    queueMicrotask,
-    structuredClone,
-    TextEncoder,
-    TextDecoder,
-    atob,
-    btoa,
-  };
-  for (const [name, value] of Object.entries({ ...globals, ...timers })) define(global, name, value, false);
+  const globals = { console, performance, queueMicrotask, ...timers };
+  for (const [name, value] of Object.entries(globals)) define(global, name, value, false);
+  installPlatform();
   const glue: Glue = {
+    definePart,
     installObjects,
     serve: (service, name, callee, args) => objects?.serve(service, name, args, (own) => callee(...own)),
     prepareScript,

@@ -60,7 +60,9 @@ export function prepareScript({ properties, references }: Wiring, scriptKind: Sc
     const proxies = targets.map((target) => reference(name, target.name, target.id));
     define(global, name, isMany ? proxies : (proxies[0] ?? null));
   }
-  for (const name of Object.getOwnPropertyNames(global)) given.set(name, global[name]);
+  // Reading an accessor would load its part of the platform.
+  for (const name of Object.getOwnPropertyNames(global))
+    given.set(name, getOwnPropertyDescriptor(global, name)?.value);
 }
 
 export function finishScript(completion: unknown, enginesLexicals: Scope): unknown {

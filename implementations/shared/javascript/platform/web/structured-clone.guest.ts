@@ -1,22 +1,12 @@
-import {
-  Array,
-  ArrayBuffer,
-  DataView,
-  Date,
-  define,
-  Error,
-  global,
-  isError,
-  isObject,
-} from "./intrinsics.js";
-import { kindOf, Map, namedError, Object, RegExp, Set } from "./intrinsics.js";
+import { define, isError, isObject, kindOf } from "../objects.js";
+import { realm } from "../kit.js";
 
 type ViewClass = new (buffer: unknown, offset: number, length: number) => object;
 
 const BOXES = new Set(["Boolean", "Number", "String", "BigInt"]);
 const STANDARD_ERROR = /^(Type|Range|Syntax|Reference|Eval|URI)Error$/;
 
-const refusal = (what: string) => namedError("DataCloneError", `${what} could not be cloned.`);
+const refusal = (what: string) => new DOMException(`${what} could not be cloned.`, "DataCloneError");
 
 export function structuredClone(root: unknown): unknown {
   const clones = new Map<object, object>();
@@ -32,10 +22,10 @@ export function structuredClone(root: unknown): unknown {
     if (value instanceof ArrayBuffer) return value.slice(0);
     if (ArrayBuffer.isView(value)) {
       const length = value instanceof DataView ? value.byteLength : (value as Uint8Array).length;
-      return new (global[kind] as ViewClass)(clone(value.buffer), value.byteOffset, length);
+      return new (realm[kind] as ViewClass)(clone(value.buffer), value.byteOffset, length);
     }
     if (isError(value)) {
-      const Class = STANDARD_ERROR.test(value.name) ? (global[value.name] as ErrorConstructor) : Error;
+      const Class = STANDARD_ERROR.test(value.name) ? (realm[value.name] as ErrorConstructor) : Error;
       return Object.assign(new Class(value.message), { stack: value.stack });
     }
     if (BOXES.has(kind)) return Object(value.valueOf()) as object;

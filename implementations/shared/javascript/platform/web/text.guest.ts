@@ -1,4 +1,10 @@
-import { ArrayBuffer, host, namedError, RangeError, String, TypeError, Uint8Array } from "./intrinsics.js";
+import { ask } from "../kit.js";
+
+type Encoding = "utf8" | "latin1" | "base64";
+
+const encode = (text: string, encoding: Encoding) => ask("text.encode", text, encoding) as Uint8Array;
+const decode = (bytes: Uint8Array, encoding: Encoding, isStrict: boolean) =>
+  ask("text.decode", bytes, encoding, isStrict) as string | null;
 
 const NOTHING = new Uint8Array(0);
 
@@ -17,14 +23,14 @@ export class TextEncoder {
   readonly encoding = "utf-8";
 
   encode(text: unknown = ""): Uint8Array {
-    return host.encode(String(text), "utf8");
+    return encode(String(text), "utf8");
   }
 
   encodeInto(text: string, target: Uint8Array): { read: number; written: number } {
     const start = this.encode(text).subarray(0, target.length);
     const bytes = start.subarray(0, wholeLength(start));
     target.set(bytes);
-    return { read: host.decode(bytes, "utf8", false)?.length ?? 0, written: bytes.length };
+    return { read: decode(bytes, "utf8", false)?.length ?? 0, written: bytes.length };
   }
 }
 
@@ -55,7 +61,7 @@ export class TextDecoder {
     const keepsMark = this.ignoreBOM || this.#hasBegun;
     this.#rest = bytes.slice(end);
     this.#hasBegun = stream && (this.#hasBegun || end > 0);
-    const text = host.decode(bytes.subarray(0, end), "utf8", this.fatal);
+    const text = decode(bytes.subarray(0, end), "utf8", this.fatal);
     if (text === null) throw new TypeError("The data is not valid UTF-8.");
     return !keepsMark && text.startsWith("\ufeff") ? text.slice(1) : text;
   }
@@ -63,15 +69,16 @@ export class TextDecoder {
 
 export function btoa(data: unknown): string | null {
   const text = String(data);
-  if (/[^\0-\xff]/.test(text)) throw namedError("InvalidCharacterError", "btoa takes Latin-1 text only.");
-  return host.decode(host.encode(text, "latin1"), "base64", false);
+  if (/[^\0-\xff]/.test(text))
+    throw new DOMException("btoa takes Latin-1 text only.", "InvalidCharacterError");
+  return decode(encode(text, "latin1"), "base64", false);
 }
 
 export function atob(data: unknown): string | null {
   const padded = String(data).replace(/[\t\n\f\r ]/g, "");
   const text = padded.length % 4 === 0 ? padded.replace(/==?$/, "") : padded;
   if (text.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(text)) {
-    throw namedError("InvalidCharacterError", "The text is not valid Base64.");
+    throw new DOMException("The text is not valid Base64.", "InvalidCharacterError");
   }
-  return host.decode(host.encode(text, "base64"), "latin1", false);
+  return decode(encode(text, "base64"), "latin1", false);
 }

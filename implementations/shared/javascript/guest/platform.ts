@@ -1,0 +1,93 @@
+// Puts the platform's globals and methods in place. Each loads its part when it is first used.
+import { CATALOGS, MODULES } from "../platform/catalogs.js";
+import { BUILT_IN_KEY, type Kit } from "../platform/contract.js";
+import { report } from "./console.js";
+import {
+  define,
+  Error,
+  global,
+  host,
+  Map,
+  Object,
+  Reflect,
+  Set,
+  Symbol,
+  type Callable,
+} from "./intrinsics.js";
+
+type Exports = Record<string, unknown>;
+
+const { apply, defineProperty } = Reflect;
+const STANDARD_ERRORS = new Set(["Error", "TypeError", "RangeError", "SyntaxError", "URIError"]);
+
+/** The globals as parts see them. A script's own functions and references may have the same names. */
+const realm = Object.create(null) as Exports;
+const parts = new Map<string, Exports>();
+const loading = new Set<string>();
+const originals = new Map<string, unknown>();
+
+function load(part: string): Exports {
+  const loaded = parts.get(part);
+  if (loaded) return loaded;
+  if (loading.has(part)) throw new Error(`The part ${part} of the platform needs itself in order to load.`);
+  loading.add(part);
+  try {
+    host.loadPart(part);
+  } finally {
+    loading.delete(part);
+  }
+  return parts.get(part) as Exports;
+}
+
+export function definePart(part: string, script: unknown): void {
+  parts.set(part, (script as (realm: Exports) => Exports)(realm));
+}
+
+function ask(request: string, ...args: unknown[]): unknown {
+  const { 0: value, 1: failure } = host.ask(request, args);
+  if (failure === undefined) return value;
+  const { name, message, code } = failure;
+  // Node's other errors are those of the web, which are told apart by name.
+  if (!STANDARD_ERRORS.has(name)) throw new (realm.DOMException as typeof DOMException)(message, name);
+  const error = new (realm[name] as ErrorConstructor)(message);
+  if (code !== undefined) define(error, "code", code);
+  throw error;
+}
+
+function builtIn(name: string): unknown {
+  const module = MODULES.get(name.replace(/^node:/, ""));
+  return module && load(module[0])[module[1]];
+}
+
+function addGlobal(name: string, part: string): void {
+  const get = () => load(part)[name];
+  defineProperty(realm, name, { get, configurable: true });
+  // It stays an accessor, which tells it from a script's own function of that name.
+  defineProperty(global, name, { get, set: (value) => define(global, name, value), configurable: true });
+}
+
+function addMethod(path: string, part: string): void {
+  const keys = path.split(".");
+  const key = keys.pop() as string;
+  const owner = keys.reduce((parent, each) => parent[each] as Exports, global);
+  originals.set(path, owner[key]);
+  const { [key]: method } = {
+    [key](...args: unknown[]): unknown {
+      return apply((load(part).methods as Record<string, Callable>)[path] as Callable, this, args);
+    },
+  };
+  define(owner, key, method, false);
+}
+
+/** Comes after the glue's own globals. */
+export function installPlatform(): void {
+  for (const name of Object.getOwnPropertyNames(global)) realm[name] = global[name];
+  for (const { globals = {}, methods = {} } of CATALOGS) {
+    for (const [part, names] of Object.entries(globals)) for (const name of names) addGlobal(name, part);
+    for (const [part, paths] of Object.entries(methods)) for (const path of paths) addMethod(path, part);
+  }
+  const kit: Kit = { ask, load, builtIn, original: (path) => originals.get(path), realm, report };
+  // The parts' libraries `require` Node's modules.
+  Object.assign(realm, { __kit: kit, require: builtIn });
+  define(global, Symbol.for(BUILT_IN_KEY), builtIn, false);
+}

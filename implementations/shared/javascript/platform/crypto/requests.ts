@@ -1,0 +1,3 @@
+import type { Request } from "../contract.js";
+
+export const requests: Record<string, Request> = {};
