@@ -64,7 +64,7 @@ test.each([
 });
 
 test.each([
-  ["disk", /"fs".*no Node built-ins.*reference to a host service/],
+  ["disk", /"fs".*only some of Node.*reference to a host service/],
   ["addon", /no native code.*pure JavaScript package/],
   ["hash", /is native code[^]*reference to a host service/],
 ])("the package %s is explained to TypeScript in a sandbox", async (name, message) => {

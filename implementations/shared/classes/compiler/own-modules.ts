@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { posix, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Signatures } from "../../../../runtime/spi.js";
+import { BUILT_IN_KEY } from "../../javascript/platform/contract.js";
 import { DECORATORS } from "../model.js";
 import type { ClassGroup } from "./job.js";
 import type { Platform } from "../sources/resolver.js";
@@ -68,13 +69,13 @@ export function scriptProvision({ names }: ScriptShape): string {
 }
 
 const NOT_BUNDLED =
-  "A sandbox has no Node built-ins, no native code, and only the modules that are installed and named in full. " +
+  "A sandbox has only some of Node's built-ins, no native code, and only the modules that are installed and named in full. " +
   "Install it, use a pure JavaScript package, or reach it through a reference to a host service.";
 
 const NOT_LOADED = `new Error(\`Cannot load "\${name}". \` + ${quote(NOT_BUNDLED)})`;
 
 /** It is left with what a package asks for and the bundle lacks. */
-export const SANDBOX_REQUIRE = `(name) => { throw Object.assign(${NOT_LOADED}, { code: "MODULE_NOT_FOUND" }); }`;
+export const SANDBOX_REQUIRE = `((builtIn) => (name) => { const found = builtIn(String(name)); if (found) return found; throw Object.assign(${NOT_LOADED}, { code: "MODULE_NOT_FOUND" }); })(globalThis[Symbol.for(${quote(BUILT_IN_KEY)})])`;
 
 export function scriptWrapper({ isModule }: ScriptShape): { banner: string; footer: string } {
   return {

@@ -16,7 +16,7 @@ import {
   scriptEntryModule,
   scriptProvision,
 } from "./own-modules.js";
-import { Resolver } from "../sources/resolver.js";
+import { isInSandbox, Resolver } from "../sources/resolver.js";
 import { withoutTypeArguments } from "./type-arguments.js";
 
 export const USER_SOURCE = "user:";
@@ -115,7 +115,7 @@ class Sources {
       const text = `The import "${path}" leads out of the contribution.`;
       return { errors: complaint("PathOutsideContribution", text, "Put the file inside the contribution.") };
     }
-    if (reason === "builtin" && this.job.platform === "node") {
+    if (reason === "builtin" && (this.job.platform === "node" || isInSandbox(path))) {
       return ownModule(`node/${path}`, nativeModule(path));
     }
     const component = this.job.kind === "script" ? "TypeScript component" : "component";

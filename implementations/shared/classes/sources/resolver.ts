@@ -2,6 +2,7 @@ import { isBuiltin } from "node:module";
 import { posix } from "node:path";
 import { exports, imports, type Package } from "resolve.exports";
 import { isObject } from "../../../../runtime/internal/engines.js";
+import { MODULES } from "../../javascript/platform/catalogs.js";
 import { isTypeScript } from "../syntax.js";
 import type { Files, Found } from "./files.js";
 
@@ -16,6 +17,9 @@ interface Manifest {
 }
 
 const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".json"];
+
+/** Whether it names one of Node's modules that a sandbox has too. */
+export const isInSandbox = (specifier: string): boolean => MODULES.has(specifier.replace(/^node:/, ""));
 
 const isPath = (specifier: string) => /^(\.\.?([/\\]|$)|[/\\]|[A-Za-z]:[/\\])/.test(specifier);
 const under = (folder: string, path: string) =>
@@ -38,7 +42,7 @@ export class Resolver {
   async resolve(specifier: string, importer: string, isRequire = false): Promise<Resolution> {
     const folder = posix.dirname(importer);
     const found = await this.lookUp(specifier, folder, isRequire);
-    if (this.platform === "node") return found;
+    if (this.platform === "node" || isInSandbox(specifier)) return found;
     const manifest = await this.nearestManifest(folder);
     if (manifest === undefined || !isObject(manifest.fields.browser)) return found;
     for (const [original, substitute] of Object.entries(manifest.fields.browser)) {
