@@ -70,6 +70,8 @@ class Comparison {
   }
 
   types(old, now, maker, path) {
+    // Whoever passes a value chooses among the cases of a new union, whoever made the value.
+    if (now.isUnion() && !old.isUnion()) return this.typesMadeBy(old, now, maker, path);
     const makers = this.makers.get(nameOf(old)) ?? [maker];
     return makers.flatMap((each) => this.typesMadeBy(old, now, each, path));
   }

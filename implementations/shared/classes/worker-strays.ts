@@ -58,8 +58,7 @@ export class WorkerStrays implements StrayOwner {
 
   private sampled(target: ProgramTarget): ProgramTarget {
     return {
-      name: target.name,
-      conversation: target.conversation,
+      ...target,
       call: (operation, args, headers) => {
         const reply = target.call(operation, args, headers);
         if (this.samplesLeft === 0) return reply;

@@ -125,7 +125,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   }
 
   explain(error: unknown): string {
-    return fullStack(this.errors.toGuest(error));
+    return fullStack(this.errors.toGuest(error)).replace(/^Error: /, "");
   }
 
   write(stream: LogEntry["stream"], text: string): void {
