@@ -7,6 +7,7 @@ import { failure } from "../errors/exceptions.js";
 import type { DistributionOptions } from "../extensions/distribution-options.js";
 import type { Limits } from "../limits/limits.js";
 import { FRAME } from "../wire/calls/frames.js";
+import { ChainOrigins } from "./chain-origins.js";
 import { connect } from "./connect.js";
 import { Link } from "./link.js";
 import { Outbox } from "./outbox.js";
@@ -20,8 +21,8 @@ import { Sender } from "./sender.js";
 
 const FAREWELL_MS = 2000;
 
-/** Makes a call that has arrived for the component `uri`. */
-export type Admit = (uri: string, arrival: Arrival) => Promise<unknown>;
+/** Makes a call that has arrived for the component `uri`. It `isVisitor` if its chain began on another node. */
+export type Admit = (uri: string, arrival: Arrival, isVisitor: boolean) => Promise<unknown>;
 
 export interface NodeHost {
   readonly log: (text: string) => void;
@@ -45,6 +46,7 @@ async function bounded(roundTrip: Promise<void>): Promise<void> {
 export class DomainNode {
   readonly calls: RemoteCalls;
   private readonly id = randomBytes(8).toString("hex");
+  private readonly origins = new ChainOrigins(this.id);
   private readonly subjects: Subjects;
   private readonly link: Link;
   private readonly outbox: Outbox;
@@ -83,7 +85,7 @@ export class DomainNode {
     this.outbox = new Outbox(link);
     const sender = new Sender(link, this.outbox);
     const receiver = new Receiver(link, withRoom(limits).messageSize);
-    this.calls = new RemoteCalls(link, sender, receiver, subjects, subjects.replies(this.id));
+    this.calls = new RemoteCalls(link, sender, receiver, subjects, subjects.replies(this.id), this.origins);
     this.replicas = new Replicas(this.id, link, sender, receiver, subjects);
     link.subscribe(ROLL_CALL, ({ reply }) => {
       if (reply) link.publish(reply, Buffer.from(JSON.stringify(this.report())));
@@ -123,7 +125,10 @@ export class DomainNode {
     this.replicas.offer(
       local.map((component) => ({
         ...describeRemote(component),
-        enter: (arrival) => admit(component.uri, arrival),
+        enter: (arrival) =>
+          arrival.origin === this.id
+            ? admit(component.uri, arrival, false)
+            : this.origins.during(arrival.chain, arrival.origin, () => admit(component.uri, arrival, true)),
       })),
     );
     const shared = this.replicas.sharedSubjects;

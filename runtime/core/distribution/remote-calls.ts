@@ -6,6 +6,7 @@ import { FRAME } from "../wire/calls/frames.js";
 import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
 import type { MessageLimits } from "../wire/codec/values.js";
+import type { ChainOrigins } from "./chain-origins.js";
 import type { Link } from "./link.js";
 import { open, openError, openNote, pack, packNote } from "./parcels.js";
 import { isNodeId, isUnheard, PULSE_MS, SILENT_PULSES, type Subjects } from "./protocol.js";
@@ -63,6 +64,7 @@ export class RemoteCalls {
     private readonly receiver: Receiver,
     private readonly subjects: Subjects,
     private readonly inbox: string,
+    private readonly origins: ChainOrigins,
   ) {
     this.subscription = `${inbox}*`;
     link.subscribe(this.subscription, (message) => this.receive(message));
@@ -75,7 +77,7 @@ export class RemoteCalls {
 
   /** Goes to any replica, unless `node` names one. Throws if the arguments cannot cross. */
   send(target: RemoteComponent, call: Invocation, node?: string): void {
-    const message = packCall(target, call);
+    const message = packCall(target, call, this.origins.originOf(call.chain));
     const conversation = call.headers?.conversation;
     if (node !== undefined || (conversation === undefined && this.sender.fits(message))) {
       this.request(target, node ?? "any", message, call);
@@ -94,7 +96,12 @@ export class RemoteCalls {
   announce(target: RemoteComponent, call: Invocation): void {
     if (!this.isConnected) return;
     const subject = this.subjects.calls(target.uri, "all");
-    this.sender.send({ subject, message: packCall(target, call), reply: undefined, node: "all" });
+    this.sender.send({
+      subject,
+      message: packCall(target, call, this.origins.originOf(call.chain)),
+      reply: undefined,
+      node: "all",
+    });
   }
 
   pulse(now: number): void {
@@ -266,6 +273,7 @@ export class RemoteCalls {
 function packCall(
   { fingerprint, limits }: RemoteComponent,
   { kind, service, operation, args, headers, chain, depth }: Invocation,
+  origin: string,
 ): Uint8Array {
   // A trail means something only to this node's tracer, so the trace goes on as it does over HTTP.
   const trace = headers?.trail && traceHeaders();
@@ -277,6 +285,7 @@ function packCall(
       encoder.writeArguments(args);
       encoder.write(trace ? { ...headers, trail: undefined } : headers, "headers");
       encoder.write(trace, "trace");
+      encoder.write(origin, "origin");
     },
   );
 }

@@ -35,6 +35,8 @@ export interface Arrival extends ChainPosition {
   readonly headers: CallHeaders;
   /** The headers that continue the caller's trace, as over HTTP. */
   readonly trace: Record<string, string> | undefined;
+  /** The node on which its chain began. */
+  readonly origin: string;
 }
 
 /** A component that runs here. */
@@ -238,18 +240,22 @@ export class Replicas {
   }
 }
 
+const damaged = () => failure("BAD_VALUE", "A call from another node is damaged.");
+
 function readCall(parcel: Parcel, { limits }: LocalComponent, reply: string): Arrival {
-  if (!isCall(parcel.kind)) throw failure("BAD_VALUE", "A call from another node is damaged.");
+  if (!isCall(parcel.kind)) throw damaged();
   return open(parcel, limits, (decoder) => {
     const [service, name] = decoder.readNames();
     const operation = controlOf(parcel.kind) ?? name;
     const args = decoder.readArguments();
     const given = decoder.read() as CallHeaders | undefined;
     const trace = decoder.read() as Arrival["trace"];
+    const origin = decoder.read();
+    if (!isNodeId(origin)) throw damaged();
     const node = callerOf(reply);
     const callback = given?.callback && isNodeId(node) ? { ...given.callback, node } : undefined;
     const headers = given ? { ...given, callback, trail: undefined, isFromOutside: true } : FROM_OUTSIDE;
-    return { service, operation, args, headers, trace, chain: parcel.chain, depth: parcel.depth };
+    return { service, operation, args, headers, trace, origin, chain: parcel.chain, depth: parcel.depth };
   });
 }
 

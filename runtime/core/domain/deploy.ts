@@ -215,7 +215,9 @@ class Attempt {
       running.deployment !== deployment,
     );
     this.refuseIfBlocked();
-    await inEmptyContext(() => node?.serve(deployment.assembly, remoteEntrances(running, deployment)));
+    await inEmptyContext(() =>
+      node?.serve(deployment.assembly, remoteEntrances(running, deployment, this.context.fleet.host)),
+    );
   }
 
   private errors(): Problem[] {

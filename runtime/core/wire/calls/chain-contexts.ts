@@ -5,6 +5,7 @@ import { currentContext, emptyContext } from "../../util/empty-context.js";
 export interface HeldContext {
   readonly chain: number;
   readonly context: AsyncResource;
+  readonly isRelayed: boolean;
   calls: number;
 }
 
@@ -21,7 +22,7 @@ export class ChainContexts {
   hold(chain: number, relays: boolean): HeldContext {
     let held = this.held.get(chain);
     if (held === undefined) {
-      held = { chain, context: relays ? emptyContext() : currentContext(), calls: 0 };
+      held = { chain, context: relays ? emptyContext() : currentContext(), isRelayed: relays, calls: 0 };
       this.held.set(chain, held);
     }
     held.calls++;
@@ -30,6 +31,11 @@ export class ChainContexts {
 
   release(held: HeldContext): void {
     if (--held.calls === 0) this.held.delete(held.chain);
+  }
+
+  /** Whether the host began this chain in a context of its own. */
+  isOfHost(chain: number): boolean {
+    return this.held.get(chain)?.isRelayed === false;
   }
 
   run<Subject>(chain: number, task: (subject: Subject) => void, subject: Subject): void {
