@@ -1,0 +1,16 @@
+import { beforeAll, expect, it } from "vitest";
+import { loadScript } from "../../../../../test/support/javascript-instance.js";
+import { CASES, PRELUDE } from "./cases.fixture.js";
+
+const inNode = new Function(`${PRELUDE}; return run;`)();
+
+let guest;
+beforeAll(async () => {
+  guest = await loadScript(PRELUDE);
+});
+
+const inSandbox = (action) => guest.call("run", `${action}`);
+
+it.each(Object.entries(CASES))("%s: as in Node", async (_, action) => {
+  expect(inSandbox(action)).toEqual(await inNode(`${action}`));
+});
