@@ -33,8 +33,7 @@ function watch(group: number, result: unknown): void {
 /** Runs once a thread, before the engine's image is taken. Gives two prototypes, then the glue's functions. */
 export function install(lexicals: Record<string, unknown>, ...hostFunctions: unknown[]): unknown[] {
   HOST_FUNCTIONS.forEach((name, index) => define(host, name, hostFunctions[index]));
-  const performance = { now: () => host.now() };
-  const globals = { console, performance, queueMicrotask, ...timers };
+  const globals = { console, queueMicrotask, ...timers };
   for (const [name, value] of Object.entries(globals)) define(global, name, value, false);
   installPlatform();
   const glue: Glue = {

@@ -86,7 +86,15 @@ export function installPlatform(): void {
     for (const [part, names] of Object.entries(globals)) for (const name of names) addGlobal(name, part);
     for (const [part, paths] of Object.entries(methods)) for (const path of paths) addMethod(path, part);
   }
-  const kit: Kit = { ask, load, builtIn, original: (path) => originals.get(path), realm, report };
+  const kit: Kit = {
+    ask,
+    load,
+    builtIn,
+    original: (path) => originals.get(path),
+    realm,
+    report,
+    now: host.now,
+  };
   // The parts' libraries `require` Node's modules.
   Object.assign(realm, { __kit: kit, require: builtIn });
   define(global, Symbol.for(BUILT_IN_KEY), builtIn, false);

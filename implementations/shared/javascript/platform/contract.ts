@@ -42,6 +42,8 @@ export interface Kit {
   readonly realm: Readonly<Record<string, unknown>>;
   /** Logs an error that nobody can catch. */
   readonly report: (heading: string, thrown: unknown) => void;
+  /** Milliseconds since the sandbox started. */
+  readonly now: () => number;
 }
 
 /** The global through which a bundle reaches `Kit.builtIn`. It is a symbol, which no script's name can hide. */

@@ -1,5 +1,5 @@
-import { report } from "../kit.js";
-import { addConstants, coded, expose, isIterable, isReference, need, showAs } from "./idl.js";
+import { now, report } from "../kit.js";
+import { addAttributes, addConstants, coded, expose, isIterable, isReference, need, showAs } from "./idl.js";
 import { toDictionary, toText, toUsv, wrongType } from "./idl.js";
 
 interface Dispatch {
@@ -31,7 +31,7 @@ export let listenersOf: (target: EventTarget, type: string) => ReadonlySet<Liste
 export class Event {
   readonly #state: Dispatch;
   readonly #composed: boolean;
-  readonly #timeStamp = performance.now();
+  readonly #timeStamp = now();
 
   static {
     dispatchOf = (event) => event.#state;
@@ -234,25 +234,17 @@ export function addHandler<Target extends EventTarget>(
 
 /** A kind of event that only adds attributes. Each has a function that converts the option of its name. */
 function eventWith(attributes: Record<string, (option: unknown) => unknown>): typeof Event {
-  return class Subclass extends Event {
-    readonly #values = new Map<string, unknown>();
+  return class extends Event {
+    readonly #values: Record<string, unknown> = {};
 
     static {
-      for (const name of Object.keys(attributes)) {
-        Object.defineProperty(this.prototype, name, {
-          configurable: true,
-          get(this: Subclass) {
-            return this.#values.get(name);
-          },
-        });
-      }
+      addAttributes(this, Object.keys(attributes), (event) => event.#values);
     }
 
     constructor(...args: [type: unknown, options?: unknown]) {
       super(...args);
       const options = toDictionary(args[1]);
-      for (const [name, convert] of Object.entries(attributes))
-        this.#values.set(name, convert(options[name]));
+      for (const [name, convert] of Object.entries(attributes)) this.#values[name] = convert(options[name]);
     }
   };
 }

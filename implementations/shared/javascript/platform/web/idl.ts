@@ -28,6 +28,15 @@ export const toText = (value: unknown): string => "".concat(value as string);
 
 export const toUsv = (value: unknown): string => toText(value).toWellFormed();
 
+export function toByteString(value: unknown): string {
+  const text = toText(value);
+  const index = text.search(/[^\0-\xff]/);
+  if (index < 0) return text;
+  throw new TypeError(
+    `Cannot convert argument to a ByteString because the character at index ${index} has a value of ${text.charCodeAt(index)} which is greater than 255.`,
+  );
+}
+
 export const isReference = (value: unknown): value is Record<PropertyKey, unknown> => Object(value) === value;
 
 export const isIterable = (value: unknown): value is Iterable<unknown> =>
@@ -39,23 +48,6 @@ export function toDictionary(value: unknown, name = "options"): Record<string, u
   return value;
 }
 
-/** A view of the same memory, or undefined for what is neither a buffer nor a view of one. */
-export function viewOf(value: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  const isBuffer = value instanceof ArrayBuffer || value instanceof SharedArrayBuffer;
-  return isBuffer ? new Uint8Array(value) : undefined;
-}
-
-export function concat(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
-}
-
 /** Names each class, whatever the bundler calls it, tags it, and makes its members enumerable. */
 export function expose(classes: Record<string, Class>): void {
   for (const [name, Class] of Object.entries(classes)) {
@@ -64,6 +56,22 @@ export function expose(classes: Record<string, Class>): void {
     Object.defineProperty(prototype, Symbol.toStringTag, { value: name, configurable: true });
     for (const key of Object.getOwnPropertyNames(prototype))
       if (key !== "constructor") Object.defineProperty(prototype, key, { enumerable: true });
+  }
+}
+
+/** Adds attributes that can only be read. `stateOf` gives an object that has each. */
+export function addAttributes<Instance extends object, State>(
+  { prototype }: { prototype: Instance },
+  names: readonly (keyof State)[],
+  stateOf: (instance: Instance) => State,
+): void {
+  for (const name of names) {
+    Object.defineProperty(prototype, name, {
+      configurable: true,
+      get(this: Instance) {
+        return stateOf(this)[name];
+      },
+    });
   }
 }
 

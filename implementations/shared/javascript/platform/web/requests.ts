@@ -1,16 +1,21 @@
-import { isUtf8 } from "node:buffer";
-import { bytesOf, oneOf, textOf } from "../arguments.js";
+import { textOf } from "../arguments.js";
 import type { Request } from "../contract.js";
+import { textRequests } from "./text-requests.js";
 import { urlRequests } from "./url-requests.js";
 
-const ENCODINGS = ["utf8", "latin1", "base64"] as const;
+const LONGEST_MEDIA_TYPE = 2 ** 13;
 
 export const requests: Record<string, Request> = {
   ...urlRequests,
-  "text.encode": (_, text, encoding) => Buffer.from(textOf(text), oneOf(encoding, ENCODINGS)),
-  /** Null for bytes that are not UTF-8, if `isStrict`. */
-  "text.decode"(_, bytes, encoding, isStrict) {
-    const buffer = bytesOf(bytes);
-    return isStrict && !isUtf8(buffer) ? null : buffer.toString(oneOf(encoding, ENCODINGS));
+  ...textRequests,
+  /** Null for what is no media type. */
+  "mime.parse"(_, value) {
+    const text = textOf(value, LONGEST_MEDIA_TYPE);
+    try {
+      const type = new (process.getBuiltinModule("node:util").MIMEType)(text);
+      return { text: type.toString(), essence: type.essence, boundary: type.params.get("boundary") };
+    } catch {
+      return null;
+    }
   },
 };

@@ -1,84 +1,89 @@
 import { ask } from "../kit.js";
+import { decode, encode, viewOf, withoutMark } from "./bytes.js";
+import { expose, need, showAs, toDictionary, toText, wrongType } from "./idl.js";
 
-type Encoding = "utf8" | "latin1" | "base64";
-
-const encode = (text: string, encoding: Encoding) => ask("text.encode", text, encoding) as Uint8Array;
-const decode = (bytes: Uint8Array, encoding: Encoding, isStrict: boolean) =>
-  ask("text.decode", bytes, encoding, isStrict) as string | null;
-
-const NOTHING = new Uint8Array(0);
-
-/** The length of the longest start of `bytes` that does not end inside a character. */
-function wholeLength(bytes: Uint8Array): number {
-  for (let back = 1; back <= 3 && back <= bytes.length; back++) {
-    const byte = bytes[bytes.length - back] as number;
-    if (byte < 0x80) break;
-    if (byte >= 0xc0)
-      return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? bytes.length - back : bytes.length;
-  }
-  return bytes.length;
-}
+const NOTHING: Uint8Array = new Uint8Array(0);
 
 export class TextEncoder {
-  readonly encoding = "utf-8";
-
-  encode(text: unknown = ""): Uint8Array {
-    return encode(String(text), "utf8");
+  get encoding(): string {
+    return "utf-8";
   }
 
-  encodeInto(text: string, target: Uint8Array): { read: number; written: number } {
-    const start = this.encode(text).subarray(0, target.length);
-    const bytes = start.subarray(0, wholeLength(start));
-    target.set(bytes);
-    return { read: decode(bytes, "utf8", false)?.length ?? 0, written: bytes.length };
+  encode(text: unknown = ""): Uint8Array {
+    return encode(toText(text));
+  }
+
+  encodeInto(text: unknown, target: unknown): { read: number; written: number } {
+    if (typeof text !== "string") throw wrongType("src", "of type string");
+    if (!(target instanceof Uint8Array)) throw wrongType("dest", "an instance of Uint8Array");
+    const bytes = encode(text.slice(0, target.length));
+    let written = Math.min(bytes.length, target.length);
+    while (((bytes[written] ?? 0) & 0xc0) === 0x80) written--;
+    const start = bytes.subarray(0, written);
+    target.set(start);
+    return { read: decode(start).length, written };
   }
 }
 
 export class TextDecoder {
-  readonly encoding = "utf-8";
-  readonly fatal: boolean;
-  readonly ignoreBOM: boolean;
-  #rest = NOTHING;
+  readonly #encoding: string;
+  readonly #fatal: boolean;
+  readonly #ignoreBOM: boolean;
+  /** What the host needs to go on with a stream. */
+  #context = NOTHING;
   #hasBegun = false;
 
-  constructor(label: unknown = "utf-8", options: TextDecoderOptions = {}) {
-    if (!/^\s*(unicode-1-1-)?utf-?8\s*$/i.test(String(label))) {
-      throw new RangeError(`The "${String(label)}" encoding is not supported. A sandbox decodes UTF-8 only.`);
-    }
-    this.fatal = options.fatal === true;
-    this.ignoreBOM = options.ignoreBOM === true;
+  constructor(label: unknown = "utf-8", options?: unknown) {
+    const { fatal, ignoreBOM } = toDictionary(options);
+    this.#encoding = label === "utf-8" ? label : (ask("decoder.encoding", toText(label)) as string);
+    this.#fatal = Boolean(fatal);
+    this.#ignoreBOM = Boolean(ignoreBOM);
   }
 
-  decode(input: unknown = NOTHING, { stream = false }: TextDecodeOptions = {}): string {
-    if (!ArrayBuffer.isView(input) && !(input instanceof ArrayBuffer)) {
-      throw new TypeError("The input must be an ArrayBuffer or a view of one.");
-    }
-    const view = ArrayBuffer.isView(input) ? input : new Uint8Array(input);
-    const bytes = new Uint8Array(this.#rest.length + view.byteLength);
-    bytes.set(this.#rest);
-    bytes.set(new Uint8Array(view.buffer, view.byteOffset, view.byteLength), this.#rest.length);
-    const end = stream ? wholeLength(bytes) : bytes.length;
-    const keepsMark = this.ignoreBOM || this.#hasBegun;
-    this.#rest = bytes.slice(end);
-    this.#hasBegun = stream && (this.#hasBegun || end > 0);
-    const text = decode(bytes.subarray(0, end), "utf8", this.fatal);
-    if (text === null) throw new TypeError("The data is not valid UTF-8.");
-    return !keepsMark && text.startsWith("\ufeff") ? text.slice(1) : text;
+  get encoding(): string {
+    return this.#encoding;
+  }
+  get fatal(): boolean {
+    return this.#fatal;
+  }
+  get ignoreBOM(): boolean {
+    return this.#ignoreBOM;
+  }
+
+  decode(input: unknown = NOTHING, options?: unknown): string {
+    const bytes = viewOf(input);
+    if (bytes === undefined) throw wrongType("input", "an ArrayBuffer or a view of one");
+    const hasMore = Boolean(toDictionary(options).stream);
+    const [context, hasBegun] = [this.#context, this.#hasBegun];
+    // An error ends the stream.
+    this.#context = NOTHING;
+    this.#hasBegun = false;
+    const answer = ask("decoder.decode", this.#encoding, this.#fatal, context, bytes, hasMore);
+    const [text, next] = answer as [string, Uint8Array];
+    this.#context = next;
+    this.#hasBegun = hasMore && (hasBegun || text !== "");
+    return hasBegun || this.#ignoreBOM || !this.#encoding.startsWith("utf-") ? text : withoutMark(text);
   }
 }
 
-export function btoa(data: unknown): string | null {
-  const text = String(data);
-  if (/[^\0-\xff]/.test(text))
-    throw new DOMException("btoa takes Latin-1 text only.", "InvalidCharacterError");
-  return decode(encode(text, "latin1"), "base64", false);
+const invalidCharacter = (message = "Invalid character") =>
+  new DOMException(message, "InvalidCharacterError");
+
+export function btoa(data: unknown): string {
+  need(arguments.length, "input");
+  const text = toText(data);
+  if (/[^\0-\xff]/.test(text)) throw invalidCharacter();
+  return decode(encode(text, "latin1"), "base64");
 }
 
-export function atob(data: unknown): string | null {
-  const padded = String(data).replace(/[\t\n\f\r ]/g, "");
+export function atob(data: unknown): string {
+  need(arguments.length, "input");
+  const padded = toText(data).replace(/[\t\n\f\r ]/g, "");
   const text = padded.length % 4 === 0 ? padded.replace(/==?$/, "") : padded;
-  if (text.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(text)) {
-    throw new DOMException("The text is not valid Base64.", "InvalidCharacterError");
-  }
-  return decode(encode(text, "base64"), "latin1", false);
+  if (/[^A-Za-z0-9+/]/.test(text)) throw invalidCharacter();
+  if (text.length % 4 === 1) throw invalidCharacter("The string to be decoded is not correctly encoded.");
+  return decode(encode(text, "base64"), "latin1");
 }
+
+expose({ TextEncoder, TextDecoder });
+showAs(TextDecoder, ["encoding", "fatal", "ignoreBOM"]);

@@ -1,0 +1,2 @@
+export { messageOf, Request } from "./request.js";
+export { makeResponse, Response } from "./response.js";
