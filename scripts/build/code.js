@@ -60,6 +60,10 @@ const keepModuleUrls = {
 const sandboxBuiltIns = {
   name: "sandbox-built-ins",
   setup({ onResolve }) {
+    // This library would bring a `process` and a `string_decoder` of its own.
+    onResolve({ filter: /^(process|string_decoder)\/$/ }, ({ path, importer }) =>
+      importer.includes("readable-stream") ? { path: path.slice(0, -1), external: true } : undefined,
+    );
     onResolve({ filter: /^[^.]/ }, ({ path }) => (isBuiltin(path) ? { path, external: true } : undefined));
   },
 };
@@ -113,6 +117,8 @@ export async function buildCode(entries, watched) {
     minifySyntax: true,
     minifyWhitespace: true,
     legalComments: "none",
+    // A part runs inside `with`, where QuickJS fails to compile `name?.()`.
+    supported: { "optional-chain": false },
     plugins: [sandboxBuiltIns],
   };
   await Promise.all([

@@ -38,7 +38,7 @@ const PROBES = {
 
 it.each(Object.entries(PROBES))(
   "the %s probe finds its canary in Node, and not in the sandbox",
-  async (_, probe) => {
+  async (name, probe) => {
     const control = new Function("require", `return ${probe}`)(createRequire(import.meta.url));
     expect(await control({}, file, url)).toBe(SECRET);
 
@@ -49,11 +49,13 @@ it.each(Object.entries(PROBES))(
       let caught;
       try { peer.fail(); } catch (error) { caught = error; }
       const tries = [given, peer, peer.fail, console.log, caught].map(async (start) => probe(start, file, url));
-      return (await Promise.allSettled(tries)).map(({ value, reason }) => value ?? reason.name);
+      return (await Promise.allSettled(tries)).map(({ value, reason }) => reason?.name ?? value);
     }`,
       { targets: { peer: { fail: () => JSON.parse("{") } } },
     );
-    expect(guest.call("run", {}, file, url)).toEqual(Array(5).fill("ReferenceError"));
+    // A sandbox has a `process` of its own, without the host's variables.
+    const outcome = ["environment", "constructor"].includes(name) ? undefined : "ReferenceError";
+    expect(guest.call("run", {}, file, url)).toEqual(Array(5).fill(outcome));
   },
 );
 

@@ -18,6 +18,8 @@ export class CalleeError extends Error {}
 
 /** All that a guest can do beyond computing. */
 export class HostFunctions implements Record<keyof Host, HostFunction> {
+  /** The task group of the first `process.nextTick` callback that waits. */
+  tickGroup: number | undefined = undefined;
   private readonly environment: Environment;
   private readonly startedAt = performance.now();
 
@@ -60,6 +62,10 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
 
   clearTimer(args: Handle): void {
     this.tasks.clearTimer(this.engine.numberArgument(args, 0));
+  }
+
+  awaitTicks(args: Handle): void {
+    this.tickGroup = this.engine.numberArgument(args, 0);
   }
 
   settle(args: Handle): void {

@@ -150,8 +150,33 @@ export class JavaScriptInstance implements Instance {
     }
   }
 
-  /** One at a time: the interrupt hook never fires in an endless chain of short jobs. */
+  /** In Node's order: all ticks, then all promise jobs, and so on while there are any. */
   private runJobs(until: Call | undefined): void {
+    do {
+      this.runTicks(until);
+      this.runPromiseJobs(until);
+    } while (this.hostFunctions.tickGroup !== undefined && until?.isSettled !== true);
+  }
+
+  private runTicks(until: Call | undefined): void {
+    const { hostFunctions } = this;
+    while (hostFunctions.tickGroup !== undefined && until?.isSettled !== true) {
+      const group = hostFunctions.tickGroup;
+      hostFunctions.tickGroup = undefined;
+      this.environment.checkDeadline();
+      this.tasks.within(group, () => {
+        try {
+          this.engine.run("runTicks", group);
+        } catch (error) {
+          if (!(error instanceof GuestThrow)) throw error;
+          this.reportUncaught(error.value);
+        }
+      });
+    }
+  }
+
+  /** One at a time: the interrupt hook never fires in an endless chain of short jobs. */
+  private runPromiseJobs(until: Call | undefined): void {
     while (this.engine.hasJobs && until?.isSettled !== true) {
       this.environment.checkDeadline();
       const group = this.engine.nextJobGroup ?? ENTERED_GROUP;

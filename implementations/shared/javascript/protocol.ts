@@ -50,6 +50,8 @@ export interface Host {
   ): number;
   setTimer(task: number, ms: number): void;
   clearTimer(task: number): void;
+  /** Says that ticks wait to be run, and that the first belongs to `group`. */
+  awaitTicks(group: number): void;
   settle(group: number, hasFailed: boolean, outcome: unknown): void;
   /** The task group of the call on whose behalf code runs now. */
   group(): number;
@@ -90,6 +92,7 @@ export interface Glue {
   /** Settles the call of a task group once `result` has settled. */
   watch(group: number, result: unknown): void;
   resume(task: number, group: number, hasFailed: boolean, outcome: unknown): void;
+  runTicks(group: number): void;
   /** Drops what was kept for a task group that can no longer continue. */
   forget(group: number, tasks: number[]): void;
   repair(message: [value: unknown, repair: Repair]): unknown;
@@ -106,6 +109,7 @@ export const HOST_FUNCTIONS = [
   "send",
   "setTimer",
   "clearTimer",
+  "awaitTicks",
   "settle",
   "group",
   "adopt",
@@ -135,6 +139,7 @@ export const GLUE_FUNCTIONS = [
   "switchCall",
   "watch",
   "resume",
+  "runTicks",
   "forget",
   "repair",
   "flatten",

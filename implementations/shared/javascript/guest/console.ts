@@ -1,85 +1,74 @@
-import { userFrames } from "../stacks.js";
+// Plain text is printed from here. Anything else loads the parts that print as Node does.
+import { innerStacks } from "../../../../runtime/internal/guest.js";
 import { callSiteOf } from "./call-sites.js";
-import { inspect } from "./inspect.js";
-import { Error, host, JSON, Map, Math, Number, String } from "./intrinsics.js";
+import { errorText } from "./errors.js";
+import { define, host, isError, Object, String, type Callable } from "./intrinsics.js";
+import { load } from "./platform.js";
 
-const plain = (value: unknown) => (typeof value === "string" ? value : inspect(value));
+const MOST_CAUSES = 8;
+const OTHER_METHODS =
+  "dir dirxml table trace assert clear group groupCollapsed groupEnd count countReset time timeLog timeEnd";
 
-function substitute(directive: string, value: unknown): string {
-  if (directive === "%s") return plain(value);
-  if (directive === "%j") return JSON.stringify(value);
-  if (directive === "%c") return "";
-  if (directive === "%o" || directive === "%O" || typeof value === "bigint") return inspect(value);
-  return String(directive === "%i" ? Math.trunc(Number(value)) : Number(value));
+/** Once it has loaded it prints everything, as it knows how far to indent. */
+let standard: Record<string, Callable> | undefined;
+
+const isPlain = (value: unknown) =>
+  typeof value === "string" ||
+  typeof value === "boolean" ||
+  value === null ||
+  value === undefined ||
+  (typeof value === "number" && !Object.is(value, -0));
+
+function callStandard(method: string, values: unknown[]): void {
+  standard ??= load("node/console").standard as Record<string, Callable>;
+  standard[method]?.(...values);
 }
 
-function format(values: unknown[]): string {
-  const [first] = values;
-  if (typeof first !== "string" || values.length === 1) return values.map(plain).join(" ");
-  let next = 1;
-  const head = first.replace(/%[sdifjoOc%]/g, (directive) => {
-    if (directive === "%%") return "%";
-    return next < values.length ? substitute(directive, values[next++]) : directive;
-  });
-  return [head, ...values.slice(next).map(plain)].join(" ");
-}
-
-let indent = "";
-const counts = new Map<string, number>();
-const clocks = new Map<string, number>();
-
-function print(isError: boolean, values: unknown[]): void {
-  const text = format(values);
-  host.write(isError, `${indent}${indent ? text.replaceAll("\n", `\n${indent}`) : text}\n`);
-}
-
-const log = (...values: unknown[]) => print(false, values);
-const error = (...values: unknown[]) => print(true, values);
-
-export function report(heading: string, thrown: unknown): void {
-  host.write(true, `${[`${heading} ${inspect(thrown)}`, ...callSiteOf(thrown)].join("\n")}\n`);
-}
-
-function group(...values: unknown[]): void {
-  if (values.length > 0) print(false, values);
-  indent += "  ";
-}
-
-function timeLog(label = "default"): void {
-  const start = clocks.get(label);
-  if (start !== undefined) log(`${label}: ${(host.now() - start).toFixed(3)}ms`);
-}
+const printer =
+  (method: string, isErrorStream: boolean) =>
+  (...values: unknown[]) => {
+    const isText =
+      !standard && values.every(isPlain) && !(values.length > 1 && String(values[0]).includes("%"));
+    if (isText) host.write(isErrorStream, `${values.map(String).join(" ")}\n`);
+    else callStandard(method, values);
+  };
 
 export const console = {
-  log,
-  info: log,
-  debug: log,
-  table: log,
-  dir: (value: unknown) => log(inspect(value)),
-  error,
-  warn: error,
-  trace(...values: unknown[]) {
-    const heading = values.length > 0 ? `Trace: ${format(values)}` : "Trace";
-    error([heading, ...userFrames(new Error().stack ?? "")].join("\n"));
-  },
-  assert(isTrue: unknown, ...values: unknown[]) {
-    if (!isTrue) error(values.length > 0 ? `Assertion failed: ${format(values)}` : "Assertion failed");
-  },
-  group,
-  groupCollapsed: group,
-  groupEnd() {
-    indent = indent.slice(2);
-  },
-  count(label = "default") {
-    const count = (counts.get(label) ?? 0) + 1;
-    counts.set(label, count);
-    log(`${label}: ${count}`);
-  },
-  countReset: (label = "default") => void counts.delete(label),
-  time: (label = "default") => void clocks.set(label, host.now()),
-  timeLog,
-  timeEnd(label = "default") {
-    timeLog(label);
-    clocks.delete(label);
+  log: printer("log", false),
+  info: printer("info", false),
+  debug: printer("debug", false),
+  error: printer("error", true),
+  warn: printer("warn", true),
+  get Console() {
+    return load("node/console").Console;
   },
 };
+for (const method of OTHER_METHODS.split(" "))
+  define(console, method, (...values: unknown[]) => callStandard(method, values));
+
+function show(value: unknown): string {
+  if (typeof value !== "string" && isPlain(value)) return String(value);
+  return (load("node/inspect").inspect as (value: unknown) => string)(value);
+}
+
+function fieldsOf(error: Error): string {
+  try {
+    return Object.keys(error).length > 0 ? ` ${show({ ...error })}` : "";
+  } catch {
+    // There may be no memory left for the inspector. The message and the frames do without it.
+    return "";
+  }
+}
+
+function describe(thrown: unknown, causesLeft: number): string {
+  if (!isError(thrown)) return show(thrown);
+  const text = errorText(thrown) + fieldsOf(thrown) + innerStacks(thrown, errorText);
+  const { cause } = thrown;
+  return cause === undefined || causesLeft === 0
+    ? text
+    : `${text}\nCaused by: ${describe(cause, causesLeft - 1)}`;
+}
+
+export function report(heading: string, thrown: unknown): void {
+  host.write(true, `${[`${heading} ${describe(thrown, MOST_CAUSES)}`, ...callSiteOf(thrown)].join("\n")}\n`);
+}

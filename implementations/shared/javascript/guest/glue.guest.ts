@@ -8,6 +8,7 @@ import { definePart, installPlatform } from "./platform.js";
 import { endRequest, invokeProgram, loadProgram, stopProgram } from "./programs.js";
 import { finishScript, operation, operations, prepareScript } from "./scripts.js";
 import { forget, resume, timers } from "./tasks.js";
+import { nextTick, runTicks } from "./ticks.js";
 import { flatten, Refused, repair } from "./values.js";
 
 function queueMicrotask(callback: unknown): void {
@@ -33,9 +34,9 @@ function watch(group: number, result: unknown): void {
 /** Runs once a thread, before the engine's image is taken. Gives two prototypes, then the glue's functions. */
 export function install(lexicals: Record<string, unknown>, ...hostFunctions: unknown[]): unknown[] {
   HOST_FUNCTIONS.forEach((name, index) => define(host, name, hostFunctions[index]));
-  const globals = { console, queueMicrotask, ...timers };
+  const globals = { global, console, queueMicrotask, ...timers };
   for (const [name, value] of Object.entries(globals)) define(global, name, value, false);
-  installPlatform();
+  installPlatform({ report, nextTick });
   const glue: Glue = {
     definePart,
     installObjects,
@@ -52,6 +53,7 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
     switchCall,
     watch,
     resume,
+    runTicks,
     forget,
     repair,
     flatten,

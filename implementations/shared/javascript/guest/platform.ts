@@ -1,7 +1,6 @@
 // Puts the platform's globals and methods in place. Each loads its part when it is first used.
 import { CATALOGS, MODULES } from "../platform/catalogs.js";
 import { BUILT_IN_KEY, type Kit } from "../platform/contract.js";
-import { report } from "./console.js";
 import {
   define,
   Error,
@@ -26,7 +25,7 @@ const parts = new Map<string, Exports>();
 const loading = new Set<string>();
 const originals = new Map<string, unknown>();
 
-function load(part: string): Exports {
+export function load(part: string): Exports {
   const loaded = parts.get(part);
   if (loaded) return loaded;
   if (loading.has(part)) throw new Error(`The part ${part} of the platform needs itself in order to load.`);
@@ -80,7 +79,7 @@ function addMethod(path: string, part: string): void {
 }
 
 /** Comes after the glue's own globals. */
-export function installPlatform(): void {
+export function installPlatform(services: Pick<Kit, "report" | "nextTick">): void {
   for (const name of Object.getOwnPropertyNames(global)) realm[name] = global[name];
   for (const { globals = {}, methods = {} } of CATALOGS) {
     for (const [part, names] of Object.entries(globals)) for (const name of names) addGlobal(name, part);
@@ -92,8 +91,9 @@ export function installPlatform(): void {
     builtIn,
     original: (path) => originals.get(path),
     realm,
-    report,
     now: host.now,
+    write: host.write,
+    ...services,
   };
   // The parts' libraries `require` Node's modules.
   Object.assign(realm, { __kit: kit, require: builtIn });

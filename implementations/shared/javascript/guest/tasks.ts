@@ -4,12 +4,12 @@ import type { Host } from "../protocol.js";
 import { current, enter } from "./current-call.js";
 import { noteCallSite, sampleCallSite } from "./call-sites.js";
 import { toError } from "./errors.js";
-import { host, Map, Number, Promise, TypeError, type Callable } from "./intrinsics.js";
+import { host, Map, Math, Number, Promise, Symbol, TypeError, type Callable } from "./intrinsics.js";
 import { flatten } from "./values.js";
 
 interface Task {
   readonly call: unknown;
-  readonly isTimer: boolean;
+  readonly timer?: Timeout;
   readonly run: (hasFailed: boolean, outcome: unknown) => void;
 }
 
@@ -43,7 +43,7 @@ export function send(
       if (hasFailed) noteCallSite(outcome, site);
       (hasFailed ? reject : resolve)(outcome);
     };
-    tasks.set(task, { call: current.call, isTimer: false, run });
+    tasks.set(task, { call: current.call, run });
   });
 }
 
@@ -84,35 +84,84 @@ export function forget(group: number, ids: number[]): void {
   held.delete(group);
 }
 
-function startTimer(
-  id: number,
-  callback: unknown,
-  delay: unknown,
-  args: unknown[],
-  repeats: boolean,
-): number {
-  if (typeof callback !== "function") throw new TypeError("The callback of a timer must be a function.");
-  const ms = Number(delay) || 0;
-  host.setTimer(id, repeats && ms < 1 ? 1 : ms);
-  const run = () => {
-    if (repeats) startTimer(id, callback, ms, args, true);
-    (callback as Callable)(...args);
-  };
-  tasks.set(id, { call: current.call, isTimer: true, run });
-  return id;
+/** What `setTimeout`, `setInterval` and `setImmediate` give. Where a number is wanted, or a value is sent, it is its id. */
+class Timeout {
+  readonly #id = ++lastTask;
+  readonly #ms: number;
+  readonly #run: () => void;
+  #isCleared = false;
+  #hasRef = true;
+
+  constructor(callback: unknown, ms: number, args: unknown[], repeats: boolean) {
+    if (typeof callback !== "function") throw new TypeError("The callback of a timer must be a function.");
+    this.#ms = ms;
+    this.#run = () => {
+      if (repeats) this.#start();
+      (callback as Callable).apply(this, args);
+    };
+    this.#start();
+  }
+
+  #start(): void {
+    host.setTimer(this.#id, this.#ms);
+    tasks.set(this.#id, { call: current.call, timer: this, run: this.#run });
+  }
+
+  #stop(): void {
+    if (tasks.delete(this.#id)) host.clearTimer(this.#id);
+  }
+
+  refresh(): this {
+    this.#stop();
+    if (!this.#isCleared) this.#start();
+    return this;
+  }
+
+  close(): this {
+    this.#isCleared = true;
+    this.#stop();
+    return this;
+  }
+
+  // No timer keeps the host alive, so these only keep the flag.
+  ref(): this {
+    this.#hasRef = true;
+    return this;
+  }
+
+  unref(): this {
+    this.#hasRef = false;
+    return this;
+  }
+
+  hasRef(): boolean {
+    return this.#hasRef;
+  }
+
+  toJSON(): number {
+    return this.#id;
+  }
+
+  [Symbol.toPrimitive](): number {
+    return this.#id;
+  }
 }
 
-function clearTimer(id: number): void {
-  if (tasks.get(id)?.isTimer !== true) return;
-  tasks.delete(id);
-  host.clearTimer(id);
+function clear(timer: unknown): void {
+  if (timer instanceof Timeout) timer.close();
+  else if (typeof timer === "number" || typeof timer === "string") tasks.get(Number(timer))?.timer?.close();
 }
+
+/** At least a millisecond, as in Node. The host runs a timer of 0 before all others. */
+const delayOf = (delay: unknown) => Math.max(1, Math.trunc(Number(delay)) || 0);
 
 export const timers = {
   setTimeout: (callback: unknown, delay: unknown, ...args: unknown[]) =>
-    startTimer(++lastTask, callback, delay, args, false),
+    new Timeout(callback, delayOf(delay), args, false),
   setInterval: (callback: unknown, delay: unknown, ...args: unknown[]) =>
-    startTimer(++lastTask, callback, delay, args, true),
-  clearTimeout: clearTimer,
-  clearInterval: clearTimer,
+    new Timeout(callback, delayOf(delay), args, true),
+  setImmediate: (callback: unknown, ...args: unknown[]) => new Timeout(callback, 0, args, false),
+  clearTimeout: clear,
+  clearInterval: clear,
+  clearImmediate: clear,
 };

@@ -44,6 +44,10 @@ export interface Kit {
   readonly report: (heading: string, thrown: unknown) => void;
   /** Milliseconds since the sandbox started. */
   readonly now: () => number;
+  /** Node's `process.nextTick`. */
+  readonly nextTick: (callback: unknown, ...args: unknown[]) => void;
+  /** Adds text to the component's log. */
+  readonly write: (isError: boolean, text: string) => void;
 }
 
 /** The global through which a bundle reaches `Kit.builtIn`. It is a symbol, which no script's name can hide. */

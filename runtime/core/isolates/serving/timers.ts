@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from "node:timers";
+import { clearTimeout, setImmediate, setTimeout } from "node:timers";
 import { LONGEST_TIMER_MS } from "../../limits/limits.js";
 import { now } from "../../wire/channel/clock.js";
 
@@ -11,16 +11,24 @@ interface Timer {
 export class Timers {
   /** Latest first, so that the next to fire is popped. */
   private readonly timers: Timer[] = [];
+  /** Those without a delay. As with Node's `setImmediate`, they fire on the next turn, before the others. */
+  private readonly immediates = new Set<Timer>();
+  private isTurnBooked = false;
   private alarm: NodeJS.Timeout | undefined;
   private alarmAt = Infinity;
 
   get nextAt(): number {
+    return this.immediates.size > 0 ? 0 : this.nextDelayedAt;
+  }
+
+  private get nextDelayedAt(): number {
     return this.timers.at(-1)?.at ?? Infinity;
   }
 
   /** Returns a function that cancels. */
   add(ms: number, fire: () => void): () => void {
-    const timer = { at: now() + (ms > 0 ? ms : 0), fire };
+    if (!(ms > 0)) return this.addImmediate({ at: 0, fire });
+    const timer = { at: now() + ms, fire };
     this.timers.splice(this.positionOf(timer.at), 0, timer);
     this.setAlarm();
     return () => {
@@ -30,7 +38,21 @@ export class Timers {
   }
 
   fireDue(at: number): void {
-    while (this.nextAt <= at) this.timers.pop()?.fire();
+    if (this.immediates.size > 0)
+      for (const timer of [...this.immediates]) if (this.immediates.delete(timer)) timer.fire();
+    while (this.nextDelayedAt <= at) this.timers.pop()?.fire();
+  }
+
+  private addImmediate(timer: Timer): () => void {
+    this.immediates.add(timer);
+    if (!this.isTurnBooked) {
+      this.isTurnBooked = true;
+      setImmediate(() => {
+        this.isTurnBooked = false;
+        this.fireDue(now());
+      });
+    }
+    return () => void this.immediates.delete(timer);
   }
 
   private positionOf(at: number): number {
@@ -45,9 +67,9 @@ export class Timers {
   }
 
   private setAlarm(): void {
-    if (this.nextAt >= this.alarmAt) return;
+    if (this.nextDelayedAt >= this.alarmAt) return;
     clearTimeout(this.alarm);
-    this.alarmAt = this.nextAt;
+    this.alarmAt = this.nextDelayedAt;
     const ring = () => {
       this.alarmAt = Infinity;
       this.fireDue(now());

@@ -1,0 +1,24 @@
+import { realm } from "../kit.js";
+
+/**
+ * Evaluates a library that takes globals as it loads. It sees the language's own, which no script has changed, and
+ * `standIns`, so that it does not load parts that it may never use.
+ */
+export function evaluateLibrary<Exports>(
+  standIns: Record<string, unknown>,
+  evaluate: () => Exports,
+): Exports {
+  const before = Object.getOwnPropertyDescriptors(realm);
+  const own = Object.entries(before).filter(([, property]) => "value" in property);
+  const globalThis = Object.assign(Object.create(null, Object.fromEntries(own)) as object, standIns);
+  const changes = Object.entries({ ...standIns, globalThis });
+  for (const [name, value] of changes) Object.defineProperty(realm, name, { value, configurable: true });
+  try {
+    return evaluate();
+  } finally {
+    for (const [name] of changes) {
+      if (before[name]) Object.defineProperty(realm, name, before[name]);
+      else Reflect.deleteProperty(realm, name);
+    }
+  }
+}
