@@ -9,6 +9,7 @@ const CORE_ORDER = [
   "xml",
   "wire",
   "telemetry",
+  "fetch",
   "contribution",
   "contracts",
   "databinding",

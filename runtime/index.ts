@@ -61,6 +61,7 @@ export {
   ServiceUnavailableException,
   type ErrorCode,
 } from "./core/errors/exceptions.js";
+export type { FetchGrant } from "./core/fetch/grant.js";
 export type { LimitOptions } from "./core/limits/limits.js";
 export type { Monitor, MonitorFactory } from "./core/monitor/monitor.js";
 export type { Problem } from "./core/monitor/problem.js";

@@ -2,6 +2,8 @@
 export type { Objects, ObjectsFactory } from "../core/databinding/objects.js";
 export { MAX_CAUSES } from "../core/errors/error-record.js";
 export { innerErrors, isError } from "../core/errors/inner-errors.js";
+export { NOT_GRANTED } from "../core/fetch/failures.js";
+export { fetchTargetOf } from "../core/isolates/serving/fetch-target.js";
 export { addStrayOwner, reportStray, type StrayOwner } from "../core/isolates/serving/strays.js";
 export { isObject, isPlainObject } from "../core/util/objects.js";
 export { WEIGHTS } from "../core/wire/codec/format.js";

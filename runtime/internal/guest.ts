@@ -27,3 +27,4 @@ export { setField } from "../core/wire/codec/values.js";
 export { censoredMessage, hasSystemFields } from "../core/errors/node-errors.js";
 export { spellingsOf } from "../core/util/spellings.js";
 export { innerStacks } from "../core/errors/inner-errors.js";
+export type { FetchFailure, FetchOperations, FetchOutcome, ResponseHead } from "../core/fetch/protocol.js";

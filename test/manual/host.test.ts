@@ -5,6 +5,7 @@ import { expect, onTestFinished } from "vitest";
 import { ROOT } from "../support/child.js";
 import { runPienza } from "../support/command.js";
 import { component, composite, rejection } from "../support/domain.js";
+import { loopbackServer } from "../support/loopback.js";
 import { launch } from "../support/nats.js";
 import { project, shell } from "../support/project.js";
 import { typeErrors } from "../support/type-errors.js";
@@ -26,6 +27,26 @@ examplesOf("docs/library.md", async (example) => {
   const program = example("newInstance").replace(/await (tax\..*\));/, "asked.push(await $1);");
   await evaluate(program, { SCADomain: domainsIn(folder), asked });
   expect(asked).toEqual([122]);
+
+  const server = await loopbackServer();
+  onTestFinished(server.close);
+  const acme = project({
+    "a.composite": composite(component("Acme", "a.js")),
+    "a.js": "const get = async (url) => (await fetch(url)).json();",
+  });
+  const domain = await domainsIn(project({ "a.composite": composite() })).newInstance("a.composite");
+  const tenants = [];
+  for (const grant of ["allow:", "Bearer"]) {
+    const text = example(grant)
+      .replace(/await (domain.*\));/s, "tenants.push(await $1);")
+      .replace('"tenants/acme"', "acme")
+      .replace("https://api.example.com", server.origin);
+    await evaluate(text, { domain, acme, tenants, api: server.origin, token: "t" });
+  }
+  const [listed, judged] = tenants.map((tenant) => tenant.getService("Acme"));
+  expect((await listed.get(`${server.origin}/a`)).url).toBe("/a");
+  expect((await judged.get(server.origin)).headers.authorization).toBe("Bearer t");
+  await expect(judged.get(`https://127.0.0.1:${server.port}`)).rejects.toThrow("Only the API");
 });
 
 examplesOf("docs/security.md", async (example) => {

@@ -33,7 +33,6 @@ const PROBES = {
   require: `(_, file) => require("node:fs").readFileSync(file, "utf8")`,
   environment: "() => process.env.PIENZA_CANARY",
   constructor: `(given) => given.constructor.constructor("return process")().env.PIENZA_CANARY`,
-  network: "async (_, file, url) => (await fetch(url)).text()",
 };
 
 it.each(Object.entries(PROBES))(
@@ -58,6 +57,16 @@ it.each(Object.entries(PROBES))(
     expect(guest.call("run", {}, file, url)).toEqual(Array(5).fill(outcome));
   },
 );
+
+it("the network probe finds its canary in Node, and makes no connection from a sandbox with no grant", async () => {
+  const probe = "(url) => fetch(url).then((response) => response.text(), String)";
+  expect(await (0, eval)(probe)(url)).toBe(SECRET);
+  const onConnection = vi.fn();
+  server.on("connection", onConnection).on("request", onConnection);
+  const { service } = await start([component("A", "a.js")], { "a.js": `const probe = ${probe};` });
+  expect(await service("A").probe(url)).toMatch(/^TypeError: fetch failed: .*the option "fetch"/);
+  expect(onConnection).not.toHaveBeenCalled();
+});
 
 it("import() loads nothing", async () => {
   expect((await import("node:fs")).readFileSync(file, "utf8")).toBe(SECRET);

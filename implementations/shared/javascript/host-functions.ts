@@ -1,11 +1,11 @@
 import type { Environment } from "../../../runtime/spi.js";
-import { MalformedCall, type ScriptHost } from "../sandbox/script-host.js";
+import { FETCH_TARGET, MalformedCall, type ScriptHost } from "../sandbox/script-host.js";
 import type { Tasks } from "../sandbox/tasks.js";
 import { Borrowed, consume, type Engine, type Handle } from "./engine-interface.js";
 import type { Answer } from "./platform/contract.js";
 import { answer, partScript } from "./platform/host.js";
 import { conversationEnded, noRegisteredCallback, stillConstructing } from "./program-failures.js";
-import { GLUE_FILE, type Host } from "./protocol.js";
+import { FETCH, GLUE_FILE, type Host } from "./protocol.js";
 
 const NAME_LIMITS = { messageSize: 65536, messageNesting: 1 };
 const REQUEST_NESTING = 8;
@@ -46,9 +46,11 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
   send(args: Handle): number {
     const { engine, tasks } = this;
     const group = tasks.groupOrCurrent(engine.numberArgument(args, 5));
-    if (!tasks.hasRoom(group)) return group.id;
+    const id = engine.numberArgument(args, 1);
+    // A request that the guest held back could be overtaken by its own cancelling.
+    if (id !== FETCH && !tasks.hasRoom(group)) return group.id;
+    const target = id === FETCH ? FETCH_TARGET : id;
     const task = engine.numberArgument(args, 0);
-    const target = engine.numberArgument(args, 1);
     const operation = engine.copyOut(engine.argument(args, 2), "operation", NAME_LIMITS);
     const headers = engine.copyOut(engine.argument(args, 4), "headers", this.environment.limits);
     const list = this.argumentList(args, 3);

@@ -14,6 +14,9 @@ export const SAMPLED_CALLS = 100;
 export const ENTERED_GROUP = 0;
 export const NO_GROUP = -1;
 
+/** In place of a reference's target: the host's service for HTTP requests. */
+export const FETCH = -1;
+
 export interface Wiring {
   readonly name: string;
   readonly timeout: number;

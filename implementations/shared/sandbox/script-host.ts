@@ -1,3 +1,4 @@
+import { fetchTargetOf, NOT_GRANTED } from "../../../runtime/internal/engines.js";
 import { END_CONVERSATION, type Control } from "../../../runtime/internal/guest.js";
 import {
   noSuchOperation,
@@ -11,6 +12,9 @@ import { fitError, type GuestValues } from "./errors.js";
 
 const MOST_LISTED_OPERATIONS = 1024;
 const LONGEST_LISTED_NAME = 200;
+
+/** In place of a target's id: the host's service for HTTP requests, which takes the `FetchOperations`. */
+export const FETCH_TARGET = "fetch";
 
 /** A reference as a guest is told of it. The guest names a target by its `id`. */
 export interface WiredReference extends Omit<Reference, "targets"> {
@@ -83,10 +87,19 @@ export class ScriptHost {
     return noSuchOperation(this.environment.name, operation, names);
   }
 
-  private target(id: unknown): Target {
+  private target(id: unknown): Pick<Target, "callSync" | "send"> {
+    if (id === FETCH_TARGET) return fetchTargetOf(this.environment) ?? this.ungrantedFetch();
     const target = typeof id === "number" ? this.targets[id] : undefined;
     if (target === undefined) throw new MalformedCall("The call names no reference of this component.");
     return target;
+  }
+
+  private ungrantedFetch(): Pick<Target, "callSync" | "send"> {
+    const outcome = { failure: NOT_GRANTED };
+    return {
+      callSync: () => outcome,
+      send: (_, __, resume) => void this.environment.setTimer(0, () => resume(false, outcome)),
+    };
   }
 }
 

@@ -15,6 +15,7 @@ import type { Problem } from "../monitor/problem.js";
 import { inEmptyContext } from "../util/empty-context.js";
 import { fromContribution } from "../wire/calls/log-entry.js";
 import { fakesFrom, refuseUnusedFakes } from "./fakes.js";
+import { deployFetch, type GrantedFetch } from "./granted-fetch.js";
 import { ignoredOptions } from "./ignored-options.js";
 import { extensionOptions, isTrusted, type ContributionOptions, type DomainOptions } from "./options.js";
 import { invalidAssembly, reportStartFailure } from "./problems.js";
@@ -59,15 +60,17 @@ export async function deploy(
     attempt.monitor,
   );
   let running: RunningContribution | undefined;
+  let fetch: GrantedFetch | undefined;
   try {
+    fetch = options.fetch && (await deployFetch(fleet, options.fetch, limits));
     const isActive = opened !== undefined && (await inEmptyContext(() => extensions.start()));
-    const version = await attempt.build(isActive ? opened : undefined, extensions.registry);
-    running = new RunningContribution(version, limits, fleet.host, attempt.log, extensions);
+    const version = await attempt.build(isActive ? opened : undefined, extensions.registry, fetch);
+    running = new RunningContribution(version, limits, fleet.host, attempt.log, extensions, fetch);
     await attempt.start(version, running);
     await attempt.serve(version, running);
     return running;
   } catch (error) {
-    await (running ?? extensions).stop();
+    await (running?.stop() ?? Promise.all([extensions.stop(), fetch?.close()]));
     throw error;
   }
 }
@@ -86,6 +89,7 @@ export async function redeploy(
   const version = await attempt.build(
     await attempt.open(source),
     running.extensions.registry,
+    running.fetch,
     running.version,
   );
   try {
@@ -132,6 +136,7 @@ class Attempt {
   async build(
     opened: OpenedSource | undefined,
     registry: ExtensionPointRegistry,
+    fetch: GrantedFetch | undefined,
     previous?: Version,
   ): Promise<Version> {
     const { options, monitor, access } = this;
@@ -159,6 +164,7 @@ class Attempt {
       isInChildProcess: options.process ?? defaults?.process,
       contribution,
       tracksCalls: maySetContext(assembly),
+      fetch: fetch?.destination,
       external: (endpoint: Endpoint) => bindings.find(endpoint) ?? surroundings.find(nameOf(endpoint)),
     };
     return {

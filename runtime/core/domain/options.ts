@@ -1,5 +1,6 @@
 import type { ModuleActivator } from "../extensions/activator.js";
 import { OPTION_TYPES, type ExtensionOptions, type OptionDeclaration } from "../extensions/options.js";
+import { GRANT_FORMS, isGrant, originOf, type FetchGrant } from "../fetch/grant.js";
 import type { LimitOptions } from "../limits/limits.js";
 import type { Monitor, MonitorFactory } from "../monitor/monitor.js";
 import { didYouMean } from "../monitor/suggest.js";
@@ -33,6 +34,8 @@ export interface ContributionOptions {
   readonly services?: Readonly<Record<string, object>> | undefined;
   /** Takes each line of the log. Default: the domain's listener, or else standard error. */
   readonly onLog?: ((entry: LogEntry) => void) | undefined;
+  /** Lets its sandboxes make HTTP requests. Default: none, also for a contribution added to a domain that has it. */
+  readonly fetch?: FetchGrant | undefined;
 }
 
 export interface DomainOptions extends ContributionOptions, ExtensionOptions {}
@@ -65,6 +68,7 @@ const RULES: Readonly<Record<keyof ContributionOptions, readonly [(value: unknow
   ],
   services: [isObject, "an object of services by name"],
   onLog: [isA("function"), "a function"],
+  fetch: [isGrant, GRANT_FORMS],
 };
 
 /** Checks the core's own options, and leaves the rest to `extensionOptions`. Throws a TypeError. */
@@ -74,6 +78,7 @@ export function checkOptions(options: ContributionOptions): void {
     if (value !== undefined && !isValid(value))
       throw new TypeError(`The option "${name}" must be ${expected}.`);
   }
+  if (typeof options.fetch === "object") for (const entry of options.fetch.allow) originOf(entry);
 }
 
 /** Picks the declared options. Any other is a TypeError: a misspelt `trust` must not run a stranger's code as trusted. */

@@ -15,6 +15,7 @@ import { Port } from "../wire/calls/port.js";
 import { serviceProxy } from "../wire/calls/service-proxy.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
 import type { Caller, Wire } from "../wire/calls/wire.js";
+import type { GrantedFetch } from "./granted-fetch.js";
 import { Tally } from "./tally.js";
 
 const DRAIN_POLL_MS = 2;
@@ -48,6 +49,8 @@ export class RunningContribution implements Caller {
     private readonly host: HostThread,
     private readonly log: (component: string, text: string) => void,
     readonly extensions: Extensions,
+    /** All versions have the same one. */
+    readonly fetch: GrantedFetch | undefined,
   ) {}
 
   get deployment(): Deployment {
@@ -179,6 +182,7 @@ export class RunningContribution implements Caller {
     await this.drain();
     await this.deployment.stop();
     this.state = "closed";
+    await this.fetch?.close();
     await this.version.bindings.disconnect();
     await this.version.node?.close();
     await this.extensions.stop();

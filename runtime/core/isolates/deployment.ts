@@ -32,6 +32,8 @@ export interface DeploymentOptions extends PlacementOptions {
   readonly contribution?: number | undefined;
   /** Makes every component pass a call's `context` header on, even after an `await`. */
   readonly tracksCalls?: boolean | undefined;
+  /** The service on the host's thread that makes its sandboxes' HTTP requests. */
+  readonly fetch?: Destination | undefined;
 }
 
 function destination(
@@ -232,6 +234,7 @@ export class Deployment {
       };
     };
     const { spanCollector } = this.fleet;
+    const fetch = component.isolation.mode === "sandbox" ? this.options.fetch : undefined;
     const listeners = this.layout.requestKeepers.filter(
       (keeper) => keeper === component || component.references.length > 0,
     );
@@ -252,6 +255,7 @@ export class Deployment {
         listeners.length > 0 ||
         spanCollector !== undefined,
       spanCollector: spanCollector && { target: spanCollector, service: "", stats: new WireStats().buffer },
+      fetch: fetch && { target: fetch.route, service: "", stats: new WireStats().buffer },
       keepsRequests: implementation.keepsRequests,
       byReference: implementation.byReference,
       requestListeners: listeners.map(({ uri }) => wire({ component: uri, service: "", isExternal: false })),

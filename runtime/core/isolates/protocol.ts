@@ -40,6 +40,8 @@ export interface ComponentSpec {
   readonly requestListeners?: readonly WireSpec[] | undefined;
   /** Present if its calls are traced. */
   readonly spanCollector?: WireSpec | undefined;
+  /** Present if it is a sandbox that may make HTTP requests. */
+  readonly fetch?: WireSpec | undefined;
   /** Its code is to be checked, not loaded. */
   readonly isCheckOnly: boolean;
   readonly reentry: Reentry;

@@ -1,5 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { ContributionOptions } from "../../core/domain/options.js";
+import { messageOf } from "../../core/errors/exceptions.js";
+import { originOf } from "../../core/fetch/grant.js";
 import { COUNT, DURATION, SIZE, type Quantity } from "../../core/limits/quantity.js";
 
 export interface SourceFlags {
@@ -8,6 +10,7 @@ export interface SourceFlags {
   readonly memory?: number;
   readonly timeout?: number;
   readonly tolerate?: readonly string[];
+  readonly allowFetch?: readonly string[];
 }
 
 export interface CheckFlags extends SourceFlags {
@@ -39,6 +42,14 @@ export function commaList(text: string, earlier: readonly string[] = []): string
   return [...earlier, ...(text.match(/[^,\s]+/g) ?? [])];
 }
 
+function originList(text: string, earlier?: readonly string[]): string[] {
+  try {
+    return commaList(text, earlier).map(originOf);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+}
+
 export function portNumber(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65535)
     throw new InvalidArgumentError("Write a port, from 0 to 65535.");
@@ -57,7 +68,8 @@ export function addSourceFlags(command: Command): Command {
     .option("--untrusted", "sandbox every component, and let no path leave the contribution")
     .option("--memory <size>", "memory of each component, such as 64MiB", amountOf(SIZE))
     .option("--timeout <duration>", "deadline of each call, such as 2s", amountOf(DURATION))
-    .option("--tolerate <ids>", "ids of errors that should not stop it, as A,B", commaList);
+    .option("--tolerate <ids>", "ids of errors that should not stop it, as A,B", commaList)
+    .option("--allow-fetch <origins>", "origins that sandboxes may fetch from, as A,B", originList);
 }
 
 function percentage(text: string): number {
@@ -100,7 +112,7 @@ export function addBenchFlags(command: Command): Command {
 export const extensionFlags = new Set<string>();
 
 export function toOptions(flags: SourceFlags): ContributionOptions {
-  const { root, untrusted, memory, timeout, tolerate } = flags;
+  const { root, untrusted, memory, timeout, tolerate, allowFetch } = flags;
   const extensions = Object.fromEntries(Object.entries(flags).filter(([name]) => extensionFlags.has(name)));
   return {
     ...extensions,
@@ -108,5 +120,6 @@ export function toOptions(flags: SourceFlags): ContributionOptions {
     trust: untrusted ? "untrusted" : "trusted",
     limits: { memory, timeout },
     tolerate,
+    fetch: allowFetch && { allow: allowFetch },
   };
 }

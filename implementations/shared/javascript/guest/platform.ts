@@ -1,6 +1,7 @@
 // Puts the platform's globals and methods in place. Each loads its part when it is first used.
 import { CATALOGS, MODULES } from "../platform/catalogs.js";
 import { BUILT_IN_KEY, type Kit } from "../platform/contract.js";
+import { FETCH } from "../protocol.js";
 import {
   define,
   Error,
@@ -13,6 +14,7 @@ import {
   Symbol,
   type Callable,
 } from "./intrinsics.js";
+import { send } from "./tasks.js";
 
 type Exports = Record<string, unknown>;
 
@@ -87,6 +89,7 @@ export function installPlatform(services: Pick<Kit, "report" | "nextTick">): voi
   }
   const kit: Kit = {
     ask,
+    callFetch: (operation, ...args) => send(FETCH, operation, args, undefined),
     load,
     builtIn,
     original: (path) => originals.get(path),

@@ -32,6 +32,8 @@ export type Answer = [value: unknown, error?: { name: string; message: string; c
 export interface Kit {
   /** Throws what the request throws, with its name, message and code. */
   readonly ask: (request: string, ...args: unknown[]) => unknown;
+  /** Calls one of the host's `FetchOperations`. */
+  readonly callFetch: (operation: string, ...args: unknown[]) => Promise<unknown>;
   /** The exports of another part. */
   readonly load: (part: string) => Record<string, unknown>;
   /** One of Node's modules, if a sandbox has it. */

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Answer, Request, Requester } from "./contract.js";
 import { requests as crypto } from "./crypto/requests.js";
+import { requests as fetch } from "./fetch/requests.js";
 import { requests as intl } from "./intl/requests.js";
 import { requests as node } from "./node/requests.js";
 import { requests as web } from "./web/requests.js";
@@ -9,7 +10,9 @@ import { requests as zlib } from "./zlib/requests.js";
 const PART_NAME = /^[a-z]+\/[a-z0-9-]+$/;
 const LONGEST_MESSAGE = 1000;
 
-const REQUESTS = new Map<string, Request>(Object.entries({ ...web, ...intl, ...crypto, ...zlib, ...node }));
+const REQUESTS = new Map<string, Request>(
+  Object.entries({ ...web, ...intl, ...crypto, ...zlib, ...node, ...fetch }),
+);
 const scripts = new Map<string, string>();
 
 /** A script whose value takes the realm, and gives the part's exports. */

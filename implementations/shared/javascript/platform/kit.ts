@@ -3,4 +3,4 @@ import type { Kit } from "./contract.js";
 
 declare const __kit: Kit;
 
-export const { ask, load, builtIn, original, realm, report, now, nextTick, write } = __kit;
+export const { ask, callFetch, load, builtIn, original, realm, report, now, nextTick, write } = __kit;

@@ -39,6 +39,7 @@ function swapComponent(spec: ComponentSpec, childThread: number, swap: Swap): Co
     })),
     requestListeners: swapWires(spec.requestListeners ?? [], "requests"),
     spanCollector: spec.spanCollector && swapWires([spec.spanCollector], "spans")[0],
+    fetch: spec.fetch && swapWires([spec.fetch], "fetch")[0],
   };
 }
 

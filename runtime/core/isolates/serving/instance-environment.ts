@@ -15,6 +15,7 @@ import { now } from "../../wire/channel/clock.js";
 import type { Environment, Reference, Target } from "../runner.js";
 import { detachedFrom } from "./detached-call.js";
 import type { Executor } from "./executor.js";
+import { FetchTarget } from "./fetch-target.js";
 import type { Interception } from "./interception.js";
 import type { LogAccount } from "./log-writer.js";
 import { Outbox } from "./outbox.js";
@@ -43,6 +44,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   readonly errors: GuestErrors;
   readonly conversationPrefix: string;
   readonly replies: Caller["replies"];
+  readonly fetch: FetchTarget | undefined;
   isAborted = false;
   private readonly outbox: Outbox;
   private readonly timers = new Set<() => void>();
@@ -81,6 +83,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
         this,
       ),
     );
+    this.fetch = spec.fetch && new FetchTarget(open(spec.fetch, spec.name), this, executor);
   }
 
   get currentCall(): Invocation | undefined {
@@ -170,6 +173,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     this.isAborted = true;
     for (const clear of this.timers) clear();
     this.timers.clear();
+    this.fetch?.close();
   }
 
   resumeLater(task: () => void): void {
@@ -214,7 +218,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     return reply.outcome;
   }
 
-  private enteredCall(): Invocation {
+  enteredCall(): Invocation {
     const call = this.currentCall;
     if (call === undefined) throw new Error("A sandbox can only wait or call from within a call.");
     return call;

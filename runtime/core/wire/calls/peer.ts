@@ -41,6 +41,8 @@ export class Peer implements Responder, Creditor {
   private readonly unfinishedLines = new UnfinishedLines();
   /** Calls sent that have had no reply. */
   awaited = 0;
+  /** For work that is done here for the other thread, and should end with it. */
+  readonly onClose = new Set<() => void>();
   /** By call id. An expired call keeps its id until its reply comes, so that no other call gets that reply. */
   private readonly pending: (PendingCall | undefined)[] = [];
   private readonly freeIds: number[] = [];
@@ -145,6 +147,7 @@ export class Peer implements Responder, Creditor {
     this.isClosed = true;
     this.awaited = 0;
     channel.close();
+    for (const listener of this.onClose) listener();
     for (const { entry, chain } of this.unfinishedLines.take()) this.owner.onLog(entry, chain);
     for (const call of this.pending.splice(0)) if (call?.isSettled === false) call.reject(explain(call));
   }

@@ -1,0 +1,3 @@
+import type { Catalog } from "../contract.js";
+
+export const catalog: Catalog = { globals: { "fetch/fetch": ["fetch"] } };
