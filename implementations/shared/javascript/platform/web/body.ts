@@ -93,12 +93,16 @@ function streamFrom(source: AsyncIterable<unknown>): ReadableStream {
       for (let next; !(next = await iterator.next()).done;) {
         const chunk = next.value;
         const bytes = typeof chunk === "string" ? encode(chunk) : new Uint8Array(chunk as Uint8Array);
-        if (bytes.length > 0) return controller.enqueue(bytes);
+        if (bytes.length === 0) continue;
+        controller.enqueue(bytes);
+        return;
       }
       controller.close();
       controller.byobRequest?.respond(0);
     },
-    cancel: async () => void (await iterator.return?.()),
+    async cancel() {
+      await iterator.return?.();
+    },
   });
 }
 

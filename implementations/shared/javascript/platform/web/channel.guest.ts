@@ -4,7 +4,7 @@ import { expose, illegalConstructor, isIterable, need, toDictionary } from "./id
 import type * as Cloning from "./structured-clone.guest.js";
 
 const { addHandler, Event, EventTarget, fire, MessageEvent } = load("web/events") as typeof Events;
-const { cloneWithTransfer } = load("web/structured-clone") as typeof Cloning;
+const { cloneWithTransfer, TRANSFER } = load("web/structured-clone") as typeof Cloning;
 
 type Listener = (data: unknown) => unknown;
 
@@ -17,9 +17,6 @@ interface End {
 
 const OWN = Symbol();
 
-/** For a transfer. Gives the new port, and what moves this one's end to it. Undefined if it has no end to give. */
-export let successorOf: (port: MessagePort) => [MessagePort, () => void] | undefined;
-
 export class MessagePort extends EventTarget {
   #end: End | undefined;
   #isStarted = false;
@@ -30,12 +27,6 @@ export class MessagePort extends EventTarget {
   static {
     addHandler(this, "message", (port) => port.start());
     addHandler(this, "messageerror");
-    successorOf = (port) => {
-      const end = port.#end;
-      if (end === undefined) return undefined;
-      const successor = new MessagePort(OWN);
-      return [successor, () => ((port.#end = undefined), successor.#attach(end))];
-    };
   }
 
   constructor(key?: unknown, end?: End) {
@@ -112,6 +103,17 @@ export class MessagePort extends EventTarget {
 
   hasRef(): boolean {
     return this.#hasRef;
+  }
+
+  [TRANSFER](): Cloning.Transfer | undefined {
+    const end = this.#end;
+    if (end === undefined) return undefined;
+    const successor = new MessagePort(OWN);
+    const finish = () => {
+      this.#end = undefined;
+      successor.#attach(end);
+    };
+    return [successor, finish];
   }
 
   #wrapperOf(listener: Listener): unknown {

@@ -1,11 +1,13 @@
-import { load, realm } from "../kit.js";
+import { realm } from "../kit.js";
 import { define, isObject, kindOf } from "../objects.js";
-import type * as Channels from "./channel.guest.js";
 import { isIterable, need, toDictionary, toText, wrongType } from "./idl.js";
 
 type ViewClass = new (buffer: unknown, offset: number, length: number) => object;
 /** What stands for an object in the clone, and what then takes its content from the original. */
-type Transfer = [successor: object, finish: () => void];
+export type Transfer = [successor: object, finish: () => void];
+
+/** A method of ports, which gives a `Transfer` unless the port is closed. */
+export const TRANSFER = Symbol();
 
 const BOXES = [Boolean, Number, String, BigInt];
 const STANDARD_ERROR = /^(Type|Range|Syntax|Reference|Eval|URI)Error$/;
@@ -60,10 +62,9 @@ function transferOf(value: unknown): Transfer {
       readable: { value: readable },
       writable: { value: writable },
     });
-    return [successor, () => (read(), write())];
+    return [successor, () => [read, write].forEach((finish) => finish())];
   }
-  const transfer =
-    is(value, "MessagePort") && (load("web/channel") as typeof Channels).successorOf(value as never);
+  const transfer = (value as { [TRANSFER]?: () => Transfer | undefined })[TRANSFER]?.();
   if (!transfer) throw refusal("Found invalid object in transferList");
   return transfer;
 }

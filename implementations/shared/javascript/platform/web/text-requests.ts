@@ -7,14 +7,15 @@ const LONGEST_LABEL = 1000;
 const LONGEST_REST = 3;
 const STREAM = { stream: true };
 const NOTHING = Buffer.alloc(0);
-const ESCAPE = 0x1b;
+// eslint-disable-next-line no-control-regex
+const ESCAPES = /\x1b(?:\([BHIJ]|\$[@B])/g;
 
 /** Always as a stream: the shortcut that some versions of Node take otherwise reads windows-1252 as Latin-1. */
 function decodeAll(decoder: TextDecoder, bytes: Uint8Array): string {
   return decoder.decode(bytes, STREAM) + decoder.decode();
 }
 
-/** The end of `bytes` that a decoder has yet to make text of. */
+/** The end of `bytes` that a decoder has yet to make text of. After some errors none will do, and it is all of them. */
 function unfinished(encoding: string, bytes: Buffer): Buffer {
   const decoder = new TextDecoder(encoding, { ignoreBOM: true });
   const text = decoder.decode(bytes, STREAM);
@@ -27,19 +28,17 @@ function unfinished(encoding: string, bytes: Buffer): Buffer {
     decoder.decode();
     if (isHeld && decodeAll(decoder, bytes.subarray(0, -length)) === text) return rest;
   }
-  throw new TypeError(`The data is not valid ${encoding}, and cannot be decoded in pieces. Decode it whole.`);
+  return bytes;
 }
 
-/** In ISO-2022-JP, escapes of three bytes say how to read what follows. This is all since the last that counts. */
+/** In ISO-2022-JP, escapes say how to read what follows. This is all from the last row of them. */
 function sinceEscape(bytes: Buffer): Buffer {
-  const last = bytes.lastIndexOf(ESCAPE);
-  if (last < 0 || (bytes.length > last + 3 && bytes.toString("latin1", last + 1, last + 3) === "(B"))
-    return NOTHING;
-  const earlier = bytes.subarray(0, last).toString("latin1");
-  // eslint-disable-next-line no-control-regex
-  const escapes = /\x1b(?:\([BJI]|\$[@B])/g;
-  let start = 0;
-  while (escapes.test(earlier)) start = escapes.lastIndex - 3;
+  const text = bytes.toString("latin1");
+  const last = text.lastIndexOf("\x1b");
+  const isBackInAscii = text.length > last + 3 && text.startsWith("(B", last + 1);
+  if (last < 0 || isBackInAscii) return NOTHING;
+  let [start, end] = [0, 0];
+  for (const { index } of text.matchAll(ESCAPES)) [start, end] = [index === end ? start : index, index + 3];
   return bytes.subarray(start);
 }
 
