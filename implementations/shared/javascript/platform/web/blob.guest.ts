@@ -1,15 +1,23 @@
 import { kindOf } from "../objects.js";
 import { concat, decode, encode, streamOf, viewOf, withoutMark, type Bytes } from "./bytes.js";
-import { coded, expose, isIterable, need, showAs, toDictionary, toText, toUsv, wrongType } from "./idl.js";
+import {
+  addAttributes,
+  coded,
+  expose,
+  isIterable,
+  need,
+  showAs,
+  toDictionary,
+  toText,
+  toUsv,
+  wrongType,
+} from "./idl.js";
 
 /** The blob's own bytes, which must not be changed. */
 export let contentOf: (blob: unknown) => Bytes;
 
-/** Halves go to the even side, as Web IDL's [Clamp] has it. */
-function toIndex(value: unknown): number {
-  const number = Number(value) || 0;
-  return Math.abs(number % 1) === 0.5 ? 2 * Math.round(number / 2) : Math.round(number);
-}
+/** An own property, as in Node, so that a deep comparison tells blobs apart. */
+const FACTS = Symbol("facts");
 
 function toType(value: unknown = ""): string {
   const text = toText(value);
@@ -18,9 +26,10 @@ function toType(value: unknown = ""): string {
 
 export class Blob {
   #bytes: Bytes;
-  readonly #type: string;
+  readonly [FACTS]: Record<string, unknown>;
 
   static {
+    addAttributes(this, ["size", "type"], (blob) => blob[FACTS]);
     contentOf = (blob) => {
       if (blob instanceof Blob) return blob.#bytes;
       throw new TypeError("This Blob is a package's own. Make it with the global Blob or File class.");
@@ -39,20 +48,13 @@ export class Blob {
       );
     });
     this.#bytes = concat(chunks);
-    this.#type = toType(type);
-  }
-
-  get size(): number {
-    return this.#bytes.length;
-  }
-
-  get type(): string {
-    return this.#type;
+    this[FACTS] = { size: this.#bytes.length, type: toType(type) };
   }
 
   slice(start: unknown = 0, end: unknown = this.#bytes.length, type?: unknown): Blob {
     const blob = new Blob([], { type });
-    blob.#bytes = this.#bytes.subarray(toIndex(start), toIndex(end));
+    blob.#bytes = this.#bytes.subarray(Number(start), Number(end));
+    blob[FACTS].size = blob.#bytes.length;
     return blob;
   }
 
@@ -74,23 +76,15 @@ export class Blob {
 }
 
 export class File extends Blob {
-  readonly #name: string;
-  readonly #lastModified: number;
+  static {
+    addAttributes(this, ["name", "lastModified"], (file) => file[FACTS]);
+  }
 
   constructor(parts: unknown, name: unknown, options?: unknown) {
     need(arguments.length, "fileBits", "fileName");
     super(parts, options);
     const { lastModified = Date.now() } = toDictionary(options);
-    this.#name = toUsv(name);
-    this.#lastModified = Number(lastModified) || 0;
-  }
-
-  get name(): string {
-    return this.#name;
-  }
-
-  get lastModified(): number {
-    return this.#lastModified;
+    Object.assign(this[FACTS], { name: toUsv(name), lastModified: Number(lastModified) || 0 });
   }
 }
 

@@ -389,4 +389,89 @@ export const CASES = {
     const drift = Math.abs(performance.timeOrigin + performance.now() - Date.now());
     return [timings, marks, drift < 60_000, await attempt(() => performance.measure("m", "a"))];
   },
+  MessageChannel: async () => {
+    const [outer, inner] = [new MessageChannel(), new MessageChannel()];
+    const seen = [];
+    const message = { n: 1 };
+    inner.port1.postMessage("sent before the transfer");
+    outer.port1.postMessage(message);
+    message.n = 2;
+    outer.port1.postMessage({ port: inner.port2 }, [inner.port2]);
+    outer.port1.close();
+    outer.port1.postMessage("sent after closing");
+    let moved;
+    outer.port2.onmessage = ({ data, ports }) => {
+      moved = data.port;
+      seen.push([data.n, ports.length, ports[0] === moved]);
+      void Promise.resolve().then(() => seen.push("job"));
+    };
+    await new Promise((done) => outer.port2.addEventListener("close", done));
+    seen.push(await new Promise((done) => moved.once("message", done)));
+    const wrong = await each(
+      () => moved.postMessage(inner.port1),
+      () => moved.postMessage(1, [moved]),
+      () => moved.postMessage(1, [inner.port2]),
+      () => new MessagePort(),
+    );
+    moved.close();
+    return [seen, wrong];
+  },
+};
+
+/** Node 20 lacks these, or answers otherwise, so each comes with the standard's answer. */
+export const LATER_CASES = {
+  "windows-1252": [() => new TextDecoder("latin1").decode(Uint8Array.of(0x80, 0x99, 0xe9)), "€™é"],
+  URLPattern: [
+    () => {
+      const pattern = new URLPattern("/books/:id(\\d+)", "https://*.example.com");
+      const { hostname, pathname } = pattern.exec("https://a.example.com/books/7?b");
+      return [
+        `${pattern}`,
+        hostname.groups[0],
+        pathname.groups.id,
+        pattern.test("https://a.example.com/books/x"),
+      ];
+    },
+    ["[object URLPattern]", "a", "7", false],
+  ],
+  "the other events": [
+    () => {
+      const error = new ErrorEvent("error", { message: 1, lineno: "2", error: 3 });
+      const rejection = new PromiseRejectionEvent("r", { promise: Promise.resolve(), reason: 4 });
+      return [
+        error.message,
+        error.lineno,
+        error.error,
+        error.filename,
+        rejection.reason,
+        `${new MessageEvent("m")}`,
+      ];
+    },
+    ["1", 2, 3, "", 4, "[object MessageEvent]"],
+  ],
+  "cloning the platform's objects": [
+    async () => {
+      const [error, file] = structuredClone([new DOMException("m", "AbortError"), new File(["a"], "b")]);
+      const refused = await attempt(() => structuredClone(new URL("a:b")));
+      return [
+        error instanceof DOMException,
+        error.code,
+        file.name,
+        await new Response(file).bytes(),
+        refused,
+      ];
+    },
+    [true, 20, "b", Uint8Array.of(97), { thrown: "DataCloneError" }],
+  ],
+  "self and navigator": [
+    () => [
+      globalThis.self === globalThis,
+      navigator.userAgent,
+      navigator.language,
+      navigator.hardwareConcurrency,
+      navigator.platform,
+      typeof window,
+    ],
+    [true, "Pienza", "en-US", 1, "", "undefined"],
+  ],
 };

@@ -85,6 +85,9 @@ export class Event {
   get returnValue(): boolean {
     return !this.#state.isCanceled;
   }
+  set returnValue(value: unknown) {
+    if (!value) this.preventDefault();
+  }
   get isTrusted(): boolean {
     return this.#state.isTrusted;
   }

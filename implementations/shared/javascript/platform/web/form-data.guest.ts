@@ -1,6 +1,6 @@
 import { kindOf } from "../objects.js";
-import { expose, need, toUsv } from "./idl.js";
-import { makeIterable, withPair, type Pair } from "./pairs.js";
+import { expose, need, showAs, toUsv } from "./idl.js";
+import { asRecord, makeIterable, withPair, type Pair } from "./pairs.js";
 
 export { decodeMultipart, encodeMultipart } from "./multipart.js";
 
@@ -25,6 +25,7 @@ export class FormData {
 
   static {
     makeIterable(this, "FormData", (form) => form.#list);
+    showAs(this, (form) => asRecord(form.#list));
   }
 
   constructor(form?: unknown) {

@@ -1,5 +1,5 @@
-import { expose, isReference, need, toByteString } from "./idl.js";
-import { byName, makeIterable, pairsIn, type Pair } from "./pairs.js";
+import { expose, isReference, need, showAs, toByteString } from "./idl.js";
+import { asRecord, byName, makeIterable, pairsIn, type Pair } from "./pairs.js";
 
 export const isToken = (text: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(text);
 
@@ -33,6 +33,7 @@ export class Headers {
       return copy as typeof headers;
     };
     makeIterable(this, "Headers", (headers) => (headers.#sorted ??= headers.#pairs().sort(byName)));
+    showAs(this, (headers) => asRecord(headers.#pairs()));
   }
 
   constructor(init: unknown = []) {

@@ -2,7 +2,9 @@
 import { define } from "../objects.js";
 
 type Class = abstract new (...args: never[]) => unknown;
-type Inspect = (value: unknown, options: object) => string;
+export type Inspect = (value: unknown, options: object) => string;
+
+export const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 
 /** Node's errors have a code, which some packages test. */
 export function coded<Thrown extends Error>(error: Thrown, code: string): Thrown {
@@ -95,5 +97,5 @@ export function showAs<Instance extends object>(
     const state = typeof shown === "function" ? shown(this) : pick(this, shown);
     return `${name} ${inspect(state, { ...options, depth })}`;
   }
-  define(Class.prototype, Symbol.for("nodejs.util.inspect.custom"), show, false);
+  define(Class.prototype, INSPECT, show, false);
 }

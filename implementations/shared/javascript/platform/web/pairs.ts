@@ -1,6 +1,6 @@
 // Lists of names and values, as in URLSearchParams, FormData and Headers.
 import { define } from "../objects.js";
-import { coded, isIterable, isReference, showAs, wrongType } from "./idl.js";
+import { coded, isIterable, isReference, wrongType } from "./idl.js";
 
 export type Pair<Value = string> = readonly [name: string, value: Value];
 
@@ -76,9 +76,11 @@ export function makeIterable<Owner extends object>(
   };
   Object.assign(prototype, methods);
   define(prototype, Symbol.iterator, Reflect.get(methods, "entries"), false);
-  showAs({ prototype }, (owner) => {
-    const shown = new Map<string, unknown[]>();
-    for (const [key, value] of listOf(owner)) shown.set(key, [...(shown.get(key) ?? []), value]);
-    return Object.fromEntries([...shown].map(([key, all]) => [key, all.length > 1 ? all : all[0]]));
-  });
+}
+
+/** For a log. A name that comes twice has a list. */
+export function asRecord(list: readonly Pair<unknown>[]): object {
+  const values = new Map<string, unknown[]>();
+  for (const [name, value] of list) values.set(name, [...(values.get(name) ?? []), value]);
+  return Object.fromEntries([...values].map(([name, all]) => [name, all.length > 1 ? all : all[0]]));
 }

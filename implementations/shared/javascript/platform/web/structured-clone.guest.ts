@@ -77,7 +77,7 @@ export function cloneWithTransfer(root: unknown, transfer: readonly unknown[]): 
 
   /** The whole clone of an object that holds no values of the user's, or else undefined. */
   function leaf(value: object): object | undefined {
-    if (value instanceof Date) return new Date(value.getTime());
+    if (value instanceof Date) return new Date(value);
     if (value instanceof RegExp) return new RegExp(value.source, value.flags);
     if (value instanceof ArrayBuffer) return copyBuffer(value);
     if (ArrayBuffer.isView(value)) {
@@ -116,12 +116,14 @@ export function cloneWithTransfer(root: unknown, transfer: readonly unknown[]): 
       for (const item of [...Set.prototype.values.call(value)]) set.add(clone(item));
       return set;
     }
-    if (value instanceof Error) {
+    // An object that only inherits from Error is an ordinary one.
+    const kind = kindOf(value);
+    if (value instanceof Error && kind !== "Object") {
       const error = keep(value, copyError(value));
       if (Object.hasOwn(value, "cause")) define(error, "cause", clone(value.cause), false);
       return error;
     }
-    const isPlain = Array.isArray(value) || kindOf(value) === "Object";
+    const isPlain = Array.isArray(value) || kind === "Object";
     const whole = isPlain ? undefined : leaf(value);
     if (whole) return keep(value, whole);
     const copy = keep(value, Array.isArray(value) ? new Array<unknown>(value.length) : {});

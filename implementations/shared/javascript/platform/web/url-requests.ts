@@ -53,7 +53,7 @@ export const urlRequests: Record<string, Request> = {
   "url.set"(_, href, field, value) {
     const name = oneOf(field, URL_FIELDS.slice(2)) as Exclude<keyof UrlRecord, "origin">;
     const text = textOf(value, LONGEST_URL);
-    if (name === "host" || name === "hostname") checkAuthority(text);
+    if (["username", "password", "host", "hostname"].includes(name)) checkAuthority(text);
     if (name === "pathname") checkSteps(text, 0);
     const url = new URL(checked(href));
     // Node's setters parse `href` again, and abort the process if that fails. Some hosts do parse only once.

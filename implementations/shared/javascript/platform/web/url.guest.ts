@@ -1,5 +1,5 @@
 import { ask } from "../kit.js";
-import { coded, expose, isReference, need, showAs, toUsv } from "./idl.js";
+import { coded, expose, INSPECT, isReference, need, showAs, toUsv, type Inspect } from "./idl.js";
 import { byName, makeIterable, pairsIn, withPair, type Pair } from "./pairs.js";
 import { URL_FIELDS, type UrlField, type UrlRecord } from "./url-fields.js";
 
@@ -93,6 +93,11 @@ export class URLSearchParams {
 
   toString(): string {
     return serialize(this);
+  }
+
+  [INSPECT](_: unknown, options: object, inspect: Inspect): string {
+    const pairs = this.#list.map((pair) => pair.map((text) => inspect(text, options)).join(" => "));
+    return `URLSearchParams {${pairs.length > 0 ? ` ${pairs.join(", ")} ` : ""}}`;
   }
 }
 

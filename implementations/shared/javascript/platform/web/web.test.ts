@@ -1,6 +1,6 @@
 import { beforeAll, expect, it } from "vitest";
 import { loadScript } from "../../../../../test/support/javascript-instance.js";
-import { CASES, PRELUDE } from "./cases.fixture.js";
+import { CASES, LATER_CASES, PRELUDE } from "./cases.fixture.js";
 
 const inNode = new Function(`${PRELUDE}; return run;`)();
 
@@ -13,4 +13,31 @@ const inSandbox = (action) => guest.call("run", `${action}`);
 
 it.each(Object.entries(CASES))("%s: as in Node", async (_, action) => {
   expect(inSandbox(action)).toEqual(await inNode(`${action}`));
+});
+
+it.each(Object.entries(LATER_CASES))("%s: as the standard says", (_, [action, expected]) => {
+  expect(inSandbox(action)).toEqual(expected);
+});
+
+it("logs a listener's error and a reported one, and goes on", () => {
+  const action = () => {
+    const target = new EventTarget();
+    target.addEventListener("a", () => JSON.parse("{"));
+    target.addEventListener("a", () => reportError(new RangeError("second")));
+    return target.dispatchEvent(new Event("a"));
+  };
+  expect(inSandbox(action)).toBe(true);
+  expect(guest.output.splice(0).join("")).toMatch(/Uncaught SyntaxError[^]*Uncaught RangeError: second/);
+});
+
+it("a signal that lasts does not keep those that followed it", async () => {
+  const small = await loadScript(
+    `const { signal } = new AbortController();
+    function follow() {
+      for (let count = 0; count < 100; count++) AbortSignal.any([signal]).weight = new ArrayBuffer(2 ** 20);
+      return "done";
+    }`,
+    { limits: { memory: 16 * 2 ** 20 } },
+  );
+  expect(small.call("follow")).toBe("done");
 });
