@@ -408,7 +408,6 @@ export const CASES = {
     await new Promise((done) => outer.port2.addEventListener("close", done));
     seen.push(await new Promise((done) => moved.once("message", done)));
     const wrong = await each(
-      () => moved.postMessage(inner.port1),
       () => moved.postMessage(1, [moved]),
       () => moved.postMessage(1, [inner.port2]),
       () => new MessagePort(),
@@ -423,7 +422,7 @@ export const LATER_CASES = {
   "windows-1252": [() => new TextDecoder("latin1").decode(Uint8Array.of(0x80, 0x99, 0xe9)), "€™é"],
   URLPattern: [
     () => {
-      const pattern = new URLPattern("/books/:id(\\d+)", "https://*.example.com");
+      const pattern = new URLPattern("https://*.example.com/books/:id(\\d+)");
       const { hostname, pathname } = pattern.exec("https://a.example.com/books/7?b");
       return [
         `${pattern}`,

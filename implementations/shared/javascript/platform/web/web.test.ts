@@ -41,3 +41,17 @@ it("a signal that lasts does not keep those that followed it", async () => {
   );
   expect(small.call("follow")).toBe("done");
 });
+
+it("a script may use the platform's names for its own ends", async () => {
+  const own = await loadScript(`
+    const URL = "mine";
+    var self = 1;
+    class Headers {}
+    function Blob() { return "operation"; }
+    async function read() {
+      const request = new Request("http://a/b/..", { method: "PUT", body: "c" });
+      return [URL, self, request.url, (await request.blob()).type];
+    }`);
+  expect(own.call("read")).toEqual(["mine", 1, "http://a/", "text/plain;charset=utf-8"]);
+  expect(own.call("Blob")).toBe("operation");
+});
