@@ -24,7 +24,7 @@ export {
 } from "../core/wire/calls/call-kind.js";
 export { asCallbackID, headersOf, MAX_ID_LENGTH, type CallbackID } from "../core/wire/calls/headers.js";
 export { setField } from "../core/wire/codec/values.js";
-export { censoredMessage, hasSystemFields } from "../core/errors/node-errors.js";
+export { censoredMessage, hasSystemFields, withoutQuotedPaths } from "../core/errors/node-errors.js";
 export { spellingsOf } from "../core/util/spellings.js";
 export { innerStacks } from "../core/errors/inner-errors.js";
 export type { FetchFailure, FetchOperations, FetchOutcome, ResponseHead } from "../core/fetch/protocol.js";

@@ -43,6 +43,9 @@ function failures() {
     },
     certificate: () => raise(checkServerIdentity("canary", { subject: { CN: "other" } })),
     wrapped: () => missing().then((cause) => raise(new Error(`No rates: ${cause.message}`, { cause }))),
+    quoted: async () => raise(new Error(`No rates: ${(await missing()).message}`)),
+    stack: () => raise(new Error(`No rates: ${new Error("why").stack}`)),
+    detail: async () => raise(Object.assign(new Error("No rates"), { detail: String(await missing()) })),
     copied: async () =>
       raise(Object.assign(new Error("No rates"), { tries: [{ last: { ...(await missing()) } }] })),
     nested: async () => raise(Object.assign(new Error("No rates"), { inner: await missing() })),
@@ -53,7 +56,12 @@ function failures() {
 test("neither a tenant nor a binding's peer learns of the machine from Node's errors", async () => {
   const failing = failures();
   const own = () =>
-    raise(Object.assign(new Error("None at /orders/7\nor a.b"), { code: "ERR_SOLD_OUT", sku: "a/b" }));
+    raise(
+      Object.assign(new Error("None at /orders/7\n at 10:30:00, or a.b"), {
+        code: "ERR_SOLD_OUT",
+        sku: "a/b",
+      }),
+    );
   const relay = `<component name="R"><implementation.script language="js">function f(op) { host[op]() }</implementation.script>
     <service name="R"><binding.jsonrpc uri="/r"/></service><reference name="host" target="Host"/></component>`;
   const { domain } = await start([relay], {}, { services: { Host: { ...failing, own } }, port: 0 });
@@ -80,7 +88,7 @@ test("neither a tenant nor a binding's peer learns of the machine from Node's er
   });
   expect((await untrusted.f("execSync")).message).toBe("Command failed (3)");
   expect(await untrusted.f("own")).toMatchObject({
-    message: "None at /orders/7\nor a.b",
+    message: "None at /orders/7\n at 10:30:00, or a.b",
     fields: { code: "ERR_SOLD_OUT", sku: "a/b" },
   });
 });

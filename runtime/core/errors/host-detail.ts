@@ -1,9 +1,11 @@
 import { isObject, isPlainObject } from "../util/objects.js";
 import { fromErrorRecord, isError, toErrorRecord, type ErrorRecord } from "./error-record.js";
-import { censoredMessage, hasSystemFields } from "./node-errors.js";
+import { censoredMessage, hasSystemFields, withoutQuotedPaths } from "./node-errors.js";
 
 const HIDDEN = "'<hidden>'";
 const FRAMES = /\n +at .*:\d+:\d+/;
+/** Stricter, as it cuts a program's own words, and "at 10:30:00" is no frame. */
+const HOST_FRAME = /\n +at (?=.*(?:[\\/]|node:)).*:\d+:\d+\)?$/m;
 const ADDRESS = /:\/\/|[\w\]]:\d/;
 
 /** What an untrusted guest may see of an error: no stack, and nothing that Node says of the machine, at any depth. */
@@ -17,6 +19,11 @@ function failureMessage({ code, message }: ErrorRecord): string {
   return code === "UNREACHABLE" && ADDRESS.test(message) ? "A service could not be reached." : message;
 }
 
+function withoutFrames(text: string): string {
+  const start = text.search(HOST_FRAME);
+  return start < 0 ? text : text.slice(0, start);
+}
+
 class Censor {
   /** Values may be shared, or circular. */
   private readonly copies = new Map<object, unknown>();
@@ -27,6 +34,7 @@ class Censor {
     let message = censored ?? failureMessage(record);
     // A wrapper often repeats its cause's words.
     if (record.cause?.message && cause) message = message.replace(record.cause.message, () => cause.message);
+    message = withoutQuotedPaths(withoutFrames(message), HIDDEN);
     return {
       ...record,
       message,
@@ -45,6 +53,7 @@ class Censor {
   }
 
   private value(value: unknown): unknown {
+    if (typeof value === "string") return withoutQuotedPaths(withoutFrames(value), HIDDEN);
     if (!isObject(value)) return value;
     if (!this.copies.has(value)) {
       this.copies.set(value, undefined);

@@ -20,6 +20,13 @@ const LEADING_WORDS = /^(?:[A-Za-z]+,? )*/;
 const PLACE_FIELDS = ["path", "dest", "address", "host", "hostname", "input"];
 const LONGEST_LINE = 1000;
 
+/** The file system's words within a longer text, up to the end of their line. */
+const QUOTED_FILE_SYSTEM = /\b(E[A-Z\d_]{1,20}: [a-z -]{1,60}, \w{1,20}) ['"].*/g;
+
+/** For a message that a program built from one of Node's, as in `No rates: ${error.message}`. */
+export const withoutQuotedPaths = (message: string, mark: string): string =>
+  message.replace(QUOTED_FILE_SYSTEM, (_, words: string) => `${words} ${mark}`);
+
 const isOfChild = (fields: Fields) =>
   "signal" in fields && (("cmd" in fields && "killed" in fields) || ("pid" in fields && "output" in fields));
 

@@ -1,6 +1,6 @@
 // What a client may learn of an error: no stack, and no path on this machine.
 import { readdirSync } from "node:fs";
-import { censoredMessage, hasSystemFields } from "../../internal/guest.js";
+import { censoredMessage, hasSystemFields, withoutQuotedPaths } from "../../internal/guest.js";
 import { isFailure, messageOf, type ServiceRuntimeException } from "../../spi.js";
 
 type Code = ServiceRuntimeException["code"];
@@ -39,8 +39,9 @@ function isOnThisMachine(folder: string): boolean {
 
 export function withoutInternals(text: string): string {
   const stack = text.search(STACK);
-  return (stack < 0 ? text : text.slice(0, stack)).replace(PATH, (path, folder: string | undefined) =>
-    folder === undefined || isOnThisMachine(folder) ? "(path)" : path,
+  return withoutQuotedPaths(stack < 0 ? text : text.slice(0, stack), "(path)").replace(
+    PATH,
+    (path, folder: string | undefined) => (folder === undefined || isOnThisMachine(folder) ? "(path)" : path),
   );
 }
 
