@@ -34,6 +34,19 @@ test.each([
   expect((await node([...flags, ...args], { env: { NODE_OPTIONS } })).stdout).toBe(`${expected}\n`);
 });
 
+test("without a monitor that warning is logged, but not for a worker in the domain's child processes", async () => {
+  const program = `
+    for (const isApart of [false, true]) {
+      const domain = await SCADomain.newInstance(input.empty, { process: isApart, onLog: ({ text }) => console.log(isApart, text) });
+      await domain.addContribution(input.worker);
+      await domain.close();
+    }`;
+  const args = programArguments(program, { empty: source([]), worker: worker({ memory: "64MiB" }) });
+  expect((await node(["--max-old-space-size=512", ...args])).stdout).toMatch(
+    /^false .*overrules the memory.*\n$/,
+  );
+});
+
 test.each([
   ["esm", true],
   ["esm", false],

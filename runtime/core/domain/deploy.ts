@@ -10,7 +10,7 @@ import { Deployment } from "../isolates/deployment.js";
 import type { Fleet } from "../isolates/fleet.js";
 import { warnOfHeapFlag } from "../isolates/heap-flags.js";
 import type { Limits } from "../limits/limits.js";
-import { ProblemLog } from "../monitor/monitor.js";
+import { ProblemLog, type Reporter } from "../monitor/monitor.js";
 import type { Problem } from "../monitor/problem.js";
 import { inEmptyContext } from "../util/empty-context.js";
 import { fromContribution } from "../wire/calls/log-entry.js";
@@ -158,7 +158,6 @@ class Attempt {
       monitor,
       contribution,
     });
-    warnOfHeapFlag(bindings.assembly, { isInChildProcess: options.process }, monitor);
     const settings = {
       pool: options.pool,
       isInChildProcess: options.process ?? defaults?.process,
@@ -167,6 +166,7 @@ class Attempt {
       fetch: fetch?.destination,
       external: (endpoint: Endpoint) => bindings.find(endpoint) ?? surroundings.find(nameOf(endpoint)),
     };
+    warnOfHeapFlag(bindings.assembly, settings, this.warnHost);
     return {
       node,
       bindings,
@@ -181,13 +181,16 @@ class Attempt {
       opened,
       assembly,
       context.contribution !== undefined,
-    )) {
-      this.monitor.warning("OptionIgnored", { file: opened.name }, message, remedy);
-      // Only a monitor hears of warnings, and this one is for whoever wrote the host.
-      if ((options.monitor ?? context.defaults?.monitor) === undefined)
-        this.log("pienza", `${message} ${remedy}`);
-    }
+    ))
+      this.warnHost("OptionIgnored", { file: opened.name }, message, remedy);
   }
+
+  /** Only a monitor hears of warnings, and whoever runs the host must hear of these. */
+  private readonly warnHost: Reporter["warning"] = (messageId, location, message, remedy) => {
+    this.monitor.warning(messageId, location, message, remedy);
+    if ((this.options.monitor ?? this.context.defaults?.monitor) === undefined)
+      this.log("pienza", `${message} ${remedy}`);
+  };
 
   /** The NATS client loads only here. */
   private async joinDomain(assembly: Assembly): Promise<DomainNode | undefined> {

@@ -17,12 +17,16 @@ export const HEAP_FLAG_IN_FORCE = [
 ].findLast(([, size]) => Number(size) > 0)?.[0];
 
 /** Warns once for each group of workers that run in this process. */
-export function warnOfHeapFlag({ components }: Assembly, options: PlacementOptions, monitor: Reporter): void {
+export function warnOfHeapFlag(
+  { components }: Assembly,
+  options: PlacementOptions,
+  warn: Reporter["warning"],
+): void {
   if (HEAP_FLAG_IN_FORCE === undefined) return;
   for (const { profile, members } of place(components, options)) {
     const [first] = members;
     if (first === undefined || profile.heap === undefined || profile.isInChildProcess) continue;
-    monitor.warning(
+    warn(
       "MemoryNotEnforced",
       first.location,
       `Node was started with ${HEAP_FLAG_IN_FORCE}, which overrules the memory of ${members.map(({ uri }) => `"${uri}"`).join(", ")}.`,
