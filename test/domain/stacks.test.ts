@@ -69,3 +69,44 @@ test.each(["worker", "sandbox"])(
     expect(text()).toMatch(/ended\n.*c\.ts:3:[^]*why\n.*make\.ts:2:/);
   },
 );
+
+test.each([
+  [
+    "c.py",
+    `def _make(): raise KeyError("inner")
+def field():
+  try: _make()
+  except KeyError as error: inner = error
+  outer = ValueError("outer"); outer.original = inner; raise outer
+def handling():
+  try: _make()
+  except KeyError: raise ValueError("outer")`,
+  ],
+  [
+    "c.rb",
+    `def make = raise(KeyError, "inner")
+def field
+  inner = (make rescue $!)
+  outer = ArgumentError.new("outer")
+  outer.instance_variable_set(:@tries, [inner, outer]); raise outer
+end
+def handling
+  make rescue raise(ArgumentError, "outer")
+end`,
+  ],
+])("an error of %s shows where the errors behind it were raised", async (file, text) => {
+  const { service } = await start([component("C", file)], { [file]: text });
+  const inner = new RegExp(`KeyError: '?inner'?\\n.*make \\(${file}:1\\)`);
+  expect((await rejection(service("C").field())).stack).toMatch(inner);
+  const { stack, cause } = await rejection(service("C").handling());
+  expect(cause?.stack ?? stack).toMatch(inner);
+});
+
+test("in Ruby, the backtrace of an error from a reference starts at the call", async () => {
+  const { service } = await start(
+    [component("C", "c.rb", { references: { host: "Host" } })],
+    { "c.rb": "def f = ($host.absent rescue $!.backtrace.first)" },
+    { services: { Host: {} } },
+  );
+  expect(await service("C").f()).toBe("c.rb:1:in 'Object#f'");
+});

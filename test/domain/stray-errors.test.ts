@@ -163,7 +163,19 @@ describe("what was printed before a stop is logged", () => {
       'def f():\n  print("whole"); print("half", end="")\n  while True: pass',
       { timeout: "500ms" },
     ],
-    ["Ruby", "c.rb", 'def f\n  puts "whole"; print "half"; loop {}\nend', { timeout: "500ms" }],
+    [
+      "Python, with a stream of its own",
+      "c.py",
+      'import io, sys\nsys.stdout = io.TextIOWrapper(sys.stdout.buffer, encoding="utf-8")\nprint("whole")\n' +
+        'def f():\n  print("half", end="")\n  while True: pass',
+      { timeout: "500ms" },
+    ],
+    [
+      "Ruby",
+      "c.rb",
+      'def f\n  $stdout.sync = false; puts "whole"; print "half"; loop {}\nend',
+      { timeout: "500ms" },
+    ],
   ])("%s", async (_, file, text, isolate) => {
     const { service, logs } = await start([component("C", file, { isolate })], { [file]: text });
     await rejection(service("C").f());

@@ -36,7 +36,7 @@ module Pienza
       def of(error, causes = 0)
         message = text(error.message.to_s[0, MAX_MESSAGE])
         report = Error === error ? passed_on(error, message) : raised_here(error, message)
-        report["stack"] = [report["stack"], *frames(error)].join("\n")
+        report["stack"] = [report["stack"], *frames(error), *inner_lines(error, [error])].join("\n")
         cause = error.cause
         if !(Exception === cause) then report["causeValue"] = cause
         elsif causes < MAX_CAUSES then report["cause"] = of(cause, causes + 1)
@@ -71,6 +71,24 @@ module Pienza
         lines = (error.backtrace || []).grep_v(PASSING_FRAME).drop_while { _1.start_with?(OWN_FRAME) }
         lines = lines.first(MAX_FRAMES).take_while { !_1.start_with?(OWN_FRAME) }
         lines.map { "    at #{text(_1).sub(/\A(.*):in '(.*)'\z/, '\2 (\1)')}" }
+      end
+
+      # An error in a field cannot cross as a value.
+      def inner_lines(error, seen)
+        held = error.instance_variables.flat_map do |name|
+          value = error.instance_variable_get(name)
+          Array === value ? value.first(MAX_CAUSES) : [value]
+        end
+        held.delete_if { !(Exception === _1) || _1.equal?(error.cause) }
+        held.flat_map { labelled("Inner error", _1, seen) }
+      end
+
+      def labelled(label, error, seen)
+        return [] if !(Exception === error) || seen.size > MAX_CAUSES || seen.any? { _1.equal?(error) }
+
+        seen << error
+        heading = "#{label}: #{Error === error ? error.name : Values.class_name(error)}: #{text(error.message.to_s[0, 1000])}"
+        [heading, *frames(error), *inner_lines(error, seen), *labelled("Caused by", error.cause, seen)].map { "    #{_1}" }
       end
 
       def text(string)

@@ -22,7 +22,11 @@ module Pienza
         # `catch` makes ruby.wasm write down the C frames above it, for Machine to show the collector.
         Kernel.catch { PIPE.write_nonblock(bytes) }
         kind, value = receive
-        kind == RETURN ? value : Kernel.raise(Error.new(value), cause: nil)
+        return value if kind == RETURN
+
+        error = Error.new(value)
+        error.set_backtrace(Kernel.caller.drop_while { _1.start_with?(Report::OWN_FRAME) })
+        Kernel.raise(error, cause: nil)
       end
 
       private
@@ -65,4 +69,6 @@ end
 # RubyGems is slow to start, and is needed only to find these: csv, base64 and the like.
 $LOAD_PATH.concat(Dir["/usr/local/lib/ruby/gems/*/gems/*/lib"])
 $stdout.sync = true
+# No exit will flush what a buffer holds.
+[$stdout, $stderr].each { _1.define_singleton_method(:sync=) { |wanted| wanted } }
 Pienza::Server

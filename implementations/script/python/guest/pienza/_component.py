@@ -4,9 +4,11 @@ import dis
 import functools
 import importlib
 import random
+import sys
 from asyncio import Future
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from io import TextIOWrapper
 from types import CoroutineType
 from typing import cast
 
@@ -47,6 +49,7 @@ def invoke(length: int) -> None:
                 _serve(name, service, args)
     except BaseException as error:
         _fail(error, _library.advice_on(error))
+    _unbuffer()
 
 
 def _serve(name: str, service: str | None, args: list[object]) -> None:
@@ -106,6 +109,15 @@ def _start(length: int, *, runs: bool) -> None:
         send(RESULT, None)
     except BaseException as error:
         _fail(error, _script.place_of(error) | _library.advice_on(error))
+    _unbuffer()
+
+
+def _unbuffer() -> None:
+    """Scripts often wrap the streams anew to choose an encoding, and no exit will flush what those hold."""
+    for stream in (getattr(sys, "stdout", None), getattr(sys, "stderr", None)):
+        if type(stream) is TextIOWrapper and not stream.write_through:
+            with suppress(Exception):
+                stream.reconfigure(write_through=True, line_buffering=True)
 
 
 def _fail(error: BaseException, overrides: dict[str, object]) -> None:

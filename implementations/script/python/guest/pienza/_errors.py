@@ -95,7 +95,7 @@ def _frame_lines(error: BaseException) -> list[str]:
 
 
 def _stack(error: BaseException, heading: str, seen: list[BaseException]) -> str:
-    """With its notes, and the errors of a group or in a field, which cannot cross as values."""
+    """With its notes, the errors of a group or in a field, and the one that was being handled."""
     seen.append(error)
     fields = vars(error)
     notes: object = fields.get("__notes__")
@@ -108,6 +108,9 @@ def _stack(error: BaseException, heading: str, seen: list[BaseException]) -> str
     for inner in held:
         if isinstance(inner, BaseException) and _is_new(inner, seen):
             lines.append(textwrap.indent(f"Inner error: {full_stack(inner, seen)}", "    "))
+    handled = None if error.__suppress_context__ else error.__context__
+    if handled is not None and _is_new(handled, seen):
+        lines.append(textwrap.indent(f"While handling: {full_stack(handled, seen)}", "    "))
     return "\n".join(lines)
 
 
