@@ -43,6 +43,24 @@ test("the host survives an allocation that aborts V8", async () => {
   expect(await service("A").pid()).not.toBe(pid);
 });
 
+test("what a child writes to its descriptors is logged, and a program that holds them does not hide its end", async () => {
+  const text = `import { spawn } from "node:child_process"; import { writeSync } from "node:fs";
+    export class A {
+      start() { return spawn(process.execPath, ["-e", "setTimeout(() => {}, 60_000)"], { stdio: "inherit" }).pid; }
+      end() { writeSync(1, "whole\\nhalf"); process.kill(process.pid, "SIGKILL"); }
+    }`;
+  const { domain, logs } = await start([]);
+  const added = await domain.addContribution(source([component("A", "a.ts")], { "a.ts": text }), {
+    process: true,
+  });
+  const pid = await added.getService("A").start();
+  onTestFinished(() => void process.kill(pid));
+  expect((await rejection(added.getService("A").end())).code).toBe("CRASHED");
+  expect(logs.filter(({ stream }) => stream === "stdout")).toEqual(
+    ["whole", "half"].map((text) => ({ component: "A", stream: "stdout", text, contribution: added.id })),
+  );
+});
+
 test.runIf(hasProc)(
   "the host can demand a process; a sandbox's has an empty environment, and close ends it",
   async () => {

@@ -11,7 +11,7 @@ import type { Doorbell } from "../wire/channel/doorbell.js";
 import { BackOff, reloadsAtOnce, restartNotice } from "./back-off.js";
 import type { Site } from "./host-thread.js";
 import { Incarnation } from "./incarnation.js";
-import type { Death, Launcher, ThreadProfile } from "./launcher.js";
+import type { Death, Launcher, OnOutput, ThreadProfile } from "./launcher.js";
 import type { Links } from "./links.js";
 import type { ComponentSpec, Notice, ThreadControl } from "./protocol.js";
 import { suspectsOf } from "./suspects.js";
@@ -32,6 +32,8 @@ export class Isolate implements Site {
   private readonly backOff = new BackOff();
   private relaunch: NodeJS.Timeout | undefined;
   private isClosed = false;
+  /** The first component that came here. Workers that share a thread are all of its contribution. */
+  private founder: ComponentSpec | undefined;
 
   constructor(
     readonly thread: number,
@@ -58,6 +60,7 @@ export class Isolate implements Site {
   }
 
   add(components: readonly ComponentSpec[]): void {
+    this.founder ??= components[0];
     for (const spec of components) {
       this.residents.set(spec.id, { spec, status: new ComponentStatus(spec.status), isDeployed: false });
     }
@@ -145,10 +148,18 @@ export class Isolate implements Site {
 
   private launch(): void {
     const { life } = this;
-    void this.launcher.run(life.init, life.signal).then((death) => {
+    void this.launcher.run(life.init, life.signal, this.logOutput).then((death) => {
       if (life === this.life && !this.isClosed) this.replace(death);
     });
   }
+
+  /** Nothing shows which component wrote it. A sandbox has no descriptors, and its thread may hold many tenants. */
+  private readonly logOutput: OnOutput = (stream, text) => {
+    if (this.profile.holdsSandboxes) return;
+    const [sole, other] = this.residents.values();
+    const component = sole && !other ? sole.spec.name : "process";
+    this.log(fromContribution({ component, stream, text }, this.founder?.contribution));
+  };
 
   /** Tries again on the next thread if another component was to blame for this one's death. */
   private async insist(

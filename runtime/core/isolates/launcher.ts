@@ -23,9 +23,12 @@ export interface Death {
   readonly culprit?: number | undefined;
 }
 
+/** Takes a line that was written straight to a descriptor, as some loggers, addons and other programs do. */
+export type OnOutput = (stream: "stdout" | "stderr", text: string) => void;
+
 /** Provides one thread at a time to an isolate. */
 export interface Launcher {
   /** Resolves when the thread ends, and never rejects. Aborting `signal` kills the thread. */
-  run(init: ThreadInit, signal: AbortSignal): Promise<Death>;
+  run(init: ThreadInit, signal: AbortSignal, onOutput: OnOutput): Promise<Death>;
   destroy(): Promise<void>;
 }

@@ -1,18 +1,21 @@
 import { fork, type ChildProcess } from "node:child_process";
-import { clearInterval, setInterval } from "node:timers";
+import { clearInterval, setInterval, setTimeout } from "node:timers";
 import { receiveMessageOnPort } from "node:worker_threads";
 import { messageOf } from "../../errors/exceptions.js";
 import { STOP_SIGNALS } from "../../util/signals.js";
 import { Doorbell } from "../../wire/channel/doorbell.js";
 import { withoutHeapFlags } from "../heap-flags.js";
-import type { Death, Launcher, ThreadProfile } from "../launcher.js";
+import type { Death, Launcher, OnOutput, ThreadProfile } from "../launcher.js";
 import type { Notice, ThreadInit } from "../protocol.js";
 import { ThreadStatus } from "../thread-status.js";
 import type { ToChild, ToParent } from "./messages.js";
 import { Mirror, MIRROR_MS, swapBuffers } from "./mirror.js";
+import { readLines } from "./output.js";
 import { Relay } from "./relay.js";
 
 const KEPT_STDERR = 16_384;
+/** A program that the child started may hold its streams open for good. */
+const LAST_OUTPUT_MS = 500;
 const OUT_OF_MEMORY = /out of memory|invalid (size|table size|array length)|allocation failed/i;
 const BOOT_ERROR = /^\w*Error\b.*|(?<=node(\.exe)?: ).*/m;
 
@@ -39,6 +42,7 @@ class Bridge {
   constructor(
     private readonly init: ThreadInit,
     private readonly profile: ThreadProfile,
+    private readonly onOutput: OnOutput,
   ) {
     this.status = new ThreadStatus(init.status);
     this.child = this.spawn();
@@ -73,8 +77,14 @@ class Bridge {
       env: this.profile.holdsSandboxes ? {} : withoutHeapFlags(process.env),
       execArgv: [],
       serialization: "advanced",
-      stdio: ["ignore", "ignore", "pipe", "ipc"],
+      stdio: ["ignore", "pipe", "pipe", "ipc"],
     });
+    for (const name of ["stdout", "stderr"] as const) {
+      const stream = child[name];
+      if (!stream) continue;
+      readLines(stream, (text) => this.onOutput(name, text));
+      child.on("exit", () => setTimeout(() => stream.destroy(), LAST_OUTPUT_MS).unref());
+    }
     child.stderr?.on(
       "data",
       (chunk: Buffer) => (this.stderr = (this.stderr + chunk.toString()).slice(-KEPT_STDERR)),
@@ -156,10 +166,10 @@ export class ProcessLauncher implements Launcher {
 
   constructor(private readonly profile: ThreadProfile) {}
 
-  async run(init: ThreadInit, signal: AbortSignal): Promise<Death> {
+  async run(init: ThreadInit, signal: AbortSignal, onOutput: OnOutput): Promise<Death> {
     let bridge: Bridge;
     try {
-      bridge = new Bridge(init, this.profile);
+      bridge = new Bridge(init, this.profile, onOutput);
     } catch (error) {
       return failed(error);
     }
