@@ -15,7 +15,7 @@ import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { copyCheckout } from "./support/checkout.js";
 import { ROOT } from "./support/child.js";
-import { component, source, source } from "./support/domain.js";
+import { component, source } from "./support/domain.js";
 
 const SLOW = 900_000;
 const scratch = mkdtempSync(join(tmpdir(), "pienza install "));
