@@ -44,6 +44,37 @@ describe("a tenant that nobody calls", () => {
     expect(await tenant.one()).toBe(1);
     expect(count(/^loaded/)).toBe(2);
   });
+
+  const LATER = "setTimeout(() => next.f(), 20)";
+  const FRONT = "export class Front { next: any; f() { setTimeout(() => this.next.f(), 20); } }";
+  test.each([
+    ["from timers", `function f() { ${LATER}; }`],
+    [
+      "from what an earlier call left waiting",
+      `let wake; function f() { wake(); }
+      (async () => { for (;;) { await new Promise((done) => (wake = done)); ${LATER}; } })();`,
+    ],
+  ])("cannot keep going by calls between its components %s", async (_, code) => {
+    const { add, logs } = await pool();
+    const ring = [script("C", "Front"), component("Front", "front.ts", { references: { next: "C" } })];
+    const tenant = await add({ timeout: "400ms" }, ring, { "c.js": code, "front.ts": FRONT });
+    await tenant.f();
+    const log = () => logs.map(({ text }) => text).join("\n");
+    await expect.poll(log, { timeout: 10_000 }).toContain("long past its deadline");
+  });
+
+  test("earns no reload by a call from its own component", async () => {
+    const { add, logs } = await pool();
+    const tenant = await add({}, [script("C", "D"), component("D", "d.js")], {
+      "c.js": SCRIPT,
+      "d.js": 'console.log("loaded"); function wait(size) { return new ArrayBuffer(size).byteLength; }',
+    });
+    const loads = () => logs.filter(({ text }) => text === "loaded").length;
+    expect((await rejection(tenant.wait(2 ** 30))).code).toBe("MEMORY_LIMIT");
+    await delay(100);
+    expect(loads()).toBe(1);
+    expect([await tenant.wait(1), loads()]).toEqual([1, 2]);
+  });
 });
 
 describe("a thread is shared by time", () => {

@@ -91,8 +91,14 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   }
 
   nextPosition(isOneWay: boolean): ChainPosition {
-    const { stack } = this.executor.thread;
     const current = this.currentCall;
+    const position = this.positionAfter(current, isOneWay);
+    if (this.isTrusted) return position;
+    return { chain: position.chain, depth: position.depth, horizon: current?.nextHorizon };
+  }
+
+  private positionAfter(current: Invocation | undefined, isOneWay: boolean): ChainPosition {
+    const { stack } = this.executor.thread;
     // An untracked component is on no cycle, so any of its running calls gives a fair depth.
     const parent = current ?? this.executor.running.any;
     // Nobody waits on a one-way call, so trusted code may pass such messages to and fro for ever.
@@ -114,7 +120,10 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     const owner = call instanceof Invocation ? call : detachedFrom(entered);
     if (!owner.isSettled && now() > owner.deadline) executor.reject(owner, timedOut(this, owner));
     // What is left of a call that is over runs in the time of the call that woke it.
-    if (owner.isSettled) owner.deadline = Math.max(owner.deadline, entered.deadline);
+    if (owner.isSettled) {
+      owner.horizon = Math.max(owner.nextHorizon, entered.nextHorizon) - owner.excusedMs;
+      owner.deadline = Math.max(owner.deadline, entered.deadline);
+    }
     executor.thread.stack.push(owner, executor.spec.id);
     try {
       task();

@@ -144,7 +144,7 @@ export class InstanceLifecycle {
   /** `onEnd` runs at once, for a caller on this thread that is blocked and so sees no promise settle. */
   private runStep(
     kind: "load" | "stop",
-    { chain, depth }: ChainPosition,
+    { chain, depth, horizon = 0 }: ChainPosition,
     step: Step,
     onEnd?: (error: ErrorRecord | undefined) => void,
   ): Outcome {
@@ -155,6 +155,7 @@ export class InstanceLifecycle {
       };
       const responder: Responder = { succeed: () => end(undefined), fail: (_, error) => end(error) };
       const call = new Invocation(this.owner, responder, 0, kind, "", "", [], chain, depth, now());
+      call.horizon = horizon;
       this.owner.begin(call, now(), step, this.instance as Instance);
     });
   }

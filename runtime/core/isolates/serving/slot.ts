@@ -31,6 +31,13 @@ const STALL_MS = 200;
 const blaming = (blame: Blame | undefined, call: Invocation, error: Error) =>
   call.headers?.isPatient ? withBlame(error, blame) : error;
 
+const outOfTime = (name: string, { operation }: Invocation) =>
+  failure(
+    "TIMEOUT",
+    `${name}.${operation} was not started, because the call from outside that led to it is long past its deadline. ` +
+      "Have the host call again for more work, or raise the timeout.",
+  );
+
 const endRequest = (instance: Instance, call: Invocation) =>
   instance.endRequest ? instance.endRequest(call) : call.resolve(undefined);
 const anyCall = () => true;
@@ -71,6 +78,10 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
   }
 
   accept(invocation: Invocation): void {
+    if (this.isPastHorizon(invocation)) {
+      this.reject(invocation, outOfTime(this.name, invocation));
+      return;
+    }
     if (!this.spec.isTrusted && invocation.headers?.context)
       invocation.headers = withoutSubject(invocation.headers);
     if (this.lifecycle.state === "ready" && this.queue.size === 0 && this.mayRun(invocation)) {
@@ -107,7 +118,8 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
     }
     if (this.lifecycle.state === "started") {
       const first = this.queue.find(this.mayRun);
-      if (first) this.lifecycle.loadAt({ chain: -Math.abs(first.chain), depth: first.depth });
+      if (first)
+        this.lifecycle.loadAt({ chain: -Math.abs(first.chain), depth: first.depth, horizon: first.horizon });
       return first !== undefined;
     }
     const invocation = this.lifecycle.state === "ready" ? this.queue.take(this.mayRun) : undefined;
@@ -181,6 +193,11 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
     );
   }
 
+  /** Each call has a deadline of its own, so untrusted components could otherwise keep each other going for ever. */
+  private isPastHorizon({ horizon, sentAt }: Invocation): boolean {
+    return horizon !== 0 && !this.spec.isTrusted && sentAt > horizon + this.limits.timeout;
+  }
+
   private nextResumption(): Resumption | undefined {
     if (this.resumptions.size === 0 || !this.thread.scheduler.mayResume) return undefined;
     if (this.frames === 0) return this.resumptions.shift();
@@ -198,7 +215,7 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
   }
 
   private run(invocation: Invocation, at = now()): void {
-    this.status.isInDemand = true;
+    if (invocation.horizon === 0) this.status.isInDemand = true;
     if (at > this.deadlineOf(invocation)) this.reject(invocation, timedOut(this, invocation));
     else if (invocation.kind === "endRequest")
       this.begin(invocation, at, endRequest, this.lifecycle.instance as Instance);

@@ -61,5 +61,6 @@ export class Stalls {
 export function extendDeadline(call: Invocation, ms: number, at: number): boolean {
   if (call.deadline < at - ms) return false;
   call.deadline += ms;
+  if (call.horizon !== 0) call.horizon += ms;
   return true;
 }

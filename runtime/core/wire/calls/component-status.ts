@@ -51,7 +51,7 @@ export class ComponentStatus {
     this.cells[EXCUSED_AT] = at;
   }
 
-  /** Whether it has been called since it last loaded, or is being reloaded. If it is down and this is false, a call loads it. */
+  /** Whether it has been called by trusted code since it last loaded, or is being reloaded. If it is down and this is false, a call loads it. */
   get isInDemand(): boolean {
     return this.cells[IS_IN_DEMAND] === 1;
   }

@@ -9,6 +9,8 @@ import type { Payer } from "./reply-account.js";
 export interface ChainPosition {
   readonly chain: number;
   readonly depth: number;
+  /** If untrusted code makes the call: the deadline of the outside call, or the load, that set that code going. */
+  readonly horizon?: number | undefined;
 }
 
 /** The way back to a caller. */
@@ -60,6 +62,8 @@ export class Invocation implements Call, ChainPosition {
   loggedSize = 0;
   /** Milliseconds of its wait to start that were a neighbour's doing, and do not count. */
   excusedMs = 0;
+  /** Zero unless its caller is untrusted. */
+  horizon = 0;
   /** Present if its caller is untrusted, and on another thread. */
   payer: Payer | undefined = undefined;
   headers: CallHeaders | undefined = undefined;
@@ -78,6 +82,11 @@ export class Invocation implements Call, ChainPosition {
     readonly depth: number,
     readonly sentAt: number,
   ) {}
+
+  /** The horizon of the calls that untrusted code makes for it. */
+  get nextHorizon(): number {
+    return this.horizon === 0 ? this.deadline : this.horizon + this.excusedMs;
+  }
 
   resolve(value: unknown): void {
     this.callee.resolve(this, value);

@@ -18,10 +18,10 @@ import { timedOut } from "./route.js";
 import { UnfinishedLines } from "./unfinished-lines.js";
 
 // Every frame:  u8 kind (see frames.ts), u8 has headers, u16 depth, u32 call id (a log line's chain, a credit's payer)
-// A call, then: u32 component id, i32 chain, f64 time sent, u32 payer or 0, f32 its limit
+// A call, then: u32 component id, i32 chain, f64 time sent, u32 payer or 0, f32 its limit, f64 horizon or 0
 // Then a message in the value format.
 const HEADER = 8;
-const CALL_HEADER = 32;
+const CALL_HEADER = 40;
 
 /** Longer than the watchdog takes to replace a stuck thread, so that the next call finds the new one. */
 const CALLER_GRACE_MS = 300;
@@ -79,6 +79,7 @@ export class Peer implements Responder, Creditor {
       view.setFloat64(16, call.sentAt, true);
       view.setInt32(24, call.origin.replies?.id ?? 0, true);
       view.setFloat32(28, call.origin.replies?.limit ?? 0, true);
+      view.setFloat64(32, position.horizon ?? 0, true);
       this.pending[id] = call;
       this.awaited++;
       call.size = length;
@@ -231,6 +232,7 @@ export class Peer implements Responder, Creditor {
       depth,
       sentAt,
     );
+    invocation.horizon = view.getFloat64(start + 32, true);
     const payer = view.getInt32(start + 24, true);
     if (payer !== 0) invocation.payer = { id: payer, limit: view.getFloat32(start + 28, true) };
     if (view.getUint8(start + 1) === 1) invocation.headers = decoder.read() as CallHeaders;

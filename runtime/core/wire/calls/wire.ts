@@ -118,7 +118,7 @@ export class Wire implements CallOrigin {
   private sendLocally(
     call: PendingCall,
     args: unknown[],
-    { chain, depth }: ChainPosition,
+    { chain, depth, horizon = 0 }: ChainPosition,
     headers: CallHeaders | undefined,
     isOneWay: boolean,
   ): void {
@@ -144,6 +144,7 @@ export class Wire implements CallOrigin {
       depth,
       call.sentAt,
     );
+    invocation.horizon = horizon;
     if (headers) invocation.headers = copyValue(headers, "headers", this.limits, false) as CallHeaders;
     if (this.caller.relays && this.contexts) this.contexts.run(chain, handToCallee, invocation);
     else callee.accept(invocation);
