@@ -87,7 +87,8 @@ export default {
       comment: "The other rules cannot judge an import that leads nowhere.",
       severity: "error",
       from: {},
-      to: { couldNotResolve: true },
+      // This package names typings that it does not ship.
+      to: { couldNotResolve: true, pathNot: "^unenv/node/" },
     },
     only("core", "The core imports nothing outside itself.", { path: CORE }, [CORE]),
     ...ordered("core", CORE, CORE_ORDER),

@@ -60,12 +60,12 @@ export interface Host {
   group(): number;
   /** Makes the next promise job, and all that follow from it, run for `group`, and in a program for `call`. */
   adopt(group: number, call: unknown): void;
-  write(isError: boolean, text: string): void;
+  write: (isError: boolean, text: string) => void;
   noSuchOperation(operation: string, known: string[]): Error;
   stillConstructing(): Error;
   conversationEnded(id: string): Error;
   noRegisteredCallback(operation: string, reason: string): Error;
-  now(): number;
+  now: () => number;
   /** Has the glue define a part of the platform. */
   loadPart(part: string): void;
   ask(request: string, args: unknown[]): Answer;

@@ -7,7 +7,7 @@ import { load } from "./platform.js";
 
 const MOST_CAUSES = 8;
 const OTHER_METHODS =
-  "dir dirxml table trace assert clear group groupCollapsed groupEnd count countReset time timeLog timeEnd";
+  "dir dirxml table trace assert clear group groupCollapsed groupEnd count countReset time timeLog timeEnd timeStamp profile profileEnd";
 
 /** Once it has loaded it prints everything, as it knows how far to indent. */
 let standard: Record<string, Callable> | undefined;
@@ -53,7 +53,7 @@ function show(value: unknown): string {
 
 function fieldsOf(error: Error): string {
   try {
-    return Object.keys(error).length > 0 ? ` ${show({ ...error })}` : "";
+    return Object.keys(error).length > 0 ? ` ${show(Object.fromEntries(Object.entries(error)))}` : "";
   } catch {
     // There may be no memory left for the inspector. The message and the frames do without it.
     return "";

@@ -33,7 +33,8 @@ function writeInteger(
   isSigned: boolean,
   isLittle: boolean,
 ) {
-  const number = +(given as number);
+  if (typeof given === "bigint") throw new TypeError("Cannot convert a BigInt value to a number");
+  const number = Number(given);
   const end = 2 ** (size * 8 - (isSigned ? 1 : 0));
   const least = isSigned ? -end : 0;
   if (number < least || number > end - 1) throw outOfRange("value", `>= ${least} and <= ${end - 1}`, number);

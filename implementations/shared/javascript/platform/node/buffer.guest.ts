@@ -255,6 +255,8 @@ export function Buffer(value: unknown, encodingOrOffset?: unknown, length?: unkn
 // All are enumerable, as in Node: safe-buffer and its like copy them.
 Buffer.prototype = Object.assign(Bytes.prototype, methods, { constructor: Buffer });
 Object.defineProperties(Bytes.prototype, {
+  // Packages' builds for browsers carry a Buffer of their own, which knows others by this.
+  _isBuffer: { value: true, writable: true, configurable: true },
   parent: {
     get(this: unknown) {
       return this instanceof Bytes ? this.buffer : undefined;
@@ -267,6 +269,8 @@ Object.defineProperties(Bytes.prototype, {
   },
 });
 Object.setPrototypeOf(Buffer, Uint8Array);
+// The bundler renames it, as it hides a global.
+Object.defineProperty(Buffer, "name", { value: "Buffer" });
 Object.defineProperty(Buffer, Symbol.species, { value: Bytes, configurable: true });
 Object.assign(Buffer, {
   poolSize: 8192,

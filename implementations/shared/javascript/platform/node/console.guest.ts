@@ -114,8 +114,11 @@ function methodsFor({ stdout, stderr = stdout, inspectOptions = {}, groupIndenta
       timeLog(label);
       clocks.delete(label);
     },
-    // As in Node, this does nothing where there is no terminal.
+    // As in Node, these do nothing where there is no terminal and no debugger.
     clear() {},
+    profile() {},
+    profileEnd() {},
+    timeStamp() {},
   };
 }
 

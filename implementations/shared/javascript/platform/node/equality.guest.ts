@@ -80,7 +80,6 @@ export function isDeepEqual(actual: unknown, expected: unknown, isStrict: boolea
 
   function equal(a: unknown, b: unknown): boolean {
     if (Object.is(a, b)) return true;
-    // eslint-disable-next-line eqeqeq -- loose equality is what was asked for
     if (!isObject(a) || !isObject(b)) return !isStrict && !isObject(a) && !isObject(b) && a == b;
     if (kindOf(a) !== kindOf(b) || (isStrict && Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)))
       return false;

@@ -10,8 +10,8 @@ export function evaluateLibrary<Exports>(
 ): Exports {
   const before = Object.getOwnPropertyDescriptors(realm);
   const own = Object.entries(before).filter(([, property]) => "value" in property);
-  const globalThis = Object.assign(Object.create(null, Object.fromEntries(own)) as object, standIns);
-  const changes = Object.entries({ ...standIns, globalThis });
+  const global = Object.assign(Object.create(null, Object.fromEntries(own)) as object, standIns);
+  const changes = Object.entries({ ...standIns, globalThis: global });
   for (const [name, value] of changes) Object.defineProperty(realm, name, { value, configurable: true });
   try {
     return evaluate();

@@ -7,6 +7,7 @@ import { unavailable, withLazy } from "./exports.js";
 const EMITTER_METHODS = `on off once addListener removeListener removeAllListeners prependListener prependOnceListener
   emit listeners rawListeners listenerCount eventNames setMaxListeners getMaxListeners`;
 
+const streams = () => builtIn("stream") as typeof import("node:stream");
 const nanoseconds = () => Math.round(now() * 1e6);
 
 function hrtime([seconds, rest] = [0, 0]): [number, number] {
@@ -50,10 +51,8 @@ function logStream(fd: number): object {
     rows: undefined,
   };
   let stream: object | undefined;
-  const whole = () => {
-    const { Writable } = builtIn("stream") as typeof import("node:stream");
-    return (stream ??= new Writable({ write: (chunk, _, done) => plain.write(chunk, done) }));
-  };
+  const whole = () =>
+    (stream ??= new (streams().Writable)({ write: (chunk, _, done) => plain.write(chunk, done) }));
   const rest = new Proxy(
     {},
     { get: (_, key, self): unknown => Reflect.get(whole(), key, self), getPrototypeOf: whole },
@@ -80,17 +79,19 @@ export const process: object = withLazy(
     features: {},
     env: { NODE_ENV: "production" },
     cwd: () => "/",
+    umask: () => 0o22,
     uptime: () => now() / 1000,
     hrtime,
     nextTick,
     emitWarning,
     getBuiltinModule: builtIn,
-    ...unavailable(
-      "process",
-      "exit abort kill chdir umask binding dlopen memoryUsage cpuUsage resourceUsage",
-    ),
+    ...unavailable("process", "exit abort kill chdir binding dlopen memoryUsage cpuUsage resourceUsage"),
   },
-  { stdout: () => logStream(1), stderr: () => logStream(2) },
+  {
+    stdin: () => Object.assign(streams().Readable.from([], { objectMode: false }), { fd: 0 }),
+    stdout: () => logStream(1),
+    stderr: () => logStream(2),
+  },
 );
 
 for (const name of EMITTER_METHODS.split(/\s+/)) {

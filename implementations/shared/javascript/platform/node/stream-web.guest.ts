@@ -17,8 +17,7 @@ async function buffer(source: Source): Promise<Buffer> {
   const chunks = [];
   for await (const chunk of source) {
     if (ArrayBuffer.isView(chunk)) chunks.push(Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength));
-    else
-      chunks.push(Buffer.from((chunk as unknown) instanceof ArrayBuffer ? chunk : String(chunk as unknown)));
+    else chunks.push(Buffer.from(chunk));
   }
   return Buffer.concat(chunks);
 }
@@ -36,6 +35,5 @@ export const consumers = {
   text,
   json: async (source: Source) => JSON.parse(await text(source)) as unknown,
   arrayBuffer: async (source: Source) => (await buffer(source)).buffer,
-  bytes: async (source: Source) => new Uint8Array((await buffer(source)).buffer),
   blob: async (source: Source) => new Blob([(await buffer(source)) as Uint8Array<ArrayBuffer>]),
 };

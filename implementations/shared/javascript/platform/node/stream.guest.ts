@@ -13,9 +13,9 @@ const standIns = {
 };
 
 // The package's main export is Readable, where Node's is Stream.
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- an import could not wait for the stand-ins
 export const stream = evaluateLibrary(
   standIns,
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- an import could not wait for the stand-ins
   () => require("readable-stream/lib/stream.js") as typeof streams,
 );
 export const { promises } = stream;
@@ -43,8 +43,8 @@ function duplexPair(options?: streams.DuplexOptions): streams.Duplex[] {
         done?.();
       },
       write(chunk: Buffer, _, done) {
-        if (chunk.length === 0) return process.nextTick(done);
-        waiting[1 - own] = done as Callable;
+        if (chunk.length === 0) process.nextTick(done);
+        else waiting[1 - own] = done as Callable;
         other().push(chunk);
       },
       final(done) {

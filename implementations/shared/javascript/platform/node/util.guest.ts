@@ -1,4 +1,4 @@
-import { builtIn, load, nextTick, realm } from "../kit.js";
+import { ask, builtIn, load, nextTick, realm } from "../kit.js";
 import { define, isError, isObject, kindOf } from "../objects.js";
 import { checkType, coded, wrongType, wrongValue, type Callable } from "./errors.js";
 import { unavailable, withLazy } from "./exports.js";
@@ -34,7 +34,7 @@ function promisify(original: Callable & { [PROMISIFIED]?: unknown }): unknown {
       );
     });
   }
-  const result = (custom || promisified) as object;
+  const result = custom || promisified;
   if (!custom) {
     Object.setPrototypeOf(result, Object.getPrototypeOf(original) as object);
     Object.defineProperties(result, Object.getOwnPropertyDescriptors(original));
@@ -111,6 +111,12 @@ function styleText(format: string | string[], text: string, { validateStream = t
   }, text);
 }
 
+function parseArgs(config: object = {}): unknown {
+  const parsed = ask("node.parseArgs", JSON.stringify(config)) as { values: object };
+  Object.setPrototypeOf(parsed.values, null);
+  return parsed;
+}
+
 const isType = (type: string) => (value: unknown) => typeof value === type;
 
 export const util = withLazy(
@@ -120,6 +126,7 @@ export const util = withLazy(
     formatWithOptions: deferred("formatWithOptions"),
     stripVTControlCharacters: deferred("stripVTControlCharacters"),
     styleText,
+    parseArgs,
     promisify,
     callbackify,
     deprecate,
@@ -152,7 +159,7 @@ export const util = withLazy(
     ...unavailable(
       "util",
       "MIMEParams MIMEType diff getCallSite getCallSites getSystemErrorMap getSystemErrorMessage getSystemErrorName " +
-        "log parseArgs parseEnv setTraceSigInt transferableAbortController transferableAbortSignal",
+        "log parseEnv setTraceSigInt transferableAbortController transferableAbortSignal",
     ),
   },
   {
