@@ -19,3 +19,8 @@ export function oneOf<const Choice>(value: unknown, choices: readonly Choice[]):
     throw new TypeError(`The argument must be one of: ${choices.join(", ")}.`);
   return value as Choice;
 }
+
+export function atMost(amount: number, most: number, what: string): void {
+  if (amount > most)
+    throw new RangeError(`A sandbox allows at most ${most} ${what}, and this needs ${amount}.`);
+}

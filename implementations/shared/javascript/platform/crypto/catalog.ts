@@ -1,3 +1,9 @@
 import type { Catalog } from "../contract.js";
 
-export const catalog: Catalog = {};
+export const catalog: Catalog = {
+  globals: {
+    "crypto/web": ["crypto", "Crypto"],
+    "crypto/subtle": ["SubtleCrypto", "CryptoKey"],
+  },
+  modules: { crypto: ["crypto/module", "crypto"] },
+};

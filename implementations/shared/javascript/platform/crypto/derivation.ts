@@ -1,0 +1,66 @@
+import { atMost, textOf } from "../arguments.js";
+import type { Requester } from "../contract.js";
+import { dataOf, MOST_PARAMETER, nodeCrypto, optionsOf, parameterOf, withPlainZero } from "./checks.js";
+
+/** Rounds of PBKDF2 that take about a second. The first digest that matches decides. */
+const MOST_ROUNDS = [
+  [/^sha-?(1|224|256)$/i, 5_000_000],
+  [/^(sha-?(384|512)|md5)$/i, 2_000_000],
+  [/^/, 1_000_000],
+] as const;
+const MOST_SCRYPT_WORK = 2 ** 22;
+const MOST_SCRYPT_BLOCKS = 1024;
+const SCRYPT_OPTIONS = ["N", "r", "p", "cost", "blockSize", "parallelization", "maxmem"];
+
+/** Whatever is not a number is left for Node to refuse. */
+const amountOf = (value: unknown) => (typeof value === "number" ? value : 0);
+
+function lengthOf(value: unknown): number {
+  atMost(amountOf(value), MOST_PARAMETER, "bytes in a derived key");
+  return withPlainZero(value) as number;
+}
+
+export function pbkdf2(
+  password: unknown,
+  salt: unknown,
+  rounds: unknown,
+  length: unknown,
+  digest: unknown,
+): Buffer {
+  const { pbkdf2Sync, createHash } = nodeCrypto();
+  // This lets Node refuse a digest in its own words.
+  pbkdf2Sync("", "", 1, 1, digest as string);
+  const name = textOf(digest);
+  const blocks = Math.ceil(amountOf(length) / createHash(name).digest().length);
+  const most = MOST_ROUNDS.find(([pattern]) => pattern.test(name))?.[1] ?? 0;
+  atMost(
+    amountOf(rounds) * blocks,
+    most,
+    `PBKDF2 iterations with ${name}, counted once for each block of output`,
+  );
+  return pbkdf2Sync(dataOf(password), parameterOf(salt), rounds as number, lengthOf(length), name);
+}
+
+export function hkdf(digest: unknown, key: unknown, salt: unknown, info: unknown, length: unknown): Buffer {
+  const { hkdfSync } = nodeCrypto();
+  return Buffer.from(
+    hkdfSync(digest as string, dataOf(key), parameterOf(salt), parameterOf(info), lengthOf(length)),
+  );
+}
+
+export function scrypt(
+  { limits }: Requester,
+  password: unknown,
+  salt: unknown,
+  length: unknown,
+  given: unknown,
+): Buffer {
+  const options = optionsOf(given, SCRYPT_OPTIONS);
+  const cost = amountOf(options.N ?? options.cost) || 16384;
+  const blockSize = amountOf(options.r ?? options.blockSize) || 8;
+  const lanes = amountOf(options.p ?? options.parallelization) || 1;
+  atMost(128 * cost * blockSize, limits.memory, "bytes for scrypt (128 * N * r), which is its memory limit");
+  atMost(cost * blockSize * lanes, MOST_SCRYPT_WORK, "for scrypt's N * r * p");
+  atMost(blockSize * lanes, MOST_SCRYPT_BLOCKS, "for scrypt's r * p");
+  return nodeCrypto().scryptSync(dataOf(password), parameterOf(salt), lengthOf(length), options);
+}
