@@ -14,6 +14,7 @@ const INSTALLATION = "runtime/core/util/installation.ts";
 
 const isGuest = (file) => file.endsWith(".guest.ts");
 const isPart = (file) => isGuest(file) && file.includes("/platform/");
+const GLUE = "implementations/shared/javascript/guest/glue.guest.ts";
 const isCode = (file) => file.endsWith(".ts");
 
 export const sources = () =>
@@ -110,12 +111,11 @@ export async function buildCode(entries, watched) {
   };
   // Code that runs inside a sandbox has no module loader, so each such file becomes one script.
   const guests = { format: "iife", globalName: "guest" };
+  // A JavaScript sandbox parses and keeps each byte. Names stay, since users see those of classes and functions.
+  const small = { ...guests, minifySyntax: true, minifyWhitespace: true };
   const parts = {
-    ...guests,
+    ...small,
     entryPoints: files.filter(isPart),
-    // A sandbox parses and keeps each byte. Names stay, since users see those of classes and functions.
-    minifySyntax: true,
-    minifyWhitespace: true,
     legalComments: "none",
     // A part runs inside `with`, where QuickJS fails to compile `name?.()`.
     supported: { "optional-chain": false },
@@ -123,7 +123,11 @@ export async function buildCode(entries, watched) {
   };
   await Promise.all([
     bundle(modules, watched),
-    bundle({ ...guests, entryPoints: files.filter((file) => isGuest(file) && !isPart(file)) }, watched),
+    bundle(
+      { ...guests, entryPoints: files.filter((file) => isGuest(file) && !isPart(file) && file !== GLUE) },
+      watched,
+    ),
+    bundle({ ...small, entryPoints: [GLUE] }, watched),
     bundle(parts, watched).then(writeNotices),
     ...files.filter((file) => !isCode(file)).map((file) => cp(file, join("dist", file))),
   ]);

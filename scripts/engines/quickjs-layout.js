@@ -3,6 +3,7 @@ import { mapValues, only, verify } from "./inspect.js";
 
 /** A setting of the package's linker, which the binary does not record. */
 const STACK_SIZE = 5 * 2 ** 20;
+const FIRST_STACK_ALLOWANCE = 2 ** 20;
 const FIRST_GC_THRESHOLD = 256 * 1024;
 /** Numbers that occur nowhere by chance. */
 const MARK = 123_456_789;
@@ -83,6 +84,7 @@ export function probeLayout(engine, stackStart) {
     RUNTIME: {
       atoms: probeAtoms(probe, cells.CELL, shapes.SHAPE),
       gcThreshold: probeThreshold(new Probe(engine)),
+      stackLimit: probeStackLimit(probe),
       jobs,
       rejectionTracker: probeRejectionTracker(new Probe(engine), jobs),
     },
@@ -276,6 +278,14 @@ function probeThreshold({ runtime, evaluate, word, words }) {
     (at) => word(runtime + at) === FIRST_GC_THRESHOLD && isSetAnew(at),
     offsets(0, 256),
   );
+}
+
+/** It follows the stack's size and its top. */
+function probeStackLimit({ runtime, word }) {
+  const isLimit = (at) =>
+    word(runtime + at - 8) === FIRST_STACK_ALLOWANCE &&
+    word(runtime + at - 4) - word(runtime + at) === FIRST_STACK_ALLOWANCE;
+  return find("the stack's limit", isLimit, offsets(8, 256));
 }
 
 function probeContext(probe, tags) {

@@ -11,6 +11,7 @@ import {
   SECTION,
   verify,
 } from "./inspect.js";
+import { findHooks } from "./quickjs-hooks.js";
 import { probeLayout } from "./quickjs-layout.js";
 
 const PACKAGE = "@jitl/quickjs-wasmfile-release-sync";
@@ -65,13 +66,16 @@ export async function describeQuickJs() {
     verify(`${name} takes ${arity} arguments`, exports[calls.at(-1)].length === arity);
     return calls.at(-1);
   };
+  const importNames = nameImports(imports);
+  const layout = probeLayout(engine, firstStackPointer(binary));
   return {
     package: PACKAGE,
     builds: [installedBuild(PACKAGE, [BINARY])],
     memoryMinimumOffset: memoryMinimumOffset(binary),
     exports: { initialize, ...mapValues(EXPORTS, nameOf) },
-    imports: nameImports(imports),
-    layout: probeLayout(engine, firstStackPointer(binary)),
+    imports: importNames,
+    layout,
+    ...findHooks(binary, engine, layout, importNames.served.callHost),
   };
 }
 

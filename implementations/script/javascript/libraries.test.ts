@@ -56,7 +56,7 @@ test.each([
   ['import "addon/addon.node";', /is native code[^]*reference to a host service/],
   ['import "addon";', /no native code[^]*pure JavaScript package/],
   ['import "hash";', /is native code[^]*reference to a host service/],
-  ["crypto.randomUUID();", /'crypto' is not defined. A sandbox lacks this built-in[^]*host service/],
+  ["crypto.randomUUID();", /crypto is not defined. A sandbox lacks this built-in[^]*host service/],
   ['import "./absent.js";', /a\.js:1[^]*Cannot find the module/],
 ])("%s is explained", async (text, message) => {
   const given = source([component("A", "a.js")], { ...FILES, "a.js": text });

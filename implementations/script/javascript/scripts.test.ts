@@ -86,8 +86,9 @@ describe("errors", () => {
         const parse = () => JSON.parse("[".repeat(1e6));
         const late = () => new Promise((resolve) => { setTimeout(() => null.x); setTimeout(resolve, 5, "alive"); });`,
     });
-    expect((await rejection(service("A").direct())).message).toBe("stack overflow");
-    expect((await rejection(service("A").parse())).message).toBe("stack overflow");
+    const overflow = { name: "RangeError", message: "Maximum call stack size exceeded" };
+    expect(await rejection(service("A").direct())).toMatchObject(overflow);
+    expect(await rejection(service("A").parse())).toMatchObject(overflow);
     expect(await service("A").late()).toBe("alive");
     await expect.poll(() => logs[0]?.text).toContain("Uncaught TypeError");
   });

@@ -265,7 +265,11 @@ export class JavaScriptInstance implements Instance {
     const frames = this.engine.localFrames(stack)?.join("\n");
     return {
       ...report,
-      stack: frames === undefined ? stack : `${heading}\n${this.loader.mapStack(frames)}`.trimEnd(),
+      // A stack that the user's code has rewritten has its heading, and may still have frames to map.
+      stack:
+        frames === undefined
+          ? this.loader.mapStack(stack)
+          : `${heading}\n${this.loader.mapStack(frames)}`.trimEnd(),
       cause: cause && this.withUserStacks(cause),
     };
   }

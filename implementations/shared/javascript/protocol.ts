@@ -101,6 +101,10 @@ export interface Glue {
   repair(message: [value: unknown, repair: Repair]): unknown;
   /** A copy without getters or proxies, in which what cannot cross has become a placeholder. */
   flatten(value: unknown, nesting: number, size: number): unknown;
+  /** Comes as soon as the engine has given an error its frames. `isConstructed` is 0 for one of its own. */
+  noteStack(error: Error, isConstructed: number): void;
+  /** Makes `RegExp.$1` and its kin work from now on. */
+  trackMatches(): void;
   toError(record: unknown): Error;
   describe(thrown: unknown): DescribedError[];
   /** Logs what nobody caught. */
@@ -146,6 +150,8 @@ export const GLUE_FUNCTIONS = [
   "forget",
   "repair",
   "flatten",
+  "noteStack",
+  "trackMatches",
   "toError",
   "describe",
   "report",

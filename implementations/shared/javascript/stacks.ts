@@ -3,7 +3,7 @@ import { GLUE_FILE } from "./protocol.js";
 const INDENT = "    ";
 const FRAME_START = `${INDENT}at `;
 
-/** QuickJS's stacks have no heading, which tells them from those that came over a wire. */
+/** The glue reports the engine's frames with no heading, which tells them from a stack that came over a wire. */
 export const isLocalStack = (stack: string): boolean => stack === "" || stack.startsWith(INDENT);
 
 /** Drops the glue's frames, and the built-ins that the user's code did not call. */

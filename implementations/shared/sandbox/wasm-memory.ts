@@ -3,7 +3,16 @@ const MAX_PAGES = 65_536;
 const HEADER_SIZE = 8;
 const HAS_MAXIMUM = 1;
 
-export const SECTION = { import: 2, memory: 5, global: 6, export: 7, code: 10 } as const;
+export const SECTION = {
+  type: 1,
+  import: 2,
+  function: 3,
+  memory: 5,
+  global: 6,
+  export: 7,
+  element: 9,
+  code: 10,
+} as const;
 
 /** Reads the unsigned LEB128 numbers that a WebAssembly binary is made of. */
 export class Cursor {

@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { readKnownFile } from "../../sandbox/known-builds.js";
 import { Cursor, findSection, leb128, SECTION, withSections } from "../../sandbox/wasm-memory.js";
 import QUICKJS from "./builds.json" with { type: "json" };
+import { withHooks } from "./hook-patch.js";
 import type { ValueAddress as Value } from "./layout.js";
 
 export const PAGE_SIZE = 65536;
@@ -83,7 +84,7 @@ function compile(): WebAssembly.Module {
   const bytes = readKnownFile(QUICKJS, createRequire(import.meta.url).resolve(`${QUICKJS.package}/wasm`));
   // The number keeps its two bytes, so that nothing after it moves.
   bytes.set([0x80 | FIRST_PAGES, 0], QUICKJS.memoryMinimumOffset);
-  return new WebAssembly.Module(withTableExported(bytes));
+  return new WebAssembly.Module(withTableExported(withHooks(bytes)));
 }
 
 function trap(): never {

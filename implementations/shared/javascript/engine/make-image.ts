@@ -9,6 +9,10 @@ import { Machine } from "./machine.js";
 function makeImage(): Image {
   const machine = new Machine(FIRST_PAGES * PAGE_SIZE, { callHost: () => 0, interrupt: () => undefined });
   const { api, heap, roots } = machine;
+  // Some libraries know a built-in by V8's text for it.
+  const nativeText = heap.bytes.indexOf("() {\n    [native code]\n}\0");
+  if (nativeText < 0) throw new Error("QuickJS has changed the text that it gives for a built-in function.");
+  heap.bytes.write("() { [native code] }\0", nativeText);
   const source = readFileSync(new URL("../guest/glue.guest.js", import.meta.url), "utf8");
   const install = machine.evaluate(`(function () {${source}\nreturn guest.install; })()`, GLUE_FILE);
   // The scratch area starts with a zero, which serves as an empty name.

@@ -12,6 +12,7 @@ import {
 import { HOST_FUNCTIONS, type Glue } from "../protocol.js";
 import { isLocalStack, userFrames } from "../stacks.js";
 import { FIRST_PAGES, PAGE_SIZE } from "./binary.js";
+import { Hooks } from "./hooks.js";
 import { restoreImage, type RestoredImage } from "./image.js";
 import { Jobs } from "./jobs.js";
 import { NULL, UNDEFINED, VALUE_SIZE, type ValueAddress } from "./layout.js";
@@ -23,6 +24,9 @@ import { ValueWriter } from "./value-writer.js";
 // Flags of JS_Eval.
 const DIALECTS: Record<Dialect, number> = { classic: 0, module: 1, "classic-with-await": 1 << 7 };
 const COMPILE_ONLY = 1 << 5;
+
+/** Keeping the last match slows every regular expression, so it is done only for code that may read it. */
+const READS_LAST_MATCH = /RegExp\s*(\[|\.\s*(\$|input|last[MP]|leftC|rightC))/;
 
 const writer = new ValueWriter();
 
@@ -42,6 +46,7 @@ class QuickJs implements Engine {
   private readonly machine: Machine;
   private readonly reader: ValueReader;
   private readonly glue: RestoredImage["glue"];
+  private readonly hooks: Hooks;
   private readonly jobs: Jobs;
   private readonly rejections: Rejections;
 
@@ -50,12 +55,13 @@ class QuickJs implements Engine {
     private readonly host: EngineHost,
   ) {
     const { machine, landmarks, glue } = restoreImage(memory, {
-      callHost: (id, args) => this.callHost(id, args),
+      callHost: (id, args) => (id < 0 ? this.hooks.serve(~id, args) : this.callHost(id, args)),
       interrupt: () => host.interrupt(),
     });
     this.machine = machine;
     this.glue = glue;
     this.reader = new ValueReader(machine.heap, landmarks);
+    this.hooks = new Hooks(machine, glue.noteStack, (value) => this.copyIn(value));
     this.jobs = new Jobs(machine, (call) => this.call("switchCall", new Borrowed(call)));
     this.rejections = new Rejections(machine);
   }
@@ -77,6 +83,7 @@ class QuickJs implements Engine {
   }
 
   evaluate(source: string, file: string, dialect: Dialect): ValueAddress {
+    if (READS_LAST_MATCH.test(source)) this.run("trackMatches");
     return this.machine.evaluate(source, file, DIALECTS[dialect]);
   }
 

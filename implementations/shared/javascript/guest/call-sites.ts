@@ -1,7 +1,8 @@
 // An error from a reference has the callee's stack. If nobody catches it, the log shows the call as well.
 import { SAMPLED_CALLS } from "../protocol.js";
 import { userFrames } from "../stacks.js";
-import { Error, isObject, WeakMap } from "./intrinsics.js";
+import { currentFrames } from "./error-stacks.js";
+import { isObject, WeakMap } from "./intrinsics.js";
 
 const sites = new WeakMap<object, string>();
 let samplesLeft = SAMPLED_CALLS;
@@ -10,7 +11,7 @@ let samplesLeft = SAMPLED_CALLS;
 export function sampleCallSite(): string {
   if (samplesLeft === 0) return "";
   samplesLeft--;
-  return new Error().stack ?? "";
+  return currentFrames();
 }
 
 export function noteCallSite(error: unknown, stack: string): void {

@@ -3,7 +3,7 @@ import { innerStacks } from "../../../../runtime/internal/guest.js";
 import { callSiteOf } from "./call-sites.js";
 import { errorText } from "./errors.js";
 import { define, host, isError, Object, String, type Callable } from "./intrinsics.js";
-import { load } from "./platform.js";
+import { load } from "./parts.js";
 
 const MOST_CAUSES = 8;
 const OTHER_METHODS =

@@ -3,6 +3,7 @@ import type { GuestError } from "../../../../runtime/spi.js";
 import type { DescribedError } from "../protocol.js";
 import { isLocalStack, userFrames } from "../stacks.js";
 import { noteCallSite } from "./call-sites.js";
+import { rawStack } from "./error-stacks.js";
 import { define, Error, global, isError, isObject, Map, Object, Set, String, WeakMap } from "./intrinsics.js";
 
 const MOST_LINKS = 17;
@@ -47,7 +48,7 @@ export function toError(record: GuestError): Error {
   if (component !== undefined) define(error, "component", component);
   // The runtime's failures keep the stack of the call that failed: the host's own says nothing to the user.
   if (code === undefined) {
-    noteCallSite(error, error.stack ?? "");
+    noteCallSite(error, ownStack(error));
     define(error, "stack", record.stack, false);
   } else define(error, "code", code);
   const cause = record.cause ? toError(record.cause) : record.causeValue;
@@ -69,6 +70,14 @@ function text(value: unknown, most: number, fallback = ""): string {
   return value.length > most ? `${value.slice(0, most)}... (cut)` : value;
 }
 
+function ownStack(error: object): string {
+  try {
+    return text(rawStack(error), 2 ** 16);
+  } catch {
+    return "";
+  }
+}
+
 /** `class OutOfStock extends Error {}` sets no name, and its author still expects "OutOfStock". */
 function nameOf(error: object): string {
   const name = text(read(error, "name"), 1000, "Error");
@@ -78,13 +87,13 @@ function nameOf(error: object): string {
 
 /** The heading and the user's frames. */
 export function errorText(error: object): string {
-  const stack = text(read(error, "stack"), 2 ** 16);
+  const stack = ownStack(error);
   const message = text(read(error, "message"), 2 ** 20);
   return isLocalStack(stack) ? [`${nameOf(error)}: ${message}`, ...userFrames(stack)].join("\n") : stack;
 }
 
 function stackOf(error: object): string {
-  const own = text(read(error, "stack"), 2 ** 16);
+  const own = ownStack(error);
   try {
     const inner = innerStacks(error, errorText);
     return text(own === "" ? inner.slice(1) : own.trimEnd() + inner, 2 ** 16);

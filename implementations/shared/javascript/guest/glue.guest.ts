@@ -1,10 +1,13 @@
 import { GLUE_FUNCTIONS, HOST_FUNCTIONS, type Glue } from "../protocol.js";
 import { console, report } from "./console.js";
 import { noteGroup, react, switchCall } from "./current-call.js";
+import { noteStack } from "./error-stacks.js";
 import { describe, toError } from "./errors.js";
 import { define, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
+import { installLanguage, trackMatches } from "./language.js";
 import { installObjects, objects } from "./objects.js";
-import { definePart, installPlatform } from "./platform.js";
+import { definePart } from "./parts.js";
+import { installPlatform } from "./platform.js";
 import { endRequest, invokeProgram, loadProgram, stopProgram } from "./programs.js";
 import { finishScript, operation, operations, prepareScript } from "./scripts.js";
 import { forget, resume, timers } from "./tasks.js";
@@ -36,6 +39,7 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
   HOST_FUNCTIONS.forEach((name, index) => define(host, name, hostFunctions[index]));
   const globals = { global, console, queueMicrotask, ...timers };
   for (const [name, value] of Object.entries(globals)) define(global, name, value, false);
+  installLanguage();
   installPlatform({ report, nextTick });
   const glue: Glue = {
     definePart,
@@ -57,6 +61,8 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
     forget,
     repair,
     flatten,
+    noteStack,
+    trackMatches,
     toError,
     describe,
     report,

@@ -2,47 +2,14 @@
 import { CATALOGS, MODULES } from "../platform/catalogs.js";
 import { BUILT_IN_KEY, type Kit } from "../platform/contract.js";
 import { FETCH } from "../protocol.js";
-import {
-  define,
-  Error,
-  global,
-  host,
-  Map,
-  Object,
-  Reflect,
-  Set,
-  Symbol,
-  type Callable,
-} from "./intrinsics.js";
+import { define, global, host, Map, Object, Reflect, Set, Symbol, type Callable } from "./intrinsics.js";
+import { load, realm, type Exports } from "./parts.js";
 import { send } from "./tasks.js";
-
-type Exports = Record<string, unknown>;
 
 const { apply, defineProperty } = Reflect;
 const STANDARD_ERRORS = new Set(["Error", "TypeError", "RangeError", "SyntaxError", "URIError"]);
 
-/** The globals as parts see them. A script's own functions and references may have the same names. */
-const realm = Object.create(null) as Exports;
-const parts = new Map<string, Exports>();
-const loading = new Set<string>();
 const originals = new Map<string, unknown>();
-
-export function load(part: string): Exports {
-  const loaded = parts.get(part);
-  if (loaded) return loaded;
-  if (loading.has(part)) throw new Error(`The part ${part} of the platform needs itself in order to load.`);
-  loading.add(part);
-  try {
-    host.loadPart(part);
-  } finally {
-    loading.delete(part);
-  }
-  return parts.get(part) as Exports;
-}
-
-export function definePart(part: string, script: unknown): void {
-  parts.set(part, (script as (realm: Exports) => Exports)(realm));
-}
 
 function ask(request: string, ...args: unknown[]): unknown {
   const { 0: value, 1: failure } = host.ask(request, args);
@@ -77,6 +44,7 @@ function addMethod(path: string, part: string): void {
       return apply((load(part).methods as Record<string, Callable>)[path] as Callable, this, args);
     },
   };
+  defineProperty(method as Callable, "length", { value: (owner[key] as Callable | undefined)?.length ?? 0 });
   define(owner, key, method, false);
 }
 

@@ -1,4 +1,5 @@
 import type { Repair } from "../protocol.js";
+import { isStackOverflow } from "./error-stacks.js";
 import { Array, Date, define, Error, isObject, kindOf, Map, Object, Set, Uint8Array } from "./intrinsics.js";
 
 /** A placeholder for what cannot cross. The host knows the prototype, and reports the path. */
@@ -33,7 +34,12 @@ export function flatten(root: unknown, nesting: number, size: number): unknown {
       return copy((owner as Record<string, unknown>)[key], depth);
     } catch (error) {
       // Running out of memory or of stack is no fault of the value.
-      if (error === null || (error instanceof Error && error.name === "InternalError")) throw error;
+      if (
+        error === null ||
+        isStackOverflow(error) ||
+        (error instanceof Error && error.name === "InternalError")
+      )
+        throw error;
       const reason = error instanceof Error ? error.message : "an error";
       return new Refused(`a value that threw when it was read (${reason.slice(0, 200)})`);
     }

@@ -3,6 +3,7 @@ import type { Answer, Request, Requester } from "./contract.js";
 import { requests as crypto } from "./crypto/requests.js";
 import { requests as fetch } from "./fetch/requests.js";
 import { requests as intl } from "./intl/requests.js";
+import { requests as language } from "./language/requests.js";
 import { requests as node } from "./node/requests.js";
 import { requests as web } from "./web/requests.js";
 import { requests as zlib } from "./zlib/requests.js";
@@ -11,7 +12,7 @@ const PART_NAME = /^[a-z]+\/[a-z0-9-]+$/;
 const LONGEST_MESSAGE = 1000;
 
 const REQUESTS = new Map<string, Request>(
-  Object.entries({ ...web, ...intl, ...crypto, ...zlib, ...node, ...fetch }),
+  Object.entries({ ...web, ...language, ...intl, ...crypto, ...zlib, ...node, ...fetch }),
 );
 const scripts = new Map<string, string>();
 

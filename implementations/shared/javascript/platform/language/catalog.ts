@@ -1,3 +1,9 @@
 import type { Catalog } from "../contract.js";
 
-export const catalog: Catalog = {};
+export const catalog: Catalog = {
+  globals: { "language/atomics": ["Atomics"] },
+  methods: {
+    "language/dates": ["Date.prototype.toString", "Date.prototype.toTimeString"],
+    "language/from-async": ["Array.fromAsync"],
+  },
+};

@@ -1,4 +1,3 @@
-import { userFrames } from "../../stacks.js";
 import { load, now, write } from "../kit.js";
 import { isObject } from "../objects.js";
 import { show, wrongType } from "./errors.js";
@@ -92,7 +91,7 @@ function methodsFor({ stdout, stderr = stdout, inspectOptions = {}, groupIndenta
       log(isObject(data) ? drawTable(columnsOf(data, wanted)) : data),
     trace(...values: unknown[]) {
       const heading = values.length > 0 ? `Trace: ${format(values)}` : "Trace";
-      error([heading, ...userFrames(new Error().stack ?? "")].join("\n"));
+      error([heading, ...(new Error().stack ?? "").split("\n").slice(1)].join("\n"));
     },
     assert(isTrue: unknown, ...values: unknown[]) {
       if (!isTrue) error(values.length > 0 ? `Assertion failed: ${format(values)}` : "Assertion failed");
