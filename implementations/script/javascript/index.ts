@@ -4,7 +4,8 @@ import type { Script } from "../../shared/sandbox/script.js";
 import type { Language } from "../language.js";
 
 /** Spares most scripts the compiler, which tells real imports from those in comments and strings. */
-const MAY_IMPORT = /\brequire\s*\(|\bimport\s*[("'{*/]|\bfrom\s*["']/;
+const MAY_NEED_COMPILER =
+  /\brequire\s*[(.]|\bimport\s*[("'{*/.]|\bfrom\s*["']|\b__(dir|file)name\b|\byield\b/;
 
 async function compile(
   script: Script,
@@ -12,11 +13,13 @@ async function compile(
   context: ResolveContext,
 ): Promise<ScriptCode | BundleCode | undefined> {
   const standalone = { kind: "script", ...script } as const;
-  if (!MAY_IMPORT.test(script.text)) return standalone;
+  if (!MAY_NEED_COMPILER.test(script.text)) return standalone;
   const { ClassLoader } = await import("../../shared/classes/class-loader.js");
   const inlineText = script.isInline ? "\n".repeat(script.firstLine - 1) + script.text : undefined;
   const output = await new ClassLoader(context, element).bundleScript(script.path, inlineText);
-  return output === "standalone" ? standalone : output && { kind: "bundle", ...output };
+  if (output === undefined) return undefined;
+  if ("source" in output) return { kind: "bundle", ...output };
+  return { ...standalone, text: output.text.slice(script.isInline ? script.firstLine - 1 : 0) };
 }
 
 const javascript: Language = (script, element, context) =>

@@ -9,7 +9,7 @@ const FILES = {
   "node_modules/pad/index.js": "module.exports = (text) => `[${text}]`;",
   "node_modules/addon/index.js": 'module.exports = require("./addon.node");',
   "node_modules/addon/addon.node": "",
-  "node_modules/disk/index.js": 'module.exports = require("fs");',
+  "node_modules/disk/index.js": 'module.exports = require("fs").readFileSync("a");',
   "node_modules/hash/package.json": '{ "name": "hash", "browser": "browser.js", "napi": {} }',
   "node_modules/hash/browser.js": 'export * from "hash-wasm32-wasi";',
 };
@@ -54,7 +54,7 @@ test("an untrusted script imports, and its stacks name its files", async () => {
 test.each([
   ['import "node:fs";', /needs Node[^]*reference to a host service/],
   ['import "addon/addon.node";', /is native code[^]*reference to a host service/],
-  ['import "addon";', /no native code[^]*pure JavaScript package/],
+  ['import "addon";', /is native code[^]*pure JavaScript package/],
   ['import "hash";', /is native code[^]*reference to a host service/],
   ["crypto.randomUUID();", /crypto is not defined. A sandbox lacks this built-in[^]*host service/],
   ['import "./absent.js";', /a\.js:1[^]*Cannot find the module/],
@@ -64,8 +64,8 @@ test.each([
 });
 
 test.each([
-  ["disk", /"fs".*only some of Node.*reference to a host service/],
-  ["addon", /no native code.*pure JavaScript package/],
+  ["disk", /fs.readFileSync: "fs" needs Node.*reference to a host service/],
+  ["addon", /is native code.*pure JavaScript package/],
   ["hash", /is native code[^]*reference to a host service/],
 ])("the package %s is explained to TypeScript in a sandbox", async (name, message) => {
   const files = { ...FILES, "a.ts": `import "${name}"; export class A {}` };

@@ -92,7 +92,7 @@ export class ClassLoader {
     platform: Platform,
     signatures?: Signatures,
   ): Promise<Bundle | undefined> {
-    const { isTrusted, directory } = this.context.contribution;
+    const { directory } = this.context.contribution;
     const identity =
       "classes" in model ? [model.classes, model.plan] : [model.exportName, model.construction];
     return this.run([path, identity, platform, signatures !== undefined], {
@@ -101,7 +101,7 @@ export class ClassLoader {
       model,
       signatures,
       platform,
-      isTrusted,
+      sourceSize: this.context.limits.sourceSize,
       directory: platform === "node" ? directory : undefined,
       levelsAbove: this.levelsAbove,
     });
@@ -113,7 +113,7 @@ export class ClassLoader {
       path,
       inlineText,
       platform: "sandbox",
-      isTrusted: this.context.contribution.isTrusted,
+      sourceSize: this.context.limits.sourceSize,
       directory: undefined,
       levelsAbove: this.levelsAbove,
     });

@@ -48,7 +48,8 @@ export function startNative(given: NativeCode, environment: Environment): Instan
     environment.mode === "worker" ? new WorkerStrays(given.file, given.sourceMap, environment) : undefined;
   const code = { ...given, file: strays?.file ?? given.file };
   const console = consoleOf(code, environment);
-  const globals = { require: createRequire(code.requireFrom), console, ...strays?.schedulers };
+  const own = { console, ...strays?.schedulers };
+  const globals = { require: createRequire(code.requireFrom), __pienzaGlobals: own, ...own };
   const source = `(${Object.keys(globals).join(", ")}) => ${code.source}`;
   const factory = (runInThisContext(source, { filename: code.file }) as Script)(...Object.values(globals));
   const { references } = strays ?? environment;

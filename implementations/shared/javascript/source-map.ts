@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import { originalPositionFor, TraceMap, type EncodedSourceMap } from "@jridgewell/trace-mapping";
 import { GLUE_FILE } from "./protocol.js";
 
 /** Lines and columns count from 1. */
@@ -26,13 +26,22 @@ const AFTER_FRAME = /:\d{1,9}\)?([ ,].*)/;
 const MOST_FRAMES = 1000;
 const MAX_CACHED_MAPS = 16;
 
-const maps = new Map<string, TraceMap>();
+/** A file that a bundle holds line for line. A source map lists these as `x_verbatim`, and has no mappings for them. */
+export type Verbatim = readonly [file: string, firstLine: number, lastLine: number];
 
-function traceMap(sourceMap: string): TraceMap {
+interface ParsedMap {
+  readonly map: TraceMap;
+  readonly verbatim: readonly Verbatim[];
+}
+
+const maps = new Map<string, ParsedMap>();
+
+function parsed(sourceMap: string): ParsedMap {
   let map = maps.get(sourceMap);
   if (map === undefined) {
     if (maps.size >= MAX_CACHED_MAPS) maps.clear();
-    maps.set(sourceMap, (map = new TraceMap(sourceMap)));
+    const fields = JSON.parse(sourceMap) as EncodedSourceMap & { x_verbatim?: Verbatim[] };
+    maps.set(sourceMap, (map = { map: new TraceMap(fields), verbatim: fields.x_verbatim ?? [] }));
   }
   return map;
 }
@@ -57,7 +66,9 @@ function bundleFrame(text: string, file: string, sourceMap: string | undefined):
 }
 
 function original(sourceMap: string, line: number, column: number): SourcePlace | undefined {
-  const map = traceMap(sourceMap);
+  const { map, verbatim } = parsed(sourceMap);
+  const held = verbatim.find(([, first, last]) => first <= line && line <= last);
+  if (held) return { file: held[0], line: line - held[1] + 1, column };
   let found = originalPositionFor(map, { line, column: column - 1 });
   // An engine may point into the indentation, where nothing is mapped.
   if (found.source === null) found = originalPositionFor(map, { line, column: column - 1, bias: -1 });

@@ -12,6 +12,8 @@ export interface Contribution {
   has(path: string): boolean;
   /** Undefined if there is no such file. Throws PathRefusal, also for a file of more than `maxSize` bytes. */
   read(path: string, maxSize?: number): Uint8Array | undefined;
+  /** What is in a folder, sorted, with "/" after each folder's name. Nothing, if it may not be read. */
+  namesIn?(folder: string): readonly string[];
   /** The path as it is stored, where that differs only in how its accents are composed. Throws PathRefusal. */
   storedPath?(path: string): string;
   /** The path as problems show it. Never give it to an untrusted guest. */

@@ -46,6 +46,17 @@ export class FolderContribution implements Contribution {
     return (this.listing ??= this.walk());
   }
 
+  namesIn(folder: string): readonly string[] {
+    try {
+      const found = this.fileAt(admitPath(folder, this.isTrusted));
+      const entries = found === undefined ? [] : entriesOf(found);
+      return entries.map((entry) => (entry.isDirectory() ? `${entry.name}/` : entry.name)).sort();
+    } catch (error) {
+      if (error instanceof PathRefusal) return [];
+      throw error;
+    }
+  }
+
   has(path: string): boolean {
     return this.find(path) !== undefined;
   }

@@ -60,6 +60,12 @@ export class MemoryContribution implements Contribution {
     return this.listing;
   }
 
+  namesIn(folder: string): readonly string[] {
+    const start = folder.replace(/[^/]$/, "$&/");
+    const inside = [...this.files.keys()].filter((path) => path.startsWith(start));
+    return [...new Set(inside.map((path) => path.slice(start.length).replace(/\/.*/s, "/")))].sort();
+  }
+
   has(path: string): boolean {
     return this.files.has(this.storedPath(path));
   }

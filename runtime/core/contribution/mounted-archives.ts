@@ -37,6 +37,11 @@ class MountedArchives implements Contribution {
     return [...this.outer.list(), ...inside];
   }
 
+  namesIn(folder: string): readonly string[] {
+    const [holder, inner] = this.holderOf(folder);
+    return holder.namesIn?.(inner) ?? [];
+  }
+
   has(path: string): boolean {
     const [holder, inner] = this.holderOf(path);
     return holder.has(inner);

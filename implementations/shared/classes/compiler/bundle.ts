@@ -6,27 +6,37 @@ import { Diagnostics, type Diagnostic, type Outcome } from "../diagnostic.js";
 import { holdsDataObjects, type Place } from "../model.js";
 import { syntaxError } from "../syntax.js";
 import type { Files } from "../sources/files.js";
+import { withMendedHelper } from "./decorators.js";
 import type { Bundle, BundleJob, Bundling } from "./job.js";
-import { OBJECT_IMPORT, PORTABLE_EXPORTS, SANDBOX_REQUIRE, scriptWrapper } from "./own-modules.js";
-import { META, sourcesPlugin, USER_SOURCE, type Complaint } from "./sources-plugin.js";
+import { LOADER } from "./modules/contract.js";
+import { withLoader } from "./modules/emit.js";
+import { OBJECT_IMPORT, PORTABLE_EXPORTS } from "./own-modules.js";
+import { META, Sources, USER_SOURCE, type Detail } from "./sources-plugin.js";
+import { hoistYields } from "./yield-in-loops.js";
 
 let container: Promise<string> | undefined;
 
-/** The script's value is a program factory. The user's modules are a function that the container calls. */
-async function wrapper({ model, platform }: BundleJob): Promise<{ banner: string; footer: string }> {
+/**
+ * A bundle is one call: of this function, with the user's modules and then with what `withLoader` adds. They are
+ * not nested, as QuickJS keeps a copy of each function's text, and as CommonJS must be outside all strict code.
+ */
+async function starter(job: Bundling): Promise<string> {
+  const head = "(run, link, table) =>";
+  const modules = "(linker) => run(linker, link?.(table, linker))";
+  if (job.kind === "script") return `${head} (${modules})({})`;
+  // The script's value is a program factory, and the container runs the modules.
+  const { model } = job;
   container ??= readFile(new URL("../container/program.guest.js", import.meta.url), "utf8");
   const [script, settings] = "classes" in model ? [model.container, model.plan] : [await container, model];
-  const factory = `(host) => guest.createProgram(host, ${JSON.stringify(settings)}, modules)`;
-  const require = platform === "sandbox" ? ` const require = ${SANDBOX_REQUIRE};` : "";
-  return {
-    banner: `((modules) => {\n${script}\nreturn ${factory};\n})(async (__pienza) => {\n"use strict";${require}`,
-    footer: "})",
-  };
+  const factory = `(host) => guest.createProgram(host, ${JSON.stringify(settings)}, ${modules})`;
+  return `${head} {\n${script}\nreturn ${factory};\n}`;
 }
 
 export async function bundle(job: Bundling, files: Files): Promise<Outcome<Bundle>> {
   const diagnostics = new Diagnostics();
-  const { banner, footer } = job.kind === "script" ? scriptWrapper(job) : await wrapper(job);
+  const sources = new Sources(job, files, diagnostics);
+  const banner = `(${await starter(job)})(async (__pienza, ${LOADER}) => {\n"use strict";`;
+  const footer = "return __pienza.operations;\n}";
   const result = await build({
     entryPoints: ["entry"],
     outfile: "bundle.js",
@@ -51,25 +61,33 @@ export async function bundle(job: Bundling, files: Files): Promise<Outcome<Bundl
       __filename: `${META}.filename`,
       ...(job.platform === "sandbox" && { "process.env.NODE_ENV": '"production"' }),
     },
-    plugins: [sourcesPlugin(job, files, diagnostics)],
+    plugins: [sources.plugin],
   }).catch((error: unknown) => {
     if (error instanceof Error && "errors" in error) return error as BuildFailure;
     throw error;
   });
   for (const message of result.errors) diagnostics.add(describe(message, "error"));
   for (const message of result.warnings) {
-    if (message.detail !== undefined) diagnostics.add(describe(message, "warning"));
+    const detail = message.detail as Detail | undefined;
+    if (detail === undefined) continue;
+    if (detail.onlyFor === undefined) diagnostics.add(describe(message, "warning"));
+    else if (sources.isSureToLoad(detail.onlyFor)) diagnostics.add(describe(message, "error"));
   }
   if (result instanceof Error) return diagnostics.outcome<Bundle>(undefined);
   const output = (suffix: string) => result.outputFiles.find(({ path }) => path.endsWith(suffix))?.text ?? "";
   const map = JSON.parse(output(".map")) as { sources: string[] };
-  const sources = map.sources.map((source) => userPath(source) ?? OWN_SOURCE);
+  const mended = withMendedHelper(output(".js"));
+  const code = job.platform === "sandbox" ? hoistYields(mended) : mended;
+  const { source, verbatim } = await withLoader(code, await sources.rows(), job);
   return diagnostics.outcome({
-    source: output(".js"),
-    importsObjects:
-      output(".js").includes(OBJECT_IMPORT) || (job.kind === "bundle" && takesDataObjects(job.model)),
+    source: `${source})`,
+    importsObjects: code.includes(OBJECT_IMPORT) || (job.kind === "bundle" && takesDataObjects(job.model)),
     file: `${job.path}.bundle`,
-    sourceMap: JSON.stringify({ ...map, sources }),
+    sourceMap: JSON.stringify({
+      ...map,
+      sources: map.sources.map((each) => userPath(each) ?? OWN_SOURCE),
+      x_verbatim: verbatim,
+    }),
   });
 }
 
@@ -90,9 +108,10 @@ function placeOf({ location }: Message): Place | undefined {
 
 function describe(message: Message, severity: Diagnostic["severity"]): Diagnostic {
   const place = placeOf(message);
-  const detail = message.detail as Complaint | Error | undefined;
+  const detail = message.detail as Detail | Error | undefined;
   if (detail instanceof Error) throw detail;
-  if (detail) return { severity, place, message: message.text, ...detail };
+  if (detail)
+    return { severity, place, messageId: detail.messageId, message: message.text, remedy: detail.remedy };
   const [, module, name] = /^No matching export in "(.*)" for import (".*")$/.exec(message.text) ?? [];
   if (module === undefined || name === undefined) return syntaxError(place, message.text);
   const path = userPath(module);

@@ -1,15 +1,8 @@
+// esbuild reads `import("./" + name)` as a pattern and searches the disk for it, asking no plugin.
+// So it must never see one.
 import type { Node, Program } from "@babel/types";
+import { applyEdits } from "../sources/tokens.js";
 import { descendants, nameOf, withoutTypes } from "../syntax.js";
-
-/**
- * esbuild reads `import("./" + name)` as a pattern and searches the disk for it, asking no plugin.
- * So it must never see one.
- */
-export interface ComputedImport {
-  readonly argument: Node;
-  /** False for a call, whose `require` may be the user's own function. */
-  readonly isCertain: boolean;
-}
 
 /** Whether a text that spells its names plainly can hold one. */
 export const mayComputeImports = (text: string): boolean =>
@@ -29,19 +22,17 @@ function mayBeRequire(callee: Node): boolean {
   return false;
 }
 
-export function computedImports(program: Program): ComputedImport[] {
-  const found: ComputedImport[] = [];
-  const add = (argument: Node | undefined, isCertain: boolean) => {
-    if (argument && argument.type !== "SpreadElement" && !isPlainText(withoutTypes(argument))) {
-      found.push({ argument, isCertain });
-    }
+export function computedArguments(program: Program): Node[] {
+  const found: Node[] = [];
+  const add = (argument: Node) => {
+    if (argument.type !== "SpreadElement" && !isPlainText(withoutTypes(argument))) found.push(argument);
   };
   for (const node of descendants(program)) {
-    if (node.type === "ImportExpression") add(node.source, true);
+    if (node.type === "ImportExpression") add(node.source);
     const isCall = node.type === "CallExpression" || node.type === "OptionalCallExpression";
     if (!isCall || !mayBeRequire(node.callee)) continue;
     const [argument] = node.arguments;
-    if (argument && mayBePattern(argument)) add(argument, false);
+    if (argument && mayBePattern(argument)) add(argument);
   }
   return found;
 }
@@ -54,14 +45,10 @@ function mayBePattern(argument: Node): boolean {
 }
 
 /** Turns each argument `x` into `[(x)][0]`, which has the same value and is no pattern. */
-export function hidePatterns(text: string, imports: readonly ComputedImport[]): string {
-  const insertions = imports
-    .flatMap(({ argument: { start, end } }) => [
-      { at: start ?? 0, text: "[(" },
-      { at: end ?? 0, text: ")][0]" },
-    ])
-    .sort((a, b) => a.at - b.at);
-  let copied = 0;
-  const parts = insertions.map((insertion) => text.slice(copied, (copied = insertion.at)) + insertion.text);
-  return parts.join("") + text.slice(copied);
+export function hidePatterns(text: string, args: readonly Node[]): string {
+  const edits = args.flatMap(({ start, end }) => [
+    { start: start ?? 0, end: start ?? 0, text: "[(" },
+    { start: end ?? 0, end: end ?? 0, text: ")][0]" },
+  ]);
+  return applyEdits(text, edits);
 }

@@ -25,7 +25,7 @@ export interface BundleJob {
   /** Present if it uses the `class` databinding. */
   readonly signatures?: Signatures | undefined;
   readonly platform: Platform;
-  readonly isTrusted: boolean;
+  readonly sourceSize: number;
   /** The root on disk, for code that may know it. */
   readonly directory: string | undefined;
 }
@@ -37,7 +37,8 @@ export interface ScriptJob extends Omit<BundleJob, "kind" | "model" | "signature
   readonly inlineText: string | undefined;
 }
 
-export type ScriptOutput = Bundle | "standalone";
+/** A script that imports nothing stays a text. */
+export type ScriptOutput = Bundle | { readonly text: string };
 
 /** What the bundler takes. */
 export type Bundling = BundleJob | (ScriptJob & ScriptShape);

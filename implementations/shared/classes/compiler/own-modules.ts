@@ -2,9 +2,9 @@ import { createRequire } from "node:module";
 import { posix, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Signatures } from "../../../../runtime/spi.js";
-import { BUILT_IN_KEY } from "../../javascript/platform/contract.js";
 import { DECORATORS } from "../model.js";
 import type { ClassGroup } from "./job.js";
+import { LOADER } from "./modules/contract.js";
 import type { Platform } from "../sources/resolver.js";
 import type { ScriptShape } from "./script-shape.js";
 
@@ -62,27 +62,35 @@ export function scriptEntryModule(path: string, { isModule }: ScriptShape): stri
     : `import ${quote(path)};`;
 }
 
+/** The same, for a script that the loader runs. */
+export const commonJsEntryModule = (fileName: string): string => `await ${LOADER}.main(${quote(fileName)});`;
+
 /** Ends a script that is no ES module. Bundling hides its top-level names, so it hands them over. */
 export function scriptProvision({ names }: ScriptShape): string {
   const hasExports = 'typeof module === "object" && Object.keys(module?.exports ?? {}).length > 0';
   return `;__pienza.operations = ${hasExports} ? module.exports : { ${names.join(", ")} };`;
 }
 
-const NOT_BUNDLED =
-  "A sandbox has only some of Node's built-ins, no native code, and only the modules that are installed and named in full. " +
-  "Install it, use a pure JavaScript package, or reach it through a reference to a host service.";
-
-const NOT_LOADED = `new Error(\`Cannot load "\${name}". \` + ${quote(NOT_BUNDLED)})`;
-
-/** It is left with what a package asks for and the bundle lacks. */
-export const SANDBOX_REQUIRE = `((builtIn) => (name) => { const found = builtIn(String(name)); if (found) return found; throw Object.assign(${NOT_LOADED}, { code: "MODULE_NOT_FOUND" }); })(globalThis[Symbol.for(${quote(BUILT_IN_KEY)})])`;
-
-export function scriptWrapper({ isModule }: ScriptShape): { banner: string; footer: string } {
-  return {
-    banner: `(async (__pienza, require) => {${isModule ? '"use strict";' : ""}`,
-    footer: `return __pienza.operations;\n})({}, ${SANDBOX_REQUIRE})`,
-  };
+/** What the bundler sees of CommonJS. `view` says whose rule gives its default export. */
+export function commonJsModule(fileName: string, view: "plain" | "node" | "bundler"): string {
+  const exports = `${LOADER}.load(${quote(fileName)})`;
+  return `module.exports = ${view === "plain" ? exports : `${LOADER}.importable(${exports}, ${view === "node"})`};`;
 }
+
+/** Hands the loader the modules that the bundler holds, without running them. */
+export function holdingModule(
+  held: readonly { readonly path: string; readonly isImport: boolean }[],
+  directory: string | undefined,
+): string {
+  const lines = held.map(({ path, isImport }) => {
+    const way = isImport ? "import" : "require";
+    return `${LOADER}.hold(${quote(fileNameOf(path, directory))}, { ${way}: () => ${way}(${quote(path)}) });\n`;
+  });
+  return lines.join("");
+}
+
+export const failingModule = (message: string): string =>
+  `module.exports = {}; throw Object.assign(new Error(${quote(message)}), { code: "MODULE_NOT_FOUND" });`;
 
 /** Outside the sandbox, the rest of the running package loads if a component uses it. */
 export function apiModule(platform: Platform): string {
@@ -101,14 +109,24 @@ export function apiModule(platform: Platform): string {
   ].join("\n");
 }
 
-/** Leaves the loading to Node. */
-export function nativeModule(specifier: string): string {
-  return `module.exports = require(${quote(specifier === "pienza/spi" ? own.resolve(specifier) : specifier)});`;
+export const spiPath = (): string => own.resolve("pienza/spi");
+
+/** Leaves the loading to Node, or to the sandbox. */
+export function nativeModule(name: string, platform: Platform): string {
+  return `module.exports = ${platform === "node" ? "require" : `${LOADER}.builtIn`}(${quote(name)});`;
 }
 
-/** One file's `import.meta`. With no `directory`, the contribution's root stands for the file system's. */
+/** A file's `__filename`. With no `directory`, the contribution's root stands for the file system's. */
+export function fileNameOf(path: string, directory: string | undefined): string {
+  // Nothing is above that root, so each step up becomes a folder.
+  return directory === undefined
+    ? `/${path.replace(/(?<=^|\/)\.\.(?=\/)/g, "__")}`
+    : resolve(directory, path);
+}
+
+/** One file's `import.meta`. */
 export function metaModule(path: string, directory: string | undefined): string {
-  const filename = directory === undefined ? `/${path}` : resolve(directory, path);
+  const filename = fileNameOf(path, directory);
   const dirname = directory === undefined ? posix.dirname(filename) : resolve(filename, "..");
   const url =
     directory === undefined

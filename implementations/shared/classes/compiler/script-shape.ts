@@ -1,5 +1,5 @@
 import type { Node, Program } from "@babel/types";
-import { descendants, nameOf } from "../syntax.js";
+import { descendants } from "../syntax.js";
 
 /** What the bundler must know of a JavaScript script to keep its operations. */
 export interface ScriptShape {
@@ -8,9 +8,14 @@ export interface ScriptShape {
   readonly names: readonly string[];
 }
 
-function isImport(node: Node): boolean {
-  if (node.type === "CallExpression")
-    return node.callee.type === "Identifier" && nameOf(node.callee) === "require";
+const isRequire = (node: Node) => node.type === "Identifier" && node.name === "require";
+
+/** Whether it imports, or asks where its module is. */
+function needsBundle(node: Node): boolean {
+  if (node.type === "CallExpression") return isRequire(node.callee);
+  if (node.type === "MemberExpression") return isRequire(node.object);
+  if (node.type === "MetaProperty") return node.meta.name === "import";
+  if (node.type === "Identifier") return node.name === "__dirname" || node.name === "__filename";
   return /^(Import|Export)/.test(node.type) && "source" in node && Boolean(node.source);
 }
 
@@ -24,7 +29,7 @@ function namesIn(statement: Node): string[] {
 /** Undefined if it imports nothing. */
 export function shapeOf(path: string, program: Program): ScriptShape | undefined {
   for (const node of descendants(program)) {
-    if (!isImport(node)) continue;
+    if (!needsBundle(node)) continue;
     return {
       isModule: path.endsWith(".mjs") || program.body.some(({ type }) => /^(Import|Export)/.test(type)),
       names: [...new Set(program.body.flatMap(namesIn))],

@@ -3,17 +3,21 @@ import { parseSource } from "../syntax.js";
 import type { Files } from "../sources/files.js";
 import type { ScriptJob, ScriptOutput } from "./job.js";
 import { shapeOf } from "./script-shape.js";
+import { hoistYields } from "./yield-in-loops.js";
 
 /** Bundles a JavaScript script, if it really imports. Only then is the bundler loaded. */
 export async function compileScript(job: ScriptJob, given: Files): Promise<Outcome<ScriptOutput>> {
   const files: Files = {
+    isTrusted: given.isTrusted,
+    list: (prefix) => given.list(prefix),
     find: (paths) => given.find(paths),
     read: async (path) => (path === job.path ? job.inlineText : undefined) ?? given.read(path),
   };
-  const program = parseSource(job.path, (await files.read(job.path)) ?? "");
+  const text = (await files.read(job.path)) ?? "";
+  const program = parseSource(job.path, text);
   // A script that does not parse is left to the engine, which reports it like any other.
   const shape = "severity" in program ? undefined : shapeOf(job.path, program);
-  if (shape === undefined) return { value: "standalone", diagnostics: [] };
+  if (shape === undefined) return { value: { text: hoistYields(text) }, diagnostics: [] };
   const { bundle } = await import("./bundle.js");
   return bundle({ ...job, ...shape }, files);
 }

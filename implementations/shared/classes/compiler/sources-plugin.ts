@@ -1,52 +1,62 @@
-import { extname, resolve } from "node:path";
+import { extname } from "node:path";
 import type { Loader, OnLoadResult, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from "esbuild";
 import { OWN_SOURCE } from "../../javascript/source-map.js";
-import type { Diagnostic, Diagnostics } from "../diagnostic.js";
-import { isCode, isInPackage, isTypeScript, parseSource, placeOf } from "../syntax.js";
-import { computedImports, hidePatterns, mayComputeImports } from "./computed-imports.js";
+import type { Diagnostics } from "../diagnostic.js";
 import type { Files } from "../sources/files.js";
+import { Resolver } from "../sources/resolver.js";
+import { isInPackage, isTypeScript, parseSource } from "../syntax.js";
+import { computedArguments, hidePatterns, mayComputeImports } from "./computed-imports.js";
+import { prepareDecorators, withStandardDecorators } from "./decorators.js";
+import { complaintAbout, textOf, type Complaint } from "./import-problems.js";
 import type { Bundling } from "./job.js";
+import { API, ModuleTable, type Held, type Row } from "./modules/table.js";
 import {
   apiModule,
   classesIn,
   classProvision,
+  commonJsEntryModule,
+  commonJsModule,
   entryModule,
+  failingModule,
+  fileNameOf,
+  holdingModule,
   metaModule,
   nativeModule,
   scriptEntryModule,
   scriptProvision,
 } from "./own-modules.js";
-import { isInSandbox, Resolver } from "../sources/resolver.js";
-import { withoutTypeArguments } from "./type-arguments.js";
+import { targetOf } from "./targets.js";
 
 export const USER_SOURCE = "user:";
 export const META = "__pienzaMeta";
 
 /** Rides in an esbuild message's `detail`, as esbuild knows the place and we know the rest. */
-export type Complaint = Pick<Diagnostic, "messageId" | "remedy">;
+export interface Detail extends Complaint {
+  /** It is a problem only if this file is sure to load. Else it is thrown when the file does. */
+  readonly onlyFor?: string;
+}
 
 const USER = USER_SOURCE.slice(0, -1);
 const OWN = OWN_SOURCE.slice(0, -1);
 const META_SPECIFIER = "pienza:meta";
+const HOLDING_SPECIFIER = "pienza:holding";
 const DATA_LOADERS = new Map<string, Loader>([
   [".json", "json"],
   [".txt", "text"],
 ]);
 
-const complaint = (messageId: string, text: string, remedy: string) => [
-  { text, detail: { messageId, remedy } satisfies Complaint },
-];
+const messages = (detail: Detail) => [{ text: detail.message, detail }];
 const ownModule = (path: string, contents: string) => ({ path, namespace: OWN, pluginData: contents });
 
 /** Answers every request of esbuild's, so that it has no cause to look at the disk. */
-export function sourcesPlugin(job: Bundling, files: Files, diagnostics: Diagnostics): Plugin {
-  const sources = new Sources(job, files, diagnostics);
-  return { name: "pienza", setup: (build) => sources.serve(build) };
-}
-
-class Sources {
+export class Sources {
+  readonly plugin: Plugin = { name: "pienza", setup: (build) => this.serve(build) };
   private readonly resolver: Resolver;
+  private readonly table: ModuleTable;
   private readonly classes: ReturnType<typeof classesIn>;
+  private readonly heldFor = new Map<string, Held[]>();
+  /** By file: those whose `import` statements name it. */
+  private readonly importers = new Map<string, string[]>();
 
   constructor(
     private readonly job: Bundling,
@@ -54,119 +64,132 @@ class Sources {
     private readonly diagnostics: Diagnostics,
   ) {
     this.resolver = new Resolver(files, job.platform, job.levelsAbove);
+    this.table = new ModuleTable(job, files, this.resolver, diagnostics, (path) => this.endingOf(path));
     this.classes = classesIn(job.kind === "bundle" ? job.signatures : undefined);
   }
 
-  serve(build: PluginBuild): void {
+  rows(): Promise<Row[]> {
+    return Promise.all(this.table.rows.values());
+  }
+
+  /** Whether `import` statements alone lead to it from the user's files. */
+  isSureToLoad(path: string): boolean {
+    const reached = new Set([path]);
+    for (const each of reached) for (const importer of this.importers.get(each) ?? []) reached.add(importer);
+    return [...reached].some((each) => !isInPackage(each) || each === this.job.path);
+  }
+
+  private serve(build: PluginBuild): void {
     build.onResolve({ filter: /^/ }, (request) => this.resolve(request));
     build.onLoad({ filter: /^/ }, ({ namespace, path, pluginData }) => {
       if (namespace === USER) return this.load(path);
       if (namespace === OWN) return { contents: pluginData as string };
-      const text = "An import with a computed path cannot be bundled.";
-      return { errors: complaint("ComputedImport", text, "Write each path out.") };
+      const message = "An import with a computed path cannot be bundled.";
+      return { errors: messages({ messageId: "ComputedImport", message, remedy: "Write each path out." }) };
     });
   }
 
-  private async resolve(request: OnResolveArgs): Promise<OnResolveResult> {
-    const { path, importer, kind, namespace } = request;
+  private async entry(): Promise<string> {
     const { job } = this;
-    if (kind === "entry-point") {
-      if (job.kind === "script") return ownModule("entry", scriptEntryModule(job.path, job));
+    if (job.kind === "bundle") {
       const classes =
         "classes" in job.model ? job.model.classes : [{ path: job.path, exportName: job.model.exportName }];
-      return ownModule("entry", entryModule(classes, job.signatures));
+      return entryModule(classes, job.signatures);
     }
-    if (namespace === OWN) {
-      return importer === "entry" ? { path, namespace: USER } : { path, external: true };
-    }
-    if (path === "pienza" && job.kind === "script") {
-      const remedy =
-        "Use its references and properties, which are globals, or make it a TypeScript component.";
-      return { errors: complaint("UnsupportedImport", 'A script cannot import "pienza".', remedy) };
-    }
-    if (path === "pienza") return ownModule("api", apiModule(job.platform));
-    if (path === META_SPECIFIER) return ownModule(`meta/${importer}`, metaModule(importer, job.directory));
-    const found =
-      path === "pienza/spi"
-        ? "builtin"
-        : await this.resolver.resolve(path, importer, kind === "require-call");
-    if (found === "empty") return ownModule("empty", "module.exports = {};");
-    if (
-      found === "missing" &&
-      job.platform === "sandbox" &&
-      (await this.resolver.isBuildOfAddon(path, importer))
-    )
-      return this.withoutFile("native", request);
-    if (typeof found === "string") return this.withoutFile(found, request);
-    if (found.path.endsWith(".node") && job.platform === "sandbox")
-      return this.withoutFile("native", request);
-    if (found.path.endsWith(".node") && job.directory !== undefined) {
-      return ownModule(`addon/${found.path}`, nativeModule(resolve(job.directory, found.path)));
-    }
-    return { path: found.path, namespace: USER };
+    if (!(await this.table.isCommonJs(job.path))) return scriptEntryModule(job.path, job);
+    const holding = this.holding(await this.table.add(job.path));
+    return holding + commonJsEntryModule(fileNameOf(job.path, job.directory));
   }
 
-  private withoutFile(
-    reason: "builtin" | "native" | "missing" | "refused",
-    request: OnResolveArgs,
-  ): OnResolveResult {
-    const { path, importer, kind } = request;
-    if (reason === "refused") {
-      const text = `The import "${path}" leads out of the contribution.`;
-      return { errors: complaint("PathOutsideContribution", text, "Put the file inside the contribution.") };
+  private holding(held: readonly Held[]): string {
+    return holdingModule(held, this.job.directory);
+  }
+
+  private async resolve(request: OnResolveArgs): Promise<OnResolveResult> {
+    const { path: specifier, importer, kind, namespace } = request;
+    const { job } = this;
+    if (kind === "entry-point") return ownModule("entry", await this.entry());
+    if (namespace === OWN) {
+      if (specifier === API) return this.api();
+      const isNative = importer === "api" || importer.startsWith("native/");
+      return isNative ? { path: specifier, external: true } : this.file(specifier, request);
     }
-    if (reason === "builtin" && (this.job.platform === "node" || isInSandbox(path))) {
-      return ownModule(`node/${path}`, nativeModule(path));
+    if (specifier === META_SPECIFIER)
+      return ownModule(`meta/${importer}`, metaModule(importer, job.directory));
+    if (specifier === HOLDING_SPECIFIER) {
+      return ownModule(`holding/${importer}/`, this.holding(this.heldFor.get(importer) ?? []));
     }
-    const component = this.job.kind === "script" ? "TypeScript component" : "component";
-    const problem =
-      reason !== "missing"
-        ? complaint(
-            reason === "native" ? "NativeCodeInSandbox" : "BuiltInInSandbox",
-            reason === "native"
-              ? `"${path}" is native code, which a sandbox cannot run.`
-              : `"${path}" needs Node, which a sandbox does not have.`,
-            `Reach it through a reference to a host service, or give a trusted ${component} mode="worker".`,
-          )
-        : complaint(
-            "ImportNotFound",
-            `Cannot find the module "${path}".`,
-            path.startsWith(".")
-              ? "Correct the path."
-              : "Install the package in the contribution's node_modules.",
-          );
+    const target = await targetOf(job, this.resolver, {
+      specifier,
+      importer,
+      isRequire: kind === "require-call",
+    });
+    if (target.kind === "file") return this.file(target.path, request);
+    if (target.kind === "native")
+      return ownModule(`native/${target.name}`, nativeModule(target.name, job.platform));
+    if (target.kind !== "none")
+      return target.kind === "api" ? this.api() : ownModule("empty", "module.exports = {};");
+    const { obstacle } = target;
+    const complaint = complaintAbout(obstacle, specifier, job.kind === "script");
+    if (!isInPackage(importer) || obstacle === "refused") return { errors: messages(complaint) };
     // Packages try for optional modules and catch the failure, so it is theirs to have at run time.
-    if (kind === "import-statement" || !isInPackage(importer)) return { errors: problem };
-    return { path, external: true, warnings: reason === "missing" ? [] : problem };
+    const failing = ownModule(`failing/${obstacle}/${specifier}/`, failingModule(textOf(complaint)));
+    if (kind === "import-statement")
+      return { ...failing, warnings: messages({ ...complaint, onlyFor: importer }) };
+    if (job.platform === "node") return { path: specifier, external: true };
+    return { ...failing, warnings: obstacle === "native" ? messages(complaint) : [] };
+  }
+
+  private api(): OnResolveResult {
+    return ownModule("api", apiModule(this.job.platform));
+  }
+
+  private async file(path: string, { importer, kind, namespace }: OnResolveArgs): Promise<OnResolveResult> {
+    if (kind === "import-statement")
+      this.importers.set(path, [...(this.importers.get(path) ?? []), importer]);
+    if (!(await this.table.isCommonJs(path))) return { path, namespace: USER };
+    // esbuild itself imports as Node does into a file that is named .mjs or .mts.
+    const isPlain = kind === "require-call" || /\.m[jt]s$/.test(importer);
+    const isAsInNode = !isPlain && namespace === USER && (await this.resolver.isDeclaredModule(importer));
+    const view = isPlain ? "plain" : isAsInNode ? "node" : "bundler";
+    const code = commonJsModule(fileNameOf(path, this.job.directory), view);
+    return ownModule(`commonjs/${path}/${view}`, this.holding(await this.table.add(path)) + code);
+  }
+
+  private endingOf(path: string): string {
+    const { job } = this;
+    const lines = [...(this.classes.get(path) ?? [])].map((name) => classProvision(path, name));
+    if (job.kind === "script" && path === job.path && !job.isModule) lines.push(scriptProvision(job));
+    return lines.map((line) => `\n${line}`).join("");
   }
 
   private async load(path: string): Promise<OnLoadResult> {
-    const script = this.job.kind === "script" && path === this.job.path ? this.job : undefined;
-    const dataLoader = script ? undefined : DATA_LOADERS.get(extname(path));
-    if (dataLoader === undefined && !script && !isCode(path)) {
-      const remedy = "Import only TypeScript, JavaScript, .json and .txt files.";
-      return { errors: complaint("UnsupportedImport", `"${path}" cannot be imported.`, remedy) };
+    const isScript = this.job.kind === "script" && path === this.job.path;
+    const dataLoader = isScript ? undefined : DATA_LOADERS.get(extname(path));
+    const written = await this.files.read(path);
+    if (written === undefined) {
+      const message = `Cannot read "${path}".`;
+      return { errors: messages({ messageId: "ImportNotFound", message, remedy: "Save it as UTF-8 text." }) };
     }
-    const text = await this.files.read(path);
-    if (text === undefined) {
-      return { errors: complaint("ImportNotFound", `Cannot read "${path}".`, "Save it as UTF-8 text.") };
-    }
-    if (dataLoader) return { contents: text, loader: dataLoader };
-    const lines = [
-      this.withoutPatterns(path, await withoutTypeArguments(path, text, this.files, this.resolver)),
-    ];
-    if (/import\s*\.\s*meta|__dirname|__filename/.test(text)) {
+    if (dataLoader) return { contents: written, loader: dataLoader };
+    const decorated = await prepareDecorators(path, written, this.files, this.resolver, this.diagnostics);
+    const { text, held } = await this.table.connect(path, decorated.text);
+    // No edit of the text may come after this one.
+    const lines = [this.withoutPatterns(path, text)];
+    if (/import\s*\.\s*meta|__dirname|__filename/.test(text))
       lines.push(`;import ${META} from "${META_SPECIFIER}";`);
-    }
-    for (const name of this.classes.get(path) ?? []) lines.push(classProvision(path, name));
-    if (script && !script.isModule) lines.push(scriptProvision(script));
+    if (held.length > 0) lines.push(`;import "${HOLDING_SPECIFIER}";`);
+    this.heldFor.set(path, held);
+    lines.push(this.endingOf(path));
     // esbuild would read the file that such a comment names, and heeds only the last one.
     if (text.includes("sourceMappingURL")) lines.push("//# sourceMappingURL=none:");
-    return { contents: lines.join("\n"), loader: isTypeScript(path) ? "ts" : "js" };
+    const contents = lines.join("\n");
+    if (decorated.isStandard) return withStandardDecorators(USER_SOURCE + path, contents);
+    return { contents, loader: isTypeScript(path) ? "ts" : "js" };
   }
 
   private withoutPatterns(path: string, text: string): string {
-    const { isTrusted, platform } = this.job;
+    const { isTrusted } = this.files;
     if (isTrusted && !mayComputeImports(text)) return text;
     const program = parseSource(path, text);
     if ("severity" in program) {
@@ -174,16 +197,6 @@ class Sources {
       this.diagnostics.add(program);
       return "module.exports = {};";
     }
-    const imports = computedImports(program);
-    for (const { argument, isCertain } of imports) {
-      if (!isCertain || platform === "node" || isInPackage(path)) continue;
-      this.diagnostics.error(
-        "ComputedImport",
-        placeOf(path, argument),
-        "A sandbox cannot import a path that is computed.",
-        "Write each path out, so that it is bundled.",
-      );
-    }
-    return hidePatterns(text, imports);
+    return hidePatterns(text, computedArguments(program));
   }
 }

@@ -2,72 +2,173 @@ import { isBuiltin } from "node:module";
 import { posix } from "node:path";
 import { exports, imports, type Package } from "resolve.exports";
 import { isObject } from "../../../../runtime/internal/engines.js";
-import { MODULES } from "../../javascript/platform/catalogs.js";
 import { isTypeScript } from "../syntax.js";
-import type { Files, Found } from "./files.js";
+import {
+  importsIn,
+  isInSandbox,
+  isMadeForPages,
+  needsDom,
+  needsNode,
+  suitsSandbox,
+} from "./browser-builds.js";
+import { isPath, under, type Files, type Found } from "./files.js";
+import { cached, Manifests, type Manifest } from "./manifests.js";
+import { TsConfigs } from "./tsconfig.js";
 
 export type Platform = "node" | "sandbox";
 
 /** "empty" is a module that a package's `browser` field turns off. */
 export type Resolution = Found | "builtin" | "empty";
 
-interface Manifest {
-  readonly folder: string;
-  readonly fields: Readonly<Record<string, unknown>>;
-}
+type Build = "node" | "browser";
 
 const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".json"];
 
-/** Whether it names one of Node's modules that a sandbox has too. */
-export const isInSandbox = (specifier: string): boolean => MODULES.has(specifier.replace(/^node:/, ""));
+const CONDITIONS: Record<Build, readonly string[]> = {
+  node: ["node", "node-addons", "module-sync"],
+  // "worker" is a browser without a DOM.
+  browser: ["worker", "browser", "module-sync"],
+};
 
-const isPath = (specifier: string) => /^(\.\.?([/\\]|$)|[/\\]|[A-Za-z]:[/\\])/.test(specifier);
-const under = (folder: string, path: string) =>
-  /^([/\\]|[A-Za-z]:)/.test(path) ? path : posix.join(folder, path);
+/** For a package that has nothing under the usual conditions. */
+const LAST_CONDITIONS = ["node", "module", "import", "require"];
 
 /**
  * Node's and TypeScript's rules for finding a module, over `Files`. The bundler's own resolver would
  * read the disk, where it follows links and obeys config files.
  */
 export class Resolver {
-  private readonly manifests = new Map<string, Promise<Manifest | undefined>>();
+  readonly tsConfigs: TsConfigs;
+  private readonly manifests: Manifests;
+  private readonly resolutions = new Map<string, Promise<Resolution>>();
+  private readonly builds = new Map<string, Promise<Build>>();
 
   /** `levelsAbove` is how many folders above the root may hold node_modules. */
   constructor(
     private readonly files: Files,
     private readonly platform: Platform,
-    private readonly levelsAbove: number,
-  ) {}
+    levelsAbove: number,
+  ) {
+    this.manifests = new Manifests(files, levelsAbove);
+    this.tsConfigs = new TsConfigs(files, this.manifests);
+  }
 
-  async resolve(specifier: string, importer: string, isRequire = false): Promise<Resolution> {
+  resolve(specifier: string, importer: string, isRequire = false): Promise<Resolution> {
     const folder = posix.dirname(importer);
-    const found = await this.lookUp(specifier, folder, isRequire);
-    if (this.platform === "node" || isInSandbox(specifier)) return found;
-    const manifest = await this.nearestManifest(folder);
-    if (manifest === undefined || !isObject(manifest.fields.browser)) return found;
-    for (const [original, substitute] of Object.entries(manifest.fields.browser)) {
-      const path = posix.join(manifest.folder, original);
-      const matches = isPath(specifier)
-        ? typeof found === "object" && [path, `${path}.js`].includes(found.path)
-        : original === specifier;
-      if (!matches) continue;
-      return typeof substitute === "string" ? this.lookUp(substitute, manifest.folder, isRequire) : "empty";
-    }
-    return found;
+    const key = JSON.stringify([specifier, folder, isRequire]);
+    return cached(this.resolutions, key, () => this.resolveIn(specifier, folder, isRequire));
+  }
+
+  /** Whether its name or its package says that the file is an ES module. */
+  async isDeclaredModule(path: string): Promise<boolean> {
+    if (/\.[cm][jt]s$/.test(path)) return /\.m[jt]s$/.test(path);
+    return (await this.manifests.nearest(posix.dirname(path)))?.fields.type === "module";
   }
 
   /** An addon made with napi-rs keeps each of its builds in a package that is named after it. */
   async isBuildOfAddon(specifier: string, importer: string): Promise<boolean> {
-    const { name, napi } = (await this.nearestManifest(posix.dirname(importer)))?.fields ?? {};
+    const { name, napi } = (await this.manifests.nearest(posix.dirname(importer)))?.fields ?? {};
     return isObject(napi) && typeof name === "string" && specifier.startsWith(`${name}-`);
   }
 
+  /** The folder of an installed package. */
+  async packageFolder(name: string, importer: string): Promise<string | undefined> {
+    for (const ancestor of this.manifests.ancestors(posix.dirname(importer))) {
+      const manifest = await this.manifests.in(posix.join(ancestor, "node_modules", name));
+      if (manifest) return manifest.folder;
+    }
+    return undefined;
+  }
+
+  private async resolveIn(specifier: string, folder: string, isRequire: boolean): Promise<Resolution> {
+    const found = await this.lookUp(specifier, folder, isRequire);
+    if (this.platform === "node" || isInSandbox(specifier)) return found;
+    const named = isPath(specifier) ? undefined : await this.forName(specifier, found, folder, isRequire);
+    const chosen = named ?? found;
+    if (typeof chosen === "string") return chosen;
+    const owner = await this.manifests.nearest(posix.dirname(chosen.path));
+    if (!isObject(owner?.fields.browser) || (await this.buildOf(owner)) === "node") return chosen;
+    return this.forFile(chosen.path, owner);
+  }
+
+  /** What the importer's `browser` map puts in the place of a package or a built-in. */
+  private async forName(name: string, found: Resolution, folder: string, isRequire: boolean) {
+    const manifest = await this.manifests.nearest(folder);
+    const map = manifest?.fields.browser;
+    if (!manifest || !isObject(map) || !Object.hasOwn(map, name)) return undefined;
+    if (typeof found === "object" && (await this.buildOf(manifest)) === "node") return undefined;
+    const substitute = map[name];
+    if (typeof substitute === "string") return this.lookUp(substitute, manifest.folder, isRequire);
+    return typeof found === "object" && (await this.isOffForSize(name, found.path, manifest))
+      ? undefined
+      : "empty";
+  }
+
+  /** A dependency that would run anywhere is turned off only to save bytes, and results change without it. */
+  private async isOffForSize(name: string, path: string, { fields }: Manifest): Promise<boolean> {
+    if (!isObject(fields.dependencies) || !Object.hasOwn(fields.dependencies, name)) return false;
+    const { dependencies, browser } = (await this.manifests.nearest(posix.dirname(path)))?.fields ?? {};
+    const isLeaf = Object.keys(dependencies ?? {}).length === 0 && browser === undefined;
+    return isLeaf && !needsNode(await this.textOf({ path }));
+  }
+
+  /** What a package's `browser` map puts in the place of one of its own files. */
+  private async forFile(path: string, { folder, fields }: Manifest): Promise<Resolution> {
+    for (const [original, substitute] of Object.entries(isObject(fields.browser) ? fields.browser : {})) {
+      const stem = posix.join(folder, original);
+      const endings = isPath(original) ? ["", ...EXTENSIONS, "/index.js"] : [""];
+      if (original === "." || !endings.some((ending) => stem + ending === path)) continue;
+      if (typeof substitute !== "string")
+        return suitsSandbox(await this.textOf({ path })) ? { path } : "empty";
+      const own = await this.file(under(folder, substitute));
+      return own === "missing" ? this.lookUp(substitute, folder, true) : own;
+    }
+    return { path };
+  }
+
+  /** One choice holds for all of a package, as the files of two builds do not mix. */
+  private buildOf(manifest: Manifest): Promise<Build> {
+    if (this.platform === "node") return Promise.resolve("node");
+    return cached(this.builds, manifest.folder, async () => {
+      const usual = await this.entry(manifest, "node", false);
+      const entry = await this.entry(manifest, "browser", false);
+      if (typeof usual === "string" || typeof entry === "string") return "browser";
+      const { browser } = manifest.fields;
+      const named = Object.entries(isObject(browser) ? browser : {}).find(([original]) =>
+        ["", ".js"].some((ending) => posix.join(manifest.folder, original) + ending === entry.path),
+      )?.[1];
+      const found = typeof named === "string" ? await this.file(under(manifest.folder, named)) : entry;
+      if (typeof found === "string" || found.path === usual.path) return "browser";
+      if (isMadeForPages(found.path) || (await this.reachesDom(found.path))) return "node";
+      return suitsSandbox(await this.textOf(usual)) ? "node" : "browser";
+    });
+  }
+
+  /** Looks at a file, and at the first few that it imports from its own package. */
+  private async reachesDom(path: string): Promise<boolean> {
+    const text = await this.textOf({ path });
+    if (needsDom(text)) return true;
+    for (const name of importsIn(text).filter(isPath).slice(0, 8)) {
+      const found = await this.file(under(posix.dirname(path), name));
+      if (typeof found === "object" && needsDom(await this.textOf(found))) return true;
+    }
+    return false;
+  }
+
+  private async textOf({ path }: { readonly path: string }): Promise<string> {
+    return (/\.[cm]?js$/.test(path) ? await this.files.read(path) : undefined) ?? "";
+  }
+
   private async lookUp(specifier: string, folder: string, isRequire: boolean): Promise<Resolution> {
-    if (isPath(specifier)) return this.fileOrFolder(under(folder, specifier));
+    if (isPath(specifier)) return this.fileOrFolder(under(folder, specifier), isRequire);
     if (isBuiltin(specifier)) return "builtin";
+    for (const alias of await this.tsConfigs.aliases(specifier, folder)) {
+      const found = await this.fileOrFolder(alias, isRequire);
+      if (typeof found === "object" && !/\.d\.[cm]?ts$/.test(found.path)) return found;
+    }
     if (!specifier.startsWith("#")) return this.inPackage(specifier, folder, isRequire);
-    const manifest = await this.nearestManifest(folder);
-    const target = manifest && this.mapped(imports, manifest, specifier, isRequire);
+    const manifest = await this.manifests.nearest(folder);
+    const target = manifest && mapped(imports, manifest, specifier, await this.buildOf(manifest), isRequire);
     if (manifest === undefined || target === undefined || target.startsWith("#")) return "missing";
     return this.lookUp(target, manifest.folder, isRequire);
   }
@@ -75,40 +176,67 @@ export class Resolver {
   private async inPackage(specifier: string, from: string, isRequire: boolean): Promise<Found> {
     const steps = specifier.split("/");
     const name = steps.splice(0, specifier.startsWith("@") ? 2 : 1).join("/");
-    for (const ancestor of this.ancestors(from)) {
+    const subpath = [".", ...steps].join("/");
+    const own = await this.manifests.nearest(from);
+    if (own?.fields.name === name && own.fields.exports) {
+      const found = await this.exported(own, subpath, await this.buildOf(own), isRequire);
+      if (found !== "missing") return found;
+    }
+    for (const ancestor of this.manifests.ancestors(from)) {
       const folder = posix.join(ancestor, "node_modules", name);
-      const manifest = await this.manifest(folder);
+      const manifest = await this.manifests.in(folder);
       if (manifest?.fields.exports) {
-        const target = this.mapped(exports, manifest, [".", ...steps].join("/"), isRequire);
-        return target === undefined ? "missing" : this.files.find([under(folder, target)]);
+        return this.exported(manifest, subpath, await this.buildOf(manifest), isRequire);
       }
-      const found = await this.fileOrFolder(posix.join(folder, steps.join("/")));
+      const found = await this.fileOrFolder(posix.join(folder, steps.join("/")), isRequire);
       if (found !== "missing") return found;
     }
     return "missing";
   }
 
-  private mapped(map: typeof imports | typeof exports, manifest: Manifest, key: string, isRequire: boolean) {
-    const fields = { ...manifest.fields, name: "package" } as Package;
-    try {
-      return map(fields, key, { require: isRequire, browser: this.platform === "sandbox" })?.[0];
-    } catch {
-      // It throws when no entry matches.
-      return undefined;
-    }
+  private async exported(manifest: Manifest, key: string, build: Build, isRequire: boolean): Promise<Found> {
+    const target = mapped(exports, manifest, key, build, isRequire);
+    if (target === undefined) return "missing";
+    const path = under(manifest.folder, target);
+    return this.files.find([path, path.replace(/\.([cm]?)js$/, ".$1ts")]);
   }
 
-  private async fileOrFolder(path: string): Promise<Found> {
+  private entry(manifest: Manifest, build: Build, isRequire: boolean): Promise<Found> {
+    return manifest.fields.exports
+      ? this.exported(manifest, ".", build, isRequire)
+      : this.main(manifest, build, isRequire);
+  }
+
+  private async fileOrFolder(path: string, isRequire: boolean): Promise<Found> {
     const found = await this.file(path);
     if (found !== "missing") return found;
-    const fields = (await this.manifest(path))?.fields ?? {};
-    const mains = this.platform === "node" ? ["main", "module"] : ["browser", "module", "main"];
-    const entries = mains.map((main) => fields[main]).filter((entry) => typeof entry === "string");
-    for (const entry of [...entries.flatMap((entry) => [entry, `${entry}/index`]), "index"]) {
-      const main = await this.file(under(path, entry));
-      if (main !== "missing") return main;
-    }
-    return "missing";
+    const manifest = await this.manifests.in(path);
+    if (manifest === undefined) return this.file(under(path, "index"));
+    return this.main(manifest, await this.buildOf(manifest), isRequire);
+  }
+
+  /** Node knows no `module` field. Taking it too would load two copies of a package that is also required. */
+  private async main({ folder, fields }: Manifest, build: Build, isRequire: boolean): Promise<Found> {
+    const first = async (...entries: unknown[]): Promise<Found> => {
+      for (const entry of entries.filter((each) => typeof each === "string")) {
+        for (const path of [entry, `${entry}/index`]) {
+          const found = await this.file(under(folder, path));
+          if (found !== "missing") return found;
+        }
+      }
+      return "missing";
+    };
+    if (build === "node") return first(fields.main, "index", fields.module);
+    const special = await first(isObject(fields.browser) ? fields.browser["."] : fields.browser);
+    if (special !== "missing") return special;
+    const main = await first(fields.main, "index");
+    const module = await first(fields.module);
+    if (main === "missing") return module;
+    if (isRequire || typeof main === "string" || typeof module === "string") return main;
+    const isMapped = (path: string) =>
+      Object.keys(isObject(fields.browser) ? fields.browser : {}).some((key) => under(folder, key) === path);
+    if (isMapped(main.path) || isMapped(module.path)) return isMapped(main.path) ? main : module;
+    return needsNode(await this.textOf(main)) && !needsNode(await this.textOf(module)) ? module : main;
   }
 
   private file(path: string): Promise<Found> {
@@ -117,42 +245,28 @@ export class Resolver {
     const source = path.replace(/\.([cm]?)js$/, ".$1ts");
     const candidates = [source, path, ...EXTENSIONS.map((extension) => path + extension)];
     if (path.includes("node_modules/")) {
-      candidates.sort((a, b) => Number(isTypeScript(a)) - Number(isTypeScript(b)));
+      const rank = (each: string) =>
+        isTypeScript(each) ? 2 : Number(each !== path && /\.[cm]js$/.test(each));
+      candidates.sort((a, b) => rank(a) - rank(b));
     }
     return this.files.find([...new Set(candidates)]);
   }
+}
 
-  private *ancestors(folder: string): Generator<string> {
-    const last = posix.normalize("../".repeat(this.levelsAbove)).replace(/\/$/, "");
-    for (let ancestor = folder; ; ancestor = posix.join(ancestor, "..")) {
-      yield ancestor;
-      if (ancestor === "/" || (/^[./]+$/.test(ancestor) && ancestor.length >= last.length)) return;
-    }
-  }
-
-  private async nearestManifest(folder: string): Promise<Manifest | undefined> {
-    for (const ancestor of this.ancestors(folder)) {
-      const manifest = await this.manifest(ancestor);
-      if (manifest) return manifest;
-    }
-    return undefined;
-  }
-
-  private manifest(folder: string): Promise<Manifest | undefined> {
-    let manifest = this.manifests.get(folder);
-    if (manifest === undefined) this.manifests.set(folder, (manifest = this.readManifest(folder)));
-    return manifest;
-  }
-
-  private async readManifest(folder: string): Promise<Manifest | undefined> {
-    const found = await this.files.find([posix.join(folder, "package.json")]);
-    const text = typeof found === "object" ? await this.files.read(found.path) : undefined;
+function mapped(
+  map: typeof imports | typeof exports,
+  { fields }: Manifest,
+  key: string,
+  build: Build,
+  isRequire: boolean,
+): string | undefined {
+  const usual = [...CONDITIONS[build], isRequire ? "require" : "import"];
+  for (const conditions of [usual, [...usual, ...LAST_CONDITIONS]]) {
     try {
-      const fields: unknown = JSON.parse(text ?? "null");
-      return isObject(fields) ? { folder, fields } : undefined;
+      return map({ ...fields, name: "package" } as Package, key, { conditions, unsafe: true })?.[0];
     } catch {
-      // What it should have led to is then reported as not found.
-      return undefined;
+      // It throws when no entry matches.
     }
   }
+  return undefined;
 }

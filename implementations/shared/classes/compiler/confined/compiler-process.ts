@@ -20,6 +20,11 @@ const HAS_GROUPS = process.platform !== "win32";
 const MEMORY_CHECK_MS = process.platform === "linux" ? 20 : 200;
 const START_TIMEOUT_MS = 60_000;
 
+function serve(request: FileRequest, files: Files): Promise<unknown> {
+  if (request.kind === "find") return files.find(request.paths);
+  return request.kind === "list" ? files.list(request.prefix) : files.read(request.path);
+}
+
 /** A child process that runs one job at a time under a watchdog. Only a running job keeps Node alive. */
 export class CompilerProcess {
   isAlive = true;
@@ -113,9 +118,7 @@ export class CompilerProcess {
       // Each in a turn of its own, as a burst of requests would otherwise hold the host's thread.
       await (this.turn = this.turn.then(() => nextTurn()));
       if (this.task !== task) return;
-      const { files } = task;
-      const value = await (request.kind === "find" ? files.find(request.paths) : files.read(request.path));
-      this.send({ kind: "answer", id, value });
+      this.send({ kind: "answer", id, value: await serve(request, task.files) });
     } catch (error) {
       this.kill(error instanceof SourceTooLarge ? "sourceSize" : "crash");
     }

@@ -22,6 +22,8 @@ function ask<Answer>(request: FileRequest): Promise<Answer> {
 }
 
 const files: Files = {
+  isTrusted: false,
+  list: (prefix) => ask({ kind: "list", prefix }),
   find: (paths) => ask({ kind: "find", paths }),
   read: (path) => ask({ kind: "read", path }),
 };

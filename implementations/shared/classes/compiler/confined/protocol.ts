@@ -3,6 +3,7 @@ import type { Job } from "../job.js";
 
 export type FileRequest =
   | { readonly kind: "find"; readonly paths: readonly string[] }
+  | { readonly kind: "list"; readonly prefix: string }
   | { readonly kind: "read"; readonly path: string };
 
 export type ToCompiler =

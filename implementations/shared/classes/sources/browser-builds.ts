@@ -1,0 +1,36 @@
+// Packages ship builds for browsers, which suit a sandbox as they need no files or sockets. But not all do.
+import { isBuiltin } from "node:module";
+import { MODULES } from "../../javascript/platform/catalogs.js";
+
+/** Whether it names one of Node's modules that a sandbox has too. */
+export const isInSandbox = (specifier: string): boolean => MODULES.has(specifier.replace(/^node:/, ""));
+
+const DOCUMENT = /(?<![\w$.])document\.(createElement|implementation|querySelector|getElement)/;
+const WINDOW = /(?<![\w$./])window\.[a-zA-Z]/;
+
+const looksFor = (name: string, text: string) => new RegExp(`typeof[ (]${name}\\b`).test(text);
+
+/** A minified bundle is made small for a page, by leaving out data and swapping Node's modules for imitations. */
+export const isMadeForPages = (path: string): boolean => /[.-]min\.js$/.test(path);
+
+/** Whether it uses the DOM without asking if there is one. */
+export function needsDom(text: string): boolean {
+  const code = text.replace(/^[ \t]*(\/\/|\/?\*).*/gm, "");
+  return (
+    (DOCUMENT.test(code) && !looksFor("document", code)) || (WINDOW.test(code) && !looksFor("window", code))
+  );
+}
+
+/** A rough list, which is enough to judge a build by. */
+export const importsIn = (text: string): string[] =>
+  [...text.matchAll(/\b(?:require\(|from|import) ?["']([\w:/.@-]{1,100})["']/g)].map(([, name = ""]) => name);
+
+/** Whether it imports a module of Node's that a sandbox lacks. */
+export const needsNode = (text: string): boolean =>
+  importsIn(text).some((name) => isBuiltin(name) && !isInSandbox(name));
+
+/** Whether all that keeps it from browsers is modules that a sandbox has in full. */
+export function suitsSandbox(text: string): boolean {
+  const builtIns = importsIn(text).filter((name) => isBuiltin(name));
+  return builtIns.length > 0 && builtIns.every((name) => isInSandbox(name) && !name.endsWith("crypto"));
+}
