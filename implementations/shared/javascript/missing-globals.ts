@@ -1,14 +1,25 @@
 import type { ErrorReport } from "../sandbox/errors.js";
 
-/** Those of Node and of browsers that packages take for granted. */
-const MISSING =
-  /^'?(process|Buffer|global|require|__dirname|__filename|setImmediate|crypto|fetch|URL|URLSearchParams|Intl|WebAssembly|window|self|navigator)'? is not defined$/;
+const ELSEWHERE =
+  "Use code that does without it, or reach it through a reference to a trusted class or a host service.";
 
-const REMEDY =
-  ". A sandbox lacks this built-in. Use code that does without it, or reach it through a reference to a trusted class or a host service.";
+/** The names that code takes for granted, each with what to say if it is missing. */
+const ADVICE: readonly (readonly [names: string, advice: string])[] = [
+  [
+    "window document location history localStorage sessionStorage XMLHttpRequest DOMParser Element HTMLElement Image",
+    "A sandbox is no browser, and Node lacks this too. Use globalThis for the global object, and a package for a DOM.",
+  ],
+  [
+    "WebAssembly Worker WebSocket BroadcastChannel Atomics SharedArrayBuffer",
+    `A sandbox lacks this built-in. ${ELSEWHERE}`,
+  ],
+  ["require", 'A script has it only if it calls it by that name, as in require("name").'],
+  ["module exports", "Name the script .cjs, or use export."],
+];
 
 /** The engine's own message reads as if the name were misspelt. */
 export function explainMissingGlobal(report: ErrorReport<string>): ErrorReport<string> {
-  const isMissing = report.name === "ReferenceError" && MISSING.test(report.message);
-  return isMissing ? { ...report, message: report.message + REMEDY } : report;
+  const name = report.name === "ReferenceError" && /^'?(\w+)'? is not defined$/.exec(report.message)?.[1];
+  const found = name && ADVICE.find(([names]) => names.split(" ").includes(name));
+  return found ? { ...report, message: `${report.message}. ${found[1]}` } : report;
 }

@@ -12,7 +12,7 @@ const LOOPS = [
   "if (seen) for (const c of yield) seen.push(c); else seen.push(0);",
   "for await (const c of await (yield)) seen.push(c);",
   "for (const c in yield) seen.push(c); for (let of = 0; of < 1; of++, yield);",
-  "for (const [c = yield] of [[]]) seen.push(c, 'for (a of yield)', /for (a of yield)/.source);",
+  "yield; for (const [c = yield] of [[]]) seen.push(c, 'for (a of yield)', /for (a of yield)/.source);",
 ];
 
 const SCRIPT = `const loops = [${LOOPS.map((loop) => `async function* (seen) { ${loop} }`).join(", ")}];

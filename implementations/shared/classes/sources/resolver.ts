@@ -1,6 +1,6 @@
 import { isBuiltin } from "node:module";
 import { posix } from "node:path";
-import { exports, imports, type Package } from "resolve.exports";
+import { exports, imports } from "resolve.exports";
 import { isObject } from "../../../../runtime/internal/engines.js";
 import { isTypeScript } from "../syntax.js";
 import {
@@ -263,7 +263,7 @@ function mapped(
   const usual = [...CONDITIONS[build], isRequire ? "require" : "import"];
   for (const conditions of [usual, [...usual, ...LAST_CONDITIONS]]) {
     try {
-      return map({ ...fields, name: "package" } as Package, key, { conditions, unsafe: true })?.[0];
+      return map({ ...fields, name: "package" }, key, { conditions, unsafe: true })?.[0];
     } catch {
       // It throws when no entry matches.
     }

@@ -68,7 +68,7 @@ export function createLoader(
   /** A package that finds no parent takes itself for the command that was run. */
   const root = moduleAt("/");
   const has = (file: string) => table[file]?.[1] !== undefined || bundled.has(file) || file in cache;
-  const node = <Exports>(name: string) => native?.require(name) as Exports;
+  const node = (name: string): unknown => native?.require(name);
   const sandboxes = (name: string) =>
     (Reflect.get(globalThis, Symbol.for(BUILT_IN_KEY)) as (name: string) => unknown)(name);
 
@@ -93,7 +93,7 @@ export function createLoader(
   function resolveNatively(name: string, from: string, { require, isOnDisk }: Native): string {
     if (!isOnDisk) return search(name, from) ?? require.resolve(name);
     try {
-      return node<typeof import("node:module")>("node:module").createRequire(from).resolve(name);
+      return process.getBuiltinModule("node:module").createRequire(from).resolve(name);
     } catch (error) {
       // The user's own files may also name a path from the component's file.
       if (from.includes("node_modules")) throw error;
@@ -123,10 +123,10 @@ export function createLoader(
   /** Node would give a package's file its own copies of the modules that are bundled. */
   function fromDisk(file: string): Script | undefined {
     if (!native?.isOnDisk || !/node_modules.*\.c?js$/.test(file)) return undefined;
-    const text = node<typeof import("node:fs")>("node:fs").readFileSync(file, "utf8");
+    const text = process.getBuiltinModule("node:fs").readFileSync(file, "utf8");
     // Only Node's own loader can serve an `import()`.
     if (/\bimport\s*\(/.test(text)) return undefined;
-    const { compileFunction } = node<typeof import("node:vm")>("node:vm");
+    const { compileFunction } = process.getBuiltinModule("node:vm");
     try {
       return compileFunction(text, PARAMETERS, {
         filename: file,
@@ -195,7 +195,7 @@ export function createLoader(
     await Promise.resolve();
     const text = String(specifier);
     const isUrl = native?.isOnDisk && text.startsWith("file:");
-    const name = isUrl ? node<typeof import("node:url")>("node:url").fileURLToPath(text) : text;
+    const name = isUrl ? process.getBuiltinModule("node:url").fileURLToPath(text) : text;
     const file = resolve(name, from, FOR_IMPORT);
     const held = file === false ? undefined : bundled.get(file);
     if (held?.import) return held.import();

@@ -103,7 +103,7 @@ export function requestsIn({ values, starts }: Tokens): Requests {
   const taken = new Set<number>();
   const blocks: boolean[] = [];
   let isTried = false;
-  let computesRequire = false;
+  let computesRequire = false as boolean;
   let isRebound = false;
 
   /** Gives whether the name is written in full. */
