@@ -56,7 +56,8 @@ test.each([
   ['import "addon/addon.node";', /is native code[^]*reference to a host service/],
   ['import "addon";', /is native code[^]*pure JavaScript package/],
   ['import "hash";', /is native code[^]*reference to a host service/],
-  ["crypto.randomUUID();", /crypto is not defined. A sandbox lacks this built-in[^]*host service/],
+  ["WebAssembly.compile();", /WebAssembly is not defined. A sandbox lacks this built-in[^]*host service/],
+  ["document.title;", /document is not defined. A sandbox is no browser/],
   ['import "./absent.js";', /a\.js:1[^]*Cannot find the module/],
 ])("%s is explained", async (text, message) => {
   const given = source([component("A", "a.js")], { ...FILES, "a.js": text });

@@ -43,9 +43,21 @@ test.each([
   expect(problems).toMatchObject([{ messageId, line: 1 }]);
 });
 
+test("a name that a package computes follows a link outside only if trusted", async () => {
+  const { outer, root, write } = tenantBesideCanary();
+  symlinkSync(join(outer, "node_modules/above"), join(root, "node_modules/main/folder"), "junction");
+  symlinkSync(join(outer, "canary.js"), join(root, "node_modules/main/link.js"));
+  const code = `module.exports = (x) => [require("./folder/" + x), require("./li" + x), require("../../../" + x)];`;
+  writeFileSync(join(root, "node_modules/main/load.js"), code);
+  write(`import "main/load.js";`);
+  expect((await open(root).compile("sandbox")).source.match(/CANARY/g)).toHaveLength(2);
+  expect((await untrusted(root).compile()).source).not.toContain("CANARY");
+});
+
 test("a tsconfig steers nothing", async () => {
   const { root, write } = tenantBesideCanary();
   write(`import "alias";`);
+  expect((await open(root).compile("sandbox")).source).toContain("CANARY");
   const { compile, problems } = untrusted(root);
   expect(await compile()).toBeUndefined();
   expect(problems).toMatchObject([{ messageId: "ImportNotFound" }]);
