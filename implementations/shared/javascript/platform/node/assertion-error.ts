@@ -41,13 +41,18 @@ function difference(actual: string[], expected: string[]): string {
   );
 }
 
-function messageOf({ actual, expected, operator = "" }: Failure): string {
+function messageOf({ actual, expected, message, operator = "" }: Failure): string {
+  const own =
+    message === undefined || message === null ? undefined : (message as { toString(): string }).toString();
+  if (own !== undefined && !/^(deepS|s)trictEqual$/.test(operator)) return own;
   const [left, right] = [inFull(actual), inFull(expected)];
-  const heading = HEADINGS[operator];
+  const heading = own ?? HEADINGS[operator];
   if (heading === undefined) return `${left} ${operator} ${right}`;
-  if (operator.startsWith("not")) return `${heading}${left.length > 5 ? "\n\n" : " "}${left}`;
+  if (operator.startsWith("not"))
+    return `${heading}${left.length > 5 ? "\n\n" : " "}${left}${left.includes("\n") ? "\n" : ""}`;
   if (operator === "deepEqual") return `${heading}\n\n${left}\n\nshould loosely deep-equal\n\n${right}`;
-  if (left === right) return `Values have same structure but are not reference-equal:\n\n${left}\n`;
+  if (left === right)
+    return `${own ?? "Values have same structure but are not reference-equal:"}\n\n${left}\n`;
   const quotes = [actual, expected].filter((value) => typeof value === "string").length * 2;
   if (left.length + right.length - quotes <= SHORT && !`${left}${right}`.includes("\n"))
     return `${heading}\n\n${left} !== ${right}\n`;
@@ -58,7 +63,7 @@ export class AssertionError extends Error {
   constructor(failure: Failure) {
     const { message, actual, expected, operator } = failure;
     const isGenerated = message === undefined || message === null;
-    super(isGenerated ? messageOf(failure) : (message as string));
+    super(messageOf(failure));
     define(this, "name", "AssertionError", false);
     Object.assign(this, { generatedMessage: isGenerated, code: "ERR_ASSERTION", actual, expected, operator });
   }

@@ -206,6 +206,7 @@ export const CASES = {
         { [inspect.custom]: (depth, options) => options.stylize(`own ${depth}`, "special") },
         { colors: true },
       ),
+      format("%s %s", Buffer.from("a"), new URL("http://a")),
       format("%s %d %i %o %j %%", { a: { b: 1 } }, "4", 2.5, [1], { a: 1 }, null),
       inspect(new RangeError("far"))
         .split("\n")[0]

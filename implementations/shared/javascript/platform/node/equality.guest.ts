@@ -49,7 +49,7 @@ export function isDeepEqual(actual: unknown, expected: unknown, isStrict: boolea
       keys.every((key) => key in x === key in y && equal((x as Fields)[key], (y as Fields)[key]));
     return (
       both(Array.isArray, fields(["length"])) ??
-      both(types.isDate, (x, y) => Object.is(x.getTime(), y.getTime())) ??
+      both(types.isDate, (x, y) => x.getTime() === y.getTime()) ??
       both(types.isRegExp, fields(["source", "flags", "lastIndex"])) ??
       both(isError, fields(ERROR_FIELDS)) ??
       both(types.isMap as (value: unknown) => value is Map<unknown, unknown>, sameEntries) ??
@@ -73,9 +73,8 @@ export function isDeepEqual(actual: unknown, expected: unknown, isStrict: boolea
   function sameHidden(a: object, b: object): boolean {
     const kind = kindOf(a);
     if (kind === "URL" || kind === "URLSearchParams") return (a as URL).toString() === (b as URL).toString();
-    if (kind === "Headers") return equal([...(a as Iterable<unknown>)], [...(b as Iterable<unknown>)]);
     if (kind === "KeyObject") return (a as { equals(other: object): boolean }).equals(b);
-    return !["WeakMap", "WeakSet", "Promise", "CryptoKey"].includes(kind);
+    return !["WeakMap", "WeakSet", "CryptoKey"].includes(kind);
   }
 
   function equal(a: unknown, b: unknown): boolean {

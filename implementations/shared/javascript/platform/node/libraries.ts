@@ -9,8 +9,10 @@ export function evaluateLibrary<Exports>(
   evaluate: () => Exports,
 ): Exports {
   const before = Object.getOwnPropertyDescriptors(realm);
+  // The inspector takes the global object's own names for those of the language's classes.
   const own = Object.entries(before).filter(([, property]) => "value" in property);
-  const global = Object.assign(Object.create(null, Object.fromEntries(own)) as object, standIns);
+  const global = Object.create(standIns, Object.fromEntries(own)) as object;
+  Reflect.set(global, "globalThis", global);
   const changes = Object.entries({ ...standIns, globalThis: global });
   for (const [name, value] of changes) Object.defineProperty(realm, name, { value, configurable: true });
   try {

@@ -15,8 +15,6 @@ const execute = promisify(execFile);
 /** Exports that Node 22 has and a sandbox lacks, apart from those that begin with an underscore. */
 const LEFT_OUT = {
   console: ["context", "createTask"],
-  constants: ["defaultCipherList"],
-  events: ["kMaxEventTargetListeners", "kMaxEventTargetListenersWarned"],
   perf_hooks: ["constants"],
   timers: ["active", "unenroll", "enroll"],
 };

@@ -107,7 +107,11 @@ function styleText(format: string | string[], text: string, { validateStream = t
     const codes = colors[name];
     if (!codes) throw wrongValue("format", name, "must be a key of util.inspect.colors");
     const [open, close] = codes.map((code) => `\x1b[${code}m`) as [string, string];
-    return validateStream ? inner : `${open}${inner}${close}`;
+    if (validateStream) return inner;
+    // The style goes on after a nested one ends. Bold and dim share their end, which must stay.
+    const resume = (_: string, at: number) =>
+      at + close.length === inner.length ? close : codes[1] === 22 ? close + open : open;
+    return `${open}${inner.replaceAll(close, resume)}${close}`;
   }, text);
 }
 
