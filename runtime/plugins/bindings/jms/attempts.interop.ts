@@ -40,6 +40,10 @@ const FILES = {
     for (const end = Date.now() + 300; Date.now() < end; );
     console.log("done " + text);
   }`,
+  "front.ts": `export default class Front {
+    next: any;
+    onMessage(text) { return this.next.onMessage(text).catch((cause) => { throw new Error("Not filed", { cause }); }); }
+  }`,
   "crowd.ts": `
     let open, count = 0;
     const gate = new Promise((resolve) => (open = resolve));
@@ -103,6 +107,18 @@ describe("a message answers only for its own running", { timeout: 120_000 }, () 
   ])("only the message that says %s is lost by %s %s", async (poison, file, isolate) => {
     const { expectOutcome } = await run([clerk("A", file, await fill([poison, ...good(4)]), isolate)]);
     await expectOutcome(good(4), [poison]);
+  });
+
+  test("poison for a component further on, whose failure comes back as a cause", async () => {
+    const front = clerk("A", "front.ts", await fill(["exit", ...good(4)]));
+    const { expectOutcome } = await run(
+      [
+        front.replace("</component>", '<reference name="next" target="B"/>$&'),
+        clerk("B", "clerk.ts", undefined, 'group="b"'),
+      ],
+      "5s",
+    );
+    await expectOutcome(good(4), ["exit"]);
   });
 
   test("poison in another queue of the thread", async () => {

@@ -15,6 +15,13 @@ const MAX_DOUBTS = 12;
 /** The failures that one call can bring on another. */
 const CONTAGIOUS: readonly unknown[] = ["CRASHED", "TIMEOUT", "MEMORY_LIMIT"];
 
+/** A component often wraps the failure of a reference in an error of its own. Causes that crossed a wire are no circle. */
+function contagionBehind(error: unknown): string | undefined {
+  const cause = error instanceof Error ? error.cause : undefined;
+  if (cause === undefined) return undefined;
+  return isFailure(cause) && CONTAGIOUS.includes(cause.code) ? cause.code : contagionBehind(cause);
+}
+
 export interface Verdict {
   /** Whether the failure is held against the message. */
   readonly isOwn: boolean;
@@ -45,7 +52,9 @@ export class Attempts {
 
   fail(error: unknown): Verdict {
     this.end();
-    const { code, blame }: { code?: string; blame?: unknown } = isFailure(error) ? error : {};
+    const { code, blame }: { code?: string; blame?: unknown } = isFailure(error)
+      ? error
+      : { code: contagionBehind(error) };
     if (code === "OVERLOADED" || code === "CLOSED" || blame === "other")
       return { isOwn: false, pause: FIRST_PAUSE };
     if (CONTAGIOUS.includes(code)) {
