@@ -1,9 +1,9 @@
 // What the built-in engines take from the core besides the SPI. It is not public, and may change in any release.
 export type { Objects, ObjectsFactory } from "../core/databinding/objects.js";
-export { MAX_CAUSES } from "../core/errors/error-record.js";
-export { innerErrors, isError } from "../core/errors/inner-errors.js";
 export { NOT_GRANTED } from "../core/fetch/failures.js";
 export { fetchTargetOf } from "../core/isolates/serving/fetch-target.js";
+export { isError, MAX_CAUSES, omissionNote } from "../core/errors/error-record.js";
+export { addStackMap } from "../core/errors/stack-maps.js";
 export { addStrayOwner, reportStray, type StrayOwner } from "../core/isolates/serving/strays.js";
 export { isObject, isPlainObject } from "../core/util/objects.js";
 export { WEIGHTS } from "../core/wire/codec/format.js";

@@ -2,6 +2,8 @@ import { inspect } from "node:util";
 import { ServiceRuntimeException } from "pienza";
 import { describe, expect, test } from "vitest";
 import { rejection } from "../support/domain.js";
+import { testErrorValues } from "./error-values.js";
+import { testHiddenState } from "./hidden-state.js";
 import { files, useSubject } from "./subjects.js";
 
 const VALUES = {
@@ -98,6 +100,11 @@ export function testCalls(definition) {
       expect(await rejection(running.subject.echo(nested(201)))).toMatchObject({ code: "LIMIT_EXCEEDED" });
     });
   });
+
+  describe.runIf(/\.[jt]s$/.test(definition.file))("objects with hidden state", () =>
+    testHiddenState(running),
+  );
+  describe("errors as values", () => testErrorValues(running, definition));
 
   describe("errors", () => {
     test("arrive with name, message, fields, cause, component and the user's line", async () => {

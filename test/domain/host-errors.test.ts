@@ -11,8 +11,8 @@ import { component, source, start } from "../support/domain.js";
 
 const SECRET = /canary|127\.0\.0|\.test\.ts/;
 const script = `function f(op) {
-  const show = (e) => e && { message: e.message, stack: e.stack, fields: { ...e }, cause: e instanceof Error && show(e.cause) };
-  try { host[op]() } catch (e) { return show(e) }
+  const show = (e) => e && { message: e.message, stack: e.stack, fields: { ...e }, cause: e instanceof Error && show(e.cause), errors: e.errors?.map(show), inner: show(e.inner) };
+  try { return show(host[op]().reason) } catch (e) { return show(e) }
 }`;
 const raise = (error) => Promise.reject(error);
 
@@ -50,6 +50,11 @@ function failures() {
       raise(Object.assign(new Error("No rates"), { tries: [{ last: { ...(await missing()) } }] })),
     nested: async () => raise(Object.assign(new Error("No rates"), { inner: await missing() })),
     aggregate: async () => raise(new AggregateError([await missing()], "No rates")),
+    quoted: () => missing().then((inner) => raise(new AggregateError([inner], `No rates: ${inner.message}`))),
+    value: async () => ({ reason: await missing() }),
+    ownValue: async () => ({
+      reason: new AggregateError([new Error("No rates", { cause: await missing() })]),
+    }),
   };
 }
 
@@ -62,9 +67,10 @@ test("neither a tenant nor a binding's peer learns of the machine from Node's er
         sku: "a/b",
       }),
     );
-  const relay = `<component name="R"><implementation.script language="js">function f(op) { host[op]() }</implementation.script>
+  const ownInner = async () => ({ reason: new AggregateError([await own().catch((error) => error)]) });
+  const relay = `<component name="R"><implementation.script language="js">function f(op) { return host[op]() }</implementation.script>
     <service name="R"><binding.jsonrpc uri="/r"/></service><reference name="host" target="Host"/></component>`;
-  const { domain } = await start([relay], {}, { services: { Host: { ...failing, own } }, port: 0 });
+  const { domain } = await start([relay], {}, { services: { Host: { ...failing, own, ownInner } }, port: 0 });
   const tenant = source([component("C", "c.js", { references: { host: "Host" } })], { "c.js": script });
   const [trusted, untrusted] = await Promise.all(
     ["trusted", "untrusted"].map(async (trust) =>
@@ -80,12 +86,15 @@ test("neither a tenant nor a binding's peer learns of the machine from Node's er
       headers: { "content-type": "application/json" },
       body,
     });
-    expect.soft(JSON.stringify((await reply.json()).error), operation).not.toMatch(SECRET);
+    expect.soft(await reply.text(), operation).not.toMatch(SECRET);
   }
   expect(await untrusted.f("file")).toMatchObject({
     message: "ENOENT: no such file or directory, open '<hidden>'",
     fields: { code: "ENOENT" },
   });
+  expect((await untrusted.f("ownInner")).errors).toMatchObject([
+    { message: "None at /orders/7\n at 10:30:00, or a.b", fields: { sku: "a/b" } },
+  ]);
   expect((await untrusted.f("execSync")).message).toBe("Command failed (3)");
   expect(await untrusted.f("own")).toMatchObject({
     message: "None at /orders/7\n at 10:30:00, or a.b",

@@ -42,8 +42,8 @@ test.each([
       operation !== "trace",
     );
   }
-  check((await rejection(C.any())).stack, 7);
-  check((await rejection(C.field())).stack, 8);
+  check((await rejection(C.any())).errors[0].stack, 7);
+  check((await rejection(C.field())).original.stack, 8);
 });
 
 test.each(["worker", "sandbox"])(
@@ -97,7 +97,8 @@ end`,
 ])("an error of %s shows where the errors behind it were raised", async (file, text) => {
   const { service } = await start([component("C", file)], { [file]: text });
   const inner = new RegExp(`KeyError: '?inner'?\\n.*make \\(${file}:1\\)`);
-  expect((await rejection(service("C").field())).stack).toMatch(inner);
+  const { original, tries } = await rejection(service("C").field());
+  expect((original ?? tries[0]).stack).toMatch(inner);
   const { stack, cause } = await rejection(service("C").handling());
   expect(cause?.stack ?? stack).toMatch(inner);
 });

@@ -73,7 +73,9 @@ async def group():
     const { service, logs } = await start([component("C", "c.py")], { "c.py": script });
     await service("C").lost();
     await service("C").forgotten();
-    expect((await rejection(service("C").group())).stack).toMatch(/ValueError: inner\n +at _fail \(c.py:3\)/);
+    expect((await rejection(service("C").group())).errors[0].stack).toMatch(
+      /ValueError: inner\n +at _fail \(c.py:3\)/,
+    );
     const text = textOf(logs, "C");
     for (const word of ["kept", "dropped"])
       expect(count(text, `never retrieved: ValueError: ${word}\n    at _fail (c.py:3)`), text).toBe(1);

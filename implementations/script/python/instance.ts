@@ -60,7 +60,7 @@ export class PythonInstance implements Instance {
 
   invoke(call: Call): void {
     this.run(call, "invoke", () =>
-      pickle([call.operation, this.environment.views ? call.service : null], call.args, "args"),
+      this.pickle([call.operation, this.environment.views ? call.service : null], call.args, "args"),
     );
   }
 
@@ -72,9 +72,13 @@ export class PythonInstance implements Instance {
     reclaimMemory();
   }
 
+  private pickle(header: readonly unknown[], value: unknown, root: string): Buffer {
+    return pickle(header, value, root, this.host.describeError);
+  }
+
   private setup(): Buffer {
     const { properties, limits, views = NO_VIEWS } = this.environment;
-    return pickle(
+    return this.pickle(
       [this.script, this.library, limits.messageSize, this.host.references, views],
       Object.fromEntries(properties),
       "properties",
@@ -134,7 +138,14 @@ export class PythonInstance implements Instance {
       environment.sleep(seconds * 1000);
       return NO_REPLY;
     }
-    const reader = new MarshalReader(environment.limits, memory, start, end, descriptor !== kind);
+    const reader = new MarshalReader(
+      environment.limits,
+      memory,
+      start,
+      end,
+      descriptor !== kind,
+      this.host.errorValue,
+    );
     return kind === CALL ? this.callReference(reader) : this.conclude(kind, reader);
   }
 
@@ -165,10 +176,10 @@ export class PythonInstance implements Instance {
       const operation = reader.read("operation");
       const args = reader.read("args", -1);
       if (args === NOT_PLAIN) return SEND_IT_TAGGED;
-      reply = pickle([false], this.callSync(target, operation, args), "result");
+      reply = this.pickle([false], this.callSync(target, operation, args), "result");
     } catch (error) {
       this.isLeftOver = false;
-      reply = pickle([true], host.errorForGuest(error), "error");
+      reply = this.pickle([true], host.errorForGuest(error), "error");
     }
     return this.post(reply);
   }

@@ -20,8 +20,8 @@ export const rubyValues = (limits: MessageLimits): GuestValues => ({
   fitText: (text) => text.toWellFormed(),
 });
 
-/** `record` is what guest/errors.rb makes of an error, with its cause inside it. */
-export function reportOf(record: unknown, limits: MessageLimits): ErrorReport | undefined {
+/** Makes the function that reads the errors of one message, as guest/errors.rb describes each. */
+export function linkReader(limits: MessageLimits): (record: Record<string, unknown>) => ErrorLink {
   const findRefusal = refusalFinder(limits, unfitFromRuby);
   const valueOf = (value: unknown) => (findRefusal(value, "") ? LEFT_OUT : value);
 
@@ -33,11 +33,18 @@ export function reportOf(record: unknown, limits: MessageLimits): ErrorReport | 
     }
   }
 
+  return (record) => {
+    const { name, message, stack, token, isAggregate } = record;
+    return { name, message, stack, token, isAggregate, fields: fieldsOf(record) };
+  };
+}
+
+/** `record` has its cause inside it. */
+export function reportOf(record: unknown, limits: MessageLimits): ErrorReport | undefined {
+  const linkOf = linkReader(limits);
+
   function* links(): Iterable<ErrorLink> {
-    for (let link = record; isPlainObject(link); link = link.cause) {
-      const { name, message, stack, token } = link;
-      yield { name, message, stack, token, fields: fieldsOf(link) };
-    }
+    for (let link = record; isPlainObject(link); link = link.cause) yield linkOf(link);
   }
 
   return readErrorReport(links());

@@ -12,7 +12,7 @@ import {
 } from "../../../runtime/spi.js";
 import { MalformedCall, ScriptHost } from "../../shared/sandbox/script-host.js";
 import type { Script } from "../../shared/sandbox/script.js";
-import { reportOf, rubyValues, unfitFromRuby } from "./errors.js";
+import { linkReader, reportOf, rubyValues, unfitFromRuby } from "./errors.js";
 import { FileTree } from "./file-tree.js";
 import type { Library } from "./gather.js";
 import { Machine } from "./machine.js";
@@ -126,7 +126,10 @@ class RubyInstance implements Instance, Pipe {
     use: (result: unknown) => void,
   ): void {
     const { environment, machine } = this;
-    const request = writeMessage([kind, subject, args, environment.limits.messageNesting]);
+    const request = writeMessage(
+      [kind, subject, args, environment.limits.messageNesting],
+      this.host.describeError,
+    );
     if (request === undefined) {
       call.reject(kind === protocol.LOAD ? this.refusalOfSetup() : this.refusalForRuby(args, "args"));
       return;
@@ -161,7 +164,11 @@ class RubyInstance implements Instance, Pipe {
 
   private read(bytes: Buffer): Message {
     try {
-      const { value, hasUnfit } = readMessage(bytes, this.environment.limits);
+      const { limits } = this.environment;
+      let linkOf: ReturnType<typeof linkReader> | undefined;
+      const { value, hasUnfit } = readMessage(bytes, limits, (record) =>
+        this.host.errorValue((linkOf ??= linkReader(limits))(record)),
+      );
       if (!Array.isArray(value)) throw new MalformedMessage();
       return { parts: value, hasUnfit };
     } catch (error) {
@@ -179,7 +186,10 @@ class RubyInstance implements Instance, Pipe {
       if (error instanceof MalformedCall) throw new MalformedMessage();
       return this.raising(error);
     }
-    return writeMessage([protocol.RETURN, result]) ?? this.raising(this.refusalForRuby(result, "result"));
+    return (
+      writeMessage([protocol.RETURN, result], this.host.describeError) ??
+      this.raising(this.refusalForRuby(result, "result"))
+    );
   }
 
   private callTarget([, target, operation, args]: readonly unknown[], hasUnfit: boolean): unknown {
@@ -189,7 +199,7 @@ class RubyInstance implements Instance, Pipe {
   }
 
   private raising(error: unknown): Uint8Array {
-    const message = writeMessage([protocol.RAISE, this.host.errorForGuest(error)]);
+    const message = writeMessage([protocol.RAISE, this.host.errorForGuest(error)], this.host.describeError);
     if (message === undefined) throw new Error("an error could not be given to Ruby");
     return message;
   }

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { Writable } from "node:stream";
 import { runInThisContext } from "node:vm";
 import {
-  innerErrors,
+  addStackMap,
   isError,
   NO_VIEWS,
   objectsScript,
@@ -39,14 +39,15 @@ export interface NativeCode extends Bundle {
 
 type Script = (...globals: unknown[]) => ProgramFactory;
 
-const MOST_MAPPED_ERRORS = 256;
+let lastInstance = 0;
 
 /** Runs a program under V8. Its modules are a function, so each instance has fresh module state. */
 export function startNative(given: NativeCode, environment: Environment): Instance {
+  // Stacks tell instances apart by this name.
+  const code = { ...given, file: `${given.file}.${++lastInstance}` };
   // The stray errors of an inline class are the host's, like those of any other code on its thread.
   const strays =
-    environment.mode === "worker" ? new WorkerStrays(given.file, given.sourceMap, environment) : undefined;
-  const code = { ...given, file: strays?.file ?? given.file };
+    environment.mode === "worker" ? new WorkerStrays(code.file, code.sourceMap, environment) : undefined;
   const console = consoleOf(code, environment);
   const own = { console, ...strays?.schedulers };
   const globals = { require: createRequire(code.requireFrom), __pienzaGlobals: own, ...own };
@@ -108,6 +109,9 @@ function consoleOf({ file, sourceMap }: Bundle, environment: Environment): Conso
 }
 
 class NativeInstance implements Instance {
+  private readonly mapStack = (stack: string) => mapStack(stack, this.bundle.file, this.bundle.sourceMap);
+  readonly dispose = addStackMap(this.mapStack);
+
   constructor(
     private readonly program: Program,
     private readonly bundle: Bundle,
@@ -155,15 +159,11 @@ class NativeInstance implements Instance {
   }
 
   private fail(call: Call, error: unknown): void {
-    const { file, sourceMap } = this.bundle;
     try {
-      const errors = new Set(isError(error) ? [error as Record<string, unknown>] : []);
-      for (const each of errors) {
-        if (typeof each.stack === "string") Reflect.set(each, "stack", mapStack(each.stack, file, sourceMap));
-        if (errors.size > MOST_MAPPED_ERRORS) continue;
-        if (isError(each.cause)) errors.add(each.cause as Record<string, unknown>);
-        for (const inner of innerErrors(each)) errors.add(inner);
-      }
+      // Interceptors see it before it leaves.
+      const { stack } = Object(error) as { stack?: unknown };
+      if (isError(error) && typeof stack === "string")
+        Reflect.set(error as object, "stack", this.mapStack(stack));
     } catch {
       // A getter of the user's threw. The call must settle all the same.
     }

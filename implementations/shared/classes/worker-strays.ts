@@ -8,11 +8,8 @@ type Callback = (this: unknown, ...args: unknown[]) => unknown;
 
 const SCHEDULERS = ["setTimeout", "setInterval", "setImmediate", "queueMicrotask"] as const;
 
-let lastInstance = 0;
-
 /** Lets the thread tell which errors are those of one instance of a worker class. */
 export class WorkerStrays implements StrayOwner {
-  readonly file: string;
   /** Runs the instance's clean-up. */
   stop: (() => void) | undefined;
   private isAbandoned = false;
@@ -20,11 +17,10 @@ export class WorkerStrays implements StrayOwner {
   private readonly sites = new WeakMap<object, Error>();
 
   constructor(
-    bundleFile: string,
+    readonly file: string,
     private readonly sourceMap: string,
     readonly environment: Environment,
   ) {
-    this.file = `${bundleFile}.${++lastInstance}`;
     addStrayOwner(this);
   }
 

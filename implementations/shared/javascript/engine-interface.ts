@@ -1,5 +1,6 @@
 // All that the host asks of a JavaScript engine. It assumes no shared memory: values cross as copies.
 import type { MessageLimits } from "../../../runtime/spi.js";
+import type { ErrorLink } from "../sandbox/errors.js";
 import type { Glue, Host } from "./protocol.js";
 
 /**
@@ -38,6 +39,10 @@ export interface EngineHost {
   callHost(name: keyof Host, args: Handle): unknown;
   /** To be called now and then while guest code runs. It throws to unwind the engine. */
   interrupt(): void;
+  /** What the glue's `toError` is to be given for an error within a value. */
+  describeError(error: unknown): object;
+  /** The error that stands in a copy for one of the guest's. */
+  errorValue(link: ErrorLink<string>): Error;
 }
 
 /** Starts an engine that has run the glue and no one's code, and cannot hold more than `memory` bytes. */

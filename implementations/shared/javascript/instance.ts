@@ -1,5 +1,5 @@
 import { isFailure, type Call, type Environment, type Instance } from "../../../runtime/spi.js";
-import type { ErrorReport } from "../sandbox/errors.js";
+import type { ErrorLink, ErrorReport } from "../sandbox/errors.js";
 import { ScriptHost } from "../sandbox/script-host.js";
 import { Tasks, type TaskGroup } from "../sandbox/tasks.js";
 import {
@@ -45,6 +45,8 @@ export class JavaScriptInstance implements Instance {
     this.engine = startEngine(environment.limits.memory, {
       callHost: (name, args) => this.serve(name, args),
       interrupt: () => environment.checkDeadline(),
+      describeError: (error) => this.host.describeError(error),
+      errorValue: (link) => this.host.errorValue({ ...link, stack: this.userStack(link) }),
     });
     this.host = new ScriptHost(environment);
     this.tasks = new Tasks(this.host, {
@@ -260,18 +262,20 @@ export class JavaScriptInstance implements Instance {
   }
 
   private withUserStacks(report: ErrorReport<string>): ErrorReport<string> {
-    const { name, message, stack, cause } = report;
-    const heading = message === "" ? name : `${name}: ${message}`;
-    const frames = this.engine.localFrames(stack)?.join("\n");
     return {
       ...report,
-      // A stack that the user's code has rewritten has its heading, and may still have frames to map.
-      stack:
-        frames === undefined
-          ? this.loader.mapStack(stack)
-          : `${heading}\n${this.loader.mapStack(frames)}`.trimEnd(),
-      cause: cause && this.withUserStacks(cause),
+      stack: this.userStack(report),
+      cause: report.cause && this.withUserStacks(report.cause),
     };
+  }
+
+  private userStack({ name, message, stack }: Omit<ErrorLink<string>, "fields">): string {
+    const heading = message === "" ? name : `${name}: ${message}`;
+    const frames = this.engine.localFrames(stack)?.join("\n");
+    // A stack that the user's code has rewritten has its heading, and may still have frames to map.
+    return frames === undefined
+      ? this.loader.mapStack(stack)
+      : `${heading}\n${this.loader.mapStack(frames)}`.trimEnd();
   }
 
   private serve(name: keyof Host, args: Handle): unknown {

@@ -27,15 +27,16 @@ export interface Wiring {
 
 export type ScriptKind = "bundle" | "classic" | "commonjs" | "module";
 
-/** What an array stands for, if anything; then the key and the repair of each part that needs one. */
-export type Repair = [kind: "Map" | "Set" | null, ...parts: (string | number | Repair)[]];
+/** What an array or a record stands for, if anything; then the key and the repair of each part that needs one. */
+export type Repair = [kind: "Map" | "Set" | "Error" | null, ...parts: (string | number | Repair)[]];
 
-/** One error of a chain of causes: these, then the key and the value of each field. */
+/** One error: these, then the key and the value of each field. */
 export type DescribedError = [
   name: string,
   message: string,
   stack: string,
   token: unknown,
+  isAggregate: boolean,
   ...fields: unknown[],
 ];
 

@@ -4,7 +4,7 @@ import { Borrowed, consume, type Engine, type Handle } from "./engine-interface.
 
 /** Each may have cost a whole message's work. */
 const MOST_FAILURES = 8;
-const FIRST_FIELD = 4;
+const FIRST_FIELD = 5;
 const TEXT_LIMITS = { messageSize: 2 * MiB, messageNesting: 0 };
 
 /** Reads a thrown value and its causes, as the glue's `describe` lists them. */
@@ -44,7 +44,7 @@ export function reportOf(
       const link = engine.item(chain, index);
       try {
         if (engine.isUndefined(link)) return;
-        const [name, message, stack, token] = [0, 1, 2, 3]
+        const [name, message, stack, token, isAggregate] = [0, 1, 2, 3, 4]
           .map((at) => part(link, at))
           .map((value) => (value === LEFT_OUT ? undefined : value));
         yield {
@@ -52,6 +52,7 @@ export function reportOf(
           message: String(message),
           stack: String(stack),
           token,
+          isAggregate,
           fields: fieldsOf(link),
         };
       } finally {

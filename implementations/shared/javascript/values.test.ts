@@ -93,7 +93,6 @@ describe("values", () => {
     ["new Map([[1, 2], [3, /x/]])", ".values()[1] is a RegExp"],
     ["new Set([new WeakMap()])", ".values()[0] is a WeakMap"],
     ["{ 'a b': new Int16Array(1) }", '["a b"] is an Int16Array'],
-    ["[new Error()]", "[0] is an Error"],
     ["[Promise.resolve()]", "[0] is a Promise"],
     ["[sink]", "[0] is a Service sink"],
     ["[new (class { get [Symbol.toStringTag]() { return 'Money'; } })()]", "[0] is a Money"],

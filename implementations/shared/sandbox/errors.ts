@@ -1,5 +1,5 @@
 // An error crosses in either direction even if some of what it carries cannot: that part is left out.
-import { MAX_CAUSES } from "../../../runtime/internal/engines.js";
+import { MAX_CAUSES, omissionNote } from "../../../runtime/internal/engines.js";
 import { setField, type GuestError } from "../../../runtime/spi.js";
 
 const MOST_FIELDS = 1000;
@@ -35,7 +35,8 @@ export interface ErrorLink<Text = unknown> {
   readonly message: Text;
   readonly stack: Text;
   readonly token: unknown;
-  /** The key "cause" holds a cause that is not an error. */
+  readonly isAggregate?: unknown;
+  /** The key "cause" holds a cause that is not the next link. */
   readonly fields: Iterable<readonly [key: unknown, value: unknown]>;
 }
 
@@ -54,16 +55,20 @@ export function readErrorReport<Text>(links: Iterable<ErrorLink<Text>>): ErrorRe
   return chain[0];
 }
 
-function readLink<Text>({ name, message, stack, token, fields }: ErrorLink<Text>): ErrorReport<Text> {
-  const report: ErrorReport<Text> = { name, message, stack, token, fields: {} };
+/** Reads one error. That is all of an error that is a value, whose cause is among its fields. */
+export function readLink<Text>({ fields, ...link }: ErrorLink<Text>): ErrorReport<Text> {
+  const report: ErrorReport<Text> = { ...link, fields: {} };
+  const omitted: string[] = [];
   let count = 0;
   for (const [key, value] of fields) {
-    if (typeof key === "string" && value !== LEFT_OUT) {
-      if (key === "cause") report.causeValue = value;
+    if (typeof key === "string") {
+      if (value === LEFT_OUT) omitted.push(key);
+      else if (key === "cause") report.causeValue = value;
       else setField(report.fields, key, value);
     }
     // One more, as the cause may be among them.
     if (++count > MOST_FIELDS) break;
   }
-  return report;
+  const { stack } = link;
+  return typeof stack === "string" ? { ...report, stack: (stack + omissionNote(omitted)) as Text } : report;
 }

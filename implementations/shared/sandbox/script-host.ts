@@ -8,7 +8,7 @@ import {
   type Reference,
   type Target,
 } from "../../../runtime/spi.js";
-import { fitError, type GuestValues } from "./errors.js";
+import { fitError, readLink, type ErrorLink, type GuestValues } from "./errors.js";
 
 const MOST_LISTED_OPERATIONS = 1024;
 const LONGEST_LISTED_NAME = 200;
@@ -75,9 +75,17 @@ export class ScriptHost {
   /** What the guest is to raise for `error`. Once the instance is aborted this throws, to unwind the engine. */
   errorForGuest(error: unknown): GuestError {
     if (this.environment.isAborted) throw error;
+    return this.describeError(error);
+  }
+
+  /** What the guest may know of an error. A language's writer asks this for each one that it meets in a value. */
+  readonly describeError = (error: unknown): GuestError => {
     const record = this.environment.errors.toGuest(error);
     return this.values ? fitError(record, this.values) : record;
-  }
+  };
+
+  /** The error that the guest has sent as a value. */
+  readonly errorValue = (link: ErrorLink): Error => this.environment.errors.fromGuest(readLink(link), true);
 
   /** `known` is the guest's list of its operations. */
   noSuchOperation(operation: string, known: unknown): Error {

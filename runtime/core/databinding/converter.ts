@@ -70,7 +70,8 @@ class Passage {
     const steps = hops.map((hop, index) => {
       const part = partIn((index <= middle ? this.source : this.target).contract);
       const transform = guarded(hop, part, hop.transformer(part, context));
-      if (hop.takesExactValues) return transform;
+      if (hop.takesExactValues)
+        return hop.from === "value" ? withStandIns(transform, part, context) : transform;
       return (message: unknown) => transform(copyValue(message, part.path, context.limits, false));
     });
     // No document at all is how a component says null, whatever its databinding. It is checked as a value.
@@ -86,6 +87,18 @@ class Passage {
       return message;
     };
   }
+}
+
+/** A value that has not crossed a wire yet may hold objects that send their `toJSON`. Only a refusal pays for finding out. */
+function withStandIns(transform: Transform, { path }: MessagePart, { limits }: TransformContext): Transform {
+  return (message) => {
+    try {
+      return transform(message);
+    } catch (error) {
+      if (!isFailure(error) || error.code !== "BAD_VALUE") throw error;
+      return transform(copyValue(message, path, limits, true));
+    }
+  };
 }
 
 /** An extension's own error would look like the component's. */

@@ -1,8 +1,10 @@
 import { isObject } from "../util/objects.js";
 import { failure, isFailure, type ErrorCode } from "./exceptions.js";
-import { innerStacks, isError } from "./inner-errors.js";
+import { innerKeys, isAggregate } from "./inner-errors.js";
+import { withUserFrames } from "./stack-maps.js";
 
-export { isError };
+export const isError = (value: unknown): boolean =>
+  value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";
 
 /** An error as plain data, on its way across a wire. */
 export interface ErrorRecord {
@@ -15,11 +17,15 @@ export interface ErrorRecord {
   /** Present only on the runtime's own failures. */
   readonly code?: ErrorCode | undefined;
   readonly cause?: ErrorRecord | undefined;
-  /** A cause that is not an error. */
+  /** The cause as a value, where `cause` does not describe it. */
   readonly causeValue?: unknown;
+  /** It is an AggregateError, or its like in another language. Its members are the field `errors`. */
+  readonly isAggregate?: boolean | undefined;
 }
 
 export const MAX_CAUSES = 16;
+const MOST_LOGGED_ERRORS = 32;
+const MOST_NOTED_FIELDS = 20;
 const MAX_MESSAGE_LENGTH = 2 ** 20;
 const MAX_STACK_LENGTH = 2 ** 16;
 const RESERVED = new Set(["name", "message", "stack", "cause", "component"]);
@@ -37,7 +43,8 @@ function cut(text: string, length: number): string {
 /** `class OutOfStock extends Error {}` sets no name, and its author still expects "OutOfStock". */
 function nameOf(error: Record<string, unknown>): string {
   const name = typeof error.name === "string" ? error.name : "Error";
-  const isInherited = (name === "Error" || STANDARD.has(name)) && !Object.hasOwn(error, "name");
+  const isInherited =
+    (name === "Error" || name === "AggregateError" || STANDARD.has(name)) && !Object.hasOwn(error, "name");
   return isInherited && error instanceof Error && error.constructor.name !== ""
     ? error.constructor.name
     : name;
@@ -63,14 +70,23 @@ function plain(message: string, component: string | undefined): ErrorRecord {
   };
 }
 
-const stackOf = (error: Record<string, unknown>) =>
-  typeof error.stack === "string"
-    ? error.stack
-    : `${nameOf(error)}: ${typeof error.message === "string" ? error.message : ""}`;
+/** For the log: the stack, then those of the errors in its fields, and of its causes. */
+export function fullStack(record: ErrorRecord, seen = new Set<unknown>()): string {
+  let text = record.stack;
+  for (const inner of Object.values(record.fields).flat()) {
+    if (!isError(inner) || seen.has(inner) || seen.size === MOST_LOGGED_ERRORS) continue;
+    const stack = fullStack(toErrorRecord(inner, undefined), seen.add(inner));
+    text += `\nInner error: ${stack}`.replaceAll("\n", "\n    ");
+  }
+  return record.cause ? `${text}\nCaused by: ${fullStack(record.cause, seen)}` : text;
+}
 
-/** The stack, then those of the causes, for the log. */
-export function fullStack({ stack, cause }: ErrorRecord): string {
-  return cause ? `${stack}\nCaused by: ${fullStack(cause)}` : stack;
+/** A line for the stack of an error that crosses without these fields, or "". */
+export function omissionNote(keys: readonly string[]): string {
+  const names = keys.slice(0, MOST_NOTED_FIELDS).map((key) => key.slice(0, 100));
+  return keys.length === 0
+    ? ""
+    : `\n    (fields that cannot cross a wire were left out: ${names.join(", ")})`;
 }
 
 function describe(error: Record<string, unknown>, thrower: string | undefined, causes: number): ErrorRecord {
@@ -78,11 +94,15 @@ function describe(error: Record<string, unknown>, thrower: string | undefined, c
   const message = typeof error.message === "string" ? cut(error.message, MAX_MESSAGE_LENGTH) : "";
   const own = isFailure(error) ? error : undefined;
   const cause = causes < MAX_CAUSES ? error.cause : undefined;
+  const { stack } = error;
+  const fields = Object.entries(error).filter(([key]) => !RESERVED.has(key));
+  for (const key of innerKeys(error)) fields.push([key, error[key]]);
   return {
     name,
     message,
-    stack: cut(stackOf(error) + innerStacks(error, stackOf), MAX_STACK_LENGTH),
-    fields: Object.fromEntries(Object.entries(error).filter(([key]) => !RESERVED.has(key))),
+    stack: cut(typeof stack === "string" ? withUserFrames(stack) : `${name}: ${message}`, MAX_STACK_LENGTH),
+    fields: Object.fromEntries(fields),
+    isAggregate: isAggregate(error),
     component: throwers.get(error) ?? own?.component ?? thrower,
     code: own?.code,
     cause: isError(cause) ? toErrorRecord(cause, thrower, causes + 1) : undefined,
@@ -94,13 +114,18 @@ function define(target: object, key: string, value: unknown, enumerable: boolean
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
 
+function construct({ name, message, code, isAggregate }: ErrorRecord): Error {
+  if (code !== undefined) return failure(code, message, { name });
+  return isAggregate ? new AggregateError([], message) : new (STANDARD.get(name) ?? Error)(message);
+}
+
 export function fromErrorRecord(record: ErrorRecord): Error {
-  const { name, message, code, component } = record;
-  const error =
-    code === undefined ? new (STANDARD.get(name) ?? Error)(message) : failure(code, message, { name });
+  const { name, code, component, isAggregate } = record;
+  const error = construct(record);
   if (error.name !== name) define(error, "name", name, false);
   for (const [key, value] of Object.entries(record.fields)) {
-    if (!RESERVED.has(key) && (code === undefined || key !== "code")) define(error, key, value, true);
+    if (RESERVED.has(key) || (code !== undefined && key === "code")) continue;
+    define(error, key, value, !(isAggregate && key === "errors"));
   }
   const cause = record.cause === undefined ? record.causeValue : fromErrorRecord(record.cause);
   if (cause !== undefined) define(error, "cause", cause, false);

@@ -1,6 +1,6 @@
 import { isPlainObject } from "../util/objects.js";
 import { fromErrorRecord, MAX_CAUSES, toErrorRecord, type ErrorRecord } from "./error-record.js";
-import { withoutHostDetail } from "./host-detail.js";
+import { isCensored, withoutHostDetail } from "./host-detail.js";
 
 const REMEMBERED_ERRORS = 256;
 
@@ -21,6 +21,8 @@ const text = (value: unknown, fallback: string) => (typeof value === "string" ? 
  */
 export class GuestErrors {
   private readonly origins = new Map<number, Origin>();
+  /** Alike errors share a token, so that a long list of them does not crowd out its own start. */
+  private readonly tokens = new Map<string, number>();
   private lastToken = 0;
 
   constructor(
@@ -28,26 +30,43 @@ export class GuestErrors {
     private readonly isTrusted: boolean,
   ) {}
 
+  /** For an error that is thrown at the guest, and for each one within a value, be that a field of the record. */
   toGuest(error: unknown): GuestError {
     const record = toErrorRecord(error, undefined);
-    return this.admit(this.isTrusted ? record : withoutHostDetail(record));
+    return this.admit(this.isTrusted || isCensored(error) ? record : withoutHostDetail(record));
   }
 
-  /** Takes `{ name, message, stack, fields, cause, causeValue, token }`, with any part missing or wrong. */
-  fromGuest(reported: unknown): Error {
-    return fromErrorRecord(this.vet(reported, 0));
+  /**
+   * Takes `{ name, message, stack, fields, cause, causeValue, isAggregate, token }`, with any part missing or wrong.
+   * An error that is only a value has not been thrown by this component.
+   */
+  fromGuest(reported: unknown, isValue = false): Error {
+    return fromErrorRecord(this.vet(reported, isValue ? undefined : this.component, 0));
   }
 
   private admit(record: ErrorRecord): GuestError {
-    const token = ++this.lastToken;
     const { name, message, component, code } = record;
     // Only the runtime's failures are restored word for word, and those are short.
-    this.origins.set(token, { name, component, code, message: code === undefined ? "" : message });
-    this.origins.delete(token - REMEMBERED_ERRORS);
+    const token = this.tokenOf({ name, component, code, message: code === undefined ? "" : message });
     return { ...record, token, cause: record.cause && this.admit(record.cause) };
   }
 
-  private vet(reported: unknown, causes: number): ErrorRecord {
+  private tokenOf(origin: Origin): number {
+    const key = JSON.stringify(origin);
+    const token = this.tokens.get(key) ?? ++this.lastToken;
+    // The least recently used comes first.
+    this.tokens.delete(key);
+    this.tokens.set(key, token);
+    this.origins.set(token, origin);
+    for (const [oldKey, oldToken] of this.tokens) {
+      if (this.tokens.size <= REMEMBERED_ERRORS) break;
+      this.tokens.delete(oldKey);
+      this.origins.delete(oldToken);
+    }
+    return token;
+  }
+
+  private vet(reported: unknown, thrower: string | undefined, causes: number): ErrorRecord {
     const claim = isPlainObject(reported) ? reported : {};
     const known = typeof claim.token === "number" ? this.origins.get(claim.token) : undefined;
     const name = text(claim.name, "Error");
@@ -58,10 +77,13 @@ export class GuestErrors {
       message,
       stack: text(claim.stack, `${name}: ${message}`),
       fields: isPlainObject(claim.fields) ? claim.fields : {},
-      component: origin?.component ?? this.component,
+      component: origin?.component ?? thrower,
+      isAggregate: claim.isAggregate === true,
       code: origin?.code,
       cause:
-        isPlainObject(claim.cause) && causes < MAX_CAUSES ? this.vet(claim.cause, causes + 1) : undefined,
+        isPlainObject(claim.cause) && causes < MAX_CAUSES
+          ? this.vet(claim.cause, thrower, causes + 1)
+          : undefined,
       causeValue: claim.causeValue ?? undefined,
     };
   }

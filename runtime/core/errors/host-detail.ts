@@ -6,7 +6,13 @@ const HIDDEN = "'<hidden>'";
 const FRAMES = /\n +at .*:\d+:\d+/;
 /** Stricter, as it cuts a program's own words, and "at 10:30:00" is no frame. */
 const HOST_FRAME = /\n +at (?=.*(?:[\\/]|node:)).*:\d+:\d+\)?$/m;
+const MOST_QUOTED_ERRORS = 100;
 const ADDRESS = /:\/\/|[\w\]]:\d/;
+
+/** Without its stack, an error cannot be judged a second time. */
+const censoredErrors = new WeakSet<object>();
+
+export const isCensored = (error: unknown): boolean => isObject(error) && censoredErrors.has(error);
 
 /** What an untrusted guest may see of an error: no stack, and nothing that Node says of the machine, at any depth. */
 export function withoutHostDetail(record: ErrorRecord): ErrorRecord {
@@ -24,6 +30,14 @@ function withoutFrames(text: string): string {
   return start < 0 ? text : text.slice(0, start);
 }
 
+type Worded = Pick<Error, "message">;
+
+function reworded(text: string, { message }: Worded, censored: Worded | undefined): string {
+  return message && censored && censored.message !== message
+    ? text.replace(message, () => censored.message)
+    : text;
+}
+
 class Censor {
   /** Values may be shared, or circular. */
   private readonly copies = new Map<object, unknown>();
@@ -32,14 +46,19 @@ class Censor {
     const censored = record.code === undefined ? censoredMessage(record, HIDDEN) : undefined;
     const cause = record.cause && this.record(record.cause);
     let message = censored ?? failureMessage(record);
-    // A wrapper often repeats its cause's words.
-    if (record.cause?.message && cause) message = message.replace(record.cause.message, () => cause.message);
+    const fields = censored === undefined ? this.fields(record.fields) : { ...codeOf(record.fields) };
+    const members = record.isAggregate ? record.fields.errors : undefined;
+    if (Array.isArray(members)) Object.assign(fields, { errors: this.value(members) });
+    // A wrapper often repeats the words of its cause, or of the errors that it holds.
+    if (record.cause && cause) message = reworded(message, record.cause, cause);
+    for (const inner of Object.values(record.fields).flat().filter(isError).slice(0, MOST_QUOTED_ERRORS))
+      message = reworded(message, inner as Error, this.value(inner) as Error | undefined);
     message = withoutQuotedPaths(withoutFrames(message), HIDDEN);
     return {
       ...record,
       message,
       stack: `${record.name}: ${message}`,
-      fields: censored === undefined ? this.fields(record.fields) : codeOf(record.fields),
+      fields,
       cause,
       causeValue: censored === undefined ? this.value(record.causeValue) : undefined,
     };
@@ -63,7 +82,11 @@ class Censor {
   }
 
   private copy(value: object): unknown {
-    if (isError(value)) return fromErrorRecord(this.record(toErrorRecord(value, undefined)));
+    if (isError(value)) {
+      const error = fromErrorRecord(this.record(toErrorRecord(value, undefined)));
+      censoredErrors.add(error);
+      return error;
+    }
     if (Array.isArray(value)) return value.map((each) => this.value(each));
     if (value instanceof Set) return new Set([...value].map((each) => this.value(each)));
     if (value instanceof Map)

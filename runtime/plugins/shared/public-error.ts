@@ -26,6 +26,8 @@ const INTERNAL_FIELD = /^(component|stack|stackTrace|trace|traceback|backtrace|r
 const STACK = /\n(?: +at \S.*[\d)>]$|Require stack:|\s+from \S+:\d+)|Traceback \(most recent call last\)/m;
 const PATH = /(?<![\w/.:-])(?:file:\/\/|[A-Za-z]:\\|\/([\w.-]+)\/)[^\s'"`)]*/g;
 
+const MOST_QUOTED_ERRORS = 100;
+
 let topFolders: ReadonlySet<string> | undefined;
 
 /** "/orders/7" in a message is the application's own text, and stays. */
@@ -53,22 +55,46 @@ function cleaned(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(cleaned);
   if (value instanceof Set) return new Set([...value].map(cleaned));
   if (value instanceof Map) return new Map([...value].map(([key, each]) => [key, cleaned(each)]));
-  if (value instanceof Error)
-    return { name: value.name, message: censored(value) ?? withoutInternals(value.message) };
+  if (value instanceof Error) return errorData(value);
   if (Object.prototype.toString.call(value) !== "[object Object]") return value;
   if (Object.getPrototypeOf(value) !== Object.prototype) return value;
   const record = value as Record<string, unknown>;
   return hasSystemFields(record) ? { code: record.code } : fieldsOf(record);
 }
 
-/** A wrapper often repeats its cause's words. */
-function withoutCause(message: string, { cause }: Error): string {
-  if (!(cause instanceof Error) || cause.message === "") return message;
-  return message.replace(cause.message, (words) => censored(cause) ?? words);
+/** An error that is a value, or that lies within another. */
+function errorData(error: Error): Record<string, unknown> {
+  const { name, message, code, fields } = publicError(error, () => undefined);
+  return { name, message, ...(code && { code }), ...fields };
+}
+
+/** A copy of a value that a wire has delivered, in which each error has become what a client may learn of it. */
+export function withPublicErrors(value: unknown): unknown {
+  if (value instanceof Error) return errorData(value);
+  if (Array.isArray(value)) return value.map(withPublicErrors);
+  if (value instanceof Set) return new Set([...value].map(withPublicErrors));
+  if (value instanceof Map) return new Map(withPublicErrors([...value]) as [unknown, unknown][]);
+  if (typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== Object.prototype)
+    return value;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, withPublicErrors(each)]));
+}
+
+const membersOf = (error: Error): unknown[] | undefined =>
+  error instanceof AggregateError && Array.isArray(error.errors) ? error.errors : undefined;
+
+/** A wrapper often repeats the words of its cause, or of its members. */
+function withoutQuotes(message: string, error: Error): string {
+  let text = message;
+  for (const inner of [error.cause, ...(membersOf(error) ?? []).slice(0, MOST_QUOTED_ERRORS)]) {
+    if (inner instanceof Error && inner.message !== "")
+      text = text.replace(inner.message, (words) => censored(inner) ?? words);
+  }
+  return text;
 }
 
 function fieldsOf(record: object): Record<string, unknown> {
   const entries = Object.entries(record).filter(([key]) => !INTERNAL_FIELD.test(key));
+  if (record instanceof AggregateError) entries.push(["errors", record.errors]);
   return Object.fromEntries(entries.map(([key, value]) => [key, cleaned(value)]));
 }
 
@@ -79,7 +105,7 @@ export function publicError(error: unknown, log: (text: string) => void): Public
   const isError = error instanceof Error;
   const ofNode = isError && code === undefined ? censored(error) : undefined;
   const message =
-    (code && REWORDED[code]) ?? ofNode ?? withoutInternals(isError ? withoutCause(whole, error) : whole);
+    (code && REWORDED[code]) ?? ofNode ?? withoutInternals(isError ? withoutQuotes(whole, error) : whole);
   if (message !== whole) log(whole);
   return {
     name: isError ? error.name : "Error",

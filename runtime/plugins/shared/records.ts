@@ -1,6 +1,9 @@
+import { hiddenState, sendsJson } from "../../internal/guest.js";
+
 export type Fields = Record<string, unknown>;
 
-/** A plain object or an instance of a class, of any realm. Not an array, a date, a map or the like. */
+/** A plain object or an instance of a class, of any realm. Not an array, a date, an error, or any other that its fields do not describe. */
 export function isRecord(value: unknown): value is Fields {
-  return typeof value === "object" && Object.prototype.toString.call(value) === "[object Object]";
+  if (typeof value !== "object" || value === null) return false;
+  return hiddenState(value) === undefined && !(value instanceof Error) && !sendsJson(value);
 }

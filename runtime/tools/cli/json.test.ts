@@ -29,3 +29,10 @@ test("what is not JSON is a string, and a malformed tag is refused", () => {
   expect(["007", "IT", "", "{a"].map(parseArgument)).toEqual(["007", "IT", "", "{a"]);
   expect(() => parseArgument('{"$date":"soon"}')).toThrow('malformed "$date"');
 });
+
+test("an error is printed with its fields, members and cause, and no stack", () => {
+  const error = Object.assign(new AggregateError([new TypeError("one")], "all", { cause: 1n }), { sku: "A" });
+  expect(formatValue([error])).toBe(
+    '[{"$error":{"name":"AggregateError","message":"all","sku":"A","errors":[{"$error":{"name":"TypeError","message":"one"}}],"cause":1}}]',
+  );
+});

@@ -53,6 +53,13 @@ function formatNumber(value: number): string {
   return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
 }
 
+/** An error is only ever printed: `$error` is no tag in an argument. */
+function errorFields(error: Error): object {
+  const { name, message, cause } = error;
+  const members = error instanceof AggregateError ? { errors: error.errors } : {};
+  return { name, message, ...(error as object), ...members, ...(cause !== undefined && { cause }) };
+}
+
 export function formatValue(value: unknown): string {
   if (value === undefined) return tagged(UNDEFINED, "true");
   if (typeof value === "bigint") return String(value);
@@ -63,6 +70,7 @@ export function formatValue(value: unknown): string {
   if (value instanceof Uint8Array) return tagged("$bytes", `"${Buffer.from(value).toString("base64")}"`);
   if (value instanceof Set) return tagged("$set", formatValue([...value]));
   if (value instanceof Map) return tagged("$map", formatValue([...value]));
+  if (value instanceof Error) return tagged("$error", formatValue(errorFields(value)));
   const fields = Object.entries(value).map(([key, field]) => `${JSON.stringify(key)}:${formatValue(field)}`);
   const object = `{${fields.join(",")}}`;
   return tagOf(value) === undefined ? object : tagged(OBJECT, object);

@@ -16,6 +16,9 @@ const NOT_THE_USERS = [
   "/commander/",
 ];
 const NATIVE_FRAME = /\((<anonymous>|native|index \d+)\)$/;
+const MOST_MEMBERS = 16;
+
+const indented = (text: string) => text.replace(/^/gm, "    ");
 
 function isUsers(line: string): boolean {
   return (
@@ -36,27 +39,35 @@ function usersStack({ stack = "", name, message }: Error): string[] {
 function describe(error: unknown): string[] {
   if (!(error instanceof Error)) return [inspect(error)];
   if (isFailure(error)) return [`${error.code}: ${error.message}`];
+  const members: unknown[] = error instanceof AggregateError ? [error.errors].flat() : [];
   const fields = Object.entries(error)
     .filter(([key]) => !["name", "component", "cause"].includes(key))
-    .map(([key, value]) => `    ${key}: ${inspect(value, { breakLength: Infinity })}`);
-  return [`${error.name}: ${error.message}`, ...fields, ...usersStack(error)];
+    .map(
+      ([key, value]) =>
+        `${key}: ${value instanceof Error ? withCauses(value) : inspect(value, { breakLength: Infinity })}`,
+    );
+  const inner = members.slice(0, MOST_MEMBERS).map((member) => `Inner error: ${withCauses(member)}`);
+  if (members.length > MOST_MEMBERS) inner.push(`And ${members.length - MOST_MEMBERS} more.`);
+  return [
+    `${error.name}: ${error.message}`,
+    ...fields.map(indented),
+    ...usersStack(error),
+    ...inner.map(indented),
+  ];
+}
+
+function withCauses(error: unknown): string {
+  const chain = [error];
+  for (let last = error; last instanceof Error && last.cause !== undefined && chain.length <= MAX_CAUSES;)
+    chain.push((last = last.cause));
+  return chain.map((each) => describe(each).join("\n")).join("\nCaused by ");
 }
 
 /** An error and its causes, with the user's stack and never ours. */
 export function describeError(error: unknown): string {
   const thrower =
     error instanceof Error && !isFailure(error) && "component" in error ? error.component : undefined;
-  const parts = [
-    (typeof thrower === "string" ? `Component "${thrower}" threw ` : "") + describe(error).join("\n"),
-  ];
-  for (
-    let cause = error;
-    cause instanceof Error && cause.cause !== undefined && parts.length <= MAX_CAUSES;
-  ) {
-    cause = cause.cause;
-    parts.push(describe(cause).join("\n"));
-  }
-  return printable(parts.join("\nCaused by "));
+  return printable((typeof thrower === "string" ? `Component "${thrower}" threw ` : "") + withCauses(error));
 }
 
 export function reportError(error: unknown): void {

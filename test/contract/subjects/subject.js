@@ -28,6 +28,38 @@ export function fail(sku) {
   throw new OutOfStock(sku); // thrown here
 }
 
+export const failures = () => [new OutOfStock("D-4")]; // made here
+export const inspectError = (error) => [
+  error instanceof Error,
+  error.name,
+  error.message,
+  error.sku,
+  error.cause.message,
+];
+export const members = (error) =>
+  error instanceof AggregateError ? error.errors.map(({ message }) => message) : null;
+export const make = (expression) => (0, eval)(`(${expression})`);
+
+export function failAll() {
+  throw new AggregateError(failures(), "All failed");
+}
+
+export function caught(operation) {
+  try {
+    relay[operation]();
+  } catch (error) {
+    return [error];
+  }
+}
+
+export function forgeValue() {
+  try {
+    forge();
+  } catch (error) {
+    return Object.assign(error, { retry() {}, self: error });
+  }
+}
+
 export function catchFailure() {
   try {
     relay.fail("B-2");

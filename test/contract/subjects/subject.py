@@ -73,6 +73,40 @@ def fail(sku):
     raise OutOfStock(sku) from ValueError("shelf is empty")  # thrown here
 
 
+def failures():
+    try:
+        fail("D-4")  # made here
+    except OutOfStock as error:
+        return [error]
+
+
+def failAll():
+    raise ExceptionGroup("All failed", failures())
+
+
+def inspectError(error):
+    return [isinstance(error, TypeError), error.name, str(error), error.sku, str(error.__cause__)]
+
+
+def members(error):
+    return [str(each) for each in error.exceptions] if isinstance(error, ExceptionGroup) else None
+
+
+def caught(operation):
+    try:
+        getattr(relay, operation)()
+    except Exception as error:
+        return [error]
+
+
+def forgeValue():
+    try:
+        forge()
+    except Exception as error:
+        error.retry, error.self = forge, error
+        return error
+
+
 def catchFailure():
     try:
         relay.fail("B-2")

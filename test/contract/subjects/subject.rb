@@ -41,6 +41,29 @@ def fail(sku)
   raise OutOfStock.new(sku), cause: RangeError.new("shelf is empty") # thrown here
 end
 
+def inspectError(error) = [error.is_a?(StandardError), error.name, error.message, error.sku, error.cause.message]
+def members(error) = error.errors.map(&:message)
+
+def failures
+  fail("D-4") # made here
+rescue OutOfStock => error
+  [error]
+end
+
+def caught(operation)
+  $relay.__send__(operation)
+rescue => error
+  [error]
+end
+
+def forgeValue
+  forge
+rescue => error
+  error.instance_variable_set(:@retry, -> {})
+  error.instance_variable_set(:@self, error)
+  error
+end
+
 def catchFailure
   $relay.fail("B-2")
 rescue => error

@@ -62,6 +62,38 @@ export class Subject {
     throw new OutOfStock(sku); // thrown here
   }
 
+  failures() {
+    return [new OutOfStock("D-4")]; // made here
+  }
+
+  failAll() {
+    throw new AggregateError(this.failures(), "All failed");
+  }
+
+  inspectError(error) {
+    return [error instanceof Error, error.name, error.message, error.sku, error.cause.message];
+  }
+
+  members(error) {
+    return error instanceof AggregateError ? error.errors.map(({ message }) => message) : null;
+  }
+
+  caught(operation) {
+    return this.relay[operation]().catch((error) => [error]);
+  }
+
+  forgeValue() {
+    try {
+      this.forge();
+    } catch (error) {
+      return Object.assign(error, { retry() {}, self: error });
+    }
+  }
+
+  make(expression) {
+    return (0, eval)(`(${expression})`);
+  }
+
   async catchFailure() {
     try {
       await this.relay.fail("B-2");

@@ -9,6 +9,7 @@ import { WEIGHTS } from "../../../../runtime/internal/engines.js";
 import {
   Decimal,
   Double,
+  isFailure,
   messageTooDeep,
   messageTooLarge,
   pathStep,
@@ -17,6 +18,7 @@ import {
   type MessageLimits,
 } from "../../../../runtime/spi.js";
 import { malformed, MarshalCursor } from "./marshal-cursor.js";
+import { LEFT_OUT, type ErrorLink } from "../../../shared/sandbox/errors.js";
 import { explained, RefusedValue, within } from "../../../shared/sandbox/refused-value.js";
 
 // Type codes, as CPython's marshal.c names them.
@@ -43,7 +45,7 @@ const TYPE_SHORT_ASCII = 0x7a;
 const TYPE_DICT = 0x7b;
 const FLAG_REF = 0x80;
 
-const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT } = WEIGHTS;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
 
 /** An error's report has a fixed form, and must arrive however tight the limits are. */
 const REPORT_LIMITS: MessageLimits = { messageSize: 2 ** 20, messageNesting: 4 };
@@ -54,12 +56,15 @@ const DECIMAL_DIGITS = /^[-+.\dA-Za-z]+$/;
 export const NOT_PLAIN = Symbol("not plain");
 const UNFINISHED = Symbol("unfinished");
 
+const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+
 const notPlain = new Error("not plain");
 
 export class MarshalReader {
   private readonly cursor: MarshalCursor;
   private weight: number;
   private shared: unknown[] = [];
+  private isInLink = false;
   /** The members of the dicts being read, since a dict's last key may show that it is a Map. */
   private readonly members: unknown[] = [];
 
@@ -69,6 +74,7 @@ export class MarshalReader {
     start: number,
     end: number,
     private readonly isTagged: boolean,
+    private readonly errorValue: (link: ErrorLink) => Error,
   ) {
     this.cursor = new MarshalCursor(bytes, start, end);
     this.weight = end - start;
@@ -98,14 +104,38 @@ export class MarshalReader {
     return report;
   }
 
+  /**
+   * `parts` are an error's name, message, stack, token, whether it is a group, and then each field's key and value.
+   * Each value is a message of its own, so that one that cannot cross is simply left out.
+   * So is one that passes a limit, unless the error is a value, which then lies at `depth`.
+   */
+  linkOf(parts: unknown, depth?: number): ErrorLink {
+    const [name, message, stack, token, isAggregate, ...fields] = listOf(parts);
+    return { name, message, stack, token, isAggregate, fields: this.fieldsOf(fields, depth) };
+  }
+
+  private *fieldsOf(fields: readonly unknown[], depth: number | undefined): ErrorLink["fields"] {
+    for (let index = 0; index < fields.length; index += 2) {
+      const message = fields[index + 1];
+      let value: unknown = LEFT_OUT;
+      try {
+        if (message instanceof Uint8Array) value = this.readEnclosed(message, depth);
+      } catch (error) {
+        if (depth !== undefined && !(isFailure(error) && error.code === "BAD_VALUE")) throw error;
+        this.weight += ERROR_WEIGHT;
+      }
+      yield [fields[index], value];
+    }
+  }
+
   /** Reads a tagged message that came as bytes within this one, out of the same allowance. */
-  readEnclosed(message: Uint8Array): unknown {
+  private readEnclosed(message: Uint8Array, depth: number | undefined): unknown {
     const bytes = Buffer.from(message.buffer, message.byteOffset, message.length);
-    const reader = new MarshalReader(this.limits, bytes, 0, bytes.length, true);
+    const reader = new MarshalReader(this.limits, bytes, 0, bytes.length, true, this.errorValue);
     // The guest may name one message many times, so each reading costs something.
     reader.weight = this.weight + (bytes.length >> 1);
     try {
-      return reader.read("error");
+      return reader.read("error", depth);
     } finally {
       this.weight = reader.weight;
     }
@@ -260,12 +290,24 @@ export class MarshalReader {
       return this.set(this.descend(depth));
     }
     if (name === "map" && size === 2) return this.pairs(this.descend(depth));
+    if (name === "error" && size === 2) return this.error(this.descend(depth));
     if (name === "deep") throw messageTooDeep(this.limits);
     this.charge(CONTAINER_WEIGHT);
     if (name === "decimal" && size === 2) return this.decimal(this.operand());
     if (size !== 3) throw malformed();
     if (name === "instant") return instant(this.operand(), this.operand());
     throw name === "refused" ? refusal(this.operand(), this.operand()) : malformed();
+  }
+
+  private error(depth: number): Error {
+    if (this.isInLink) throw malformed();
+    this.charge(ERROR_WEIGHT);
+    this.isInLink = true;
+    // A flat list.
+    const parts = this.value(this.limits.messageNesting - 1);
+    this.isInLink = false;
+    this.charge(listOf(parts).length);
+    return this.errorValue(this.linkOf(parts, depth));
   }
 
   private decimal(digits: unknown): Decimal {

@@ -1,5 +1,6 @@
 /** Values go in as pickles, which Python reads in C, dates and decimals included. Only the guest ever reads one. */
 import { types } from "node:util";
+import { isError } from "../../../../runtime/internal/engines.js";
 import { Decimal, Double, pathStep, PreciseDate } from "../../../../runtime/spi.js";
 import { keyIdentity } from "./key-identity.js";
 import { explained, RefusedValue, within } from "../../../shared/sandbox/refused-value.js";
@@ -42,24 +43,45 @@ const DECIMAL = /^[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,8})?|inf(?:inity)
 
 const scratch = Buffer.allocUnsafeSlow(SCRATCH_SIZE);
 const scratchView = new DataView(scratch.buffer);
+/** Describing an error pickles its fields, while the scratch buffer holds the message around it. */
+let isWriting = false;
+
+/** Gives what the guest's `from_record` is to make an exception of. */
+type DescribeError = (error: unknown) => unknown;
 
 /** The tuple of `header`'s items and then `value`. Throws BAD_VALUE, with a path that starts at `root`. */
-export function pickle(header: readonly unknown[], value: unknown, root: string): Buffer {
+export function pickle(
+  header: readonly unknown[],
+  value: unknown,
+  root: string,
+  describeError: DescribeError,
+): Buffer {
+  const writer = new PickleWriter(describeError, isWriting ? Buffer.allocUnsafeSlow(1024) : scratch);
+  const wasWriting = isWriting;
+  isWriting = true;
   try {
-    return new PickleWriter().message(header, value);
+    return writer.message(header, value);
   } catch (error) {
     throw explained(error, root);
+  } finally {
+    isWriting = wasWriting;
   }
 }
 
 class PickleWriter {
-  private bytes = scratch;
-  private view = scratchView;
+  private view: DataView;
   private position = 0;
   private depth = 0;
   /** Within a key, lists and sets become their hashable kin. */
   private isInKey = false;
   private keys: Map<string, number> | undefined;
+
+  constructor(
+    private readonly describeError: DescribeError,
+    private bytes: Buffer,
+  ) {
+    this.view = bytes === scratch ? scratchView : new DataView(bytes.buffer);
+  }
 
   message(header: readonly unknown[], value: unknown): Buffer {
     this.opcode(MARK);
@@ -187,6 +209,7 @@ class PickleWriter {
     else if (value instanceof PreciseDate) this.instant(value.epochMs, value.nanoseconds);
     else if (value instanceof Decimal) this.decimal(value.digits);
     else if (types.isMap(value) || types.isSet(value)) this.collection(value);
+    else if (isError(value)) this.construct("pienza._errors\nfrom_record\n", [this.describeError(value)]);
     else if (Object.prototype.toString.call(value) === "[object Object]") this.record(value);
     else throw new RefusedValue("an object with hidden state");
   }

@@ -11,6 +11,7 @@ const { run, evaluate } = sharedProbe({
 import array, collections, dataclasses, enum, marshal
 from datetime import *
 from decimal import Decimal
+from pienza._errors import tag_error
 from pienza._values import tagged
 
 @dataclasses.dataclass(frozen=True)
@@ -152,7 +153,14 @@ test("nesting is limited exactly, and size quickly", async () => {
 
 const LIMITS = { messageSize: 4096, messageNesting: 20 };
 const read = (bytes, isTagged) =>
-  new MarshalReader(LIMITS, Buffer.from(bytes), 0, bytes.length, isTagged).read("result");
+  new MarshalReader(
+    LIMITS,
+    Buffer.from(bytes),
+    0,
+    bytes.length,
+    isTagged,
+    ({ fields }) => new AggregateError(fields),
+  ).read("result");
 
 test("containers count against the size of a message", async () => {
   const [few, many] = await evaluate("[marshal.dumps([set() for _ in range(n)]) for n in (50, 500)]");
@@ -163,8 +171,8 @@ test("containers count against the size of a message", async () => {
 
 test("a damaged message gives a value or a refusal, and nothing else", async () => {
   const plain = "[{'a': 1.5, 'é': 2**70}, {1: (None, True)}, {3, 'x'}, ['x'] * 2]";
-  const exotic = `[${plain}, b'ab', Decimal(1), datetime(2020, 1, 1, 0, 0, 0, 5), {Point(1, 2): 0}]`;
-  const samples = await evaluate(`[marshal.dumps(${plain}), marshal.dumps(tagged(${exotic}))]`);
+  const exotic = `[${plain}, b'ab', Decimal(1), datetime(2020, 1, 1, 0, 0, 0, 5), {Point(1, 2): 0}, ExceptionGroup('a', [KeyError()])]`;
+  const samples = await evaluate(`[marshal.dumps(${plain}), marshal.dumps(tagged(${exotic}, tag_error))]`);
   const seen = new Set();
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 4 });
   const isContained = (isTagged, changes, cut) => {

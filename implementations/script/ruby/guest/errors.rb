@@ -11,6 +11,9 @@ module Pienza
     # A databinding may put the script's own objects in place of the plain fields.
     attr_writer :fields
 
+    # How the host marshals one that is a value.
+    def self._load(carrier) = new(carrier.instance_variable_get(:@record))
+
     def to_record = @record
     def name = @record["name"]
     def component = @record["component"]
@@ -34,14 +37,19 @@ module Pienza
 
     class << self
       def of(error, causes = 0)
+        report = of_value(error)
+        cause = report["causeValue"]
+        return report unless Exception === cause
+
+        report.delete("causeValue")
+        causes < MAX_CAUSES ? report.merge("cause" => of(cause, causes + 1)) : report
+      end
+
+      # Its cause is a value too.
+      def of_value(error)
         message = text(error.message.to_s[0, MAX_MESSAGE])
         report = Error === error ? passed_on(error, message) : raised_here(error, message)
-        report["stack"] = [report["stack"], *frames(error), *inner_lines(error, [error])].join("\n")
-        cause = error.cause
-        if !(Exception === cause) then report["causeValue"] = cause
-        elsif causes < MAX_CAUSES then report["cause"] = of(cause, causes + 1)
-        end
-        report
+        report.merge("stack" => [report["stack"], *frames(error)].join("\n"), "causeValue" => error.cause)
       rescue StandardError
         { "name" => Values.class_name(error), "message" => "The error could not be read." }
       end
@@ -56,7 +64,7 @@ module Pienza
       private
 
       def passed_on(error, message)
-        error.to_record.slice("name", "stack", "fields", "token").merge("message" => message)
+        error.to_record.slice("name", "stack", "fields", "token", "isAggregate").merge("message" => message)
       end
 
       def raised_here(error, message)
@@ -71,24 +79,6 @@ module Pienza
         lines = (error.backtrace || []).grep_v(PASSING_FRAME).drop_while { _1.start_with?(OWN_FRAME) }
         lines = lines.first(MAX_FRAMES).take_while { !_1.start_with?(OWN_FRAME) }
         lines.map { "    at #{text(_1).sub(/\A(.*):in '(.*)'\z/, '\2 (\1)')}" }
-      end
-
-      # An error in a field cannot cross as a value.
-      def inner_lines(error, seen)
-        held = error.instance_variables.flat_map do |name|
-          value = error.instance_variable_get(name)
-          Array === value ? value.first(MAX_CAUSES) : [value]
-        end
-        held.delete_if { !(Exception === _1) || _1.equal?(error.cause) }
-        held.flat_map { labelled("Inner error", _1, seen) }
-      end
-
-      def labelled(label, error, seen)
-        return [] if !(Exception === error) || seen.size > MAX_CAUSES || seen.any? { _1.equal?(error) }
-
-        seen << error
-        heading = "#{label}: #{Error === error ? error.name : Values.class_name(error)}: #{text(error.message.to_s[0, 1000])}"
-        [heading, *frames(error), *inner_lines(error, seen), *labelled("Caused by", error.cause, seen)].map { "    #{_1}" }
       end
 
       def text(string)

@@ -12,6 +12,8 @@ module Pienza
   class Values
     # See SHALLOW in marshal/format.ts.
     SHALLOW = 12
+    # Marshal writes an exception with this symbol. The host needs more of one than Marshal writes.
+    EXCEPTION_MARK = ":\tmesg".b
     CLASS_OF = Kernel.instance_method(:class)
 
     # Placeholders that Marshal always takes, and that marshal/reader.ts knows by name.
@@ -19,6 +21,7 @@ module Pienza
     class Members < Array; end
     class Cycle < Array; end
     class TooDeep < Array; end
+    class Failure < Array; end
     class Foreign < String; end
 
     def self.class_name(value)
@@ -28,10 +31,15 @@ module Pienza
     end
 
     def self.dump(message, nesting)
+      bytes = dump_shallow(message)
+      bytes && !bytes.include?(EXCEPTION_MARK) ? bytes : Marshal.dump(new(nesting).flatten(message))
+    end
+
+    def self.dump_shallow(message)
       Marshal.dump([message], SHALLOW)
     rescue StandardError
       # It is deep, or holds what Marshal refuses: a Hash with a block, an anonymous Struct, a Proc.
-      Marshal.dump(new(nesting).flatten(message))
+      nil
     end
 
     def initialize(nesting)
@@ -58,6 +66,7 @@ module Pienza
       when Hash then fill(Pairs.new, value, depth) { value.flatten }
       when Struct, Data then fill(Pairs.new, value, depth) { value.to_h.flatten }
       when Set then fill(Members.new, value, depth) { value.to_a }
+      when Exception then fill(Failure.new, value, depth) { Report.of_value(value).flatten }
       else Foreign.new(Values.class_name(value))
       end
     end

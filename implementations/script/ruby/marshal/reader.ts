@@ -8,7 +8,7 @@ import { TOO_DEEP, Unfit } from "./unfit.js";
 
 /** The guest keeps to SHALLOW, and a level of its nesting takes at most a few of ours. */
 const MAX_DEPTH = 8 * format.SHALLOW;
-const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT } = WEIGHTS;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
 
 const CYCLE = new Unfit("a cycle", "Refer to the outer value by an id instead.");
 const NO_VARIABLES: ReadonlyMap<unknown, unknown> = new Map();
@@ -23,9 +23,12 @@ export interface Received {
   readonly hasUnfit: boolean;
 }
 
+/** Makes the error that guest/errors.rb has described. */
+type ErrorValue = (record: Record<string, unknown>) => Error;
+
 /** Reads hostile bytes and keeps no view of them. Throws LIMIT_EXCEEDED or MalformedMessage. */
-export function readMessage(bytes: Buffer, limits: MessageLimits): Received {
-  return new Reader(bytes, limits).message();
+export function readMessage(bytes: Buffer, limits: MessageLimits, errorValue: ErrorValue): Received {
+  return new Reader(bytes, limits, errorValue).message();
 }
 
 /** The number by which JavaScript and Python would tell a key from the others. */
@@ -43,6 +46,7 @@ class Reader {
   constructor(
     bytes: Buffer,
     private readonly limits: MessageLimits,
+    private readonly errorValue: ErrorValue,
   ) {
     this.charge(bytes.length);
     this.cursor = new Cursor(bytes);
@@ -212,8 +216,19 @@ class Reader {
     if (subclass === undefined) return items;
     if (subclass === "Pienza::Values::Pairs") return this.hash(items);
     if (subclass === "Pienza::Values::Members") return this.set(items);
+    if (subclass === "Pienza::Values::Failure") return this.error(this.hash(items));
     if (subclass === "Pienza::Values::Cycle") return CYCLE;
     return subclass === "Pienza::Values::TooDeep" ? TOO_DEEP : items;
+  }
+
+  private error(record: unknown): Error | Unfit {
+    if (!isPlainObject(record)) return this.instanceOf("Exception");
+    if (record.fields === TOO_DEEP) return TOO_DEEP;
+    // Many errors may name the same fields, and each gets a copy.
+    this.charge(
+      ERROR_WEIGHT + (isPlainObject(record.fields) ? Object.keys(record.fields).length * ENTRY_WEIGHT : 0),
+    );
+    return this.errorValue(record);
   }
 
   /** Takes keys and values in turn. */

@@ -7,19 +7,29 @@ import { isContainer, partsOf } from "./unfit.js";
 const FIXNUM_LIMIT = 2 ** 30;
 const SHORT_TEXT = 40;
 
-/** Marshals a value that the wire decoded. Undefined if some part of it is `unfitForRuby`. */
-export function writeMessage(value: unknown): Uint8Array | undefined {
-  let writer = new Writer([value], undefined);
-  if (writer.isDeep) writer = new Writer([...innermostFirst(value, new Set())], new Map());
-  return writer.isFit ? writer.message : undefined;
-}
+/** Gives the record that Pienza::Error is made from. */
+type DescribeError = (error: Error) => object;
 
-function innermostFirst(value: unknown, containers: Set<object>): Set<object> {
-  if (isContainer(value) && !containers.has(value)) {
-    for (const [, part] of partsOf(value)) innermostFirst(part, containers);
-    containers.add(value);
+/** Marshals a value that the wire decoded. Undefined if some part of it is `unfitForRuby`. */
+export function writeMessage(value: unknown, describeError: DescribeError): Uint8Array | undefined {
+  const writer = new Writer([value], undefined, describeError);
+  if (!writer.isDeep) return writer.message;
+  const containers = new Set<object>();
+  const records = new Map<Error, object>();
+
+  function listInnermostFirst(part: unknown): void {
+    if (part instanceof Error) {
+      if (records.has(part)) return;
+      records.set(part, describeError(part));
+      listInnermostFirst(records.get(part));
+    } else if (isContainer(part) && !containers.has(part)) {
+      for (const [, inner] of partsOf(part)) listInnermostFirst(inner);
+    } else return;
+    containers.add(part);
   }
-  return containers;
+
+  listInnermostFirst(value);
+  return new Writer([...containers], new Map(), (error) => records.get(error) as object).message;
 }
 
 function floatText(value: number): string {
@@ -29,8 +39,8 @@ function floatText(value: number): string {
 }
 
 class Writer {
-  isFit = true;
   isDeep = false;
+  private isFit = true;
   private bytes = Buffer.allocUnsafe(1024);
   private position = 0;
   /** Marshal numbers every value but nil, booleans, fixnums and symbols, for links to refer to. */
@@ -41,13 +51,14 @@ class Writer {
   constructor(
     items: readonly unknown[],
     private readonly links: Map<object, number> | undefined,
+    private readonly describeError: DescribeError,
   ) {
     for (const byte of format.VERSION) this.byte(byte);
     this.value(items, 0);
   }
 
-  get message(): Uint8Array {
-    return this.bytes.subarray(0, this.position);
+  get message(): Uint8Array | undefined {
+    return this.isFit ? this.bytes.subarray(0, this.position) : undefined;
   }
 
   private value(value: unknown, depth: number): void {
@@ -60,7 +71,7 @@ class Writer {
     } else if (typeof value === "boolean") this.byte(value ? format.TRUE : format.FALSE);
     else if (typeof value === "bigint") this.integer(value);
     else if (value === null || value === undefined) this.byte(format.NIL);
-    else if (isContainer(value)) this.container(value, depth + 1);
+    else if (isContainer(value) || value instanceof Error) this.container(value, depth + 1);
     else if (value instanceof Double) this.float(value.value);
     else if (value instanceof Decimal) this.string(value.digits);
     else if (value instanceof Uint8Array) this.binary(value);
@@ -79,6 +90,10 @@ class Writer {
       this.isDeep = true;
       return;
     }
+    if (value instanceof Error) {
+      this.error(value, depth);
+      return;
+    }
     this.links?.set(value, this.objectCount);
     this.objectCount++;
     if (Array.isArray(value)) {
@@ -94,6 +109,19 @@ class Writer {
     } else {
       this.collection(value as Map<unknown, unknown> | Set<unknown>, depth);
     }
+  }
+
+  /** No bytes, with the record as their variable. Unlike other values, it is numbered after what it holds. */
+  private error(error: Error, depth: number): void {
+    this.byte(format.WITH_VARIABLES);
+    this.byte(format.USER_BYTES);
+    this.symbol("Pienza::Error");
+    this.long(0);
+    this.long(1);
+    this.symbol("@record");
+    this.value(this.describeError(error), depth);
+    this.links?.set(error, this.objectCount);
+    this.objectCount++;
   }
 
   /** Ruby's Set is an object whose @hash maps each member to true. */

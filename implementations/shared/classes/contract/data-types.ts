@@ -1,4 +1,4 @@
-import type { Node } from "@babel/types";
+import type { Class, Node } from "@babel/types";
 import type { DataType, Field, RecordType } from "../../../../runtime/spi.js";
 import type { Evaluator, Value } from "../introspection/evaluator.js";
 import { nameOf } from "../syntax.js";
@@ -37,6 +37,22 @@ const OWN_TYPES = new Map<string | undefined, DataType>([
 
 const isAbsence = (node: Node) => /^TS(Undefined|Void)Keyword$/.test(bare(node).type);
 const labelOf = (type: DataType) => (type.kind === "named" ? type.name : type.kind);
+
+/** What crosses for an instance of such a class is whatever its `toJSON` gives. */
+function sendsJson({ body, superClass }: Class, { fields }: RecordType): boolean {
+  const isData = (member: Node) =>
+    member.type === "ClassMethod"
+      ? member.params.some(({ type }) => type === "TSParameterProperty")
+      : member.type === "ClassProperty" && !member.static;
+  return (
+    fields.length === 0 &&
+    !superClass &&
+    !body.body.some(isData) &&
+    body.body.some(
+      (member) => member.type === "ClassMethod" && !member.static && nameOf(member.key) === "toJSON",
+    )
+  );
+}
 
 function enumerationOf(values: readonly (Value | undefined)[]): DataType | undefined {
   const known = values.flatMap((each) =>
@@ -212,6 +228,7 @@ export class DataTypes {
     args: readonly Node[],
     site: Site,
   ): Promise<DataType | undefined> {
+    if (/^(Aggregate|Type|Range|Syntax)?Error$/.test(name)) return ANY;
     if (name === "Date") return { kind: "date" };
     if (name === "Uint8Array" || name === "Buffer") return { kind: "bytes" };
     const [first, second] = await this.readAll(args, site);
@@ -292,6 +309,7 @@ export class DataTypes {
       records.push(...(inherited ?? [{ kind: "record", fields: [], rest: ANY }]));
     }
     const record = { ...merge([...records, await this.record(publicMembersOf(node), site)]), base };
+    if (node.type === "ClassDeclaration" && sendsJson(node, record)) return ANY;
     return node.type === "ClassDeclaration" ? this.classes.describe(record, node, scope) : record;
   }
 

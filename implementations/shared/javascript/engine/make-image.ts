@@ -22,9 +22,15 @@ function makeImage(): Image {
   [roots.context + CONTEXT.lexicals, ...functions].forEach((value, index) => machine.pass(index, value));
   const installed = machine.call(install, 1 + functions.length);
   const prototype = (index: number) => heap.word(machine.item(installed, index));
-  const landmarks = { runtime: roots.runtime, objectPrototype: prototype(0), refusedPrototype: prototype(1) };
+  const landmarks = {
+    runtime: roots.runtime,
+    objectPrototype: prototype(0),
+    errorPrototype: prototype(1),
+    refusedPrototype: prototype(2),
+    describedPrototype: prototype(3),
+  };
   const glue = Object.fromEntries(
-    GLUE_FUNCTIONS.map((name, index) => [name, machine.item(installed, 2 + index)]),
+    GLUE_FUNCTIONS.map((name, index) => [name, machine.item(installed, 4 + index)]),
   );
   let end = heap.words.length;
   while (heap.words[end - 1] === 0) end--;

@@ -37,6 +37,8 @@ export function warmQuickJs(): void {
   const engine = startQuickJs(FIRST_PAGES * PAGE_SIZE, {
     callHost: () => undefined,
     interrupt: () => undefined,
+    describeError: () => ({}),
+    errorValue: () => new Error(),
   });
   engine.evaluate("(function (a) { return [{ a }]; })(1)", "warm.js", "classic");
 }
@@ -60,7 +62,7 @@ class QuickJs implements Engine {
     });
     this.machine = machine;
     this.glue = glue;
-    this.reader = new ValueReader(machine.heap, landmarks);
+    this.reader = new ValueReader(machine.heap, landmarks, (link) => host.errorValue(link));
     this.hooks = new Hooks(machine, glue.noteStack, (value) => this.copyIn(value));
     this.jobs = new Jobs(machine, (call) => this.call("switchCall", new Borrowed(call)));
     this.rejections = new Rejections(machine);
@@ -199,7 +201,7 @@ class QuickJs implements Engine {
   /** The caller releases the copy. */
   private copyIn(value: unknown): ValueAddress {
     const { machine } = this;
-    const size = writer.write(value);
+    const size = writer.write(value, this.host);
     const { needsRepair } = writer;
     let bytes: number;
     try {

@@ -6,13 +6,14 @@ import {
   setField,
   type MessageLimits,
 } from "../../../../runtime/spi.js";
+import { LEFT_OUT, type ErrorLink } from "../../sandbox/errors.js";
 import { explained, RefusedValue, within } from "../../sandbox/refused-value.js";
 import type { Heap } from "./heap.js";
 import * as layout from "./layout.js";
 import { CELL, CLASS, COLLECTION, LIST, SHAPE, VALUE_SIZE, type ValueAddress } from "./layout.js";
 import { flatText, keyText, lengthOf, ropeText } from "./strings.js";
 
-const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT } = WEIGHTS;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
 const MOST_PROTOTYPES = 100;
 
 /** The value has a part that only guest code can read or name, such as a getter, a Proxy or a RegExp. */
@@ -22,8 +23,11 @@ export const NEEDS_GUEST = new Error("The value must be copied by the guest firs
 export interface Landmarks {
   readonly runtime: number;
   readonly objectPrototype: number;
+  readonly errorPrototype: number;
   /** The prototype of the placeholders that the guest's copier leaves for what cannot cross. */
   readonly refusedPrototype: number;
+  /** That of its copies of errors. */
+  readonly describedPrototype: number;
 }
 
 /**
@@ -41,6 +45,7 @@ export class ValueReader {
   constructor(
     private readonly heap: Heap,
     private readonly landmarks: Landmarks,
+    private readonly errorValue: (link: ErrorLink<string>) => Error,
   ) {}
 
   /** Throws BAD_VALUE, LIMIT_EXCEEDED or NEEDS_GUEST. A list of arguments starts at a `depth` of -1. */
@@ -123,9 +128,15 @@ export class ValueReader {
       throw new RefusedValue("a cycle", "Refer to the outer value by an id instead.");
     this.shared.set(cell, undefined);
     const before = this.size;
-    const value = this.object(cell, depth);
-    this.shared.set(cell, { value, size: this.size - before });
-    return value;
+    try {
+      const value = this.object(cell, depth);
+      this.shared.set(cell, { value, size: this.size - before });
+      return value;
+    } catch (error) {
+      // Reading goes on if it was only a field of an error.
+      this.shared.delete(cell);
+      throw error;
+    }
   }
 
   private object(cell: number, depth: number): unknown {
@@ -134,9 +145,10 @@ export class ValueReader {
     this.charge(CONTAINER_WEIGHT);
     if (kind === CLASS.date) return new Date(heap.number(cell + CELL.data));
     if (kind === CLASS.uint8Array) return this.bytes(cell);
-    if (kind === CLASS.object && this.prototypeOf(cell) !== this.landmarks.objectPrototype) this.vet(cell);
+    if (kind === CLASS.object && this.prototypeOf(cell) !== this.landmarks.objectPrototype)
+      return this.instance(cell, depth);
     if (depth >= this.limits.messageNesting) throw messageTooDeep(this.limits);
-    if (kind === CLASS.object) return this.record(cell, depth + 1);
+    if (kind === CLASS.object) return this.record(cell, depth + 1, false);
     if (kind === CLASS.array) return this.array(cell, depth + 1);
     if (kind === CLASS.map || kind === CLASS.set) return this.collection(cell, kind, depth + 1);
     throw NEEDS_GUEST;
@@ -146,18 +158,66 @@ export class ValueReader {
     return this.heap.word(this.heap.word(cell + CELL.shape) + SHAPE.prototype);
   }
 
-  /** An instance crosses as its fields, unless its class calls itself something other than Object. */
-  private vet(cell: number): void {
-    const { heap, landmarks } = this;
-    let owner = this.prototypeOf(cell);
-    if (owner === landmarks.refusedPrototype) {
-      const what = heap.word(cell + CELL.slots);
-      throw new RefusedValue(heap.tag(what) === layout.OBJECT ? "a value" : String(this.value(what, 0)));
+  private instance(cell: number, depth: number): unknown {
+    const prototype = this.prototypeOf(cell);
+    if (prototype === this.landmarks.refusedPrototype) {
+      const [what, remedy] = [this.text(this.slot(cell, 0)), this.text(this.slot(cell, 1))];
+      throw what === undefined ? messageTooDeep(this.limits) : new RefusedValue(what, remedy);
     }
+    if (depth >= this.limits.messageNesting) throw messageTooDeep(this.limits);
+    if (prototype === this.landmarks.describedPrototype) return this.error(cell, depth + 1);
+    this.vet(prototype);
+    return this.record(cell, depth + 1, true);
+  }
+
+  /** The value of a property of one of the glue's placeholders, with which a script may have tampered. */
+  private slot(cell: number, index: number): ValueAddress {
+    const { heap } = this;
+    const shape = heap.word(cell + CELL.shape);
+    const property = shape + SHAPE.properties + index * 8;
+    const isData = index < heap.word(shape + SHAPE.count) && (heap.word(property) & layout.IS_COMPUTED) === 0;
+    if (!isData) throw new RefusedValue("a value");
+    return heap.word(cell + CELL.slots) + index * VALUE_SIZE;
+  }
+
+  private scalar(value: ValueAddress): unknown {
+    return this.heap.tag(value) === layout.OBJECT ? undefined : this.value(value, 0);
+  }
+
+  private text(value: ValueAddress): string | undefined {
+    const text = this.scalar(value);
+    return typeof text === "string" ? text : undefined;
+  }
+
+  /** Its properties are the items of a `DescribedError`. */
+  private error(cell: number, depth: number): Error {
+    const { heap } = this;
+    this.charge(ERROR_WEIGHT);
+    const [name = "", message = "", stack = ""] = [0, 1, 2].map((index) => this.text(this.slot(cell, index)));
+    const [token, isAggregate] = [3, 4].map((index) => this.scalar(this.slot(cell, index)));
+    const count = heap.word(heap.word(cell + CELL.shape) + SHAPE.count);
+    const fields: [unknown, unknown][] = [];
+    for (let index = 5; index < count; index += 2) {
+      const key = this.text(this.slot(cell, index));
+      try {
+        fields.push([key, this.value(this.slot(cell, index + 1), depth)]);
+      } catch (error) {
+        if (!(error instanceof RefusedValue)) throw error;
+        this.charge(ERROR_WEIGHT);
+        fields.push([key, LEFT_OUT]);
+      }
+    }
+    return this.errorValue({ name, message, stack, token, isAggregate, fields });
+  }
+
+  /** An instance crosses as its fields, unless it is an error or its class calls itself something other than Object. */
+  private vet(prototype: number): void {
+    const { heap, landmarks } = this;
+    let owner = prototype;
     for (let steps = 0; owner !== 0 && owner !== landmarks.objectPrototype; steps++) {
       const shape = heap.word(owner + CELL.shape);
       const count = heap.word(shape + SHAPE.count);
-      if (steps === MOST_PROTOTYPES || count > 1000) throw NEEDS_GUEST;
+      if (steps === MOST_PROTOTYPES || count > 1000 || owner === landmarks.errorPrototype) throw NEEDS_GUEST;
       for (let index = 0; index < count; index++) {
         if (heap.word(shape + SHAPE.properties + index * 8 + 4) === layout.TO_STRING_TAG_ATOM)
           throw NEEDS_GUEST;
@@ -173,7 +233,7 @@ export class ValueReader {
     return new Uint8Array(this.heap.bytes.subarray(start, start + length));
   }
 
-  private record(cell: number, depth: number): Record<string, unknown> {
+  private record(cell: number, depth: number, isInstance: boolean): Record<string, unknown> {
     const { heap } = this;
     const shape = heap.word(cell + CELL.shape);
     const slots = heap.word(cell + CELL.slots);
@@ -181,7 +241,7 @@ export class ValueReader {
     const count = heap.word(shape + SHAPE.count) >>> 0;
     this.charge(count);
     const record: Record<string, unknown> = {};
-    let key = "";
+    let key: string | undefined;
     try {
       for (let index = 0; index < count; index++) {
         const flags = heap.word(shape + SHAPE.properties + index * 8);
@@ -202,8 +262,10 @@ export class ValueReader {
         else record[key] = value;
       }
     } catch (error) {
-      throw within(error, pathStep(key));
+      throw within(error, pathStep(key ?? ""));
     }
+    // With no fields, it may have a `toJSON` or hidden state.
+    if (key === undefined && (isInstance || count > 0)) throw NEEDS_GUEST;
     return record;
   }
 

@@ -1,4 +1,6 @@
 import { types } from "node:util";
+import { isError } from "../../../../runtime/internal/engines.js";
+import type { EngineHost } from "../engine-interface.js";
 import type { Repair } from "../protocol.js";
 
 // QuickJS's binary JSON: a version, a table of keys, then one value. Counts are LEB128.
@@ -28,7 +30,7 @@ const BEYOND_LATIN1 = /[^\0-\xff]/;
 
 /**
  * Writes what the wire delivered, and so is free of cycles and getters, for the engine to read in C.
- * The format has no Map or Set. Each goes as an array, and the message is then `[value, repair]`.
+ * The format has no Map, Set or Error. Each goes as an array or a record, and the message is then `[value, repair]`.
  */
 export class ValueWriter {
   /** Of the last message. */
@@ -39,11 +41,13 @@ export class ValueWriter {
   private bodyEnd = 0;
   private message = 0;
   private keys: string[] = [];
+  private host: EngineHost | undefined;
   /** Each key's place in the table of the message that last had it. Kept, since refilling a Map is slow. */
   private readonly atoms = new Map<string, { message: number; atom: number }>();
 
   /** Returns the size of the message. */
-  write(value: unknown): number {
+  write(value: unknown, host: EngineHost): number {
+    this.host = host;
     this.position = 0;
     this.keys = [];
     this.message++;
@@ -70,6 +74,7 @@ export class ValueWriter {
     if (this.atoms.size > MOST_KEPT_KEYS || this.position > SCRATCH_SIZE) this.atoms.clear();
     this.bytes = this.scratch;
     this.keys.length = 0;
+    this.host = undefined;
   }
 
   private value(value: unknown): Repair | undefined {
@@ -160,8 +165,8 @@ export class ValueWriter {
     return repair;
   }
 
-  private record(record: object): Repair | undefined {
-    let repair: Repair | undefined;
+  private record(record: object, repairOfOwn?: Repair): Repair | undefined {
+    let repair = repairOfOwn;
     this.counted(OBJECT, Object.keys(record).length);
     // V8 reads a property by its position when the key comes from for-in.
     for (const key in record) {
@@ -187,6 +192,7 @@ export class ValueWriter {
   private instance(value: object): Repair | undefined {
     if (types.isMap(value)) return this.array([...value].flat(), ["Map"]);
     if (types.isSet(value)) return this.array([...value], ["Set"]);
+    if (isError(value)) return this.record((this.host as EngineHost).describeError(value), ["Error"]);
     if (types.isUint8Array(value)) {
       this.reserve(value.length);
       this.counted(TYPED_ARRAY, UINT8);

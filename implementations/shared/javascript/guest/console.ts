@@ -1,11 +1,11 @@
 // Plain text is printed from here. Anything else loads the parts that print as Node does.
-import { innerStacks } from "../../../../runtime/internal/guest.js";
+import { innerKeys } from "../../../../runtime/internal/guest.js";
 import { callSiteOf } from "./call-sites.js";
 import { errorText } from "./errors.js";
 import { define, host, isError, Object, String, type Callable } from "./intrinsics.js";
 import { load } from "./parts.js";
 
-const MOST_CAUSES = 8;
+const MOST_ERRORS = 17;
 const OTHER_METHODS =
   "dir dirxml table trace assert clear group groupCollapsed groupEnd count countReset time timeLog timeEnd timeStamp profile profileEnd";
 
@@ -60,15 +60,21 @@ function fieldsOf(error: Error): string {
   }
 }
 
-function describe(thrown: unknown, causesLeft: number): string {
+/** `shown` counts the errors, which may lead back to each other. */
+function describe(thrown: unknown, shown = { count: 0 }): string {
   if (!isError(thrown)) return show(thrown);
-  const text = errorText(thrown) + fieldsOf(thrown) + innerStacks(thrown, errorText);
+  shown.count++;
+  let text = errorText(thrown) + fieldsOf(thrown);
+  for (const inner of innerKeys(thrown).flatMap((key): unknown => thrown[key as keyof Error])) {
+    if (shown.count < MOST_ERRORS)
+      text += `\nInner error: ${describe(inner, shown)}`.replaceAll("\n", "\n    ");
+  }
   const { cause } = thrown;
-  return cause === undefined || causesLeft === 0
+  return cause === undefined || shown.count >= MOST_ERRORS
     ? text
-    : `${text}\nCaused by: ${describe(cause, causesLeft - 1)}`;
+    : `${text}\nCaused by: ${describe(cause, shown)}`;
 }
 
 export function report(heading: string, thrown: unknown): void {
-  host.write(true, `${[`${heading} ${describe(thrown, MOST_CAUSES)}`, ...callSiteOf(thrown)].join("\n")}\n`);
+  host.write(true, `${[`${heading} ${describe(thrown)}`, ...callSiteOf(thrown)].join("\n")}\n`);
 }

@@ -1,4 +1,4 @@
-import { innerStacks } from "../../../../runtime/internal/guest.js";
+import { innerKeys, isAggregate } from "../../../../runtime/internal/guest.js";
 import type { GuestError } from "../../../../runtime/spi.js";
 import type { DescribedError } from "../protocol.js";
 import { isLocalStack, userFrames } from "../stacks.js";
@@ -15,6 +15,7 @@ const STANDARD = new Map(
     global[name] as ErrorConstructor,
   ]),
 );
+const { AggregateError } = globalThis;
 
 class ServiceRuntimeException extends Error {}
 class ServiceUnavailableException extends ServiceRuntimeException {}
@@ -41,10 +42,12 @@ function classOf(code: string, name: string): new (message: string) => Error {
 const tokens = new WeakMap<object, number>();
 
 export function toError(record: GuestError): Error {
-  const { name, message, code, component } = record;
-  const error = new (code === undefined ? (STANDARD.get(name) ?? Error) : classOf(code, name))(message);
+  const { name, message, code, component, isAggregate } = record;
+  const Class = code === undefined ? (STANDARD.get(name) ?? Error) : classOf(code, name);
+  const error = isAggregate ? new AggregateError([], message) : new Class(message);
   if (error.name !== name) define(error, "name", name, false);
-  for (const [key, value] of Object.entries(record.fields)) define(error, key, value);
+  for (const [key, value] of Object.entries(record.fields))
+    define(error, key, value, !(isAggregate && key === "errors"));
   if (component !== undefined) define(error, "component", component);
   // The runtime's failures keep the stack of the call that failed: the host's own says nothing to the user.
   if (code === undefined) {
@@ -81,7 +84,8 @@ function ownStack(error: object): string {
 /** `class OutOfStock extends Error {}` sets no name, and its author still expects "OutOfStock". */
 function nameOf(error: object): string {
   const name = text(read(error, "name"), 1000, "Error");
-  const isInherited = (name === "Error" || STANDARD.has(name)) && !Object.hasOwn(error, "name");
+  const isInherited =
+    (name === "Error" || name === "AggregateError" || STANDARD.has(name)) && !Object.hasOwn(error, "name");
   return (isInherited && error instanceof Error && text(read(error.constructor, "name"), 1000)) || name;
 }
 
@@ -92,33 +96,29 @@ export function errorText(error: object): string {
   return isLocalStack(stack) ? [`${nameOf(error)}: ${message}`, ...userFrames(stack)].join("\n") : stack;
 }
 
-function stackOf(error: object): string {
-  const own = ownStack(error);
-  try {
-    const inner = innerStacks(error, errorText);
-    return text(own === "" ? inner.slice(1) : own.trimEnd() + inner, 2 ** 16);
-  } catch {
-    return own;
+/** `cause` goes among the fields, if it is given. */
+export function describeOne(error: object, cause: unknown): DescribedError {
+  const message = text(read(error, "message"), 2 ** 20);
+  const stack = ownStack(error).trimEnd();
+  const link: DescribedError = [nameOf(error), message, stack, tokens.get(error), isAggregate(error)];
+  if (cause !== undefined) link.push("cause", cause);
+  for (const key of new Set([...Object.keys(error), ...innerKeys(error)])) {
+    if (RESERVED.has(key)) continue;
+    try {
+      link.push(key, (error as Record<string, unknown>)[key]);
+    } catch {
+      // A field that cannot be read must not cost the caller the error.
+    }
   }
+  return link;
 }
 
 export function describe(thrown: unknown): DescribedError[] {
-  if (!isObject(thrown)) return [["Error", text(String(thrown), 2 ** 20), "", undefined]];
+  if (!isObject(thrown)) return [["Error", text(String(thrown), 2 ** 20), "", undefined, false]];
   const chain: DescribedError[] = [];
   for (let error: object | undefined = thrown; error && chain.length < MOST_LINKS;) {
-    const message = text(read(error, "message"), 2 ** 20);
-    const link: DescribedError = [nameOf(error), message, stackOf(error), tokens.get(error)];
     const cause = read(error, "cause");
-    if (cause !== undefined && !isError(cause)) link.push("cause", cause);
-    for (const key of Object.keys(error)) {
-      if (RESERVED.has(key)) continue;
-      try {
-        link.push(key, (error as Record<string, unknown>)[key]);
-      } catch {
-        // A field that cannot be read must not cost the caller the error.
-      }
-    }
-    chain.push(link);
+    chain.push(describeOne(error, isError(cause) ? undefined : cause));
     error = isError(cause) ? cause : undefined;
   }
   return chain;

@@ -3,7 +3,7 @@ import { console, report } from "./console.js";
 import { noteGroup, react, switchCall } from "./current-call.js";
 import { noteStack } from "./error-stacks.js";
 import { describe, toError } from "./errors.js";
-import { define, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
+import { define, Error, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
 import { installLanguage, trackMatches } from "./language.js";
 import { installObjects, objects } from "./objects.js";
 import { definePart } from "./parts.js";
@@ -12,7 +12,7 @@ import { endRequest, invokeProgram, loadProgram, stopProgram } from "./programs.
 import { finishScript, operation, operations, prepareScript } from "./scripts.js";
 import { forget, resume, timers } from "./tasks.js";
 import { nextTick, runTicks } from "./ticks.js";
-import { flatten, Refused, repair } from "./values.js";
+import { Described, flatten, Refused, repair } from "./values.js";
 
 function queueMicrotask(callback: unknown): void {
   if (typeof callback !== "function") throw new TypeError("The callback must be a function.");
@@ -34,7 +34,7 @@ function watch(group: number, result: unknown): void {
   );
 }
 
-/** Runs once a thread, before the engine's image is taken. Gives two prototypes, then the glue's functions. */
+/** Runs once a thread, before the engine's image is taken. Gives four prototypes, then the glue's functions. */
 export function install(lexicals: Record<string, unknown>, ...hostFunctions: unknown[]): unknown[] {
   HOST_FUNCTIONS.forEach((name, index) => define(host, name, hostFunctions[index]));
   const globals = { global, console, queueMicrotask, ...timers };
@@ -69,7 +69,9 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
   };
   return [
     Object.prototype,
+    Error.prototype,
     Refused.prototype,
+    Described.prototype,
     ...GLUE_FUNCTIONS.map((name): unknown => Reflect.get(glue, name)),
   ];
 }

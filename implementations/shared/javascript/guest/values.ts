@@ -1,13 +1,24 @@
+import { hiddenState, sendsJson } from "../../../../runtime/internal/guest.js";
+import type { GuestError } from "../../../../runtime/spi.js";
 import type { Repair } from "../protocol.js";
 import { isStackOverflow } from "./error-stacks.js";
-import { Array, Date, define, Error, isObject, kindOf, Map, Object, Set, Uint8Array } from "./intrinsics.js";
+import { describeOne, toError } from "./errors.js";
+import { Array, Date, define, Error, isError, isObject, Map, Object, Set, Uint8Array } from "./intrinsics.js";
 
-/** A placeholder for what cannot cross. The host knows the prototype, and reports the path. */
+/** A placeholder for what cannot cross, or with no `what` for what lies too deep. The host knows the prototype, and reports the path. */
 export class Refused {
-  constructor(readonly what: string) {}
+  constructor(
+    readonly what?: string,
+    readonly remedy?: string,
+  ) {}
 }
 
-/** Turns the arrays that the host sent in their place into Maps and Sets. */
+/** The copy of an error: the items of a `DescribedError`, as its properties. */
+export class Described {
+  [index: number]: unknown;
+}
+
+/** Turns what the host sent in their place into Maps, Sets and errors. */
 export function repair([value, plan]: [unknown, Repair]): unknown {
   const owner = value as Record<string, unknown>;
   for (let index = 1; index < plan.length; index += 2) {
@@ -15,6 +26,7 @@ export function repair([value, plan]: [unknown, Repair]): unknown {
     owner[key] = repair([owner[key], plan[index + 1] as Repair]);
   }
   if (plan[0] === null) return value;
+  if (plan[0] === "Error") return toError(value as GuestError);
   const items = value as unknown[];
   if (plan[0] === "Set") return new Set(items);
   const map = new Map();
@@ -28,6 +40,7 @@ export function repair([value, plan]: [unknown, Repair]): unknown {
  */
 export function flatten(root: unknown, nesting: number, size: number): unknown {
   const copies = new Map<object, unknown>();
+  let isTooDeep = false;
 
   function field(owner: object, key: string | number, depth: number): unknown {
     try {
@@ -56,31 +69,50 @@ export function flatten(root: unknown, nesting: number, size: number): unknown {
     if (copies.has(value)) return copies.get(value);
     if (value instanceof Uint8Array) return keep(value, new Uint8Array(value));
     if (value instanceof Date) return new Date(value.getTime());
+    if ((isTooDeep ||= depth >= nesting)) return new Refused();
     if (Array.isArray(value)) {
       const items = keep<unknown[]>(value, []);
       const { length } = value;
       if (length * 4 > size) items.length = length;
-      else
-        for (let index = 0; depth < nesting && index < length; index++)
-          items[index] = field(value, index, depth + 1);
+      else for (let index = 0; index < length; index++) items[index] = field(value, index, depth + 1);
       return items;
     }
     if (value instanceof Map) {
       const map = keep(value, new Map());
-      if (depth < nesting)
-        for (const entry of value) map.set(field(entry, 0, depth + 1), field(entry, 1, depth + 1));
+      for (const entry of value) map.set(field(entry, 0, depth + 1), field(entry, 1, depth + 1));
       return map;
     }
     if (value instanceof Set) {
       const set = keep(value, new Set());
-      if (depth < nesting) for (const item of value) set.add(field([item], 0, depth + 1));
+      for (const item of value) set.add(field([item], 0, depth + 1));
       return set;
     }
-    const kind = kindOf(value).slice(0, 100);
-    if (kind !== "Object") return new Refused(`${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`);
+    if (isError(value)) {
+      const described = keep(value, new Described());
+      const items = describeOne(value, value.cause);
+      for (let index = 0; index < items.length; index++)
+        define(described, index, field(items, index, depth + 1));
+      return described;
+    }
+    if (sendsJson(value)) {
+      keep(value, new Refused("a cycle", "Refer to the outer value by an id instead."));
+      return keep(
+        value,
+        field(
+          {
+            get json() {
+              return value.toJSON();
+            },
+          },
+          "json",
+          depth + 1,
+        ),
+      );
+    }
+    const hidden = hiddenState(value);
+    if (hidden) return new Refused(...hidden);
     const record = keep(value, {});
-    if (depth < nesting)
-      for (const key of Object.keys(value)) define(record, key, field(value, key, depth + 1));
+    for (const key of Object.keys(value)) define(record, key, field(value, key, depth + 1));
     return record;
   }
 

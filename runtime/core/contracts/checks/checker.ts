@@ -1,5 +1,7 @@
 import { types as is } from "node:util";
 import { failure, type ServiceRuntimeException } from "../../errors/exceptions.js";
+import { isError } from "../../errors/error-record.js";
+import { copyValue } from "../../wire/codec/copy.js";
 import { messageTooDeep, pathStep } from "../../wire/codec/refusal.js";
 import { Double, setField, type MessageLimits } from "../../wire/codec/values.js";
 import {
@@ -14,7 +16,7 @@ import { describeDemand, type Demand } from "../describe.js";
 import { heirsOf, recordTypeFor } from "../heirs.js";
 import { fitsChoice, fitsFacets, fitsLength } from "./facets.js";
 import { scalarCheck, UNFIT } from "./scalars.js";
-import { describeValue, crossesAsRecord } from "./shapes.js";
+import { copyOfRecord, crossesAsRecord, describeValue, hasStandIn } from "./shapes.js";
 
 /** Gives the value in its declared form, or UNFIT. It changes nothing: whatever must differ is copied. */
 export type Check = (value: unknown, depth: number) => unknown;
@@ -30,6 +32,7 @@ export class Checker {
   private readonly named = new Map<string, Check>();
   private stepsLeft = 0;
   private found: unknown;
+  private hasMetStandIn = false;
   private expected: Demand;
   /** From the fault outwards. */
   private trail: (string | number)[] = [];
@@ -43,13 +46,22 @@ export class Checker {
   /** Call before each message. */
   begin(): void {
     this.stepsLeft = this.limits.messageSize * STEPS_PER_BYTE;
+    this.hasMetStandIn = false;
   }
 
   unfit(found: unknown, expected: Demand): typeof UNFIT {
     this.found = found;
+    this.hasMetStandIn ||= hasStandIn(found);
     this.expected = expected;
     this.trail = [];
     return UNFIT;
+  }
+
+  /** For a value that did not fit. If an object with `toJSON` may be why, checks what will cross in its place. */
+  recheck(check: Check, value: unknown, root: string): unknown {
+    if (!this.hasMetStandIn) return UNFIT;
+    this.hasMetStandIn = false;
+    return check(copyValue(value, root, this.limits, this.isExact), 0);
   }
 
   /** Explains the last UNFIT. `operation` is as in "Tax.rate". */
@@ -131,7 +143,7 @@ export class Checker {
           // A dict or Hash whose keys are all strings, an empty one too, arrives as a record.
           const given = is.isMap(value)
             ? [...value]
-            : crossesAsRecord(value)
+            : crossesAsRecord(value) && !isError(value)
               ? Object.entries(value)
               : undefined;
           const entries = given ? this.items(given, checks, depth - 1) : this.unfit(value, type);
@@ -271,7 +283,7 @@ export class Checker {
         const checked = check(item, depth + 1);
         if (checked === UNFIT) return this.within(name);
         if (Object.is(checked, item)) continue;
-        if (result === value) result = { ...value };
+        if (result === value) result = copyOfRecord(value);
         if (checked === undefined) Reflect.deleteProperty(result, name);
         else setField(result, name, checked);
       }
@@ -284,7 +296,7 @@ export class Checker {
         const checked = rest(item, depth + 1);
         if (checked === UNFIT) return this.within(key);
         if (Object.is(checked, item)) continue;
-        if (result === value) result = { ...value };
+        if (result === value) result = copyOfRecord(value);
         setField(result, key, checked);
       }
       return result;

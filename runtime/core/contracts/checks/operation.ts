@@ -22,8 +22,10 @@ export function argumentsCheck(
     checker.begin();
     let result = args;
     for (let index = 0; index < args.length; index++) {
-      const checked = (checks[index] ?? further)(args[index], 0);
+      const check = checks[index] ?? further;
+      let checked = check(args[index], 0);
       if (Object.is(checked, args[index])) continue;
+      if (checked === UNFIT) checked = checker.recheck(check, args[index], `args[${index}]`);
       if (checked === UNFIT) throw checker.refusal(`args[${index}]`, label);
       if (result === args) result = args.slice();
       result[index] = checked;
@@ -49,7 +51,8 @@ export function resultCheck(
   const check = checker.field(result);
   return (value) => {
     checker.begin();
-    const checked = check(value, 0);
+    let checked = check(value, 0);
+    if (checked === UNFIT) checked = checker.recheck(check, value, "result");
     if (checked === UNFIT) throw checker.refusal("result", label);
     return checked;
   };

@@ -1,6 +1,11 @@
 import { types } from "node:util";
+import { fromErrorRecord, isError, toErrorRecord } from "../../errors/error-record.js";
+import { isObject } from "../../util/objects.js";
+import { sendsJson } from "../../wire/codec/hidden-state.js";
 import { Decimal, Double, PreciseDate } from "../../wire/codec/values.js";
 import { quote } from "../describe.js";
+
+const STAND_IN = "an object with toJSON";
 
 /** What an object is on a wire, unless that is a record. */
 function exoticKind(value: object): string | undefined {
@@ -11,7 +16,17 @@ function exoticKind(value: object): string | undefined {
   if (types.isDate(value)) return Number.isNaN(value.getTime()) ? "an invalid date" : "a date";
   if (types.isMap(value)) return "a map";
   if (types.isSet(value)) return "a set";
-  return ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value) ? "bytes" : undefined;
+  if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return "bytes";
+  return !isError(value) && sendsJson(value) ? STAND_IN : undefined;
+}
+
+/** Whether the result of its `toJSON` will cross in its place. */
+export const hasStandIn = (value: unknown): boolean => isObject(value) && exoticKind(value) === STAND_IN;
+
+/** A copy whose fields may be changed. An error, which fits a record by its own fields, stays one. */
+export function copyOfRecord(record: Record<string, unknown>): Record<string, unknown> {
+  if (!isError(record)) return { ...record };
+  return fromErrorRecord(toErrorRecord(record, undefined)) as unknown as Record<string, unknown>;
 }
 
 export function crossesAsRecord(value: unknown): value is Record<string, unknown> {
@@ -34,7 +49,7 @@ export function describeValue(value: unknown): string {
       return BigInt.asIntN(128, value) === value ? `the bigint ${value}` : "a very large bigint";
     case "object":
       if (Array.isArray(value)) return `an array of ${value.length}`;
-      return value === null ? "null" : (exoticKind(value) ?? "a record");
+      return value === null ? "null" : (exoticKind(value) ?? (isError(value) ? "an error" : "a record"));
     default:
       return `a ${typeof value}`;
   }

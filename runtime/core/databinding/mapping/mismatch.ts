@@ -1,4 +1,5 @@
 import { failure } from "../../errors/exceptions.js";
+import { hiddenState } from "../../wire/codec/hidden-state.js";
 import { pathStep } from "../../wire/codec/refusal.js";
 
 const MAX_PATH_LENGTH = 300;
@@ -23,8 +24,7 @@ export function describe(value: unknown): string {
   if (value === null || typeof value === "number" || typeof value === "boolean") return String(value);
   if (typeof value !== "object") return `a ${typeof value}`;
   if (Array.isArray(value)) return "a list";
-  const kind = Object.prototype.toString.call(value).slice(8, -1);
-  return kind === "Object" ? "a record" : `a ${kind}`;
+  return value instanceof Error ? "an error" : (hiddenState(value)?.[0] ?? "a record");
 }
 
 export function expected(what: string, value: unknown): never {

@@ -1,5 +1,6 @@
 // What the writers ask of a value before they take it apart.
 import { ANY, type DataType, type RecordType, type ScalarType } from "../../contracts/contract.js";
+import { hiddenState, sendsJson } from "../../wire/codec/hidden-state.js";
 import { Decimal, Double, PreciseDate } from "../../wire/codec/values.js";
 import { describe, expected, refuse } from "./mismatch.js";
 
@@ -7,12 +8,12 @@ export type Fields = Record<string, unknown>;
 
 export const OPEN_RECORD: RecordType = { kind: "record", fields: [], rest: ANY };
 
-/** Not the box around a double, a decimal or a precise date. */
+/** Not the box around a double, a decimal or a precise date, nor an object that its fields do not describe. */
 export function isUnboxedRecord(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
   if (Object.getPrototypeOf(value) === Object.prototype) return true;
   const isBox = value instanceof Double || value instanceof Decimal || value instanceof PreciseDate;
-  return !isBox && Object.prototype.toString.call(value) === "[object Object]";
+  return !isBox && !(value instanceof Error) && !sendsJson(value) && hiddenState(value) === undefined;
 }
 
 export const fieldOf = (record: Fields, name: string): unknown =>
@@ -55,4 +56,8 @@ export function scalarTypeOf(value: unknown): ScalarType | undefined {
   return value instanceof Uint8Array ? { kind: "bytes" } : undefined;
 }
 
-export const notData = (value: unknown): never => refuse(`is ${describe(value)}. Send plain data instead.`);
+export function notData(value: unknown): never {
+  const remedy =
+    value instanceof Error ? "Throw it, or send its message instead." : "Send plain data instead.";
+  return refuse(`is ${describe(value)}. ${remedy}`);
+}

@@ -1,4 +1,4 @@
-import type { ErrorRecord } from "../../errors/error-record.js";
+import { omissionNote, type ErrorRecord } from "../../errors/error-record.js";
 import { copyValue, type Meter } from "../codec/copy.js";
 import type { MessageLimits } from "../codec/values.js";
 
@@ -15,17 +15,16 @@ export function portableError(
   meter: Meter = { size: 0 },
 ): ErrorRecord {
   const omitted: string[] = [];
-  let failures = 0;
   const copy = (key: string, value: unknown): [string, unknown][] => {
     // Each failed attempt may have cost a whole message's work, so the attempts are rationed.
-    const messageSize = failures < 8 ? limits.messageSize - meter.size : 512;
+    const messageSize = omitted.length < 8 ? limits.messageSize - meter.size : 512;
     try {
       meter.size += key.length;
       return [
         [key, copyValue(value, "error", { messageSize, messageNesting: limits.messageNesting }, true, meter)],
       ];
     } catch {
-      if (++failures <= 20) omitted.push(key.slice(0, 100));
+      omitted.push(key);
       return [];
     }
   };
@@ -35,10 +34,6 @@ export function portableError(
       .flatMap(([key, value]) => copy(key, value)),
   );
   const causeValue = record.causeValue === undefined ? undefined : copy("cause", record.causeValue)[0]?.[1];
-  const note =
-    omitted.length === 0
-      ? ""
-      : `\n    (fields that cannot cross a wire were left out: ${omitted.join(", ")})`;
   const cause = record.cause && portableError(record.cause, limits, meter);
-  return { ...record, fields, causeValue, cause, stack: record.stack + note };
+  return { ...record, fields, causeValue, cause, stack: record.stack + omissionNote(omitted) };
 }

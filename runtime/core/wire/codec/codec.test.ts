@@ -158,8 +158,7 @@ describe("a value is refused", () => {
     ["a RegExp", { "odd key": /x/ }, 'result["odd key"]'],
     ["a Promise", new Map([["k", Promise.resolve()]]), "result.values()[0]"],
     ["a Float64Array", new Float64Array(1), "result"],
-    ["an Error", [new Error("x")], "result[0]"],
-    ["a URL", new URL("urn:x"), "result"],
+    ["a URLSearchParams", new URLSearchParams("a=1"), "result"],
     [
       "a value that threw",
       {
@@ -221,8 +220,38 @@ describe("a value is refused", () => {
   });
 });
 
+describe("an error's field that cannot cross", () => {
+  test("takes nothing from the shapes and the text around it", () => {
+    const bad = { seen: { x: "lost" }, fresh: { y: "lost" }, run() {} };
+    const error = Object.assign(new Error("a"), { bad, good: { y: "kept" } });
+    const [before, copy, after] = roundTrip([{ x: "one" }, error, [{ y: "two" }, { x: "three" }]]);
+    expect([before, { ...copy }, after]).toEqual([
+      { x: "one" },
+      { good: { y: "kept" } },
+      [{ y: "two" }, { x: "three" }],
+    ]);
+  });
+
+  test("is not tried without end", () => {
+    const errors = Array.from({ length: 50 }, () => new Error("a"));
+    for (const error of errors) Object.assign(error, errors);
+    expect(refusal(() => encode(errors, { messageSize: 2 ** 16, messageNesting: 200 })).code).toBe(
+      "LIMIT_EXCEEDED",
+    );
+    const bad = ["x".repeat(2 ** 15), () => 1];
+    const wasteful = Array.from({ length: 10 }, () => Object.assign(new Error("a"), { bad, stack: "" }));
+    expect(refusal(() => encode(wasteful, { messageSize: 2 ** 16, messageNesting: 200 })).code).toBe(
+      "LIMIT_EXCEEDED",
+    );
+  });
+});
+
 test("a damaged message is decoded or refused, and nothing else", () => {
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 4 });
+  const inError = anyValue.map((cause) =>
+    Object.assign(new AggregateError([1], "a", { cause }), { stack: "" }),
+  );
+  const values = fc.oneof({ arbitrary: anyValue, weight: 4 }, { arbitrary: inError, weight: 1 });
   let refused = 0;
   const check = (value, changes, lost) => {
     const message = encode(value);
@@ -235,7 +264,7 @@ test("a damaged message is decoded or refused, and nothing else", () => {
       expect(["BAD_VALUE", "LIMIT_EXCEEDED"]).toContain(error.code);
     }
   };
-  fc.assert(fc.property(anyValue, edits, fc.constantFrom(0, 0, 0, 1, 9), check), { ...SEED, numRuns: 2000 });
+  fc.assert(fc.property(values, edits, fc.constantFrom(0, 0, 0, 1, 9), check), { ...SEED, numRuns: 2000 });
   expect(refused).toBeGreaterThan(500);
   expect(roundTrip({ a: 1, b: 2 })).toEqual({ a: 1, b: 2 });
 });

@@ -1,4 +1,5 @@
-import { failure, isFailure } from "../../errors/exceptions.js";
+import { fromErrorRecord } from "../../errors/error-record.js";
+import { failure, isFailure, type ErrorCode } from "../../errors/exceptions.js";
 import * as format from "./format.js";
 import { Bytes } from "./format.js";
 import { readerFor, type RecordReader } from "./record-reader.js";
@@ -143,6 +144,8 @@ export class Decoder {
         return this.map(this.descend(depth));
       case format.SET:
         return this.set(this.descend(depth));
+      case format.ERROR:
+        return this.error(this.descend(depth));
       default:
         throw damaged();
     }
@@ -244,6 +247,37 @@ export class Decoder {
     const record = {};
     for (let left = this.entryCount(); left > 0; left--) setField(record, this.string(), this.value(depth));
     return record;
+  }
+
+  /** Reads the tag if it is next. */
+  private skips(tag: number): boolean {
+    const isNext = this.view.getUint8(this.position) === tag;
+    if (isNext) this.position++;
+    return isNext;
+  }
+
+  private error(depth: number): Error {
+    this.charge(format.ERROR_WEIGHT);
+    const isAggregate = this.view.getUint8(this.advance(1)) === 1;
+    const [name, message] = [this.string(), this.string()];
+    const component = this.skips(format.UNDEFINED) ? undefined : this.string();
+    const code = this.skips(format.UNDEFINED) ? undefined : (this.string() as ErrorCode);
+    const fields: Record<string, unknown> = {};
+    while (!this.skips(format.NULL)) {
+      this.charge(format.ENTRY_WEIGHT);
+      setField(fields, this.string(), this.value(depth));
+    }
+    const stack = this.string();
+    return fromErrorRecord({
+      name,
+      message,
+      stack,
+      fields,
+      component,
+      code,
+      isAggregate,
+      causeValue: fields.cause,
+    });
   }
 
   private map(depth: number): Map<unknown, unknown> {

@@ -1,16 +1,20 @@
 import { types } from "node:util";
+import { isError, MAX_CAUSES, omissionNote, toErrorRecord } from "../../errors/error-record.js";
 import * as format from "./format.js";
 import { Bytes } from "./format.js";
 import { USES_BEFORE_COMPILING } from "./generate.js";
+import { hiddenState, sendsJson } from "./hidden-state.js";
 import { takeLargeBuffer } from "./large-buffers.js";
 import { compileWriter, type FieldSink } from "./record-writer.js";
-import { badValue, messageTooDeep, messageTooLarge, pathStep, Refusal } from "./refusal.js";
+import { badValue, CYCLE, messageTooDeep, messageTooLarge, pathStep, Refusal } from "./refusal.js";
 import { ShapeTree, type Shape } from "./shape-tree.js";
 import { Decimal, Double, PreciseDate, type MessageLimits } from "./values.js";
 
 const SCRATCH_SIZE = 64 * 1024;
 /** Room for any tag with its fixed-size operands, and for a whole record of numbers. */
 const SLACK = 32 + 9 * format.MAX_SHAPE_KEYS;
+/** As a multiple of the size limit. */
+const MOST_WASTE = 2;
 const BEYOND_LATIN1 = /[^\0-\xff]/;
 
 const refuse = (what: string, remedy?: string) => new Refusal((path) => badValue(path, what, remedy));
@@ -31,6 +35,9 @@ export class Encoder implements FieldSink {
   private readonly scratch = this.bytes;
   private start = 0;
   private weight = 0;
+  /** The work spent on errors' fields that were then left out, in bytes. */
+  private waste = 0;
+  private readonly openErrors: object[] = [];
   private message = 0;
   private shapeCount = 0;
   private limits: MessageLimits = { messageSize: 0, messageNesting: 0 };
@@ -40,7 +47,7 @@ export class Encoder implements FieldSink {
     const encoder = Encoder.spare.pop() ?? new Encoder();
     encoder.start = headerSize;
     encoder.position = headerSize + 4;
-    encoder.weight = encoder.shapeCount = 0;
+    encoder.weight = encoder.waste = encoder.shapeCount = 0;
     encoder.message = ++messageCount;
     encoder.limits = limits;
     return encoder;
@@ -196,6 +203,7 @@ export class Encoder implements FieldSink {
         return;
       }
     }
+    if (shape === shapes.root && this.standIn(record, depth)) return;
     this.shape(shape);
     if (shape.writer) shape.writer(this, record, depth);
     else this.fields(record, shape, depth);
@@ -261,11 +269,71 @@ export class Encoder implements FieldSink {
       this.string(value.digits);
     } else if (types.isMap(value)) this.collection(format.MAP, value, this.descend(depth));
     else if (types.isSet(value)) this.collection(format.SET, value, this.descend(depth));
-    else {
-      // Built-ins keep their state in internal slots, so their fields would be an empty lie.
-      const kind = Object.prototype.toString.call(value).slice(8, -1);
-      if (kind !== "Object") throw refuse(`${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`);
+    else if (!(value instanceof Error) && Object.prototype.toString.call(value) === "[object Object]")
       this.record(value, this.descend(depth));
+    else if (isError(value)) this.error(value as Error, this.descend(depth));
+    else if (!this.standIn(value, this.descend(depth))) throw changedWhileRead();
+  }
+
+  /** Writes what crosses in place of an object that its fields do not describe, or refuses it. False for any other. */
+  private standIn(value: object, depth: number): boolean {
+    if (sendsJson(value)) {
+      try {
+        this.value(value.toJSON(), depth);
+      } catch (error) {
+        throw Refusal.within(error, value, "");
+      }
+      return true;
+    }
+    const hidden = hiddenState(value);
+    if (hidden) throw refuse(...hidden);
+    return false;
+  }
+
+  private error(error: Error, depth: number): void {
+    if (this.openErrors.includes(error)) throw refuse(...CYCLE);
+    // Its cause goes as one more field.
+    const { name, message, component, code, stack, fields, isAggregate } = toErrorRecord(
+      error,
+      undefined,
+      MAX_CAUSES,
+    );
+    const { cause } = error;
+    this.weight += format.ERROR_WEIGHT;
+    this.tag(format.ERROR);
+    this.tag(isAggregate ? 1 : 0);
+    for (const part of [name, message, component, code]) this.value(part, depth);
+    const omitted: string[] = [];
+    this.openErrors.push(error);
+    try {
+      for (const [key, value] of Object.entries(cause === undefined ? fields : { ...fields, cause }))
+        if (!this.errorField(error, key, value, depth)) omitted.push(key);
+    } finally {
+      this.openErrors.pop();
+    }
+    this.value(null, depth);
+    this.value(stack + omissionNote(omitted), depth);
+  }
+
+  /** A field that cannot cross, such as a socket, is taken back: it must not cost the receiver the error. */
+  private errorField(error: Error, key: string, value: unknown, depth: number): boolean {
+    const { position, text, weight, shapeCount } = this;
+    const size = this.sizeWith(0);
+    try {
+      this.weight += format.ENTRY_WEIGHT;
+      this.value(key, depth);
+      this.value(value, depth);
+      return true;
+    } catch (thrown) {
+      const refusal = Refusal.within(thrown, error, pathStep(key));
+      if (this.waste > this.limits.messageSize * MOST_WASTE)
+        throw new Refusal(() => messageTooLarge(this.limits));
+      if (refusal.isOverLimit) throw refusal;
+      this.waste += this.sizeWith(format.ERROR_WEIGHT) - size;
+      Object.assign(this, { position, text, weight, shapeCount });
+      // Some shapes were written only in what was taken back, so all are written afresh.
+      this.message = ++messageCount;
+      return false;
     }
   }
 

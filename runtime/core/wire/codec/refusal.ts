@@ -4,6 +4,8 @@ import type { MessageLimits } from "./values.js";
 
 const MAX_PATH_LENGTH = 300;
 
+export const CYCLE = ["a cycle", "Refer to the outer value by an id instead."] as const;
+
 export function pathStep(key: string | number): string {
   if (typeof key === "number") return `[${key}]`;
   return /^[A-Za-z_$][\w$]{0,99}$/.test(key) ? `.${key}` : `[${JSON.stringify(key.slice(0, 100))}]`;
@@ -54,12 +56,17 @@ export class Refusal extends Error {
     return new Refusal((path) => badValue(path, `a value that threw when it was read (${reason})`));
   }
 
+  /** Whether it is the message as a whole that is at fault, and no one value in it. */
+  get isOverLimit(): boolean {
+    return this.toFailure("").code === "LIMIT_EXCEEDED";
+  }
+
   /** A cycle first shows as a message that is too deep or too large, so look for one on the trail. */
   toFailure(root: string): ServiceRuntimeException {
     const seen = new Set<object>();
     let path = root;
     for (const { container, step } of this.trail.toReversed()) {
-      if (seen.has(container)) return badValue(path, "a cycle", "Refer to the outer value by an id instead.");
+      if (seen.has(container)) return badValue(path, ...CYCLE);
       seen.add(container);
       path += step;
     }

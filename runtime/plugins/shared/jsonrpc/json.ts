@@ -8,6 +8,7 @@ import {
   type MessagePart,
   type Operation,
 } from "../../../spi.js";
+import { withPublicErrors } from "../public-error.js";
 import type { Fields } from "../records.js";
 
 export const ANY: DataType = { kind: "any" };
@@ -58,12 +59,22 @@ export class Json {
   }
 
   write(value: unknown, type: DataType, path: string): string {
+    const write = (given: unknown, as: DataType) =>
+      this.mapping.valueToJson(this.part(as, path), this.context)(given);
+    // JSON has no errors, and only a value that is refused pays for the search for them.
+    let plain: unknown;
     try {
-      return this.mapping.valueToJson(this.part(type, path), this.context)(value);
+      return write(value, type);
+    } catch (error) {
+      if (!isFailure(error) || error.code !== "BAD_VALUE") throw error;
+      plain = withPublicErrors(value);
+    }
+    try {
+      return write(plain, type);
     } catch (error) {
       // A class's own annotations describe its values, and do not bind them.
       if (!this.contract?.isInferred || type === ANY || !isFailure(error)) throw error;
-      return this.write(value, ANY, path);
+      return write(plain, ANY);
     }
   }
 

@@ -2,21 +2,23 @@
 
 import builtins
 import functools
+import sys
 import textwrap
 import traceback
 from marshal import dumps
 from typing import Any, NotRequired, TypedDict, cast
 
 from ._library import ROOT
-from ._values import tagged
+from ._values import MAX_DEPTH, tagged
 
 MAX_CHAIN = 17
 MAX_FRAMES = 50
 MAX_FIELDS = 1000
 MAX_TEXT = 2**15
+MAX_MESSAGE = 2**20
 GLUE = __file__.removesuffix("_errors.py")
 STANDARD_LIBRARY = "/lib/python314.zip/"
-RESERVED = frozenset({"name", "message", "stack", "cause", "component"})
+RESERVED = frozenset({"name", "message", "stack", "cause", "component", "_token", "_is_aggregate"})
 # Raising one of these would mean something to Python itself, or needs arguments that we lack.
 NEVER_A_BASE = (StopIteration, StopAsyncIteration, MemoryError, SyntaxError, UnicodeError, BaseExceptionGroup)
 
@@ -31,6 +33,7 @@ class ErrorRecord(TypedDict):
     code: NotRequired[str | None]
     cause: ErrorRecord | None
     causeValue: object
+    isAggregate: NotRequired[bool | None]
 
 
 class ComponentError(Exception):
@@ -49,18 +52,30 @@ class ComponentError(Exception):
 
 
 @functools.lru_cache(maxsize=256)
-def _class_named(name: str) -> type[ComponentError]:
+def _class_named(name: str, is_group: bool) -> type[ComponentError]:
     """A ValueError from another component is a ValueError here."""
     builtin = getattr(builtins, name, None)
     bases: tuple[type, ...] = (ComponentError,)
-    if isinstance(builtin, type) and issubclass(builtin, Exception) and not issubclass(builtin, NEVER_A_BASE):
+    if is_group:
+        bases += (ExceptionGroup,)
+    elif (
+        isinstance(builtin, type) and issubclass(builtin, Exception) and not issubclass(builtin, NEVER_A_BASE)
+    ):
         bases += (builtin,)
     printable = name if name.isprintable() else ascii(name)
     return type(printable, bases, {"__module__": "pienza", "name": name})
 
 
 def from_record(record: ErrorRecord) -> ComponentError:
-    error = _class_named(record["name"])(record["message"])
+    """Named in the host's pickles."""
+    is_aggregate = bool(record.get("isAggregate"))
+    errors = record["fields"].get("errors") if is_aggregate else None
+    members = cast("list[object]", errors) if isinstance(errors, list) else []
+    # Python has no group that is empty, or that holds other values.
+    if members and all(isinstance(member, Exception) for member in members):
+        error = _class_named(record["name"], True)(record["message"], members)
+    else:
+        error = _class_named(record["name"], False)(record["message"])
     cause = record["cause"] and from_record(record["cause"])
     error.__cause__ = cause
     vars(error).update(
@@ -70,6 +85,7 @@ def from_record(record: ErrorRecord) -> ComponentError:
         component=record.get("component"),
         cause=cause or record["causeValue"],
         _token=record["token"],
+        _is_aggregate=is_aggregate,
     )
     if (code := record.get("code")) is not None:
         error.code = code
@@ -95,23 +111,21 @@ def _frame_lines(error: BaseException) -> list[str]:
 
 
 def _stack(error: BaseException, heading: str, seen: list[BaseException]) -> str:
-    """With its notes, the errors of a group or in a field, and the one that was being handled."""
+    """With its notes, and the error that was being handled."""
     seen.append(error)
-    fields = vars(error)
-    notes: object = fields.get("__notes__")
+    notes: object = vars(error).get("__notes__")
     lines = [heading[: MAX_TEXT // 2], *_frame_lines(error)]
     if isinstance(notes, list):
         lines += [f"    Note: {_text(note)}" for note in cast("list[object]", notes)[:MAX_CHAIN]]
-    held: list[object] = [value for key, value in fields.items() if key != "cause"]
-    if isinstance(error, BaseExceptionGroup):
-        held += cast("BaseExceptionGroup[BaseException]", error).exceptions
-    for inner in held:
-        if isinstance(inner, BaseException) and _is_new(inner, seen):
-            lines.append(textwrap.indent(f"Inner error: {full_stack(inner, seen)}", "    "))
     handled = None if error.__suppress_context__ else error.__context__
     if handled is not None and _is_new(handled, seen):
         lines.append(textwrap.indent(f"While handling: {full_stack(handled, seen)}", "    "))
     return "\n".join(lines)
+
+
+def _members(error: BaseException) -> list[BaseException]:
+    is_group = isinstance(error, BaseExceptionGroup)
+    return list(cast("BaseExceptionGroup[BaseException]", error).exceptions) if is_group else []
 
 
 def _is_new(error: BaseException, seen: list[BaseException]) -> bool:
@@ -119,10 +133,13 @@ def _is_new(error: BaseException, seen: list[BaseException]) -> bool:
 
 
 def full_stack(error: BaseException, seen: list[BaseException] | None = None) -> str:
-    """The stack, then those of the causes."""
+    """For the log: the stack, then those of the errors in its group or its fields, and of its causes."""
     seen = [] if seen is None else seen
     heading = error.stack if isinstance(error, ComponentError) else ""
     stack = _stack(error, _text(heading or f"{type(error).__name__}: {_text(error)}"), seen)
+    for inner in [*(value for key, value in vars(error).items() if key != "cause"), *_members(error)]:
+        if isinstance(inner, BaseException) and _is_new(inner, seen):
+            stack += "\n" + textwrap.indent(f"Inner error: {full_stack(inner, seen)}", "    ")
     cause = error.__cause__
     return f"{stack}\nCaused by: {full_stack(cause, seen)}" if cause and _is_new(cause, seen) else stack
 
@@ -135,17 +152,27 @@ def report(error: BaseException, space: int, overrides: dict[str, object]) -> li
         chain.append(link)
         link = link.__cause__
     allowance = _Allowance(space)
-    return [_describe(link, allowance, overrides if link is error else {}) for link in chain]
+    return [_describe(link, allowance, overrides if link is error else {}, None) for link in chain]
+
+
+def tag_error(error: BaseException, outer: tuple[BaseException, ...] = ()) -> object:
+    """An error as a value, within the errors `outer`. The host holds it to the limits."""
+    if any(error is each for each in outer):
+        return ("refused", "a cycle", "Refer to the outer value by an id instead.")
+    if len(outer) > MAX_DEPTH:
+        return ("deep",)
+    return ("error", _describe(error, _Allowance(sys.maxsize, (*outer, error)), {}, error.__cause__))
 
 
 class _Allowance:
-    def __init__(self, space: int) -> None:
+    def __init__(self, space: int, outer: tuple[BaseException, ...] = ()) -> None:
         self._space = space
-        self.longest_message = max(space // 16, MAX_TEXT)
+        self._outer = outer
+        self.longest_message = max(min(space // 16, MAX_MESSAGE), MAX_TEXT)
 
     def enclose(self, value: object) -> bytes | None:
         try:
-            message = dumps(tagged(value))
+            message = dumps(tagged(value, lambda inner: tag_error(inner, self._outer)))
         except BaseException:
             return None
         if len(message) > self._space:
@@ -154,7 +181,10 @@ class _Allowance:
         return message
 
 
-def _describe(error: BaseException, allowance: _Allowance, overrides: dict[str, object]) -> list[object]:
+def _describe(
+    error: BaseException, allowance: _Allowance, overrides: dict[str, object], cause: object
+) -> list[object]:
+    """As `linkOf` in marshal-reader.ts reads it. `cause` goes among the fields."""
     fields: dict[object, object] = {**vars(error), **overrides}
     is_passed_on = isinstance(error, ComponentError) and "_token" in fields
     own_name = getattr(error, "name", None) if is_passed_on else None
@@ -163,15 +193,29 @@ def _describe(error: BaseException, allowance: _Allowance, overrides: dict[str, 
     message = _text(stated if isinstance(stated, str) else error, allowance.longest_message)
     heading = _text(fields.get("stack")) if is_passed_on else f"{name}: {message}"
     token = fields.get("_token")
-    public = [
-        [_text(key), allowance.enclose(value)]
+    public = {
+        key: value
         for key, value in list(fields.items())[:MAX_FIELDS]
         if isinstance(key, str) and key not in RESERVED and (is_passed_on or not key.startswith("_"))
-        if key != "_token"
+    }
+    if members := _members(error):
+        public["errors"] = members
+    if error.__cause__ is None:
+        cause = fields.get("cause")
+    if cause is not None:
+        public["cause"] = cause
+    is_aggregate = bool(members) or fields.get("_is_aggregate") is True
+    parts = [
+        name,
+        message,
+        _text(_stack(error, heading, [])),
+        token if type(token) is int else None,
+        is_aggregate,
     ]
-    cause = None if error.__cause__ else allowance.enclose(fields.get("cause"))
-    stack = _text(_stack(error, heading, []))
-    return [name, message, stack, token if type(token) is int else None, public, cause]
+    return [
+        *parts,
+        *(part for key, value in public.items() for part in (_text(key), allowance.enclose(value))),
+    ]
 
 
 def _text(value: object, longest: int = MAX_TEXT) -> str:

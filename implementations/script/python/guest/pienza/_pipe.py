@@ -10,6 +10,7 @@ from os import read, write
 from pickle import loads
 from typing import Any, SupportsIndex
 
+from ._errors import tag_error
 from ._values import tagged
 
 RECEIVE = 10_000
@@ -37,7 +38,7 @@ def send(kind: int, value: Any, header: bytes = b"") -> int:
     if message is not None and (length := write(kind, message)) != SEND_IT_TAGGED:
         return length
     del message
-    return send_tagged(kind, tagged(value), header)
+    return send_tagged(kind, tagged(value, tag_error), header)
 
 
 def send_tagged(kind: int, value: Any, header: bytes = b"") -> int:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum
@@ -20,7 +20,7 @@ def instant(milliseconds: int, microseconds: int) -> datetime:
     return EPOCH + timedelta(milliseconds=milliseconds, microseconds=microseconds)
 
 
-def tagged(value: object) -> Any:
+def tagged(value: object, tag_error: Callable[[BaseException], object]) -> Any:
     """A copy that marshal writes faithfully, in which every tuple is a tag for the host.
 
     Sharing and cycles are kept, and what cannot cross is marked, so the host can name its path.
@@ -30,13 +30,14 @@ def tagged(value: object) -> Any:
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(limit + 3 * MAX_DEPTH)
     try:
-        return _Tagger().copy(value, 0)
+        return _Tagger(tag_error).copy(value, 0)
     finally:
         sys.setrecursionlimit(limit)
 
 
 class _Tagger:
-    def __init__(self) -> None:
+    def __init__(self, tag_error: Callable[[BaseException], object]) -> None:
+        self._tag_error = tag_error
         # Holds each original too, or its id could be given to another object.
         self._copies: dict[int, tuple[object, object]] = {}
 
@@ -58,6 +59,9 @@ class _Tagger:
             copy, members = items, cast("Iterable[object]", value)
         elif isinstance(value, set | frozenset):
             copy, members = ("set", items), cast("Iterable[object]", value)
+        elif isinstance(value, BaseException):
+            self._copies[identity] = (original, self._tag_error(value))
+            return self._copies[identity][1]
         elif dataclasses.is_dataclass(value) and not isinstance(value, type):
             fields = [(field.name, getattr(value, field.name)) for field in dataclasses.fields(value)]
             return self._record(value, fields, depth)
