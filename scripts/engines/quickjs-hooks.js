@@ -11,6 +11,7 @@ const MATH = "sin cos tan exp log log2 log10 log1p sinh cosh tanh asinh acosh at
 
 /** For each hook, the built-in that the function serves, and its signature. */
 const BY_POINTER = {
+  date: ["Date", BUILT_IN],
   parseDate: ["Date.parse", BUILT_IN],
   numberText: ["Number.prototype.toString", "i32 i64 i32 i32 i32 -> i64"],
   hypot: ["Math.hypot", BUILT_IN],

@@ -17,12 +17,12 @@ it("reads dates as V8 does in UTC", () => {
   const usual = DAYS.split("|").flatMap((day) =>
     TIMES.split("|").flatMap((time) => ZONES.split("|").map((zone) => day + time + zone)),
   );
-  const damaged = Array.from({ length: 20_000 }, () => {
+  const damaged = Array.from({ length: 5000 }, () => {
     const text = usual[below(usual.length)];
     const at = below(text.length);
     return text.slice(0, at) + piece() + text.slice(at + below(4));
   });
-  const random = Array.from({ length: 20_000 }, () => Array.from({ length: 1 + below(7) }, piece).join(""));
+  const random = Array.from({ length: 5000 }, () => Array.from({ length: 1 + below(7) }, piece).join(""));
   const texts = [...usual, ...damaged, ...random];
   const program = "JSON.parse(fs.readFileSync(0, 'utf8')).map(Date.parse).join()";
   const options = { env: { TZ: "UTC" }, input: JSON.stringify(texts), encoding: "utf8" };

@@ -3,6 +3,8 @@
 const ISO_DAY =
   /^(\d{4}|\+\d{6}|-(?!0{6})\d{6})(?!\d)(?:-(0[1-9]|1[0-2])(?!\d)(?:-(0[1-9]|[12]\d|3[01])(?!\d))?)?/;
 const ISO_TIME = /^t(\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:z|([+-])([01]\d|2[0-3]):?([0-5]\d))?$/;
+/** The usual form, which no zone can affect. */
+const ISO_IN_UTC = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{3})?Z$/;
 /** A number, a word, or any other character. Whatever lies above "@" and is no space counts as a letter. */
 const TOKEN = /\d+|[^\0-@\s][^\0-@\s]*|\s+|[^]/y;
 const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
@@ -174,6 +176,7 @@ class LooseDate {
 
 /** Milliseconds since 1970, or NaN. */
 export function parseDate(given: string): number {
+  if (ISO_IN_UTC.test(given)) return Date.parse(given);
   const text = (given.split("\0", 1)[0] as string).replace(/[A-Z]/g, (letter) => letter.toLowerCase());
   const iso = ISO_DAY.exec(text);
   if (iso === null) return new LooseDate([], tokensOf(text.replace(/^-0{6}(?!\d)/, "-"))).read();

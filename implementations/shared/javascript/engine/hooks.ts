@@ -35,6 +35,8 @@ export class Hooks {
         throw new Error("the guest called an unknown hook");
       case "backtrace":
         return this.backtrace(frame);
+      case "date":
+        return this.date(frame);
       case "parseDate":
         return this.parseDate(frame);
       case "numberText":
@@ -72,31 +74,36 @@ export class Hooks {
     return DECLINED;
   }
 
+  /** Called without `new`, Date gives the time as text. */
+  private date(frame: number): number {
+    if (this.machine.heap.tag(frame + SLOT_SIZE) !== layout.UNDEFINED) return DECLINED;
+    const [weekday, day, month, year, time] = new Date().toUTCString().split(/,? /);
+    return this.setText(
+      frame,
+      `${weekday} ${month} ${day} ${year} ${time} GMT+0000 (Coordinated Universal Time)`,
+    );
+  }
+
   private parseDate(frame: number): number {
     const { heap } = this.machine;
     const value = this.argument(frame, 0);
     const tag = heap.tag(value);
-    let text: string;
-    if (this.isNumber(value)) text = String(heap.number(value));
-    else if (tag !== layout.STRING && tag !== layout.ROPE) return DECLINED;
-    else if (lengthOf(heap, heap.word(value)) > LONGEST_DATE) text = "";
-    else text = (tag === layout.STRING ? flatText : ropeText)(heap, heap.word(value));
+    if (tag !== layout.STRING && tag !== layout.ROPE) return DECLINED;
+    const read = tag === layout.STRING ? flatText : ropeText;
+    const text = lengthOf(heap, heap.word(value)) > LONGEST_DATE ? "" : read(heap, heap.word(value));
     heap.setImmediate(frame, parseDate(text));
     return ANSWERED;
   }
 
   /** In other bases than ten, the engines end a long number with different digits. */
   private numberText(frame: number): number {
-    const { heap, api } = this.machine;
+    const { heap } = this.machine;
     const [self, radix] = [frame + SLOT_SIZE, this.argument(frame, 0)];
     if (this.argumentCount(frame) === 0 || heap.tag(radix) !== layout.INT || !this.isNumber(self))
       return DECLINED;
     const [value, base] = [heap.number(self), heap.word(radix)];
     if (base < 2 || base > 36 || Number.isSafeInteger(value)) return DECLINED;
-    const text = this.copyIn(value.toString(base));
-    heap.bytes.copyWithin(frame, text, text + VALUE_SIZE);
-    api.free(text);
-    return ANSWERED;
+    return this.setText(frame, value.toString(base));
   }
 
   private hypot(frame: number): number {
@@ -124,6 +131,13 @@ export class Hooks {
   private isNumber(value: ValueAddress): boolean {
     const tag = this.machine.heap.tag(value);
     return tag === layout.INT || tag < layout.BIG_INT || tag > layout.SHORT_BIG_INT;
+  }
+
+  private setText(frame: number, text: string): number {
+    const value = this.copyIn(text);
+    this.machine.heap.bytes.copyWithin(frame, value, value + VALUE_SIZE);
+    this.machine.api.free(value);
+    return ANSWERED;
   }
 
   private float(address: number): number {

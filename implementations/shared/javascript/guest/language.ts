@@ -4,6 +4,7 @@ import type * as Matches from "../platform/language/matches.guest.js";
 import { captureStackTrace } from "./error-stacks.js";
 import {
   Array,
+  Date,
   define,
   Error,
   JSON,
@@ -74,6 +75,9 @@ function replaceSorts(prototype: object, part: string): void {
 export function installLanguage(): void {
   replaceSorts(Array.prototype, "language/sort");
   replaceSorts(Object.getPrototypeOf(Uint8Array.prototype) as object, "language/typed-sort");
+  // The engine's hook takes only text.
+  const parseDate = Date.parse;
+  define(Date, "parse", { parse: (text: unknown) => parseDate("".concat(text as string)) }.parse, false);
   define(Error, "captureStackTrace", captureStackTrace, false);
   define(Error, "stackTraceLimit", 10);
   for (const [name, method] of Object.entries(jsonMethods)) define(JSON, name, method, false);

@@ -45,6 +45,8 @@ describe("Intl", () => {
     `[-1, 0, 2, 9, undefined].map((index) => new Intl.Segmenter("en").segment("a😀b").containing(index))`,
     `[Intl.getCanonicalLocales(["EN-us", "iw"]), Intl.Collator.supportedLocalesOf(["xx", "de"]), Intl.supportedValuesOf("calendar")]`,
     `((Own) => [new Own("de").format(1e3), new Own() instanceof Own, String(new Own()), Object.keys(new Own())])(class extends Intl.NumberFormat {})`,
+    `Object.getOwnPropertyNames(Intl).sort().map((name) =>
+      [name, Intl[name].length, Object.getOwnPropertyNames(Intl[name].prototype ?? {}).sort(), "supportedLocalesOf" in Intl[name]])`,
     `Intl.PluralRules.prototype.select.call(new Intl.Collator(), 1)`,
   ]);
 
@@ -54,7 +56,7 @@ describe("Intl", () => {
         (name) => [undefined, [], "xx", "und"].map((locales) => new Intl[name](locales).resolvedOptions())),
       new Date(0).toLocaleString(), new Date(0).toLocaleTimeString("xx", { timeZone: undefined, timeZoneName: "long" }),
       (1234.5).toLocaleString(), "i".toLocaleUpperCase(), "i".toLocaleUpperCase([]), "ı".localeCompare("i"),
-      new Intl.DisplayNames([], { type: "region" }).of("DE"),
+      new Intl.DisplayNames([], { type: "region" }).of("DE"), String(new Date(0)), Date.parse("March 7, 2020"),
     ]`;
     const run = (LC_ALL, TZ) =>
       JSON.parse(
@@ -76,6 +78,21 @@ describe("Intl", () => {
     const expected = JSON.parse(execFileSync(process.execPath, ["-p", `JSON.stringify(${probe})`], { env }));
     expect(host).not.toEqual(expected);
     expect(guest).toEqual(expected);
+  });
+
+  it.each([
+    ["gd", { year: "numeric", month: "long" }],
+    ["de-CH", { era: "short", year: "numeric", month: "numeric", day: "numeric", weekday: "short" }],
+    ["my-u-ca-coptic", {}],
+    ["gl", { calendar: "persian", dateStyle: "full" }],
+  ])("does not split a date for %s with %j, which would abort V8", async (locale, options) => {
+    const guest = await loadScript(
+      "const run = (method, ...args) => new Intl.DateTimeFormat(...args)[method](0, 1e12);",
+    );
+    for (const method of ["formatToParts", "formatRangeToParts"])
+      expect(() => guest.call("run", method, locale, options)).toThrow(/can crash Node/);
+    const settings = [locale, { ...options, timeZone: "UTC" }];
+    expect(guest.call("run", "format", ...settings)).toBe(new Intl.DateTimeFormat(...settings).format(0));
   });
 
   it("refuses work past its limits", async () => {

@@ -1,5 +1,6 @@
 import { oneOf, textOf } from "../arguments.js";
 import type { Request } from "../contract.js";
+import { checkSplitting } from "./date-parts.js";
 import { classNames, classOf, DEFAULT_LOCALE, formatterOf, parseSettings, shapeOf } from "./formatters.js";
 import type { Segment } from "./protocol.js";
 
@@ -69,6 +70,8 @@ export const requests: Record<string, Request> = {
     if (!isMember || key === "constructor" || key === "segment" || args.length > 2)
       throw new TypeError("There is no such method.");
     for (const arg of args) (CHECKS.get(name) ?? checkArgument)(arg);
+    if (formatter instanceof Intl.DateTimeFormat && (key as string).endsWith("ToParts"))
+      checkSplitting(formatter);
     const member = formatter[key as string];
     const result: unknown = typeof member === "function" ? member.apply(formatter, args) : member;
     return result instanceof Intl.Locale ? result.toString() : result;

@@ -60,7 +60,7 @@ export function revive(parse: Callable, root: unknown, text: unknown, reviver: C
       for (const each of keys) {
         const revived = visit(value, each, context);
         if (revived === undefined) Reflect.deleteProperty(value, each);
-        else if (revived !== value[each] && !Object.isFrozen(value)) define(value, each, revived);
+        else if (!Object.is(revived, value[each]) && !Object.isFrozen(value)) define(value, each, revived);
       }
     }
     return reviver.call(holder, key, value, context);

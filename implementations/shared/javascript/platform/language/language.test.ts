@@ -53,6 +53,8 @@ describe("the language", () => {
     `(0.5).toString(37)`,
     `[String(Object), Function.prototype.toString.call(Math.max)]`,
     `[new Date("1 May 2020, 1:20 PM PDT").getTime(), Date.parse("1 May 2020 10:00 CET"), Date.parse(new Date(1e12)), Date.parse(), String(new Date(NaN))]`,
+    `[Date.parse(["3/7/20, 1:20 PM PST"]), Date.parse(null), Math.abs(Date.parse(Date()) - Date.now()) < 6e4, Date().length - String(new Date()).length]`,
+    `JSON.parse('{"a": 0}', (key, value) => (value === 0 ? -0 : value))`,
     failure(`throw new TypeError("stack overflow")`),
     failure(`null.field`),
     failure(`undefined.field = 1`),

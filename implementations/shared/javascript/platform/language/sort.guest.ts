@@ -6,6 +6,8 @@ type Compare = (a: unknown, b: unknown) => number | string;
 type Run = [start: number, length: number];
 
 const GALLOP = 7;
+/** Of those that are made by inserting. */
+const LONGEST_RUN = 64;
 
 /** The first place in a run whose item `isBefore` denies. It looks outwards from `hint`, in growing steps. */
 function gallop(
@@ -32,6 +34,32 @@ function gallop(
     else high = middle;
   }
   return high;
+}
+
+/** Finds the run at `start`, turns it round if it falls, and inserts further items up to `least`. Gives its end. */
+function makeRun(items: unknown[], start: number, least: number, compare: Compare): number {
+  const { length } = items;
+  if (start + 1 >= length) return length;
+  const isFalling = +compare(items[start + 1], items[start]) < 0;
+  let end = start + 2;
+  while (end < length && +compare(items[end], items[end - 1]) < 0 === isFalling) end++;
+  for (let low = start, high = end - 1; isFalling && low < high; low++, high--) {
+    const item = items[low];
+    items[low] = items[high];
+    items[high] = item;
+  }
+  for (; end < least; end++) {
+    const item = items[end];
+    let low = start;
+    for (let high = end; low < high;) {
+      const middle = (low + high) >> 1;
+      if (+compare(item, items[middle]) < 0) high = middle;
+      else low = middle + 1;
+    }
+    if (low < end) items.copyWithin(low + 1, low, end);
+    items[low] = item;
+  }
+  return end;
 }
 
 function timSort(items: unknown[], compare: Compare): void {
@@ -116,40 +144,13 @@ function timSort(items: unknown[], compare: Compare): void {
     if (length > 0) mergeRuns(start, middle, middle + length, middle - start <= length ? 1 : -1);
   }
 
-  /** Turns a falling run round. */
-  function endOfRun(start: number): number {
-    if (start + 1 === items.length) return start + 1;
-    const isFalling = +compare(items[start + 1], items[start]) < 0;
-    let end = start + 2;
-    while (end < items.length && +compare(items[end], items[end - 1]) < 0 === isFalling) end++;
-    for (let low = start, high = end - 1; isFalling && low < high; low++, high--) {
-      const item = items[low];
-      items[low] = items[high];
-      items[high] = item;
-    }
-    return end;
-  }
-
-  function insert(start: number, index: number): void {
-    const item = items[index];
-    let low = start;
-    for (let high = index; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (+compare(item, items[middle]) < 0) high = middle;
-      else low = middle + 1;
-    }
-    items.copyWithin(low + 1, low, index);
-    items[low] = item;
-  }
-
   const size = (index: number) => runs[index]?.[1] ?? Infinity;
   const isBalanced = (index: number) => index < 2 || size(index - 2) > size(index - 1) + size(index);
   // The top six bits of the length, rounded up.
   const shortest = Math.ceil(items.length / 2 ** Math.max(0, 26 - Math.clz32(items.length)));
 
   for (let start = 0, end; start < items.length; start = end) {
-    end = endOfRun(start);
-    for (const least = Math.min(start + shortest, items.length); end < least; end++) insert(start, end);
+    end = makeRun(items, start, Math.min(start + shortest, items.length), compare);
     runs.push([start, end - start]);
     for (let last; (last = runs.length - 1) > 0;) {
       const isLopsided = !isBalanced(last) || !isBalanced(last - 1);
@@ -170,7 +171,8 @@ export function sort(this: unknown[], compare: Compare): unknown {
     else if (index in this) present++;
   }
   if (length < 2) return this;
-  timSort(items, compare);
+  if (items.length < LONGEST_RUN) makeRun(items, 0, items.length, compare);
+  else timSort(items, compare);
   // Undefined comes after all else, and holes come last.
   present += items.length;
   for (let index = 0; index < present; index++) this[index] = items[index];
