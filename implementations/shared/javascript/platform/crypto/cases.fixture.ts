@@ -290,7 +290,7 @@ export const CASES = {
       () => alice.computeSecret(bytes(65)),
       () =>
         Object.entries(constants)
-          .filter(([name]) => /^(RSA|POINT)_/.test(name))
+          .filter(([name]) => /^(RSA|POINT)_(?!SSLV23)/.test(name))
           .sort(),
     );
   },

@@ -24,6 +24,7 @@ export const CASES = {
       ...pairs.flatMap((pair) => options.map((option) => [...pair, text, option])),
       ["deflate", "inflate", "abcabc", { dictionary: Buffer.from("abc") }],
       ["gzip", "gunzip", ""],
+      ["deflate", "inflate", text.repeat(3), { level: 8 }],
       ["brotliCompress", "brotliDecompress", new Uint16Array([1, 2, 3]).subarray(1)],
       ["brotliCompress", "brotliDecompress", text, { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 } }],
     ].map(([there, back, input, option]) => {
@@ -108,6 +109,12 @@ export const CASES = {
         return [flushed, hex(await all(stream.end("abc")))];
       }),
       () => hex(new zlib.Deflate()._processChunk(bytes(9), zlib.Z_FINISH)),
+      () => {
+        const input = zlib.deflateSync(bytes(99));
+        const { _handle, _outBuffer, _outOffset, _writeState } = new zlib.Inflate({ chunkSize: 128 });
+        _handle.writeSync(zlib.Z_FINISH, input, 0, input.length, _outBuffer, _outOffset, 128);
+        return [hex(_outBuffer.subarray(0, 99)), [..._writeState]];
+      },
     );
   },
 

@@ -9,8 +9,8 @@ const KiB = 1024;
 const MiB = KiB * KiB;
 /** The most output of a step, which bounds a compressor's time. */
 const MOST_ROOM = 64 * KiB;
-/** The most input of a decompressor's step. A great deal of input may give no output at all. */
-const MOST_TO_DECODE = 256 * KiB;
+/** The most input of a step, where much time may pass with no output: in a decompressor, or at deflate's top levels. */
+const SLICE = 256 * KiB;
 const NO_FLUSH = 0;
 const ZLIB_FLUSHES = [0, 1, 2, 3, 4, 5];
 const BROTLI_FLUSHES = [0, 1, 2];
@@ -19,9 +19,9 @@ const GZIP_SYSTEM_OFFSET = 9;
 const UNIX = 3;
 
 interface Internals {
-  readonly errored: Error | null;
   readonly _writeState: Uint32Array;
   readonly _handle: {
+    close(): void;
     writeSync(
       flush: number,
       input: Buffer,
@@ -32,8 +32,7 @@ interface Internals {
       room: number,
     ): void;
   };
-  on(event: "error", listener: () => void): void;
-  destroy(): void;
+  destroy(error: Error): void;
 }
 
 export const nodeZlib = () => process.getBuiltinModule("node:zlib");
@@ -54,12 +53,14 @@ export class NativeStream {
   private readonly stream: Internals;
   private readonly parameters = new Map<number, number>();
   private readonly dictionarySize: number;
+  private readonly slice: number;
   private input: Buffer = Buffer.alloc(0);
   private inputSize = 0;
   private flush = NO_FLUSH;
   private window = 0;
   private received = 0;
   private produced = 0;
+  private error: Error | undefined;
 
   constructor(
     private readonly kind: Kind,
@@ -69,10 +70,12 @@ export class NativeStream {
       Object.entries(given ?? {}).filter(([name]) => OPTIONS.includes(name)),
     ) as ZlibOptions & BrotliOptions;
     this.dictionarySize = options.dictionary === undefined ? 0 : bytesOf(options.dictionary).length;
-    if (kind.startsWith("Brotli")) this.readParameters(options);
+    const isBrotli = kind.startsWith("Brotli");
+    if (isBrotli) this.readParameters(options);
+    this.slice = this.isDecoder || (!isBrotli && Number(options.level) > 7) ? SLICE : Infinity;
     this.stream = nodeZlib()[`create${kind}`](options) as unknown as Internals;
-    // A step reads the error from the stream.
-    this.stream.on("error", () => undefined);
+    // The handle reports an error through this. Node's own would keep the stream until the guest lets the thread go.
+    this.stream.destroy = (error) => (this.error = error);
   }
 
   /** What the host may hold for this stream, in bytes. */
@@ -106,10 +109,10 @@ export class NativeStream {
     if (!Number.isInteger(wanted) || (wanted as number) < 1)
       throw new TypeError("The room must be a positive integer.");
     const output = Buffer.alloc(Math.min(wanted as number, MOST_ROOM));
-    const size = this.isDecoder ? Math.min(input.length, MOST_TO_DECODE) : input.length;
+    const size = Math.min(input.length, this.slice);
     const isLast = size === input.length;
     stream._handle.writeSync(isLast ? this.flush : NO_FLUSH, input, 0, size, output, 0, output.length);
-    if (stream.errored) throw stream.errored;
+    if (this.error) throw this.error;
     const [room = 0, unread = 0] = stream._writeState;
     const length = output.length - room;
     // This byte names the operating system.
@@ -121,7 +124,7 @@ export class NativeStream {
   }
 
   close(): void {
-    this.stream.destroy();
+    this.stream._handle.close();
   }
 
   private get isDecoder(): boolean {

@@ -155,6 +155,8 @@ function classOf(kind: Kind): unknown {
       bytesWritten: 0,
       _handle: handleOf(this),
       _writeState: new Uint32Array(2),
+      _outBuffer: Buffer.alloc(settings.chunkSize),
+      _outOffset: 0,
       _chunkSize: settings.chunkSize,
       _finishFlushFlag: settings.finishFlush,
     });

@@ -1,5 +1,5 @@
 import { gzipSync } from "node:zlib";
-import { beforeAll, expect, it } from "vitest";
+import { beforeAll, expect, it, vi } from "vitest";
 import { MiB } from "../../../../../runtime/spi.js";
 import { loadScript } from "../../../../../test/support/javascript-instance.js";
 import { CASES, TEXT } from "./cases.fixture.js";
@@ -72,4 +72,12 @@ it.each([
   ['zlib.zstdCompressSync("a")', /A sandbox lacks zlib.zstdCompressSync/],
 ])("refuses %s", (statements, message) => {
   expect(messageOf(small, statements)).toMatch(message);
+});
+
+it("leaves the host nothing to do later for a stream that is closed or has failed", () => {
+  const nextTick = vi.spyOn(process, "nextTick");
+  const message = messageOf(small, 'zlib.gzipSync("a"); zlib.gunzipSync("junk")');
+  const { length } = nextTick.mock.calls;
+  nextTick.mockRestore();
+  expect([message, length]).toEqual(["incorrect header check", 0]);
 });
