@@ -3,6 +3,7 @@ import { beforeAll, expect, it, vi } from "vitest";
 import { loadScript } from "../../../../../test/support/javascript-instance.js";
 import { CASES, makeKeys } from "./cases.fixture.js";
 import { PRELUDE } from "./prelude.fixture.js";
+import { requests } from "./requests.js";
 
 const inNode = new Function(`${PRELUDE}; return run;`)();
 const keys = makeKeys();
@@ -160,4 +161,16 @@ it("leaves no error in OpenSSL for a later request to find", () => {
   expect(messageOf('node.createDecipheriv("aes128", bytes(16), bytes(16)).final()')).toMatch(
     /wrong final block length/,
   );
+});
+
+it("allows the 600,000 iterations of PBKDF2 that OWASP advises", () => {
+  expect(messageOf('node.pbkdf2Sync("a", "b", 600000, 32, "sha256")')).toBe("done");
+});
+
+it("bounds what only a sandbox with much memory, or one that tampers, could ask for", () => {
+  const chunks = Array(257).fill(new Uint8Array(2 ** 20));
+  expect(() => requests["crypto.hash"]({}, "md5", chunks)).toThrow(/at most 268435456 bytes in one hash/);
+  expect(() => requests["crypto.random"]({}, 65537)).toThrow(/at most 65536 random bytes/);
+  const forged = { type: "private", bytes: dsa(4000), kind: "ec" };
+  expect(() => requests["crypto.sign"]({}, "sha1", [], forged)).toThrow(/at most 8192 bits/);
 });

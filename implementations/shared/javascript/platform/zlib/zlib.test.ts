@@ -81,3 +81,11 @@ it("leaves the host nothing to do later for a stream that is closed or has faile
   nextTick.mockRestore();
   expect([message, length]).toEqual(["incorrect header check", 0]);
 });
+
+it.each([
+  [9, 4],
+  [6, 16],
+])("at quality %i, refuses to give Brotli over %i MiB", (quality, most) => {
+  const statement = `zlib.brotliCompressSync(new Uint8Array(${most * MiB + 1}), { params: { 1: ${quality} } })`;
+  expect(messageOf(guest, statement)).toContain(`at most ${most * MiB} bytes of input to Brotli`);
+});
