@@ -1,4 +1,4 @@
-import { createPrivateKey, verify } from "node:crypto";
+import { createPrivateKey, createPublicKey, verify } from "node:crypto";
 import { beforeAll, expect, it, vi } from "vitest";
 import { loadScript } from "../../../../../test/support/javascript-instance.js";
 import { CASES, makeKeys } from "./cases.fixture.js";
@@ -173,4 +173,14 @@ it("bounds what only a sandbox with much memory, or one that tampers, could ask 
   expect(() => requests["crypto.random"]({}, 65537)).toThrow(/at most 65536 random bytes/);
   const forged = { type: "private", bytes: dsa(4000), kind: "ec" };
   expect(() => requests["crypto.sign"]({}, "sha1", [], forged)).toThrow(/at most 8192 bits/);
+});
+
+it("turns a KeyObject into a CryptoKey", () => {
+  const exported = inSandbox((require, pem) => {
+    const key = require("crypto")
+      .createPublicKey(pem)
+      .toCryptoKey({ name: "ECDH", namedCurve: "P-256" }, true, []);
+    return crypto.subtle.exportKey("jwk", key);
+  }, keys.ec);
+  expect(exported).toMatchObject(createPublicKey(keys.ec).export({ format: "jwk" }));
 });

@@ -101,6 +101,8 @@ export const crypto: object = {
   timingSafeEqual,
   randomBytes,
   pseudoRandomBytes: randomBytes,
+  prng: randomBytes,
+  rng: randomBytes,
   randomFillSync,
   randomFill: withCallback(randomFillSync),
   randomInt,

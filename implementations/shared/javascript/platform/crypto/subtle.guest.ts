@@ -1,9 +1,10 @@
 // The host's own SubtleCrypto answers only on another thread, so this one is built on its synchronous functions.
 import { ask } from "../kit.js";
 import { expose, illegalConstructor } from "../web/idl.js";
+import type { Key } from "./contract.js";
 import { digestOf, failingAs, normalize, toSource } from "./subtle/algorithms.js";
 import { stateOf, toUsages } from "./subtle/crypto-key.js";
-import { exportKey, generateKey, importKey, secretLength, toFormat } from "./subtle/keys.js";
+import { exportKey, generateKey, importKey, OWN_FORMATS, secretLength, toFormat } from "./subtle/keys.js";
 import { crypt, derive, keyFor, sign, verify } from "./subtle/operations.js";
 
 export { CryptoKey } from "./subtle/crypto-key.js";
@@ -20,6 +21,16 @@ function cipher(usage: string, given: unknown, key: unknown, data: unknown): Uin
   const algorithm = normalize(given, usage.endsWith("Key") ? "wrap" : "encrypt");
   return crypt(usage === "decrypt" || usage === "unwrapKey", algorithm, keyFor(usage, algorithm, key), bytes);
 }
+
+/** For Node's KeyObject. */
+export const toCryptoKey = (key: Key, algorithm: unknown, extractable: unknown, usages: unknown): unknown =>
+  importKey(
+    OWN_FORMATS[key.type],
+    key.bytes,
+    normalize(algorithm, "import"),
+    Boolean(extractable),
+    toUsages(usages),
+  );
 
 export class SubtleCrypto {
   constructor() {

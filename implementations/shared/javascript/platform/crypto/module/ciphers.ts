@@ -7,7 +7,7 @@ import { coded } from "../../node/errors.js";
 import { concat } from "../../web/bytes.js";
 import type { CipherResult, CipherSettings, Data } from "../contract.js";
 import { BLOCK, toBigInt, toBytes } from "../shared.js";
-import { copyOf, secretOf } from "./data.js";
+import { chunkOf, copyOf, secretOf } from "./data.js";
 import { Transform, type Done } from "./lazy-stream.js";
 
 interface Options {
@@ -44,7 +44,7 @@ class CipherBase extends Transform {
 
   update(data: unknown, inputEncoding?: unknown, outputEncoding?: unknown): Buffer | string {
     if (this.#isFinished) throw new Error("Trying to add data in unsupported state");
-    const input = [...this.#input, asBytes(copyOf(data, "data", inputEncoding))];
+    const input = [...this.#input, asBytes(chunkOf(data, inputEncoding))];
     const [output] = this.#run(input, false);
     this.#input = input;
     this.#given += output.length;

@@ -1,9 +1,9 @@
 // The host keeps nothing between requests, so a hash holds its input until the digest is asked for.
 import { ask } from "../../kit.js";
 import { toBuffer, toData } from "../../node/conventions.js";
-import { coded } from "../../node/errors.js";
+import { checkType, coded, wrongValue } from "../../node/errors.js";
 import type { Data } from "../contract.js";
-import { copyOf, secretOf } from "./data.js";
+import { chunkOf, secretOf } from "./data.js";
 import { Transform, type Done } from "./lazy-stream.js";
 
 interface Options {
@@ -39,7 +39,7 @@ export class Hash extends Transform {
 
   update(data: unknown, encoding?: unknown): this {
     if (!this.#chunks) throw finalized();
-    this.#chunks.push(copyOf(data, "data", encoding));
+    this.#chunks.push(chunkOf(data, encoding));
     return this;
   }
 
@@ -84,7 +84,7 @@ export class Hmac extends Transform {
 
   update(data: unknown, encoding?: unknown): this {
     if (!this.#chunks) throw finalized();
-    this.#chunks.push(copyOf(data, "data", encoding));
+    this.#chunks.push(chunkOf(data, encoding));
     return this;
   }
 
@@ -106,5 +106,10 @@ export class Hmac extends Transform {
   }
 }
 
-export const hash = (algorithm: unknown, data: unknown, encoding: unknown = "hex"): Buffer | string =>
-  digest("crypto.hash", algorithm, [toData(data, "input")], encoding);
+export function hash(algorithm: unknown, data: unknown, encoding: unknown = "hex"): Buffer | string {
+  checkType(encoding, "outputEncoding", "string");
+  const result = digest("crypto.hash", algorithm, [toData(data, "input")], encoding);
+  if (typeof result !== "string" && !/^buffer$/i.test(encoding as string))
+    throw wrongValue("outputEncoding", encoding);
+  return result;
+}

@@ -1,7 +1,7 @@
-import { ask } from "../../kit.js";
+import { ask, load } from "../../kit.js";
 import { callBack, inRange, toBuffer, toData } from "../../node/conventions.js";
 import { define, isObject, kindOf } from "../../objects.js";
-import { wrongType, wrongValue } from "../../node/errors.js";
+import { wrongType, wrongValue, type Callable } from "../../node/errors.js";
 import { viewOf } from "../../web/bytes.js";
 import { pick } from "../../web/idl.js";
 import type { Key, KeyDetails } from "../contract.js";
@@ -35,6 +35,10 @@ export class KeyObject {
         key.kind === "ec" ? Buffer.from(JSON.stringify(exportKey(key, { format: "jwk" }))) : key.bytes,
       );
     return this.type === other.type && a?.length === b?.length && (ask("crypto.equal", a, b) as boolean);
+  }
+
+  toCryptoKey(algorithm: unknown, extractable: unknown, usages: unknown): unknown {
+    return (load("crypto/subtle").toCryptoKey as Callable)(keyOf(this), algorithm, extractable, usages);
   }
 
   export(options?: unknown): unknown {

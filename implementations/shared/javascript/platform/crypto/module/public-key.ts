@@ -4,7 +4,7 @@ import { callBack, toBuffer, toData } from "../../node/conventions.js";
 import { coded, wrongType } from "../../node/errors.js";
 import { pick } from "../../web/idl.js";
 import type { Data } from "../contract.js";
-import { copyOf, encoded } from "./data.js";
+import { chunkOf, copyOf, encoded } from "./data.js";
 import { asymmetricKey, hasOptions } from "./keys.js";
 import { lazyStream, type Done } from "./lazy-stream.js";
 
@@ -70,7 +70,7 @@ class Signer extends lazyStream("Writable") {
   }
 
   update(data: unknown, encoding?: unknown): this {
-    messageOf(this)[1].push(copyOf(data, "data", encoding));
+    messageOf(this)[1].push(chunkOf(data, encoding));
     return this;
   }
 

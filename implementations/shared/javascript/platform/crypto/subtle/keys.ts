@@ -9,6 +9,8 @@ import { checkUsages, createKey, usagesFor, usagesOf, type CryptoKey, type KeySt
 const FORMATS = ["raw", "spki", "pkcs8", "jwk"] as const;
 const AES_LENGTHS = [128, 192, 256];
 
+export const OWN_FORMATS = { secret: "raw", public: "spki", private: "pkcs8" } as const;
+
 type Format = (typeof FORMATS)[number];
 
 export function toFormat(value: unknown): Format {
@@ -162,7 +164,7 @@ export function exportKey(
       ...(ask("crypto.exportKey", key, { format }) as object),
     };
   }
-  if (format === { secret: "raw", public: "spki", private: "pkcs8" }[key.type]) return key.bytes.slice();
+  if (format === OWN_FORMATS[key.type]) return key.bytes.slice();
   if (format === "raw" && key.type === "public" && key.kind !== "rsa")
     return ask("crypto.exportPoint", key) as Uint8Array;
   throw fault("NotSupported", `Unable to export ${name} ${key.type} key using ${format} format`);
