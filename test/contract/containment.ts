@@ -26,6 +26,10 @@ export function testDeadlines(definition) {
       },
     );
 
+    test.runIf(/\.[jt]s$/.test(definition.file))("a toJSON that loops is a TIMEOUT", async () => {
+      expect((await contained(running, "loopInJson")).code).toBe("TIMEOUT");
+    });
+
     test("its logs arrive, and it restarts with fresh state and says so", async () => {
       await running.subject.count();
       running.logs.length = 0;

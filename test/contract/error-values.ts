@@ -45,6 +45,10 @@ export function testErrorValues(running, { file }) {
     }
   });
 
+  test.runIf(file !== "subject.py")("are distinct members of a set", async () => {
+    expect((await running.subject.echo(new Set([soldOut(), soldOut()]))).size).toBe(2);
+  });
+
   test("of the runtime stay the runtime's, however many, and cannot be forged", async () => {
     const [genuine] = await running.subject.caught("missing");
     for (const each of await running.subject.echo(Array(300).fill(genuine))) {

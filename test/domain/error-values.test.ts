@@ -58,3 +58,27 @@ test.each([
   expect(shown).toMatch(/ENOENT.*own words/);
   expect(shown).not.toMatch(/canary|\.test\.ts/);
 });
+
+test("a databinding takes an object's toJSON, and refuses an error and private state", async () => {
+  const echo = component("C", "c.js").replace(
+    "</component>",
+    '<service name="C" p:databinding="json"/></component>',
+  );
+  const { service } = await start([echo], { "c.js": "function text(json) { return JSON.stringify(json); }" });
+  class Price {
+    #text = "9.50";
+    get text() {
+      return this.#text;
+    }
+  }
+  class Sent extends Price {
+    toJSON() {
+      return this.text;
+    }
+  }
+  expect(await service("C").text([new Sent(), new URL("urn:a")])).toBe('["9.50","urn:a"]');
+  expect((await rejection(service("C").text([new Price()]))).message).toContain(
+    "args[0][0] is a Price whose state",
+  );
+  expect((await rejection(service("C").text([new Error("no")]))).message).toContain("args[0][0] is an error");
+});

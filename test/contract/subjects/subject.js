@@ -103,6 +103,8 @@ export function spin() {
   for (;;);
 }
 
+export const loopInJson = () => Object.create({ toJSON: spin });
+
 export function loopInBuiltIn() {
   return Array.prototype.indexOf.call({ length: 2 ** 53 - 1 }, 1);
 }

@@ -130,6 +130,11 @@ export class Subject {
     for (;;);
   }
 
+  async loopInJson() {
+    await this.relay.echo(1);
+    return Object.create({ toJSON: () => this.spin() });
+  }
+
   loopInBuiltIn() {
     return /^(a+)+$/.test(`${"a".repeat(60)}!`);
   }

@@ -4,6 +4,9 @@ import { Unfit } from "./unfit.js";
 
 export const isInteger = (value: number) => Number.isSafeInteger(value) && !Object.is(value, -0);
 
+/** No two exceptions are the same key. */
+let lastError = 0;
+
 const sorted = (items: Iterable<unknown>) => Array.from(items, identityOf).sort().join();
 const textIdentity = (text: string) => `s${text.length}:${text}`;
 
@@ -21,6 +24,7 @@ function identityOf(value: unknown): string {
     const text = Buffer.from(value).toString("latin1");
     return (value.some((byte) => byte > 127) ? "b" : "") + textIdentity(text);
   }
+  if (value instanceof Error) return `e${++lastError}`;
   if (Array.isArray(value)) return `[${value.map(identityOf).join()}]`;
   if (value instanceof Set) return `<${sorted(value)}>`;
   if (value instanceof Map) return `{${sorted(value)}}`;
