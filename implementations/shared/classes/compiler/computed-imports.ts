@@ -52,3 +52,19 @@ export function hidePatterns(text: string, args: readonly Node[]): string {
   ]);
   return applyEdits(text, edits);
 }
+
+const LONGEST_PARSED = 2 ** 20;
+
+/** Whether a package's ES module is better served by `disarm`, as its syntax tree would take too much memory. */
+export const isTooLongToParse = (text: string): boolean =>
+  text.length > LONGEST_PARSED &&
+  !/^(const|let|class) module\b|\b(import|as) module\s*(from\b|[,}])/m.test(text);
+
+/**
+ * Hides patterns without a parser, in a module that declares `require` and whose computed imports are the loader's.
+ * Any that seems to be left gets an escaped letter. That means the same in a text, and is no keyword in code.
+ */
+export function disarm(text: string): string {
+  const computed = /\bimport(?=\s*(\((?!\s*("[^"\\\n]*"|'[^'\\\n]*')\s*[,)])|\/[/*]|<!--|-->|\.(?!meta\b)))/g;
+  return `${text.replace(computed, "impor\\u0074")}\n;var module; export {};`;
+}

@@ -5,7 +5,13 @@ import type { Diagnostics } from "../diagnostic.js";
 import type { Files } from "../sources/files.js";
 import { Resolver } from "../sources/resolver.js";
 import { isInPackage, isTypeScript, parseSource } from "../syntax.js";
-import { computedArguments, hidePatterns, mayComputeImports } from "./computed-imports.js";
+import {
+  computedArguments,
+  disarm,
+  hidePatterns,
+  isTooLongToParse,
+  mayComputeImports,
+} from "./computed-imports.js";
 import { prepareDecorators, withStandardDecorators } from "./decorators.js";
 import { complaintAbout, textOf, type Complaint } from "./import-problems.js";
 import type { Bundling } from "./job.js";
@@ -173,9 +179,10 @@ export class Sources {
     }
     if (dataLoader) return { contents: written, loader: dataLoader };
     const decorated = await prepareDecorators(path, written, this.files, this.resolver, this.diagnostics);
-    const { text, held } = await this.table.connect(path, decorated.text);
+    const isLong = isInPackage(path) && !isTypeScript(path) && isTooLongToParse(written);
+    const { text, held, declaresRequire } = await this.table.connect(path, decorated.text, isLong);
     // No edit of the text may come after this one.
-    const lines = [this.withoutPatterns(path, text)];
+    const lines = [isLong && declaresRequire ? disarm(text) : this.withoutPatterns(path, text)];
     if (/import\s*\.\s*meta|__dirname|__filename/.test(text))
       lines.push(`;import ${META} from "${META_SPECIFIER}";`);
     if (held.length > 0) lines.push(`;import "${HOLDING_SPECIFIER}";`);

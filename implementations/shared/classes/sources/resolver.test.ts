@@ -40,6 +40,12 @@ test.each([
     { "node.js": 'require("util");' },
     "node.js",
   ],
+  [
+    "a build for Node that adds to it",
+    { main: "node.js", browser: "web.js" },
+    { "node.js": 'require("./web");' },
+    "node.js",
+  ],
   ["a minified bundle", { main: "node.js", browser: "web.min.js" }, { "web.min.js": "" }, "node.js"],
   ["a build that needs a DOM", { main: "node.js", browser: "web.js" }, { "web.js": "window.a;" }, "node.js"],
   [

@@ -140,19 +140,25 @@ export class Resolver {
       const found = typeof named === "string" ? await this.file(under(manifest.folder, named)) : entry;
       if (typeof found === "string" || found.path === usual.path) return "browser";
       if (isMadeForPages(found.path) || (await this.reachesDom(found.path))) return "node";
-      return suitsSandbox(await this.textOf(usual)) ? "node" : "browser";
+      const text = await this.textOf(usual);
+      // Node's entry may be the other one and more.
+      const wraps = (await this.ownImports(usual.path, text)).some(({ path }) => path === found.path);
+      return suitsSandbox(text) || (wraps && !needsNode(text)) ? "node" : "browser";
     });
   }
 
-  /** Looks at a file, and at the first few that it imports from its own package. */
   private async reachesDom(path: string): Promise<boolean> {
-    const text = await this.textOf({ path });
-    if (needsDom(text)) return true;
-    for (const name of importsIn(text).filter(isPath).slice(0, 8)) {
-      const found = await this.file(under(posix.dirname(path), name));
-      if (typeof found === "object" && needsDom(await this.textOf(found))) return true;
+    for (const file of [{ path }, ...(await this.ownImports(path, await this.textOf({ path })))]) {
+      if (needsDom(await this.textOf(file))) return true;
     }
     return false;
+  }
+
+  /** The first few files that one imports from its own package. */
+  private async ownImports(path: string, text: string): Promise<{ readonly path: string }[]> {
+    const names = importsIn(text).filter(isPath).slice(0, 8);
+    const found = await Promise.all(names.map((name) => this.file(under(posix.dirname(path), name))));
+    return found.filter((each) => typeof each === "object");
   }
 
   private async textOf({ path }: { readonly path: string }): Promise<string> {

@@ -79,6 +79,22 @@ test.each([
   for (const secret of ["CANARY", root, process.cwd()]) expect(bundle).not.toContain(secret);
 });
 
+test.each([
+  `export const f = (x) => [require("PATH/" + x + ".js"), module.require("PATH/" + x), import("PATH/" + x), "import(x)"];`,
+  // The tokenizer takes this division for a regular expression, and so misses the import.
+  `export const f = (x) => [function () {} / import /**/ ("PATH/" + x + ".js") / 1];`,
+])("a module too long to parse sends the bundler to no folder (%#)", async (text) => {
+  const { outer, root, write } = tenantBesideCanary();
+  const code = text.replaceAll("PATH", `./${relative(process.cwd(), outer).replaceAll("\\", "/")}`);
+  writeFileSync(join(root, "node_modules/main/long.js"), code + " ".repeat(2 ** 20));
+  write(`import { f } from "main/long.js"; globalThis.f = f;`);
+  const { compile, problems } = untrusted(root);
+  const bundle = await compile();
+  expect(JSON.stringify([bundle, problems])).not.toMatch(/canary|__glob|cannot be bundled/i);
+  if (text.includes('"import(x)"')) expect(bundle.source).toContain('"import(x)"');
+  else expect(problems).toMatchObject([{ messageId: "SyntaxError" }]);
+});
+
 // The parser tries each level in more than one way.
 const SLOW = `${"<T>(a = ".repeat(40)}1${")".repeat(40)};`;
 

@@ -72,12 +72,18 @@ export function createLoader(
   const sandboxes = (name: string) =>
     (Reflect.get(globalThis, Symbol.for(BUILT_IN_KEY)) as (name: string) => unknown)(name);
 
+  /** What a module that a sandbox lacks can give without the outside world. */
+  function workingPartOf(name: string): object {
+    if (name === "module") return { createRequire: (url: unknown) => requireOf(moduleAt(fileOf(url))) };
+    if (name !== "fs" && name !== "fs/promises") return {};
+    return Object.defineProperty({}, "constants", { get: () => sandboxes("constants"), configurable: true });
+  }
+
   function builtIn(specifier: string): unknown {
     const name = specifier.replace(/^node:/, "");
     const found = native ? node(specifier) : sandboxes(name);
     if (found !== undefined) return found;
-    const createRequire = (url: unknown) => requireOf(moduleAt(fileOf(url)));
-    if (!standIns.has(name)) standIns.set(name, standIn(name, name === "module" ? { createRequire } : {}));
+    if (!standIns.has(name)) standIns.set(name, standIn(name, workingPartOf(name)));
     return standIns.get(name);
   }
 

@@ -79,7 +79,7 @@ const PACKAGES = {
       export const unused = [typeof read, new Pool().size(), typeof (fs && fs.readFileSync), old.type];
       export const uses = { read: () => read("a"), text: () => \`\${http.maxHeaderSize}\`, ...old.uses };`,
     "old.cjs": `const { Socket } = require("net");
-      exports.type = typeof Socket;
+      exports.type = [typeof Socket, require("fs").constants.R_OK, parseInt(process.versions.node) >= 20];
       exports.uses = { make: () => new Socket(), list: () => Object.keys(require("http").STATUS_CODES),
         computed: () => require("child" + "_process"), tried() { try { require("dns"); } catch (error) { throw error; } } };`,
   }),

@@ -5,7 +5,7 @@ import type { Place } from "../../model.js";
 import { isPath, type Files } from "../../sources/files.js";
 import { cached } from "../../sources/manifests.js";
 import type { Resolver } from "../../sources/resolver.js";
-import { applyEdits, tokenize, type Edit } from "../../sources/tokens.js";
+import { applyEdits, tokenize, type Edit, type Tokens } from "../../sources/tokens.js";
 import { isInPackage, isTypeScript } from "../../syntax.js";
 import { complaintAbout, textOf } from "../import-problems.js";
 import type { Bundling } from "../job.js";
@@ -31,10 +31,19 @@ export interface Row {
   readonly code: string | undefined;
 }
 
+interface Connected {
+  readonly text: string;
+  readonly held: Held[];
+  /** Whether we gave it a `require` of its own. */
+  readonly declaresRequire: boolean;
+}
+
 /** Stands for the path of the module "pienza". */
 export const API = "pienza:api";
 
-const MAY_NEED_TOKENS = /\brequire\b|createRequire|\bimport\s*\(|\byield\b|source(Mapping)?URL/;
+const VERSION = "process.versions.node";
+const MAY_NEED_TOKENS = /\brequire\b|\bimport\s*\(|\byield\b|versions\.node|source(Mapping)?URL/;
+const MAY_NEED_LOADER = /\brequire\b|createRequire|versions\.node|\bimport\s*\((?!\s*["'][^"'\n]*["']\s*\))/;
 
 /** The share of `sourceSize` for files that are bundled only in case a computed name leads to them. */
 const SHARE_FOR_PATTERNS = 1 / 4;
@@ -46,6 +55,20 @@ function parses(text: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** Whether the top level of a file declares the name. */
+function declares(name: string, { values }: Tokens): boolean {
+  let depth = 0;
+  return values.some((value, at) => {
+    depth += Number(value === "{") - Number(value === "}");
+    if (value !== name || values[at - 2] === "declare") return false;
+    const before = values[at - 1] ?? "";
+    const isImported = /^(import|as)$/.test(before) || values[at + 2] === "from";
+    return (
+      isImported || (depth === 0 && (/^(const|let|var|function)$/.test(before) || values[at + 1] === "="))
+    );
+  });
 }
 
 function placeAt(file: string, text: string, start: number): Place {
@@ -92,20 +115,39 @@ export class ModuleTable {
     return this.follow([{ path, isImport: false }]);
   }
 
-  /** Lets a file that the bundler holds use the loader, if it needs to. */
-  async connect(path: string, text: string): Promise<{ text: string; held: Held[] }> {
-    const mayNeed = /\brequire\b|createRequire|\bimport\s*\((?!\s*["'][^"'\n]*["']\s*\))/.test(text);
-    const requests = mayNeed ? requestsIn(tokenize(text)) : undefined;
-    const imports = requests?.imports.filter(({ isComputed }) => isComputed) ?? [];
+  /** Lets a file that the bundler holds use the loader, if it needs to or if `isForced`. */
+  async connect(path: string, text: string, isForced: boolean): Promise<Connected> {
+    const plain = { text, held: [], declaresRequire: false };
+    if (!isForced && !MAY_NEED_LOADER.test(text)) return plain;
+    const tokens = tokenize(text);
+    const requests = requestsIn(tokens);
+    const imports = requests.imports.filter(({ isComputed }) => isComputed);
+    const edits = [...this.versionEdits(path, text, tokens), ...(await this.importEdits(path, imports))];
+    const edited = applyEdits(text, edits).replace(/^#!/, "//");
     const usesRequire =
-      requests?.computesRequire || (requests && /\brequire\.(resolve|main|cache)\b/.test(text));
-    if (!requests || (!usesRequire && imports.length === 0)) return { text, held: [] };
+      isForced || requests.computesRequire || /\brequire\.(resolve|main|cache)\b/.test(text);
+    if (!usesRequire && imports.length === 0) return { ...plain, text: edited };
     const named = requests.named.filter((each) => !each.isImport && (usesRequire || each.isDoubtful));
     const row = await cached(this.rows, path, () => this.link(path, text, { ...requests, named }, undefined));
-    const hasOwn = /(?<!declare )\b(const|let|var|function|as|import)\s+require\b/.test(text);
-    const own = `var require = ${LOADER}.requireFor(${this.quotedName(path)});`;
-    const edited = applyEdits(text, await this.importEdits(path, imports)).replace(/^#!/, "//");
-    return { text: usesRequire && !hasOwn ? own + edited : edited, held: await this.follow(row.reaches) };
+    const declaresRequire = usesRequire && !declares("require", tokens);
+    const declaration = `var require = ${LOADER}.requireFor(${this.quotedName(path)});`;
+    const held = await this.follow(row.reaches);
+    return { text: declaresRequire ? declaration + edited : edited, held, declaresRequire };
+  }
+
+  /**
+   * A sandbox has no `process.versions.node`, so that packages which ask where they are do not look for files.
+   * One that never asks was written for Node alone, and only wants the number.
+   */
+  private versionEdits(path: string, text: string, { values, starts }: Tokens): Edit[] {
+    const asks = /typeof[ (]+(process|window|self)\b/.test(text);
+    if (this.job.platform === "node" || !isInPackage(path) || asks) return [];
+    return values.flatMap((value, at) => {
+      const start = starts[at] ?? 0;
+      const isUse = value === "process" && values[at - 1] !== "." && text.startsWith(VERSION, start);
+      if (!isUse || values[at + 4] !== "node" || values[at + 5] === "=") return [];
+      return [{ start, end: start + VERSION.length, text: "process.version.slice(1)" }];
+    });
   }
 
   private async follow(start: readonly Held[]): Promise<Held[]> {
@@ -139,7 +181,8 @@ export class ModuleTable {
     });
     const requests = requestsIn(tokens);
     const loops = this.job.platform === "sandbox" ? yieldEdits(text, tokens) : [];
-    const all = [...edits, ...loops, ...(await this.importEdits(path, requests.imports))];
+    const imports = await this.importEdits(path, requests.imports);
+    const all = [...edits, ...loops, ...imports, ...this.versionEdits(path, text, tokens)];
     return this.link(path, text, requests, applyEdits(text, all) + this.endingOf(path));
   }
 
