@@ -23,6 +23,14 @@ const properties = { unit: "kg" };
 test.each([
   ["a.js", MODULE],
   ["a.cjs", 'exports._pad = require("pad"); exports.run = function (n) { return this._pad(n * 6 + unit); };'],
+  [
+    "a.cjs",
+    "this.run = (n) => `[${n * 6}${unit}]`; if (require.main === module || __filename !== '/a.cjs') throw 1;",
+  ],
+  [
+    "a.js",
+    'with (Math) var pad = require("pad"); const module = 06; function run(n) { return pad(n * module + unit); }',
+  ],
   ["a.js", 'const pad = require("pad"); function run(n) { return pad(n * 6 + unit); }'],
   [
     "a.js",

@@ -8,6 +8,14 @@ import { descendants, nameOf, withoutTypes } from "../syntax.js";
 export const mayComputeImports = (text: string): boolean =>
   /\b(import|require)\s*\((?!\s*["'][^"']*["']\s*\))/.test(text);
 
+/** Each `import` that may start a call with a computed name, however it is spelt. */
+const SUSPECT_IMPORT =
+  /\bimport(?=\s*(\((?!\s*("[^"\\\n]*"|'[^'\\\n]*')\s*[,)])|\/[/*]|<!--|-->|\.(?!meta\b)))/g;
+
+/** The same question, for JavaScript that may be written to deceive. */
+export const mayHideImports = (text: string): boolean =>
+  /\brequire\b|\bmodule\b(?! [a-z])|\\u(00[67]|\{)/.test(text) || text.search(SUSPECT_IMPORT) >= 0;
+
 const isPlainText = (node: Node) =>
   node.type === "StringLiteral" || (node.type === "TemplateLiteral" && node.expressions.length === 0);
 
@@ -65,6 +73,5 @@ export const isTooLongToParse = (text: string): boolean =>
  * Any that seems to be left gets an escaped letter. That means the same in a text, and is no keyword in code.
  */
 export function disarm(text: string): string {
-  const computed = /\bimport(?=\s*(\((?!\s*("[^"\\\n]*"|'[^'\\\n]*')\s*[,)])|\/[/*]|<!--|-->|\.(?!meta\b)))/g;
-  return `${text.replace(computed, "impor\\u0074")}\n;var module; export {};`;
+  return `${text.replace(SUSPECT_IMPORT, "impor\\u0074")}\n;var module; export {};`;
 }

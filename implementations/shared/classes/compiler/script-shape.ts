@@ -10,14 +10,22 @@ export interface ScriptShape {
 
 const isRequire = (node: Node) => node.type === "Identifier" && node.name === "require";
 
-/** Whether it imports, or asks where its module is. */
-function needsBundle(node: Node): boolean {
+function isImport(node: Node): boolean {
   if (node.type === "CallExpression") return isRequire(node.callee);
-  if (node.type === "MemberExpression") return isRequire(node.object);
   if (node.type === "MetaProperty") return node.meta.name === "import";
-  if (node.type === "Identifier") return node.name === "__dirname" || node.name === "__filename";
   return /^(Import|Export)/.test(node.type) && "source" in node && Boolean(node.source);
 }
+
+const isFileName = (node: Node) => node.type === "Identifier" && /^__(dir|file)name$/.test(node.name);
+
+const assumesModule = (node: Node) =>
+  node.type === "MemberExpression" ? isRequire(node.object) : isFileName(node);
+
+const asksIfModule = (node: Node) =>
+  node.type === "UnaryExpression" &&
+  node.operator === "typeof" &&
+  node.argument.type === "Identifier" &&
+  /^(require|module|__dirname|__filename)$/.test(node.argument.name);
 
 function namesIn(statement: Node): string[] {
   const declarations = statement.type === "VariableDeclaration" ? statement.declarations : [];
@@ -26,14 +34,12 @@ function namesIn(statement: Node): string[] {
   return ids.flatMap((id) => (id?.type === "Identifier" ? [id.name] : []));
 }
 
-/** Undefined if it imports nothing. */
+/** Undefined if it can run as it is. */
 export function shapeOf(path: string, program: Program): ScriptShape | undefined {
-  for (const node of descendants(program)) {
-    if (!needsBundle(node)) continue;
-    return {
-      isModule: path.endsWith(".mjs") || program.body.some(({ type }) => /^(Import|Export)/.test(type)),
-      names: [...new Set(program.body.flatMap(namesIn))],
-    };
-  }
-  return undefined;
+  const nodes = [...descendants(program)];
+  if (!nodes.some(isImport) && (!nodes.some(assumesModule) || nodes.some(asksIfModule))) return undefined;
+  return {
+    isModule: path.endsWith(".mjs") || program.body.some(({ type }) => /^(Import|Export)/.test(type)),
+    names: [...new Set(program.body.flatMap(namesIn))],
+  };
 }

@@ -11,6 +11,7 @@ import {
   hidePatterns,
   isTooLongToParse,
   mayComputeImports,
+  mayHideImports,
 } from "./computed-imports.js";
 import { prepareDecorators, withStandardDecorators } from "./decorators.js";
 import { complaintAbout, textOf, type Complaint } from "./import-problems.js";
@@ -197,7 +198,10 @@ export class Sources {
 
   private withoutPatterns(path: string, text: string): string {
     const { isTrusted } = this.files;
-    if (isTrusted && !mayComputeImports(text)) return text;
+    if (
+      isTrusted ? !mayComputeImports(text) : isInPackage(path) && !isTypeScript(path) && !mayHideImports(text)
+    )
+      return text;
     const program = parseSource(path, text);
     if ("severity" in program) {
       if (isTrusted) return text;

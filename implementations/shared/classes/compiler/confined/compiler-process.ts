@@ -40,8 +40,9 @@ export class CompilerProcess {
   constructor() {
     const { SystemRoot, ESBUILD_BINARY_PATH } = process.env;
     this.child = fork(fileURLToPath(new URL("./main.js", import.meta.url)), {
-      execArgv: [],
-      env: { SystemRoot, ESBUILD_BINARY_PATH },
+      // Garbage counts against `compileMemory`, so V8 and esbuild collect it early.
+      execArgv: ["--optimize-for-size"],
+      env: { SystemRoot, ESBUILD_BINARY_PATH, GOGC: "40" },
       stdio: ["ignore", "ignore", "ignore", "ipc"],
       serialization: "advanced",
       // A group of its own, so that one signal ends esbuild too.

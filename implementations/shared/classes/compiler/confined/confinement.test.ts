@@ -80,6 +80,23 @@ test.each([
 });
 
 test.each([
+  `import /**/ ("PATH/" + x + ".js")`,
+  `\\u0072equire("PATH/" + x + ".js")`,
+  `module["re" + "quire"]("PATH/" + x + ".js")`,
+])("%s in a package's ES module sends the bundler to no folder", async (text) => {
+  const { outer, root, write } = tenantBesideCanary();
+  const path = `./${relative(process.cwd(), outer).replaceAll("\\", "/")}`;
+  writeFileSync(
+    join(root, "node_modules/main/a.mjs"),
+    `globalThis.f = (x) => ${text.replace("PATH", path)};`,
+  );
+  write(`import "main/a.mjs";`);
+  const { compile, problems } = untrusted(root);
+  expect((await compile()).source).not.toMatch(/canary|__glob/i);
+  expect(problems).toEqual([]);
+});
+
+test.each([
   `export const f = (x) => [require("PATH/" + x + ".js"), module.require("PATH/" + x), import("PATH/" + x), "import(x)"];`,
   // The tokenizer takes this division for a regular expression, and so misses the import.
   `export const f = (x) => [function () {} / import /**/ ("PATH/" + x + ".js") / 1];`,

@@ -175,6 +175,17 @@ test("a computed name stays within its share of sourceSize, and says so", async 
   expect(problems).toMatchObject([{ severity: "warning", messageId: "ComputedImport", line: 1 }]);
 });
 
+test("CommonJS gets the same Pienza as the class, and may require JSON and TypeScript", async () => {
+  const code = await open({
+    "b.cjs": `module.exports = [require("pienza").ServiceRuntimeException, require("./c.json"), require("./d.ts").d];`,
+    "c.json": "[1]",
+    "d.ts": "export const d: number = 2;",
+    "a.ts": `import { ServiceRuntimeException } from "pienza"; import b from "./b.cjs";
+      const value = [b[0] === ServiceRuntimeException, b[1], b[2]]; ${CLASS}`,
+  }).compile();
+  expect(await (await run(code))("get")).toEqual([true, [1], 2]);
+});
+
 test("code for a bundler gets the default export of a compiled module, or else the whole", async () => {
   const code = await open({
     ...PACKAGES,

@@ -162,7 +162,7 @@ export const util = withLazy(
     isBuffer: (value: unknown) => Buffer.isBuffer(value),
     ...unavailable(
       "util",
-      "MIMEParams MIMEType diff getCallSite getCallSites getSystemErrorMap getSystemErrorMessage getSystemErrorName " +
+      "MIMEParams MIMEType diff getSystemErrorMap getSystemErrorMessage getSystemErrorName " +
         "log parseEnv setTraceSigInt transferableAbortController transferableAbortSignal",
     ),
   },
