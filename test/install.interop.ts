@@ -1,4 +1,3 @@
-import { execFile } from "node:child_process";
 import {
   appendFileSync,
   existsSync,
@@ -11,30 +10,16 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { copyCheckout } from "./support/checkout.js";
 import { ROOT } from "./support/child.js";
 import { component, source } from "./support/domain.js";
+import { run } from "./support/npm.js";
 
 const SLOW = 900_000;
 const scratch = mkdtempSync(join(tmpdir(), "pienza install "));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }), SLOW);
 
-// npm hands its own settings to scripts, and they would point a nested npm back at this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^npm_(package|lifecycle|config_(local_)?prefix)/.test(name),
-  ),
-);
-const run = async (cwd, command, ...args) =>
-  (
-    await promisify(execFile)(command, args, {
-      cwd,
-      env: { ...env, CC: "false", CXX: "false" },
-      maxBuffer: 2 ** 26,
-    })
-  ).stdout.trim();
 const install = (cwd, ...packages) => run(cwd, "npm", "install", "--prefer-offline", ...packages);
 
 const WHO = source([component("Who", "who.js", { references: { host: "Host" } })], {
