@@ -3,7 +3,7 @@ export type { Objects, ObjectsFactory } from "../core/databinding/objects.js";
 export { NOT_GRANTED } from "../core/fetch/failures.js";
 export { fetchTargetOf } from "../core/isolates/serving/fetch-target.js";
 export { isError, MAX_CAUSES, omissionNote } from "../core/errors/error-record.js";
-export { addStackMap } from "../core/errors/stack-maps.js";
+export { addStackMap, unmappedStack } from "../core/errors/stack-maps.js";
 export { addStrayOwner, reportStray, type StrayOwner } from "../core/isolates/serving/strays.js";
 export { isObject, isPlainObject } from "../core/util/objects.js";
 export { WEIGHTS } from "../core/wire/codec/format.js";

@@ -10,7 +10,8 @@ const BODY = `
   trace() { console.trace("here"); }
   aggregate() { console.log(new AggregateError([make("one")], "all")); }
   any() { return Promise.any([Promise.reject(make("first"))]); }
-  field() { throw Object.assign(new Error("outer"), { original: make("inner") }); }`;
+  field() { throw Object.assign(new Error("outer"), { original: make("inner") }); }
+  text() { try { make("text").a.b; } catch (error) { return [error.stack, make("text").stack].join(); } }`;
 const IMPORT = 'import { make } from "./make.ts";';
 const files = {
   "make.ts": MAKE,
@@ -44,6 +45,7 @@ test.each([
   }
   check((await rejection(C.any())).errors[0].stack, 7);
   check((await rejection(C.field())).original.stack, 8);
+  check(await C.text(), 9);
 });
 
 test.each(["worker", "sandbox"])(

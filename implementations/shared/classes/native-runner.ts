@@ -7,6 +7,7 @@ import {
   isError,
   NO_VIEWS,
   objectsScript,
+  unmappedStack,
   usesObjects,
   type Objects,
   type ObjectsFactory,
@@ -120,7 +121,7 @@ class NativeInstance implements Instance {
   load(call: Call): void {
     const loading = Promise.resolve(this.program.load()).catch((error: unknown) => {
       const { file, sourceMap } = this.bundle;
-      const place = error instanceof Error && firstUserFrame(error.stack ?? "", file, sourceMap);
+      const place = error instanceof Error && firstUserFrame(unmappedStack(error), file, sourceMap);
       throw place && Object.isExtensible(error) ? Object.assign(error, place) : error;
     });
     this.settleLater(call, loading);

@@ -1,4 +1,9 @@
-import { addStrayOwner, reportStray, type StrayOwner } from "../../../runtime/internal/engines.js";
+import {
+  addStrayOwner,
+  reportStray,
+  unmappedStack,
+  type StrayOwner,
+} from "../../../runtime/internal/engines.js";
 import type { Environment } from "../../../runtime/spi.js";
 import type { ProgramReference, ProgramTarget } from "../javascript/program.js";
 import { SAMPLED_CALLS } from "../javascript/protocol.js";
@@ -43,7 +48,8 @@ export class WorkerStrays implements StrayOwner {
 
   callSiteOf(error: unknown): string {
     this.samplesLeft = SAMPLED_CALLS;
-    const stack = error instanceof Error ? this.sites.get(error)?.stack : undefined;
+    const site = error instanceof Error ? this.sites.get(error) : undefined;
+    const stack = site && unmappedStack(site);
     return stack?.includes(`${this.file}:`) ? `\nThe call was made${stack.slice(stack.indexOf("\n"))}` : "";
   }
 

@@ -2,7 +2,7 @@ import type { Environment } from "../../../runtime/spi.js";
 import { FETCH_TARGET, MalformedCall, type ScriptHost } from "../sandbox/script-host.js";
 import type { Tasks } from "../sandbox/tasks.js";
 import { Borrowed, consume, type Engine, type Handle } from "./engine-interface.js";
-import type { Answer } from "./platform/contract.js";
+import type { Answer, Requester } from "./platform/contract.js";
 import { answer, partScript } from "./platform/host.js";
 import { conversationEnded, noRegisteredCallback, stillConstructing } from "./program-failures.js";
 import { FETCH, GLUE_FILE, type Host } from "./protocol.js";
@@ -21,6 +21,7 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
   /** The task group of the first `process.nextTick` callback that waits. */
   tickGroup: number | undefined = undefined;
   private readonly environment: Environment;
+  private requester: Requester | undefined;
   private readonly startedAt = performance.now();
 
   constructor(
@@ -130,7 +131,12 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
     const list = engine.copyOut(engine.argument(args, 1), "args", limits, -1) as unknown[];
     // The engine looks at the clock only as the guest computes, and here the host does.
     environment.checkDeadline();
-    return answer(this.name(args, 0), environment, list);
+    this.requester ??= {
+      limits: environment.limits,
+      checkDeadline: () => environment.checkDeadline(),
+      mapStack: this.mapStack,
+    };
+    return answer(this.name(args, 0), this.requester, list);
   }
 
   private name(args: Handle, index: number): string {

@@ -1,5 +1,7 @@
 import { GLUE_FILE } from "./protocol.js";
 
+export const LONGEST_STACK = 65_536;
+
 const INDENT = "    ";
 const FRAME_START = `${INDENT}at `;
 

@@ -1,6 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 import { receiveMessageOnPort } from "node:worker_threads";
 import type { Endpoint } from "comlink";
+import { unmappedStack } from "../errors/stack-maps.js";
 import type { LogEntry } from "../wire/calls/log-entry.js";
 import { HOST_THREAD } from "../wire/calls/route.js";
 import { Doorbell } from "../wire/channel/doorbell.js";
@@ -72,7 +73,7 @@ function captureOutput(server: ComponentServer): void {
       const call = server.stack.current();
       const slot =
         slots.find((each) => each === call?.callee) ??
-        (slots.length > 1 ? slotNamedIn(server, new Error().stack ?? "") : undefined) ??
+        (slots.length > 1 ? slotNamedIn(server, unmappedStack(new Error())) : undefined) ??
         slots.find((each) => !each.isIdle) ??
         slots[0];
       const text = typeof chunk === "string" ? chunk : Buffer.from(chunk).toString();

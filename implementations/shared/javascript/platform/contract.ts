@@ -17,6 +17,8 @@ export interface Requester {
   readonly limits: ComponentLimits;
   /** Ends the sandbox if its time is up. Work that takes several steps calls this between them. */
   checkDeadline(): void;
+  /** Puts the user's files and lines in place of the bundle's. */
+  mapStack(stack: string): string;
 }
 
 /**

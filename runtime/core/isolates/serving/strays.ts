@@ -1,6 +1,8 @@
 // Errors that no call catches, on a worker's thread. Node tells the thread of them, and not which component is at fault.
 import { inspect } from "node:util";
 import { messageOf } from "../../errors/exceptions.js";
+import { unmappedStack } from "../../errors/stack-maps.js";
+import { isObject } from "../../util/objects.js";
 import { receivers } from "../../wire/calls/port.js";
 import type { Environment } from "../runner.js";
 import type { ComponentServer } from "./component-server.js";
@@ -21,6 +23,7 @@ export interface StrayOwner {
 
 /** Instances that have gone may still have code running, so the latest few are kept. */
 const MOST_ABORTED = 16;
+const MOST_SEARCHED = 256;
 
 let owners: StrayOwner[] = [];
 let report: ((error: unknown, owner: StrayOwner) => void) | undefined;
@@ -56,6 +59,23 @@ function slotOf({ slots }: ComponentServer, owner: StrayOwner | undefined): Slot
 export const slotNamedIn = (server: ComponentServer, stack: string): Slot | undefined =>
   slotOf(server, ownerNamedIn(stack));
 
+/** The unmapped stacks of what was thrown and of the errors that it holds, outermost first. */
+function stacksIn(thrown: unknown): string {
+  const seen = new Set([thrown]);
+  let stacks = "";
+  try {
+    for (const each of seen) {
+      if (each instanceof Error) stacks += unmappedStack(each);
+      if (!isObject(each) || ArrayBuffer.isView(each)) continue;
+      for (const { value } of Object.values(Object.getOwnPropertyDescriptors(each)))
+        if (isObject(value) && seen.size < MOST_SEARCHED) seen.add(value);
+    }
+  } catch {
+    // A getter or a proxy of the user's threw.
+  }
+  return stacks;
+}
+
 function show(error: unknown): string {
   try {
     return inspect(error, { depth: 8 });
@@ -69,7 +89,10 @@ export function catchStrays(server: ComponentServer): void {
   function handle(error: unknown, isException: boolean, known?: StrayOwner): void {
     const text = show(error);
     const receiver: unknown = error instanceof Error ? receivers.get(error) : undefined;
-    const owner = known ?? owners.find(({ environment }) => environment === receiver) ?? ownerNamedIn(text);
+    const owner =
+      known ??
+      owners.find(({ environment }) => environment === receiver) ??
+      ownerNamedIn(stacksIn(error) + text);
     const slots = [...server.slots.values()];
     const heading = isException ? "Uncaught" : "Unhandled rejection:";
     const entry = mapStacks(`${heading} ${text}${owner?.callSiteOf(error) ?? ""}\n`);

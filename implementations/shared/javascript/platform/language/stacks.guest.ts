@@ -1,5 +1,6 @@
 // Writes a stack as V8 does: a heading and then the frames, or whatever Error.prepareStackTrace makes of them.
-import { userFrames } from "../../stacks.js";
+import { LONGEST_STACK, userFrames } from "../../stacks.js";
+import { ask } from "../kit.js";
 
 const FRAME = /^ {4}at (?:(.*?) \()?(.*?)(?::(\d+))?(?::(\d+))?\)?$/;
 const MOST_ANCESTORS = 100;
@@ -82,7 +83,8 @@ let isWriting = false;
 
 export function writeStack(error: object, stack: string, limit: unknown): unknown {
   if (typeof limit !== "number") return undefined;
-  const frames = withoutConstructors(error, userFrames(stack)).slice(0, Math.max(0, limit));
+  const mapped = ask("stack.map", stack.slice(0, LONGEST_STACK)) as string;
+  const frames = withoutConstructors(error, userFrames(mapped)).slice(0, Math.max(0, limit));
   const prepare: unknown = Reflect.get(Error, "prepareStackTrace");
   if (typeof prepare !== "function" || isWriting) return [headingOf(error), ...frames].join("\n");
   isWriting = true;
