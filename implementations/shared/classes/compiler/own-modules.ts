@@ -6,6 +6,7 @@ import { DECORATORS } from "../model.js";
 import type { ClassGroup } from "./job.js";
 import { LOADER } from "./modules/contract.js";
 import type { Platform } from "../sources/resolver.js";
+import type { DefaultRule } from "./modules/default-import.js";
 import type { ScriptShape } from "./script-shape.js";
 
 /** The modules that we add to a bundle. They reach the container through its `Linker`, named `__pienza`. */
@@ -71,10 +72,10 @@ export function scriptProvision({ names }: ScriptShape): string {
   return `;__pienza.operations = ${hasExports} ? module.exports : { ${names.join(", ")} };`;
 }
 
-/** What the bundler sees of CommonJS. `view` says whose rule gives its default export. */
-export function commonJsModule(fileName: string, view: "plain" | "node" | "bundler"): string {
+/** What the bundler sees of CommonJS. */
+export function commonJsModule(fileName: string, view: "plain" | DefaultRule): string {
   const exports = `${LOADER}.load(${quote(fileName)})`;
-  return `module.exports = ${view === "plain" ? exports : `${LOADER}.importable(${exports}, ${view === "node"})`};`;
+  return `module.exports = ${view === "plain" ? exports : `${LOADER}.importable(${exports}, ${quote(view)})`};`;
 }
 
 /** Hands the loader the modules that the bundler holds, without running them. */

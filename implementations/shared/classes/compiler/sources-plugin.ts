@@ -16,6 +16,7 @@ import {
 import { prepareDecorators, withStandardDecorators } from "./decorators.js";
 import { complaintAbout, textOf, type Complaint } from "./import-problems.js";
 import type { Bundling } from "./job.js";
+import { membersRead, type DefaultRule } from "./modules/default-import.js";
 import { API, ModuleTable, type Held, type Row } from "./modules/table.js";
 import {
   apiModule,
@@ -151,16 +152,21 @@ export class Sources {
     return ownModule("api", apiModule(this.job.platform));
   }
 
-  private async file(path: string, { importer, kind, namespace }: OnResolveArgs): Promise<OnResolveResult> {
+  private async file(path: string, request: OnResolveArgs): Promise<OnResolveResult> {
+    const { path: specifier, importer, kind, namespace } = request;
     if (kind === "import-statement")
       this.importers.set(path, [...(this.importers.get(path) ?? []), importer]);
     if (!(await this.table.isCommonJs(path))) return { path, namespace: USER };
     // esbuild itself imports as Node does into a file that is named .mjs or .mts.
     const isPlain = kind === "require-call" || /\.m[jt]s$/.test(importer);
-    const isAsInNode = !isPlain && namespace === USER && (await this.resolver.isDeclaredModule(importer));
-    const view = isPlain ? "plain" : isAsInNode ? "node" : "bundler";
+    const view = isPlain ? "plain" : namespace === USER && (await this.defaultRule(importer, specifier));
     const code = commonJsModule(fileNameOf(path, this.job.directory), view);
-    return ownModule(`commonjs/${path}/${view}`, this.holding(await this.table.add(path)) + code);
+    return ownModule(`commonjs/${path}/${String(view)}/`, this.holding(await this.table.add(path)) + code);
+  }
+
+  private async defaultRule(importer: string, specifier: string): Promise<DefaultRule> {
+    if (isInPackage(importer)) return this.resolver.isDeclaredModule(importer);
+    return membersRead((await this.files.read(importer)) ?? "", specifier);
   }
 
   private endingOf(path: string): string {

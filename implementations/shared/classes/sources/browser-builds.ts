@@ -34,3 +34,9 @@ export function suitsSandbox(text: string): boolean {
   const builtIns = importsIn(text).filter((name) => isBuiltin(name));
   return builtIns.length > 0 && builtIns.every((name) => isInSandbox(name) && !name.endsWith("crypto"));
 }
+
+export const usesNodeGlobals = (text: string): boolean => /\b(process|Buffer)\b/.test(text);
+
+/** If not, its build for all but Node is one for bundlers, which may leave features out. */
+export const namesBrowsers = ({ browser, exports, imports }: Readonly<Record<string, unknown>>): boolean =>
+  browser !== undefined || /"(browser|worker)":/.test(JSON.stringify([exports, imports]));

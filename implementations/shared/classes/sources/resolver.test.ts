@@ -46,6 +46,19 @@ test.each([
     { "node.js": 'require("./web");' },
     "node.js",
   ],
+  [
+    "a build that reads process",
+    { main: "node.js", browser: "web.js" },
+    { "node.js": "process.env;" },
+    "node.js",
+  ],
+  ["a build for bundlers", { exports: { node: "./node.js", default: "./web.js" } }, {}, "node.js"],
+  [
+    "a build for Node that leads to files",
+    { exports: { node: "./node.js", default: "./web.js" } },
+    { "node.js": 'process.env; require("./es");', "es.js": FS },
+    "web.js",
+  ],
   ["a minified bundle", { main: "node.js", browser: "web.min.js" }, { "web.min.js": "" }, "node.js"],
   ["a build that needs a DOM", { main: "node.js", browser: "web.js" }, { "web.js": "window.a;" }, "node.js"],
   [

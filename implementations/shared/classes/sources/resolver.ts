@@ -7,9 +7,11 @@ import {
   importsIn,
   isInSandbox,
   isMadeForPages,
+  namesBrowsers,
   needsDom,
   needsNode,
   suitsSandbox,
+  usesNodeGlobals,
 } from "./browser-builds.js";
 import { isPath, under, type Files, type Found } from "./files.js";
 import { cached, Manifests, type Manifest } from "./manifests.js";
@@ -30,6 +32,8 @@ const CONDITIONS: Record<Build, readonly string[]> = {
   browser: ["worker", "browser", "module-sync"],
 };
 
+const MOST_SEARCHED = 64;
+
 /** For a package that has nothing under the usual conditions. */
 const LAST_CONDITIONS = ["node", "module", "import", "require"];
 
@@ -42,12 +46,13 @@ export class Resolver {
   private readonly manifests: Manifests;
   private readonly resolutions = new Map<string, Promise<Resolution>>();
   private readonly builds = new Map<string, Promise<Build>>();
+  private forNode: Resolver | undefined;
 
   /** `levelsAbove` is how many folders above the root may hold node_modules. */
   constructor(
     private readonly files: Files,
     private readonly platform: Platform,
-    levelsAbove: number,
+    private readonly levelsAbove: number,
   ) {
     this.manifests = new Manifests(files, levelsAbove);
     this.tsConfigs = new TsConfigs(files, this.manifests);
@@ -143,8 +148,25 @@ export class Resolver {
       const text = await this.textOf(usual);
       // Node's entry may be the other one and more.
       const wraps = (await this.ownImports(usual.path, text)).some(({ path }) => path === found.path);
-      return suitsSandbox(text) || (wraps && !needsNode(text)) ? "node" : "browser";
+      if (suitsSandbox(text) || (wraps && !needsNode(text))) return "node";
+      const mayDiffer = usesNodeGlobals(text) || !namesBrowsers(manifest.fields);
+      return mayDiffer && (await this.runsInSandbox(usual.path)) ? "node" : "browser";
     });
+  }
+
+  /** Whether Node would load, for this file, nothing that a sandbox lacks. False if that takes long to tell. */
+  private async runsInSandbox(entry: string): Promise<boolean> {
+    this.forNode ??= new Resolver(this.files, "node", this.levelsAbove);
+    const reached = new Set([entry]);
+    for (const path of reached) {
+      const text = await this.textOf({ path });
+      if (needsNode(text) || path.endsWith(".node") || reached.size > MOST_SEARCHED) return false;
+      for (const name of importsIn(text)) {
+        const found = await this.forNode.resolve(name, path, !text.includes("export "));
+        if (typeof found === "object") reached.add(found.path);
+      }
+    }
+    return true;
   }
 
   private async reachesDom(path: string): Promise<boolean> {

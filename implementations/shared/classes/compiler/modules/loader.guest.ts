@@ -1,4 +1,5 @@
 // Runs a bundle's CommonJS as Node would. It may use only what V8 and QuickJS both have.
+import type { DefaultRule } from "./default-import.js";
 import { BUILT_IN_KEY } from "../../../javascript/platform/contract.js";
 import { FOR_IMPORT, PARAMETERS, type Native, type Script, type Table } from "./contract.js";
 import { absence, standIn } from "./stand-in.js";
@@ -38,13 +39,13 @@ function moduleAt(filename: string, parent?: Module): Module {
   return { id: filename, filename, path, parent, children: [], paths: [], exports: {}, loaded: false };
 }
 
-/**
- * What `import` sees of CommonJS. Node's default export is always `module.exports`. Code that was written for
- * a bundler expects the default export of a module that was compiled from an ES module.
- */
-function importable(exports: unknown, isAsInNode: boolean): unknown {
+/** What `import` sees of CommonJS. */
+function importable(exports: unknown, rule: DefaultRule): unknown {
   const compiled = exports as Record<string, unknown> | null | undefined;
-  if (!compiled?.__esModule || (!isAsInNode && "default" in compiled)) return exports;
+  if (!compiled?.__esModule) return exports;
+  const isOnlyOfExports = (key: string) => key in compiled && !(key in Object(compiled.default));
+  const isAsInNode = typeof rule === "boolean" ? rule : rule.some(isOnlyOfExports);
+  if (!isAsInNode && "default" in compiled) return exports;
   return Object.defineProperties({}, { ...viewOf(compiled), __esModule: { value: true } });
 }
 

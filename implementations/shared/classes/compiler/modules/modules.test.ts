@@ -90,7 +90,7 @@ const AS_IN_NODE = [
   "[old.cycle, old.about, old.absent(), old.fresh()]",
   "[old.module(), await old.imported()]",
   "[months.aliased('de'), months.joined('fr'), months.listed()]",
-  "[compiled, named]",
+  "[compiled, compiled.default, named]",
   "[modern.values, await modern.page('one'), await modern.optional()]",
   "server.unused",
   "(await import('node:' + 'path'.trim())).posix.join('a', 'b')",
@@ -107,7 +107,8 @@ const FILES = {
   "package.json": json({ type: "module" }),
   "jobs.js": JOBS,
   "a.ts": `import { jobs, old, server } from "./jobs.js";
-    export class A { job(index) { return jobs[index](); } fail() { old.fail(); } use(name) { return server.uses[name](); } }`,
+    import one from "compiled";
+    export class A { one() { return one; } job(index) { return jobs[index](); } fail() { old.fail(); } use(name) { return server.uses[name](); } }`,
   "test.composite": composite(component("A", "a.ts")),
 };
 
@@ -138,6 +139,10 @@ describe.each([
 
   test.each(AS_IN_NODE.map((job, index) => [job, index]))("%s is as in Node", async (_, index) => {
     expect(await service.job(index)).toBe(expected[index]);
+  });
+
+  test("a default import that is used as it stands is the compiled module's own", async () => {
+    expect(await service.one()).toBe(1);
   });
 
   test("a stack shows the place in a CommonJS file", async () => {
