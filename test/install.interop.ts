@@ -10,11 +10,11 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { copyCheckout } from "./support/checkout.js";
 import { ROOT } from "./support/child.js";
 import { component, source } from "./support/domain.js";
-import { run } from "./support/npm.js";
+import { installNode, run } from "./support/npm.js";
 
 const SLOW = 900_000;
 const scratch = mkdtempSync(join(tmpdir(), "pienza install "));
@@ -174,10 +174,8 @@ describe("the tarball", () => {
   test.runIf(process.platform === "linux").each([22, 24])(
     "runs on Node %i",
     async (major) => {
-      // The package `node` installs this one, from a script that npm may decline to run.
-      const runtime = project(`node ${major}`);
-      await install(runtime, `node-linux-${process.arch}@${major}`);
-      const node = join(runtime, `node_modules/node-linux-${process.arch}/bin/node`);
+      const { path: node, remove } = await installNode(major);
+      onTestFinished(remove);
       expect(await run(folder, node, "--version")).toMatch(`v${major}.`);
       await expectWorking(folder, node);
       expect(await run(folder, node, "node_modules/.bin/pienza", "call", "ruby", "Rb", "add", "3", "2")).toBe(

@@ -77,7 +77,9 @@ describe("errors", () => {
     const error = thrownBy(() => guest.call("order"));
     expect(error).toMatchObject({ name: "OutOfStock", sku: "A1", cause: { name: "TypeError", cause: 4 } });
     expect(Object.keys(error)).toEqual(["sku", "code", "component"]);
-    expect(error.stack).toMatch(/^OutOfStock: none(\n {4}at \w+ \(guest\.js:\d+:\d+\))+$/);
+    expect(error.stack).toMatch(
+      /^OutOfStock: none(\n {4}at \w+ \(guest\.js:\d+:\d+\))+\n {4}\(fields that .* left out: socket, huge\)$/,
+    );
   });
 
   it("survive endless recursion, and a throw in a timer", async () => {

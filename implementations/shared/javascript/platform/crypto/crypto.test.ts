@@ -144,8 +144,8 @@ it.each([
     encrypted("06092b06010401da47040b", "020101"),
   ],
   [fromDer("Public", "spki"), /only these named curves/, explicitCurve],
-  ["node.generatePrimeSync(8)", /A sandbox lacks crypto.generatePrimeSync/],
-  ['new node.X509Certificate("")', /A sandbox lacks crypto.X509Certificate/],
+  ["node.generatePrimeSync(8)", /crypto.generatePrimeSync is not available/],
+  ['new node.X509Certificate("")', /crypto.X509Certificate is not available/],
 ])("refuses %s: %s", (expression, message, input?) => {
   expect(messageOf(expression, input)).toMatch(message);
 });

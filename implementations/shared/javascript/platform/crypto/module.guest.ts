@@ -1,6 +1,7 @@
 // Node's `crypto` module.
 import { ask, load } from "../kit.js";
-import { lacking, toBuffer, toData, withCallback } from "../node/conventions.js";
+import { toBuffer, toData, withCallback } from "../node/conventions.js";
+import { unavailable } from "../node/exports.js";
 import { wrongType } from "../node/errors.js";
 import { viewOf } from "../web/bytes.js";
 import { Cipheriv, Decipheriv } from "./module/ciphers.js";
@@ -57,7 +58,7 @@ function timingSafeEqual(a: unknown, b: unknown): unknown {
 }
 
 export const crypto: object = {
-  ...lacking(
+  ...unavailable(
     "crypto",
     LACKING,
     "Do this work in a trusted class or a host service, and reach it through a reference.",

@@ -1,12 +1,10 @@
 // Compares with Node 22 itself, which has more than the oldest Node that runs the other tests.
 import { execFile } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { attempt } from "../../../../../test/support/as-in-node.js";
 import { loadScript } from "../../../../../test/support/javascript-instance.js";
+import { installNode } from "../../../../../test/support/npm.js";
 
 const execute = promisify(execFile);
 
@@ -35,24 +33,18 @@ function membersOf(names) {
 }
 
 describe.runIf(process.platform === "linux")("the language, as in Node 22", () => {
-  const name = `node-linux-${process.arch}`;
-  let folder;
+  let node;
   let guest;
 
   beforeAll(async () => {
-    folder = mkdtempSync(join(tmpdir(), "pienza-language-"));
-    await execute("npm", ["install", "--no-audit", "--no-fund", "--prefix", folder, `${name}@22`]);
+    node = await installNode(22);
     guest = await loadScript(`const attempt = ${attempt};`);
   }, 300_000);
-  afterAll(() => rmSync(folder, { recursive: true }));
+  afterAll(() => node.remove());
 
   async function inNode(expression) {
     const script = `Promise.resolve((${attempt})(process.argv[1])).then((value) => console.log(JSON.stringify(value)))`;
-    const { stdout } = await execute(join(folder, "node_modules", name, "bin/node"), [
-      "-e",
-      script,
-      expression,
-    ]);
+    const { stdout } = await execute(node.path, ["-e", script, expression]);
     return JSON.parse(stdout);
   }
 

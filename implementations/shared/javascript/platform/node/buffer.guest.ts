@@ -282,7 +282,8 @@ Object.assign(Buffer, {
     const start = position(offset, "offset", 0);
     return from(view(source.subarray(start, start + position(length, "length", source.length))));
   },
-  alloc(size: number, value?: unknown, name?: unknown) {
+  // Not a method, as packages call it with `new`.
+  alloc: function alloc(size: number, value?: unknown, name?: unknown) {
     const bytes = allocate(size);
     return value && size > 0
       ? (methods.fill as typeof fill).call(bytes, value, 0, bytes.length, name)

@@ -1,5 +1,5 @@
 // How Node's crypto and zlib take data and call back.
-import { coded, outOfRange, wrongType } from "./errors.js";
+import { outOfRange, wrongType } from "./errors.js";
 import { viewOf } from "../web/bytes.js";
 
 export type Callback = (error: unknown, ...results: unknown[]) => void;
@@ -58,16 +58,3 @@ export const withCallback =
   (work: (...args: unknown[]) => unknown) =>
   (...args: unknown[]): void =>
     callBack(args.pop(), () => [work(...args)]);
-
-/** Functions, or classes, that say that a sandbox lacks them. */
-export function lacking(module: string, names: string, remedy: string): Record<string, unknown> {
-  const refusal = (name: string) =>
-    function () {
-      throw coded(
-        Error,
-        "ERR_FEATURE_UNAVAILABLE_ON_PLATFORM",
-        `A sandbox lacks ${module}.${name}. ${remedy}`,
-      );
-    };
-  return Object.fromEntries(names.split(/\s+/).map((name) => [name, refusal(name)]));
-}

@@ -2,13 +2,17 @@
 import { coded } from "./errors.js";
 
 /** Stand-ins for what Node has and a sandbox lacks. They may be imported and extended, and throw when called. */
-export function unavailable(owner: string, names: string): Record<string, () => never> {
+export function unavailable(
+  owner: string,
+  names: string,
+  remedy = 'If the code is trusted, run it with mode="worker".',
+): Record<string, () => never> {
   const refusal = (name: string) =>
     function () {
-      const message = `${owner}.${name} is not available in a sandbox. If the code is trusted, run it with mode="worker".`;
+      const message = `${owner}.${name} is not available in a sandbox. ${remedy}`;
       throw coded(Error, "ERR_FEATURE_UNAVAILABLE_ON_PLATFORM", message);
     };
-  return Object.fromEntries(names.split(" ").map((name) => [name, refusal(name)]));
+  return Object.fromEntries(names.split(/\s+/).map((name) => [name, refusal(name)]));
 }
 
 /** Adds properties whose values are worked out when first read, as that may load a part. */

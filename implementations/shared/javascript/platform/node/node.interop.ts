@@ -1,12 +1,10 @@
 // The tests beside this one compare with the Node that runs them. A sandbox follows Node 22, so this compares with that.
 import { execFile } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { promisify } from "node:util";
 import { deserialize } from "node:v8";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { loadScript } from "../../../../../test/support/javascript-instance.js";
+import { installNode } from "../../../../../test/support/npm.js";
 import { CASES, PRELUDE } from "./cases.fixture.js";
 import { catalog } from "./catalog.js";
 
@@ -20,16 +18,14 @@ const LEFT_OUT = {
 };
 
 describe.runIf(process.platform === "linux")("as in Node 22", () => {
-  const name = `node-linux-${process.arch}`;
-  let folder;
+  let node;
   let guest;
 
   beforeAll(async () => {
-    folder = mkdtempSync(join(tmpdir(), "pienza-node-"));
-    await execute("npm", ["install", "--no-audit", "--no-fund", "--prefix", folder, `${name}@22`]);
+    node = await installNode(22);
     guest = await loadScript(PRELUDE);
   }, 300_000);
-  afterAll(() => rmSync(folder, { recursive: true }));
+  afterAll(() => node.remove());
 
   async function inNode(source) {
     const script = `${PRELUDE}; const alive = setInterval(() => {}, 1000);
@@ -37,7 +33,7 @@ describe.runIf(process.platform === "linux")("as in Node 22", () => {
         console.log(v8.serialize(result).toString("base64"));
         clearInterval(alive);
       });`;
-    const { stdout } = await execute(join(folder, "node_modules", name, "bin/node"), ["-e", script, source]);
+    const { stdout } = await execute(node.path, ["-e", script, source]);
     return deserialize(Buffer.from(stdout, "base64"));
   }
 

@@ -1,6 +1,7 @@
 // Node's `zlib` module.
 import { ask, load } from "../kit.js";
-import { callBack, lacking, toData } from "../node/conventions.js";
+import { callBack, toData } from "../node/conventions.js";
+import { unavailable } from "../node/exports.js";
 import { define } from "../objects.js";
 import { KINDS, type Kind } from "./contract.js";
 import { gather, settingsOf } from "./settings.js";
@@ -31,7 +32,7 @@ const constants = Object.freeze(ask("zlib.constants") as Record<string, number>)
 const results = Object.entries(constants).filter(([name]) => RESULT.test(name));
 
 export const zlib: Record<string, unknown> = {
-  ...lacking("zlib", LACKING, "Use gzip or Brotli, or a package that does Zstandard in JavaScript."),
+  ...unavailable("zlib", LACKING, "Use gzip or Brotli, or a package that does Zstandard in JavaScript."),
   constants,
   codes: Object.freeze(
     Object.fromEntries([...results, ...results.map(([name, code]) => [code, name] as const)]),

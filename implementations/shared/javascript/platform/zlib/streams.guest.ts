@@ -1,6 +1,7 @@
 // zlib's classes. They are a part of their own, so that its plain functions do not load `stream`.
 import { finished, Transform, type TransformCallback } from "node:stream";
-import { lacking, toBuffer } from "../node/conventions.js";
+import { toBuffer } from "../node/conventions.js";
+import { unavailable } from "../node/exports.js";
 import type { Codec } from "./codec.js";
 import { KINDS, type Kind } from "./contract.js";
 import { gather, settingsOf, type Settings } from "./settings.js";
@@ -54,7 +55,7 @@ function pump(stream: Zlib, chunk: Buffer, flush: number, done: TransformCallbac
 }
 
 const methods: ThisType<Zlib> & Record<string, unknown> = {
-  ...lacking("zlib", "params", "Give the level and the strategy when you create the stream."),
+  ...unavailable("zlib", "params", "Give the level and the strategy when you create the stream."),
 
   _transform(chunk: Buffer, _: string, done: TransformCallback) {
     const { flush, finishFlush } = stateOf(this).settings;

@@ -68,8 +68,8 @@ it.each([
   ['zlib.brotliCompressSync("a", { params: { 1: 0, "01": 11 } })', /01 is not a valid Brotli parameter/],
   ["zlib.createGzip()._processChunk(bytes(1), 9)", /must be one of/],
   ["const gzip = zlib.createGzip(); gzip.destroy(); gzip._processChunk(bytes(1), 0)", /is closed/],
-  ["zlib.createGzip().params(1, 0)", /A sandbox lacks zlib.params/],
-  ['zlib.zstdCompressSync("a")', /A sandbox lacks zlib.zstdCompressSync/],
+  ["zlib.createGzip().params(1, 0)", /zlib.params is not available/],
+  ['zlib.zstdCompressSync("a")', /zlib.zstdCompressSync is not available/],
 ])("refuses %s", (statements, message) => {
   expect(messageOf(small, statements)).toMatch(message);
 });
