@@ -18,27 +18,46 @@ export interface RestoredImage extends Pick<Image, "landmarks" | "glue"> {
   readonly machine: Machine;
 }
 
-let image: Image | undefined;
+/** A run of pages that are not all zeros. */
+type Segment = readonly [address: number, bytes: Uint8Array];
+
+const SYSTEM_PAGE = 4096;
+
+let image: (Image & { readonly segments: Segment[] }) | undefined;
 
 /** A line of JSON with the addresses, then the statics, then the heap. */
 export const IMAGE_FILE = new URL("./image.bin", import.meta.url);
 
-function readImage(): Image {
+function segmentsOf(heap: Buffer): Segment[] {
+  const zeros = Buffer.alloc(SYSTEM_PAGE);
+  const segments: Segment[] = [];
+  let start = 0;
+  for (let at = SYSTEM_PAGE - (HEAP_START % SYSTEM_PAGE); at < heap.length; at += SYSTEM_PAGE) {
+    if (!zeros.equals(heap.subarray(at, at + SYSTEM_PAGE))) continue;
+    if (at > start) segments.push([HEAP_START + start, heap.subarray(start, at)]);
+    start = at + SYSTEM_PAGE;
+  }
+  return [...segments, [HEAP_START + start, heap.subarray(start)]];
+}
+
+function readImage(): NonNullable<typeof image> {
   const bytes = readFileSync(IMAGE_FILE);
   const start = bytes.indexOf("\n") + 1;
   const addresses = JSON.parse(bytes.toString("latin1", 0, start)) as Omit<Image, "statics" | "heap">;
+  const heap = bytes.subarray(start + STACK_END);
   return {
     ...addresses,
     statics: bytes.subarray(start, start + STACK_END),
-    heap: bytes.subarray(start + STACK_END),
+    heap,
+    segments: segmentsOf(heap),
   };
 }
 
 export function restoreImage(cap: number, system: Pick<System, "callHost" | "interrupt">): RestoredImage {
-  const { roots, landmarks, glue, statics, heap } = (image ??= readImage());
+  const { roots, landmarks, glue, statics, segments } = (image ??= readImage());
   const machine = new Machine(cap, system, roots);
   machine.heap.bytes.set(statics);
-  machine.heap.bytes.set(heap, HEAP_START);
+  for (const [address, bytes] of segments) machine.heap.bytes.set(bytes, address);
   const seed = new Uint8Array(machine.heap.memory.buffer, roots.context + CONTEXT.randomState, 8);
   crypto.getRandomValues(seed);
   return { machine, landmarks, glue };

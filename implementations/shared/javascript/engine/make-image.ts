@@ -6,6 +6,25 @@ import { IMAGE_FILE, type Image } from "./image.js";
 import { CONTEXT, HEAP_START, STACK_END } from "./layout.js";
 import { Machine } from "./machine.js";
 
+function endOf({ heap }: Machine): number {
+  let end = heap.words.length;
+  while (heap.words[end - 1] === 0) end--;
+  return end * 4;
+}
+
+/** Parsing leaves much garbage. Pages of zeros are not copied, and so cost a sandbox no memory. */
+function clearFreeSpace(machine: Machine): void {
+  const end = endOf(machine);
+  const blocks: number[] = [];
+  for (let size = 2 ** 16; size >= 2 ** 10; size /= 2) {
+    for (let block = 0; block < end; blocks.push(block)) {
+      block = machine.allocate(size);
+      machine.heap.bytes.fill(0, block, block + size);
+    }
+  }
+  for (const block of blocks) machine.api.free(block);
+}
+
 function makeImage(): Image {
   const machine = new Machine(FIRST_PAGES * PAGE_SIZE, { callHost: () => 0, interrupt: () => undefined });
   const { api, heap, roots } = machine;
@@ -32,14 +51,13 @@ function makeImage(): Image {
   const glue = Object.fromEntries(
     GLUE_FUNCTIONS.map((name, index) => [name, machine.item(installed, 4 + index)]),
   );
-  let end = heap.words.length;
-  while (heap.words[end - 1] === 0) end--;
+  clearFreeSpace(machine);
   return {
     roots,
     landmarks,
     glue: glue as Image["glue"],
     statics: new Uint8Array(heap.bytes.subarray(0, STACK_END)),
-    heap: new Uint8Array(heap.bytes.subarray(HEAP_START, end * 4)),
+    heap: new Uint8Array(heap.bytes.subarray(HEAP_START, endOf(machine))),
   };
 }
 
