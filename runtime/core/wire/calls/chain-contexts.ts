@@ -7,7 +7,13 @@ export interface HeldContext {
   readonly context: AsyncResource;
   readonly isRelayed: boolean;
   calls: number;
+  /** In the same bucket. */
+  next: HeldContext | undefined;
 }
+
+const BUCKETS = 4096;
+
+const bucketOf = (chain: number) => (chain >>> 1) % BUCKETS;
 
 /**
  * The AsyncLocalStorage context in which the host began each chain. A chain that comes back to the host's
@@ -16,29 +22,50 @@ export interface HeldContext {
 export class ChainContexts {
   /** False while the host has no code of its own that a chain could reach, which spares each call the cost. */
   isNeeded = false;
-  private readonly held = new Map<number, HeldContext>();
+  /** With a Map, whose keys would change on every call, the collector took longer than the calls. */
+  private readonly buckets = new Array<HeldContext | undefined>(BUCKETS).fill(undefined);
 
   /** A caller that `relays` calls from elsewhere has no context worth keeping. Pass the result to `release`. */
   hold(chain: number, relays: boolean): HeldContext {
-    let held = this.held.get(chain);
+    let held = this.find(chain);
     if (held === undefined) {
-      held = { chain, context: relays ? emptyContext() : currentContext(), isRelayed: relays, calls: 0 };
-      this.held.set(chain, held);
+      const context = relays ? emptyContext() : currentContext();
+      const bucket = bucketOf(chain);
+      held = this.buckets[bucket] = {
+        chain,
+        context,
+        isRelayed: relays,
+        calls: 0,
+        next: this.buckets[bucket],
+      };
     }
     held.calls++;
     return held;
   }
 
   release(held: HeldContext): void {
-    if (--held.calls === 0) this.held.delete(held.chain);
+    if (--held.calls > 0) return;
+    const bucket = bucketOf(held.chain);
+    let before = this.buckets[bucket];
+    if (before === held) this.buckets[bucket] = held.next;
+    else {
+      while (before && before.next !== held) before = before.next;
+      if (before) before.next = held.next;
+    }
   }
 
   /** Whether the host began this chain in a context of its own. */
   isOfHost(chain: number): boolean {
-    return this.held.get(chain)?.isRelayed === false;
+    return this.find(chain)?.isRelayed === false;
   }
 
   run<Subject>(chain: number, task: (subject: Subject) => void, subject: Subject): void {
-    (this.held.get(chain)?.context ?? emptyContext()).runInAsyncScope(task, undefined, subject);
+    (this.find(chain)?.context ?? emptyContext()).runInAsyncScope(task, undefined, subject);
+  }
+
+  private find(chain: number): HeldContext | undefined {
+    let held = this.buckets[bucketOf(chain)];
+    while (held && held.chain !== chain) held = held.next;
+    return held;
   }
 }
