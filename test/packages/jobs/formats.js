@@ -67,4 +67,17 @@ export default {
     const image = new PNG({ width: 2, height: 2 });
     image.data.fill(200);
     return [...PNG.sync.read(PNG.sync.write(image)).data];`,
+  "form-data": `import Form from "form-data";
+    const form = new Form();
+    form.setBoundary("x");
+    form.append("a", "b");
+    return form.getBuffer().toString();`,
+  hono: `import { Hono } from "hono";
+    const app = new Hono().post("/users/:id", async (c) => c.json([c.req.param("id"), c.req.query("q"), await c.req.json()]));
+    const response = await app.request("/users/1?q=é", { method: "POST", body: '{"a":1}' });
+    return [response.status, [...response.headers], await response.json()];`,
+  exceljs: `import Excel from "exceljs";
+    const book = new Excel.Workbook();
+    book.addWorksheet("S").addRow([1, "é", new Date(0)]);
+    return (await new Excel.Workbook().xlsx.load(await book.xlsx.writeBuffer())).getWorksheet("S").getRow(1).values;`,
 };

@@ -57,4 +57,14 @@ export default {
     return renderToString(createElement("p", { className: "a", style: { fontSize: 2 } }, "x < y"));`,
   "sql-formatter": `import { format } from "sql-formatter";
     return format("select a,b from t where a=1 order by b");`,
+  pug: `import pug from "pug";
+    return pug.render("ul\\n  each x in xs\\n    li= x", { xs: ["<", 2] });`,
+  vue: `import { createSSRApp } from "vue"; import { renderToString } from "vue/server-renderer";
+    return renderToString(createSSRApp({ data: () => ({ n: 1 }), template: "<b>{{ n }}</b>" }));`,
+  picocolors: `import colors from "picocolors";
+    return [colors.red("a"), colors.createColors(true).red("a")];`,
+  pino: `import pino from "pino";
+    const lines = [];
+    pino({ base: null, timestamp: false }, { write: (line) => lines.push(line) }).info({ a: 1 }, "hi %s", "Ann");
+    return lines;`,
 };
