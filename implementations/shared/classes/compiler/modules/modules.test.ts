@@ -131,8 +131,9 @@ describe.each([
   ["untrusted files in memory", "untrusted", () => ({ files: FILES })],
 ])("in %s", (_, trust, source) => {
   let domain, service;
+  const logs = [];
   beforeAll(async () => {
-    domain = await SCADomain.newInstance(source(), { trust });
+    domain = await SCADomain.newInstance(source(), { trust, onLog: ({ text }) => logs.push(text) });
     service = domain.getService("A");
   });
   afterAll(() => domain.close());
@@ -160,6 +161,11 @@ describe.each([
     await expect(service.use(name)).rejects.toThrow(
       `${start} needs Node, which a sandbox does not have. Reach`,
     );
+  });
+
+  test.runIf(trust === "untrusted")("it is logged once, as a package may catch the error", async () => {
+    for (const _ of [1, 2]) await rejection(service.use("read"));
+    expect(logs.filter((text) => text.startsWith("Cannot use fs.readFile"))).toHaveLength(1);
   });
 });
 

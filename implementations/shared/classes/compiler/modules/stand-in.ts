@@ -8,6 +8,9 @@ export const absence = (module: string, use?: string): Error =>
     code: use ? "ERR_FEATURE_UNAVAILABLE_ON_PLATFORM" : "MODULE_NOT_FOUND",
   });
 
+// Taken before the component's code runs, which may put something else in its place.
+const { warn } = console;
+
 /** Code asks these of any object, and takes a function for a yes. */
 const PROBES = new Set(["then", "toJSON", "inspect", "__esModule"]);
 
@@ -17,8 +20,13 @@ const PROBES = new Set(["then", "toJSON", "inspect", "__esModule"]);
  */
 export function standIn(module: string, given: object): object {
   function member(path: string, target: object): object {
+    let isLogged = false;
     const refuse = (): never => {
-      throw absence(module, path);
+      const error = absence(module, path);
+      // The package may catch it, and carry on as if a file were missing.
+      if (!isLogged) warn(error.message);
+      isLogged = true;
+      throw error;
     };
     const members = new Map<string, object>();
     const get = (key: string | symbol): unknown => {
