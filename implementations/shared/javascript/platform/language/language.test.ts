@@ -43,6 +43,9 @@ describe("the language", () => {
     `(${sorts})()`,
     `((a) => [a.sort((x, y) => x - y).length, Object.entries(a), a.toSorted((x, y) => y - x), [10, 9].sort()])([3, undefined, , 1])`,
     `[1].sort(null)`,
+    `Promise.all([[], [new Promise((_, no) => setTimeout(no, 1, 1)), Promise.reject(2)], [Promise.reject(1), 2]].map(
+      (items) => Promise.any(items).catch((error) => [error instanceof AggregateError, error.message, error.errors])))`,
+    `Promise.any(1).catch((error) => error.name)`,
     `[2, 1].sort(() => 1n)`,
     `Object.freeze([2, 1]).sort((a, b) => a - b)`,
     `((a) => [[...a.toSorted((x, y) => y - x)], [...a]])(Float64Array.of(1, 3, 2))`,
