@@ -27,5 +27,5 @@ export { setField } from "../core/wire/codec/values.js";
 export { censoredMessage, hasSystemFields, withoutQuotedPaths } from "../core/errors/node-errors.js";
 export { spellingsOf } from "../core/util/spellings.js";
 export type { FetchFailure, FetchOperations, FetchOutcome, ResponseHead } from "../core/fetch/protocol.js";
-export { innerKeys, isAggregate } from "../core/errors/inner-errors.js";
+export { hiddenKeys, innerKeys, isAggregate } from "../core/errors/inner-errors.js";
 export { hiddenState, sendsJson } from "../core/wire/codec/hidden-state.js";

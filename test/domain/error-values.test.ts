@@ -59,6 +59,18 @@ test.each([
   expect(shown).not.toMatch(/canary|\.test\.ts/);
 });
 
+test("a validator's hidden issues cross both ways, and other hidden fields do not", async () => {
+  const hide = (error) =>
+    Object.defineProperties(error, { issues: { value: [{ path: ["a"] }] }, inner: { value: [1] } });
+  const script = `function fail() { throw (${hide})(new Error("no")); } const read = (error) => [error.issues, "inner" in error];`;
+  const { service } = await start([component("C", "c.js")], { "c.js": script });
+  const error = await service("C")
+    .fail()
+    .catch((thrown) => thrown);
+  expect([error.issues, "inner" in error]).toEqual([[{ path: ["a"] }], false]);
+  expect(await service("C").read(hide(new Error("no")))).toEqual([[{ path: ["a"] }], false]);
+});
+
 test("a databinding takes an object's toJSON, and refuses an error and private state", async () => {
   const echo = component("C", "c.js").replace(
     "</component>",

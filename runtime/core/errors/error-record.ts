@@ -1,6 +1,6 @@
 import { isObject } from "../util/objects.js";
 import { failure, isFailure, type ErrorCode } from "./exceptions.js";
-import { innerKeys, isAggregate } from "./inner-errors.js";
+import { hiddenKeys, isAggregate } from "./inner-errors.js";
 import { withUserFrames } from "./stack-maps.js";
 
 export const isError = (value: unknown): boolean =>
@@ -96,7 +96,7 @@ function describe(error: Record<string, unknown>, thrower: string | undefined, c
   const cause = causes < MAX_CAUSES ? error.cause : undefined;
   const { stack } = error;
   const fields = Object.entries(error).filter(([key]) => !RESERVED.has(key));
-  for (const key of innerKeys(error)) fields.push([key, error[key]]);
+  for (const key of hiddenKeys(error)) fields.push([key, error[key]]);
   return {
     name,
     message,

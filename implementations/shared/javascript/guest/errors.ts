@@ -1,4 +1,4 @@
-import { innerKeys, isAggregate } from "../../../../runtime/internal/guest.js";
+import { hiddenKeys, isAggregate } from "../../../../runtime/internal/guest.js";
 import type { GuestError } from "../../../../runtime/spi.js";
 import type { DescribedError } from "../protocol.js";
 import { isLocalStack, userFrames } from "../stacks.js";
@@ -102,7 +102,7 @@ export function describeOne(error: object, cause: unknown): DescribedError {
   const stack = ownStack(error).trimEnd();
   const link: DescribedError = [nameOf(error), message, stack, tokens.get(error), isAggregate(error)];
   if (cause !== undefined) link.push("cause", cause);
-  for (const key of new Set([...Object.keys(error), ...innerKeys(error)])) {
+  for (const key of new Set([...Object.keys(error), ...hiddenKeys(error)])) {
     if (RESERVED.has(key)) continue;
     try {
       link.push(key, (error as Record<string, unknown>)[key]);
