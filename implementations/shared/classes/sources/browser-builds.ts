@@ -7,6 +7,7 @@ export const isInSandbox = (specifier: string): boolean => MODULES.has(specifier
 
 const DOCUMENT = /(?<![\w$.])document\.(createElement|implementation|querySelector|getElement)/;
 const WINDOW = /(?<![\w$./])window\.[a-zA-Z]/;
+const PARSERS = ["DOMParser", "XMLSerializer"];
 
 const looksFor = (name: string, text: string) => new RegExp(`typeof[ (]${name}\\b`).test(text);
 
@@ -16,8 +17,13 @@ export const isMadeForPages = (path: string): boolean => /[.-]min\.js$/.test(pat
 /** Whether it uses the DOM without asking if there is one. */
 export function needsDom(text: string): boolean {
   const code = text.replace(/^[ \t]*(\/\/|\/?\*).*/gm, "");
+  // Any other mention is of a class that the file imports, declares or looks for.
+  const makes = (name: string) =>
+    code.includes(`new ${name}`) && !new RegExp(`(?<!new )\\b${name}\\b`).test(code);
   return (
-    (DOCUMENT.test(code) && !looksFor("document", code)) || (WINDOW.test(code) && !looksFor("window", code))
+    PARSERS.some(makes) ||
+    (DOCUMENT.test(code) && !looksFor("document", code)) ||
+    (WINDOW.test(code) && !looksFor("window", code))
   );
 }
 

@@ -62,6 +62,18 @@ test.each([
   ["a minified bundle", { main: "node.js", browser: "web.min.js" }, { "web.min.js": "" }, "node.js"],
   ["a build that needs a DOM", { main: "node.js", browser: "web.js" }, { "web.js": "window.a;" }, "node.js"],
   [
+    "a build that takes a page's parser",
+    { main: "node.js", browser: "web.js" },
+    { "web.js": "new DOMParser();" },
+    "node.js",
+  ],
+  [
+    "a build that brings its parser",
+    { main: "node.js", browser: "web.js" },
+    { "web.js": "class DOMParser {} new DOMParser();" },
+    "web.js",
+  ],
+  [
     "a build that imports what needs a DOM",
     { exports: { browser: "./web.js", default: "./node.js" } },
     { "web.js": 'require("./es");', "es.js": "document.createElement();" },
