@@ -36,6 +36,7 @@ test.each([
 test.each([
   UNTYPED,
   `export function twice(method, context) { if (context.kind === "method") method.seen = true; }`,
+  `export function twice(method, context) { const { name } = context; method.label = name; }`,
 ])("a standard decorator that nothing marks as one is refused (%#)", async (text) => {
   await expect(load({ "a.ts": CLASS, "lib.ts": text })).rejects.toThrow(
     /@twice is a standard decorator.*Give/,

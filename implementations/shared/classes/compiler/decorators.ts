@@ -29,7 +29,8 @@ function __pienzaLegacy(decorator, written) {
   if (typeof decorator !== "function") return decorator;
   const text = Function.prototype.toString.call(decorator);
   const second = /^[^(]*\\([^,()]*,\\s*([\\w$]+|\\{)/.exec(text)?.[1]?.replaceAll("$", "\\\\$");
-  const reads = "(?<![\\\\w$.])" + second + "\\\\??\\\\.(kind|name|static|private|access|metadata|addInitializer)\\\\b";
+  const keys = "(kind|name|static|private|access|metadata|addInitializer)\\\\b";
+  const reads = "(?<![\\\\w$.])" + second + "\\\\??\\\\." + keys + "|[{,]\\\\s*" + keys + "[^{}]*}\\\\s*=\\\\s*" + second + "\\\\s*[;,]";
   const isStandard = second === "{" || (second && new RegExp(reads).test(text) && !text.includes("typeof " + second));
   if (decorator.length === 2 && isStandard && !text.includes("arguments")) refuse();
   return (...args) => {
