@@ -125,13 +125,30 @@ export function fileNameOf(path: string, directory: string | undefined): string 
     : resolve(directory, path);
 }
 
-/** One file's `import.meta`. */
-export function metaModule(path: string, directory: string | undefined): string {
+export function urlOf(path: string, directory: string | undefined): string {
+  const filename = fileNameOf(path, directory);
+  return directory === undefined
+    ? `file://${filename.split("/").map(encodeURIComponent).join("/")}`
+    : pathToFileURL(filename).href;
+}
+
+const RESOLVE = `(given) => {
+  const name = String(given);
+  if (Object.hasOwn(known, name)) return known[name];
+  if (/^(\\.{0,2}\\/|\\.\\.?$|[a-z][\\w+.-]*:)/i.test(name)) return new URL(name, meta.url).href;
+  const message = "Cannot resolve " + JSON.stringify(name) + ". Install it, and write its name in full in import.meta.resolve().";
+  throw Object.assign(new Error(message), { code: "ERR_MODULE_NOT_FOUND" });
+}`;
+
+/** One file's `import.meta`. It has `resolve` if given `known`, the URLs of the packages that the file asks for. */
+export function metaModule(
+  path: string,
+  directory: string | undefined,
+  known?: Record<string, string>,
+): string {
   const filename = fileNameOf(path, directory);
   const dirname = directory === undefined ? posix.dirname(filename) : resolve(filename, "..");
-  const url =
-    directory === undefined
-      ? `file://${filename.split("/").map(encodeURIComponent).join("/")}`
-      : pathToFileURL(filename).href;
-  return `export default ${quote({ url, filename, dirname })};`;
+  const meta = quote({ url: urlOf(path, directory), filename, dirname });
+  if (known === undefined) return `export default ${meta};`;
+  return `const meta = ${meta}, known = JSON.parse(${quote(quote(known))}); meta.resolve = ${RESOLVE}; export default meta;`;
 }

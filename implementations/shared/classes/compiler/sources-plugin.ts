@@ -2,7 +2,7 @@ import { extname } from "node:path";
 import type { Loader, OnLoadResult, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from "esbuild";
 import { OWN_SOURCE } from "../../javascript/source-map.js";
 import type { Diagnostics } from "../diagnostic.js";
-import type { Files } from "../sources/files.js";
+import { isPath, type Files } from "../sources/files.js";
 import { Resolver } from "../sources/resolver.js";
 import { isInPackage, isTypeScript, parseSource } from "../syntax.js";
 import {
@@ -32,6 +32,7 @@ import {
   nativeModule,
   scriptEntryModule,
   scriptProvision,
+  urlOf,
 } from "./own-modules.js";
 import { targetOf } from "./targets.js";
 
@@ -123,7 +124,10 @@ export class Sources {
       return isNative ? { path: specifier, external: true } : this.file(specifier, request);
     }
     if (specifier === META_SPECIFIER)
-      return ownModule(`meta/${importer}`, metaModule(importer, job.directory));
+      return ownModule(
+        `meta/${importer}`,
+        metaModule(importer, job.directory, await this.resolvedIn(importer)),
+      );
     if (specifier === HOLDING_SPECIFIER) {
       return ownModule(`holding/${importer}/`, this.holding(this.heldFor.get(importer) ?? []));
     }
@@ -146,6 +150,22 @@ export class Sources {
       return { ...failing, warnings: messages({ ...complaint, onlyFor: importer }) };
     if (job.platform === "node") return { path: specifier, external: true };
     return { ...failing, warnings: obstacle === "native" ? messages(complaint) : [] };
+  }
+
+  /** Where the names lead that a file writes out in `import.meta.resolve`. Undefined if it has no use for that. */
+  private async resolvedIn(path: string): Promise<Record<string, string> | undefined> {
+    const text = (await this.files.read(path)) ?? "";
+    if (!/\bresolve\b/.test(text)) return undefined;
+    const known = new Map<string, string>();
+    for (const [, name = ""] of text.matchAll(
+      /\bmeta\.resolve(?:\?\.)?\(\s*["'`]([^"'`\n]{1,200})["'`]\s*\)/g,
+    )) {
+      if (isPath(name) || name.includes(":")) continue;
+      const found = await this.resolver.resolve(name, path);
+      if (found === "builtin") known.set(name, `node:${name}`);
+      else if (typeof found === "object") known.set(name, urlOf(found.path, this.job.directory));
+    }
+    return Object.fromEntries(known);
   }
 
   private api(): OnResolveResult {

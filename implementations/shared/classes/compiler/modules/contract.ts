@@ -8,6 +8,8 @@ export const FOR_IMPORT = "import ";
 
 export interface Failure {
   readonly message: string;
+  /** The file is there, but does not parse. */
+  readonly isSyntax?: boolean;
 }
 
 /** A file's name, a built-in's with "node:", false for a module that is turned off, or why there is none. */

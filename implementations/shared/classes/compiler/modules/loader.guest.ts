@@ -113,7 +113,8 @@ export function createLoader(
     const links = table[from]?.[0] ?? {};
     const key = [kind + name, name].find((each) => Object.hasOwn(links, each));
     const link = key === undefined ? undefined : links[key];
-    if (typeof link === "object") throw notFound(link.message);
+    if (typeof link === "object")
+      throw link.isSyntax ? new SyntaxError(link.message) : notFound(link.message);
     if (link !== undefined) return link;
     if (native) return resolveNatively(name, from, native);
     const plain = name.replace(/^node:/, "");

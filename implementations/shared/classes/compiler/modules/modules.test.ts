@@ -32,6 +32,8 @@ const PACKAGES = {
       exports.fail = () => { throw new Error("no"); };
       return;
       exports.isExports = false;`,
+    "mobile.js": `exports.load = () => { try { require("./typed"); } catch (error) { return error.name; } };`,
+    "typed.js": "var size: number = 1;",
     "strict.js": `"use strict"; module.exports = (function () { return typeof this; })();`,
     "a.js": `module.exports = { early: 1 }; module.exports.seen = require("./b");`,
     "b.js": `module.exports = { ...require("./a") };`,
@@ -93,6 +95,9 @@ const AS_IN_NODE = [
   "[compiled, compiled.default, named]",
   "[modern.values, await modern.page('one'), await modern.optional()]",
   "server.unused",
+  "(await import('old/mobile.js')).default.load()",
+  "[import.meta.resolve('./a b/../c.js?d'), import.meta.resolve('modern')].map((url) => url.replace(new URL('.', import.meta.url), ''))",
+  "[import.meta.resolve('path'), import.meta.resolve('node:' + 'fs'.trim())]",
   "(await import('node:' + 'path'.trim())).posix.join('a', 'b')",
   "[old.walk(), (function* () { a: for (const [b] of yield) { continue a; } })()].map((it) => [it.next(), it.next([[1]])])",
 ];
@@ -184,6 +189,12 @@ test("a computed name stays within its share of sourceSize, and says so", async 
   const { compile, problems } = open(files, { limits: { sourceSize: 4000 } });
   expect((await compile("sandbox")).source.match(/SECRET|SMALL|LARGE/g)).toEqual(["SMALL"]);
   expect(problems).toMatchObject([{ severity: "warning", messageId: "ComputedImport", line: 1 }]);
+});
+
+test("import.meta.resolve says why it cannot find a package by a computed name", async () => {
+  const text = `export class A { get() { return import.meta.resolve("o" + "ld".trim()); } }`;
+  const call = await run(await open({ ...PACKAGES, "a.ts": text }).compile());
+  await expect(call("get")).rejects.toThrow(/Cannot resolve "old".*write its name in full/);
 });
 
 test("CommonJS gets the same Pienza as the class, and may require JSON and TypeScript", async () => {

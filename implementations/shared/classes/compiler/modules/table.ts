@@ -6,7 +6,8 @@ import { isPath, type Files } from "../../sources/files.js";
 import { cached } from "../../sources/manifests.js";
 import type { Resolver } from "../../sources/resolver.js";
 import { applyEdits, tokenize, type Edit, type Tokens } from "../../sources/tokens.js";
-import { isInPackage, isTypeScript } from "../../syntax.js";
+import { isInPackage, isTypeScript, parseSource } from "../../syntax.js";
+import { isTooLongToParse } from "../computed-imports.js";
 import { complaintAbout, textOf } from "../import-problems.js";
 import type { Bundling } from "../job.js";
 import { fileNameOf } from "../own-modules.js";
@@ -83,6 +84,7 @@ function placeAt(file: string, text: string, start: number): Place {
 export class ModuleTable {
   readonly rows = new Map<string, Promise<Row>>();
   private readonly verdicts = new Map<string, Promise<boolean>>();
+  private readonly mistakes = new Map<string, Promise<string | undefined>>();
   private readonly matched = new Set<string>();
   private room: number;
 
@@ -244,6 +246,8 @@ export class ModuleTable {
       const path = target.kind === "file" ? target.path : API;
       const isGuess = isDoubtful && isTried;
       if (isGuess && !(await this.isWorthGuessing(path, row.path))) return undefined;
+      const mistake = isInPackage(row.path) ? await this.mistakeIn(path) : undefined;
+      if (mistake !== undefined) return { message: mistake, isSyntax: true };
       row.reaches.push({ path, isImport });
       return fileNameOf(path, job.directory);
     }
@@ -255,6 +259,17 @@ export class ModuleTable {
     }
     if (job.platform === "node" || obstacle === "missing") return undefined;
     return { message: textOf(complaint) };
+  }
+
+  /** A package may name a file for another platform, such as React Native's, on a path that never runs here. */
+  private mistakeIn(path: string): Promise<string | undefined> {
+    return cached(this.mistakes, path, async () => {
+      if (!isInPackage(path) || !/\.[cm]?js$/.test(path) || (await this.isCommonJs(path))) return undefined;
+      const text = await this.files.read(path);
+      if (text === undefined || isTooLongToParse(text)) return undefined;
+      const parsed = parseSource(path, text);
+      return "severity" in parsed ? `${path}:${parsed.place?.line ?? 1}: ${parsed.message}` : undefined;
+    });
   }
 
   /** A mere mention of a path must not stop the bundle, nor bring the user's data into it. */
