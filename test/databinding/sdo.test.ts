@@ -147,10 +147,10 @@ describe.each(SUBJECTS)("DataObjects in %s", (name) => {
 
 test.each(MODES)("a class in %s mode may use DataObjects on wires of values", async (mode) => {
   const code = `import { DataFactory } from "pienza";
-    export class A { read() { return DataFactory.create({ a: [{ b: "7" }] }).getInt("a[1]/b"); } leak() { return DataFactory.create(); } }`;
+    export class A { read() { return DataFactory.create({ a: [{ b: "7" }] }).getInt("a[1]/b"); } send() { return DataFactory.create({ a: [{ b: "7" }] }); } }`;
   const { service } = await start([component("A", "a.ts", { isolate: { mode } })], { "a.ts": code });
   expect(await service("A").read()).toBe(7);
-  expect(await rejection(service("A").leak())).toMatchObject({ code: "BAD_VALUE" });
+  expect(await service("A").send()).toStrictEqual({ a: [{ b: "7" }] });
 });
 
 test.each([

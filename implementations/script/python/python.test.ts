@@ -63,7 +63,9 @@ if __name__ == "__main__":
   test("raises errors with their fields, cause and place", async () => {
     const error = await rejection(probe.service.order("A1"));
     expect({ ...error }).toEqual({ sku: "A1", component: "Probe" });
-    expect(error.stack).toBe("OutOfStock: no A1\n    at order (probe.py:19)");
+    expect(error.stack).toBe(
+      "OutOfStock: no A1\n    at order (probe.py:19)\n    (fields that cannot cross a wire were left out: handler)",
+    );
     expect(error.cause.name).toBe("KeyError");
   });
 

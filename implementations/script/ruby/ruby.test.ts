@@ -195,7 +195,9 @@ describe("errors", () => {
       cause: { name: "KeyError", message: "no shelf" },
     });
     expect(error).not.toHaveProperty("retry");
-    expect(error.stack).toBe("OutOfStock: none left\n    at Object#sell (a.rb:4)");
+    expect(error.stack).toBe(
+      "OutOfStock: none left\n    at Object#sell (a.rb:4)\n    (fields that cannot cross a wire were left out: retry)",
+    );
   });
 
   test("one arrives with its fields as attributes", async () => {

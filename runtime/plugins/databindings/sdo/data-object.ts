@@ -33,7 +33,7 @@ export class DataObject {
     return this.#node;
   }
 
-  // The wire refuses an object of this kind, where it would otherwise see one with no fields.
+  // With a kind of its own, it crosses a wire of values as the result of toJSON.
   get [Symbol.toStringTag](): string {
     return "DataObject";
   }
