@@ -14,9 +14,17 @@ const looksFor = (name: string, text: string) => new RegExp(`typeof[ (]${name}\\
 /** A minified bundle is made small for a page, by leaving out data and swapping Node's modules for imitations. */
 export const isMadeForPages = (path: string): boolean => /[.-]min\.js$/.test(path);
 
+const withoutComments = (text: string) => text.replace(/^[ \t]*(\/\/|\/?\*).*/gm, "");
+
+/** A placeholder, which stands where a build was left out. */
+export const isStub = (text: string): boolean => /^export ?\{\};?$/.test(withoutComments(text).trim());
+
+/** One that asks first may still have no other way. */
+export const usesDom = (text: string): boolean => DOCUMENT.test(withoutComments(text));
+
 /** Whether it uses the DOM without asking if there is one. */
 export function needsDom(text: string): boolean {
-  const code = text.replace(/^[ \t]*(\/\/|\/?\*).*/gm, "");
+  const code = withoutComments(text);
   // Any other mention is of a class that the file imports, declares or looks for.
   const makes = (name: string) =>
     code.includes(`new ${name}`) && !new RegExp(`(?<!new )\\b${name}\\b`).test(code);

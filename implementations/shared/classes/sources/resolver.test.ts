@@ -74,6 +74,24 @@ test.each([
     "web.js",
   ],
   [
+    "a stub for browsers",
+    { main: "node.js", browser: "web.js" },
+    { "web.js": "export {};\n// A stub.", "node.js": FS },
+    "node.js",
+  ],
+  [
+    "a build that would use a DOM",
+    { main: "node.js", browser: "web.js" },
+    { "web.js": "typeof document; document.createElement();" },
+    "node.js",
+  ],
+  [
+    "a build that would use a DOM, beside one that needs files",
+    { main: "node.js", browser: "web.js" },
+    { "web.js": "typeof document; document.createElement();", "node.js": FS },
+    "web.js",
+  ],
+  [
     "a build that imports what needs a DOM",
     { exports: { browser: "./web.js", default: "./node.js" } },
     { "web.js": 'require("./es");', "es.js": "document.createElement();" },

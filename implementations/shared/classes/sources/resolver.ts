@@ -7,10 +7,12 @@ import {
   importsIn,
   isInSandbox,
   isMadeForPages,
+  isStub,
   namesBrowsers,
   needsDom,
   needsNode,
   suitsSandbox,
+  usesDom,
   usesNodeGlobals,
 } from "./browser-builds.js";
 import { isPath, under, type Files, type Found } from "./files.js";
@@ -144,12 +146,14 @@ export class Resolver {
       )?.[1];
       const found = typeof named === "string" ? await this.file(under(manifest.folder, named)) : entry;
       if (typeof found === "string" || found.path === usual.path) return "browser";
-      if (isMadeForPages(found.path) || (await this.reachesDom(found.path))) return "node";
+      const forBrowsers = await this.firstTexts(found.path);
+      if (isMadeForPages(found.path) || isStub(forBrowsers[0] ?? "") || forBrowsers.some(needsDom))
+        return "node";
       const text = await this.textOf(usual);
       // Node's entry may be the other one and more.
       const wraps = (await this.ownImports(usual.path, text)).some(({ path }) => path === found.path);
       if (suitsSandbox(text) || (wraps && !needsNode(text))) return "node";
-      const mayDiffer = usesNodeGlobals(text) || !namesBrowsers(manifest.fields);
+      const mayDiffer = usesNodeGlobals(text) || !namesBrowsers(manifest.fields) || forBrowsers.some(usesDom);
       return mayDiffer && (await this.runsInSandbox(usual.path)) ? "node" : "browser";
     });
   }
@@ -169,11 +173,11 @@ export class Resolver {
     return true;
   }
 
-  private async reachesDom(path: string): Promise<boolean> {
-    for (const file of [{ path }, ...(await this.ownImports(path, await this.textOf({ path })))]) {
-      if (needsDom(await this.textOf(file))) return true;
-    }
-    return false;
+  /** The text of a file, and then of its first few imports. */
+  private async firstTexts(path: string): Promise<string[]> {
+    const text = await this.textOf({ path });
+    const imported = await this.ownImports(path, text);
+    return [text, ...(await Promise.all(imported.map((file) => this.textOf(file))))];
   }
 
   /** The first few files that one imports from its own package. */
