@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import type { Answer, Request, Requester } from "./contract.js";
 import { requests as crypto } from "./crypto/requests.js";
 import { requests as fetch } from "./fetch/requests.js";
@@ -20,8 +20,10 @@ const scripts = new Map<string, string>();
 export function partScript(part: string): string {
   let script = scripts.get(part);
   if (script === undefined) {
-    if (!PART_NAME.test(part)) throw new Error("the guest asked for an unknown part");
-    const code = readFileSync(new URL(`./${part}.guest.js`, import.meta.url), "utf8");
+    const file = PART_NAME.test(part) && new URL(`./${part}.guest.js`, import.meta.url);
+    // The file system's own error would name the host's folder.
+    if (!file || !existsSync(file)) throw new Error("the guest asked for an unknown part");
+    const code = readFileSync(file, "utf8");
     script = `(function (realm) { with (realm) return (function () {${code}\nreturn guest; })(); })`;
     scripts.set(part, script);
   }

@@ -13,21 +13,22 @@ export const dataOf = (value: unknown, most = MOST_DATA): Buffer =>
 
 export const parameterOf = (value: unknown): Buffer => dataOf(value, MOST_PARAMETER);
 
-export function chunksOf(value: unknown): Buffer[] {
+export function listOf(value: unknown): unknown[] {
   if (!Array.isArray(value)) throw new TypeError("The argument must be a list.");
-  const chunks = value.map((chunk) => dataOf(chunk));
-  const size = chunks.reduce((sum, { length }) => sum + length, 0);
-  atMost(size, MOST_DATA, "bytes in one hash or signature");
-  return chunks;
+  return value;
 }
 
-/** Node takes -0 for an integer, and then fails an assertion on it, which ends the process. */
-export const withPlainZero = (value: unknown): unknown => (value === 0 ? 0 : value);
-
-/** The named options alone. Node checks their values, and so gives its own errors. */
-export function optionsOf(value: unknown, names: readonly string[]): Record<string, unknown> {
-  const given = Object.entries(value ?? {}).filter(
-    ([name, item]) => names.includes(name) && item !== undefined,
-  );
-  return Object.fromEntries(given.map(([name, item]) => [name, withPlainZero(item)]));
+/** Joins a list of texts and bytes. It may have millions, so no object is made for each. */
+export function messageOf(value: unknown): Buffer {
+  const chunks = listOf(value);
+  if (chunks.length === 1) return dataOf(chunks[0]);
+  let size = 0;
+  for (const chunk of chunks)
+    size += typeof chunk === "string" ? Buffer.byteLength(chunk) : bytesOf(chunk).length;
+  atMost(size, MOST_DATA, "bytes in one hash or signature");
+  const message = Buffer.alloc(size);
+  let at = 0;
+  for (const chunk of chunks)
+    at += typeof chunk === "string" ? message.write(chunk, at) : bytesOf(chunk).copy(message, at);
+  return message;
 }

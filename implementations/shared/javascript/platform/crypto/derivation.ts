@@ -1,6 +1,6 @@
-import { atMost, textOf } from "../arguments.js";
+import { atMost, optionsOf, settingOf, textOf } from "../arguments.js";
 import type { Requester } from "../contract.js";
-import { dataOf, MOST_PARAMETER, nodeCrypto, optionsOf, parameterOf, withPlainZero } from "./checks.js";
+import { dataOf, MOST_PARAMETER, nodeCrypto, parameterOf } from "./checks.js";
 
 /** Rounds of PBKDF2 that take about a second. The first digest that matches decides. */
 const MOST_ROUNDS = [
@@ -17,7 +17,7 @@ const amountOf = (value: unknown) => (typeof value === "number" ? value : 0);
 
 function lengthOf(value: unknown): number {
   atMost(amountOf(value), MOST_PARAMETER, "bytes in a derived key");
-  return withPlainZero(value) as number;
+  return settingOf(value) as number;
 }
 
 export function pbkdf2(

@@ -1,6 +1,6 @@
 import type { JsonWebKey, KeyObject } from "node:crypto";
-import { atMost, bytesOf, oneOf, textOf } from "../arguments.js";
-import { nodeCrypto, optionsOf, parameterOf } from "./checks.js";
+import { atMost, bytesOf, oneOf, optionsOf, textOf } from "../arguments.js";
+import { nodeCrypto, parameterOf } from "./checks.js";
 import type { Key } from "./contract.js";
 import { MOST_KEY_BITS, plainDer, readPem } from "./key-files.js";
 
@@ -63,7 +63,7 @@ function fromJwk(given: unknown, isPrivate: boolean): KeyObject {
 
 /** A public key as the web has it: the bare point. */
 export function importPoint(point: unknown, curve: unknown): Key {
-  const crv = textOf(curve);
+  const crv = textOf(curve, 100);
   const bytes = parameterOf(point);
   if (!crv.startsWith("P-"))
     return describe(fromJwk({ kty: "OKP", crv, x: bytes.toString("base64url") }, false));

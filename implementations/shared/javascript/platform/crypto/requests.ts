@@ -1,15 +1,7 @@
 import type { BinaryToTextEncoding, ECDHKeyFormat, Hash } from "node:crypto";
-import { atMost, bytesOf, oneOf } from "../arguments.js";
+import { atMost, bytesOf, oneOf, optionsOf, settingOf } from "../arguments.js";
 import type { Request } from "../contract.js";
-import {
-  chunksOf,
-  dataOf,
-  MOST_PARAMETER,
-  nodeCrypto,
-  optionsOf,
-  parameterOf,
-  withPlainZero,
-} from "./checks.js";
+import { dataOf, messageOf, MOST_PARAMETER, nodeCrypto, parameterOf } from "./checks.js";
 import { CIPHERS, runCipher } from "./ciphers.js";
 import { MOST_RANDOM_BYTES } from "./contract.js";
 import { hkdf, pbkdf2, scrypt } from "./derivation.js";
@@ -32,11 +24,9 @@ function digest(
   chunks: unknown,
   encoding: unknown,
 ): string | Buffer {
-  for (const chunk of chunksOf(chunks)) hash.update(chunk);
-  return hash.digest(encoding as BinaryToTextEncoding);
+  hash.update(messageOf(chunks));
+  return hash.digest(settingOf(encoding) as BinaryToTextEncoding);
 }
-
-const messageOf = (chunks: unknown) => Buffer.concat(chunksOf(chunks));
 
 const signingKey = (key: unknown, options: unknown) => ({
   ...optionsOf(options, ["padding", "saltLength", "dsaEncoding"]),
@@ -45,10 +35,11 @@ const signingKey = (key: unknown, options: unknown) => ({
 
 const served: Record<string, Request> = {
   "crypto.random"(_, size) {
-    atMost(Number(size), MOST_RANDOM_BYTES, "random bytes at a time");
+    atMost(Number(settingOf(size)), MOST_RANDOM_BYTES, "random bytes at a time");
     return nodeCrypto().randomBytes(size as number);
   },
-  "crypto.randomInt": (_, min, max) => nodeCrypto().randomInt(min as number, max as number),
+  "crypto.randomInt": (_, min, max) =>
+    nodeCrypto().randomInt(settingOf(min) as number, settingOf(max) as number),
   "crypto.randomUUID": () => nodeCrypto().randomUUID(),
   "crypto.equal": (_, a, b) => nodeCrypto().timingSafeEqual(bytesOf(a), bytesOf(b)),
 
@@ -59,34 +50,40 @@ const served: Record<string, Request> = {
       .filter((name) => CIPHERS.test(name)),
   "crypto.curves": () => CURVES,
   "crypto.cipherInfo"(_, name) {
-    const info = nodeCrypto().getCipherInfo(withPlainZero(name) as string);
+    const info = nodeCrypto().getCipherInfo(settingOf(name) as string);
     return info && { ...info };
   },
 
   "crypto.hash"(_, algorithm, chunks, encoding, outputLength) {
-    atMost(Number(outputLength), MOST_PARAMETER, "bytes in a digest");
-    const options = { outputLength: withPlainZero(outputLength) as number };
-    return digest(nodeCrypto().createHash(algorithm as string, options), chunks, encoding);
+    atMost(Number(settingOf(outputLength)), MOST_PARAMETER, "bytes in a digest");
+    const options = { outputLength: settingOf(outputLength) as number };
+    return digest(nodeCrypto().createHash(settingOf(algorithm) as string, options), chunks, encoding);
   },
   "crypto.hmac": (_, algorithm, chunks, encoding, key) =>
-    digest(nodeCrypto().createHmac(algorithm as string, dataOf(key)), chunks, encoding),
-  "crypto.pbkdf2": (_, password, salt, rounds, length, hash) => pbkdf2(password, salt, rounds, length, hash),
-  "crypto.hkdf": (_, hash, key, salt, info, length) => hkdf(hash, key, salt, info, length),
+    digest(nodeCrypto().createHmac(settingOf(algorithm) as string, dataOf(key)), chunks, encoding),
+  "crypto.pbkdf2": (_, password, salt, rounds, length, hash) =>
+    pbkdf2(password, salt, rounds, length, settingOf(hash)),
+  "crypto.hkdf": (_, hash, key, salt, info, length) => hkdf(settingOf(hash), key, salt, info, length),
   "crypto.scrypt": scrypt,
   "crypto.cipher": runCipher,
 
   "crypto.importKey": (_, type, data, format, form, passphrase) =>
-    importKey(type, data, format, form, passphrase),
+    importKey(type, data, format, settingOf(form), passphrase),
   "crypto.exportKey": (_, key, options) => exportKey(key, options),
   "crypto.importPoint": (_, point, curve) => importPoint(point, curve),
   "crypto.exportPoint": (_, key) => exportPoint(key),
   "crypto.publicKey": (_, key) => publicKeyOf(key),
-  "crypto.generateKeyPair": (_, kind, options) => generateKeyPair(kind, options),
+  "crypto.generateKeyPair": (_, kind, options) => generateKeyPair(settingOf(kind), options),
 
   "crypto.sign": (_, algorithm, chunks, key, options) =>
-    nodeCrypto().sign(algorithm as string, messageOf(chunks), signingKey(key, options)),
+    nodeCrypto().sign(settingOf(algorithm) as string, messageOf(chunks), signingKey(key, options)),
   "crypto.verify": (_, algorithm, chunks, key, options, signature) =>
-    nodeCrypto().verify(algorithm as string, messageOf(chunks), signingKey(key, options), dataOf(signature)),
+    nodeCrypto().verify(
+      settingOf(algorithm) as string,
+      messageOf(chunks),
+      signingKey(key, options),
+      dataOf(signature),
+    ),
   "crypto.rsa"(_, operation, data, key, given) {
     const options = optionsOf(given, ["padding", "oaepHash", "oaepLabel"]);
     if (options.oaepLabel !== undefined) options.oaepLabel = parameterOf(options.oaepLabel);
@@ -103,7 +100,7 @@ const served: Record<string, Request> = {
     }
     ecdh.setPrivateKey(parameterOf(privateKey));
     return peer === undefined
-      ? ecdh.getPublicKey(null, format as ECDHKeyFormat)
+      ? ecdh.getPublicKey(null, settingOf(format) as ECDHKeyFormat)
       : ecdh.computeSecret(parameterOf(peer));
   },
   "crypto.convertPoint": (_, point, curve, format) =>
@@ -112,7 +109,7 @@ const served: Record<string, Request> = {
       curveOf(curve),
       undefined,
       undefined,
-      format as ECDHKeyFormat,
+      settingOf(format) as ECDHKeyFormat,
     ),
 };
 

@@ -4,11 +4,29 @@ import { itIsAsInNode } from "../../../../../test/support/as-in-node.js";
 import { ROOT } from "../../../../../test/support/child.js";
 import { component, source } from "../../../../../test/support/domain.js";
 import { loadScript } from "../../../../../test/support/javascript-instance.js";
+import { standIn } from "./locale-info.js";
 
 const DATE = "new Date(Date.UTC(2024, 0, 31, 23, 30, 5, 120))";
 const DATE_OPTIONS = `[{}, { era: "long" }, { weekday: "long" }, { hour: "2-digit" }, { month: "long" }, { dayPeriod: "long" },
   { timeZoneName: "long" }, { fractionalSecondDigits: 2 }, { hour12: false }, { dateStyle: "full" }, { timeStyle: "long" },
   { dateStyle: "short", timeStyle: "short" }, { dateStyle: "short", day: "numeric" }, { calendar: "japanese" }]`;
+
+/** What an expression gives in a sandbox and in its host, which has this environment. */
+const onHost = (probe, env) =>
+  JSON.parse(
+    execFileSync(
+      process.execPath,
+      [
+        "--input-type=module",
+        "--eval",
+        `import { SCADomain } from "pienza";
+            const domain = await SCADomain.newInstance({ files: ${JSON.stringify(source([component("C", "c.js")], { "c.js": `const probe = () => ${probe};` }).files)} });
+            console.log(JSON.stringify({ guest: await domain.getService("C").probe(), host: ${probe} }));
+            await domain.close();`,
+      ],
+      { cwd: ROOT, env, encoding: "utf8" },
+    ),
+  );
 
 describe("Intl", () => {
   itIsAsInNode([
@@ -40,6 +58,8 @@ describe("Intl", () => {
     `((n) => [n.of("de-AT"), n.of("xx"), n.resolvedOptions()])(new Intl.DisplayNames("fr", { type: "language", fallback: "none" }))`,
     `((l) => [String(l), l.baseName, l.hourCycle, l.numeric, l.maximize().script, l.weekInfo, (1e3).toLocaleString(l)])(new Intl.Locale("de-ch", { hourCycle: "h12" }))`,
     `Intl.Locale("en")`,
+    `["fr-US", "ar-Latn", "ar-Arab-EG", "zh-Hant-US", "de-DE-1996-u-hc-h11-ca-coptic", "en-TH", "und-EG"].map((name) => new Intl.Locale(name)).map(
+      (l) => [l.calendars, l.collations, l.hourCycles, l.numberingSystems, l.textInfo, l.weekInfo])`,
     `["grapheme", "word", "sentence"].map((granularity) =>
       [...new Intl.Segmenter("en", { granularity }).segment("Hi 👩‍👩‍👧🇫🇷🇩🇪. 今日は晴れです。 It's 3.5! ".repeat(15))].map(({ input, ...rest }) => rest))`,
     `[-1, 0, 2, 9, undefined].map((index) => new Intl.Segmenter("en").segment("a😀b").containing(index))`,
@@ -58,26 +78,31 @@ describe("Intl", () => {
       (1234.5).toLocaleString(), "i".toLocaleUpperCase(), "i".toLocaleUpperCase([]), "ı".localeCompare("i"),
       new Intl.DisplayNames([], { type: "region" }).of("DE"), String(new Date(0)), Date.parse("March 7, 2020"),
     ]`;
-    const run = (LC_ALL, TZ) =>
-      JSON.parse(
-        execFileSync(
-          process.execPath,
-          [
-            "--input-type=module",
-            "--eval",
-            `import { SCADomain } from "pienza";
-            const domain = await SCADomain.newInstance({ files: ${JSON.stringify(source([component("C", "c.js")], { "c.js": `const probe = () => ${probe};` }).files)} });
-            console.log(JSON.stringify({ guest: await domain.getService("C").probe(), host: ${probe} }));
-            await domain.close();`,
-          ],
-          { cwd: ROOT, env: { LC_ALL, TZ }, encoding: "utf8" },
-        ),
-      );
-    const { guest, host } = run("tr_TR.UTF-8", "Asia/Tokyo");
     const env = { LC_ALL: "en_US.UTF-8", TZ: "UTC" };
     const expected = JSON.parse(execFileSync(process.execPath, ["-p", `JSON.stringify(${probe})`], { env }));
+    const { guest, host } = onHost(probe, { LC_ALL: "tr_TR.UTF-8", TZ: "Asia/Tokyo" });
     expect(host).not.toEqual(expected);
     expect(guest).toEqual(expected);
+  });
+
+  it("does not describe the host's language in place of one that it lacks", () => {
+    const probe = `["tlh-US", "ak"].map((name) => new Intl.Locale(name)).map((l) => [l.collations, l.numberingSystems, l.textInfo.direction])`;
+    const { guest, host } = onHost(probe, { LC_ALL: "ar_EG.UTF-8" });
+    expect(host[0][2]).toBe("rtl");
+    expect(guest).toEqual(Array(2).fill([["emoji", "eor"], ["latn"], "ltr"]));
+  });
+
+  it("asks ICU about no name that a guest made up, as ICU would keep each for good", () => {
+    const asked = (key) =>
+      new Set(
+        ["en-US-abcde", "en-Abcd-US", "abcde-US", "abcdf-US"].map(
+          (name) => `${standIn(new Intl.Locale(name), key)}`,
+        ),
+      );
+    for (const key of ["collations", "numberingSystems", "textInfo", "getTextInfo"])
+      expect(asked(key)).toEqual(new Set(["en-US"]));
+    for (const key of ["calendars", "hourCycles", "weekInfo", "getWeekInfo"])
+      expect(asked(key)).toEqual(new Set(["en-US", "de-US"]));
   });
 
   it.each([
@@ -100,6 +125,7 @@ describe("Intl", () => {
     for (const expression of [
       `"a".repeat(2 ** 20 + 1).localeCompare("b")`,
       String.raw`"\u0301\u0316".repeat(501).localeCompare("b")`,
+      String.raw`("a" + "\u0f73".repeat(1000)).repeat(11).localeCompare("b")`,
       `[...new Intl.Segmenter().segment("a".repeat(2 ** 20 + 1))]`,
       `new Intl.NumberFormat().format("1e999999999")`,
       `new Intl.NumberFormat().format("1".repeat(2001))`,

@@ -1,7 +1,8 @@
-import { oneOf, textOf } from "../arguments.js";
+import { entriesOf, oneOf, settingOf, textOf } from "../arguments.js";
 import type { Request } from "../contract.js";
 import { checkSplitting } from "./date-parts.js";
 import { classNames, classOf, DEFAULT_LOCALE, formatterOf, parseSettings, shapeOf } from "./formatters.js";
+import { standIn } from "./locale-info.js";
 import type { Segment } from "./protocol.js";
 
 const LONGEST_TEXT = 2 ** 20;
@@ -10,14 +11,24 @@ const LONGEST_WORD = 2000;
 const LONGEST_LIST = 10_000;
 const MOST_MARKS = 1000;
 const MOST_SEGMENTS = 1024;
-const TOO_MANY_MARKS = new RegExp(`(?<!\\p{M})\\p{M}{${MOST_MARKS + 1}}`, "u");
+/** Real text has no run of marks this long. */
+const LONG_RUN = 8;
+const MOST_MARKS_IN_LONG_RUNS = 10_000;
+const LONG_RUNS = new RegExp(`\\p{M}{${LONG_RUN + 1},${MOST_MARKS + 1}}`, "gu");
 const HUGE_EXPONENT = /^\s*[+-]?[\d.]+e[+-]?0*[1-9]\d{4}/i;
 
 /** ICU puts a run of combining marks in order in quadratic time. */
 function proseOf(value: unknown): string {
   const text = textOf(value, LONGEST_TEXT);
-  if (text.length > MOST_MARKS && TOO_MANY_MARKS.test(text))
-    throw new RangeError(`A sandbox allows ${MOST_MARKS} combining marks in a row here.`);
+  if (text.length <= MOST_MARKS) return text;
+  let total = 0;
+  for (const [run] of text.matchAll(LONG_RUNS)) {
+    const { length } = Array.from(run);
+    if (length > MOST_MARKS || (total += length) > MOST_MARKS_IN_LONG_RUNS)
+      throw new RangeError(
+        `A sandbox allows ${MOST_MARKS} combining marks in a row here, and ${MOST_MARKS_IN_LONG_RUNS} in all rows of over ${LONG_RUN}.`,
+      );
+  }
   return text;
 }
 
@@ -45,7 +56,9 @@ function checkList(list: unknown): void {
 }
 
 function checkDuration(duration: unknown): void {
-  (typeof duration === "object" ? Object.values(duration ?? {}) : [duration]).forEach(checkArgument);
+  (typeof duration === "object" ? entriesOf(duration).map(([, value]) => value) : [duration]).forEach(
+    checkArgument,
+  );
 }
 
 const CHECKS = new Map<unknown, (value: unknown) => void>([
@@ -72,8 +85,9 @@ export const requests: Record<string, Request> = {
     for (const arg of args) (CHECKS.get(name) ?? checkArgument)(arg);
     if (formatter instanceof Intl.DateTimeFormat && (key as string).endsWith("ToParts"))
       checkSplitting(formatter);
-    const member = formatter[key as string];
-    const result: unknown = typeof member === "function" ? member.apply(formatter, args) : member;
+    const owner = formatter instanceof Intl.Locale ? standIn(formatter, key as string) : formatter;
+    const member: unknown = Reflect.get(owner, key as string);
+    const result: unknown = typeof member === "function" ? member.apply(owner, args) : member;
     return result instanceof Intl.Locale ? result.toString() : result;
   },
   "intl.compare": (_, settings, left, right) =>
@@ -82,8 +96,9 @@ export const requests: Record<string, Request> = {
   "intl.segment"(requester, settings, text, start, count) {
     const segments = (formatterOf("Segmenter", settings) as unknown as Intl.Segmenter).segment(proseOf(text));
     const found: Segment[] = [];
-    let next = Number(start);
-    while (found.length < Math.min(Number(count), MOST_SEGMENTS)) {
+    let next = Number(settingOf(start));
+    const most = Math.min(Number(settingOf(count)), MOST_SEGMENTS);
+    while (found.length < most) {
       // Node 20 copies the whole text for each segment.
       requester.checkDeadline();
       const data = segments.containing(next);

@@ -2,7 +2,7 @@
 // asynchronous or all at once, so this drives its handle, as the packages tar and pngjs do. The handle asserts on a
 // wrong argument, which ends the process, so nothing reaches it unchecked.
 import type { ZlibOptions, BrotliOptions } from "node:zlib";
-import { atMost, bytesOf, oneOf } from "../arguments.js";
+import { atMost, bytesOf, entriesOf, oneOf, settingOf } from "../arguments.js";
 import { OPTIONS, type Kind, type Step } from "./contract.js";
 
 const KiB = 1024;
@@ -67,7 +67,12 @@ export class NativeStream {
     given: unknown,
   ) {
     const options = Object.fromEntries(
-      Object.entries(given ?? {}).filter(([name]) => OPTIONS.includes(name)),
+      entriesOf(given)
+        .filter(([name]) => OPTIONS.includes(name))
+        .map(([name, value]) => [
+          name,
+          name === "dictionary" || name === "params" ? value : settingOf(value),
+        ]),
     ) as ZlibOptions & BrotliOptions;
     this.dictionarySize = options.dictionary === undefined ? 0 : bytesOf(options.dictionary).length;
     const isBrotli = kind.startsWith("Brotli");
@@ -137,8 +142,8 @@ export class NativeStream {
 
   /** Refuses what Node might read otherwise than this does, such as "01" for 1. */
   private readParameters({ params }: BrotliOptions): void {
-    for (const [key, value] of Object.entries(params ?? {})) {
-      const number = Number(value);
+    for (const [key, value] of entriesOf(params)) {
+      const number = Number(settingOf(value));
       if (!/^\d$/.test(key) || !(number >= 0 && number < 2 ** 31))
         throw Object.assign(new RangeError(`${key} is not a valid Brotli parameter`), {
           code: "ERR_BROTLI_INVALID_PARAM",

@@ -1,4 +1,4 @@
-import { atMost, bytesOf, oneOf } from "../arguments.js";
+import { atMost, bytesOf, oneOf, settingOf } from "../arguments.js";
 import type { Request, Requester } from "../contract.js";
 import { KINDS, type Opened } from "./contract.js";
 import { NativeStream, nodeZlib } from "./native-stream.js";
@@ -64,7 +64,7 @@ export const requests: Record<string, Request> = {
   "zlib.constants": () =>
     Object.fromEntries(Object.entries(nodeZlib().constants).filter(([name]) => isShown(name))),
   "zlib.crc32": (_, data, start) =>
-    nodeZlib().crc32(typeof data === "string" ? data : bytesOf(data), start === 0 ? 0 : (start as number)),
+    nodeZlib().crc32(typeof data === "string" ? data : bytesOf(data), settingOf(start) as number),
   "zlib.open": (requester, kind, options): Opened => [
     streamsOf(requester).add(new NativeStream(oneOf(kind, KINDS), options)),
     // The guest holds the output twice as it joins the pieces.
