@@ -2,6 +2,7 @@ import { NO_VIEWS, objectsScript, usesObjects } from "../../../runtime/internal/
 import type { Call, MessageLimits } from "../../../runtime/spi.js";
 import type { ScriptHost } from "../sandbox/script-host.js";
 import type { BundleCode, ScriptCode } from "./code.js";
+import { globalsMaybeDeclared } from "./declared-globals.js";
 import { Borrowed, consume, GuestThrow, type Dialect, type Engine, type Handle } from "./engine-interface.js";
 import type { ProgramCode } from "./program.js";
 import { GLUE_FILE, type ScriptKind, type Wiring } from "./protocol.js";
@@ -95,7 +96,8 @@ export function scriptLoader(code: ScriptCode, isBundle = false): Loader {
       const kind: ScriptKind = dialect === "module" ? "module" : plainKind;
       hasObjects = usesObjects(views);
       if (hasObjects) installObjects(engine, views);
-      engine.run("prepareScript", wiringOf(host), isBundle ? "bundle" : kind);
+      const mayDeclare = isBundle || kind === "module" ? [] : globalsMaybeDeclared(source);
+      engine.run("prepareScript", wiringOf(host), isBundle ? "bundle" : kind, mayDeclare);
       const completion = engine.evaluate(source, code.path, dialect);
       // A classic script's last expression is no part of loading it, even if it is a promise.
       const awaited = dialect === "classic" && !isBundle ? undefined : new Borrowed(completion);

@@ -80,7 +80,8 @@ export interface Glue {
   installObjects(factory: unknown, views: Views): void;
   /** Applies an operation of a script that has objects installed. */
   serve(service: string, name: string, operation: (...args: unknown[]) => unknown, args: unknown[]): unknown;
-  prepareScript(wiring: Wiring, kind: ScriptKind): void;
+  /** `mayDeclare` has the globals of the platform that the script may declare with `var`. */
+  prepareScript(wiring: Wiring, kind: ScriptKind, mayDeclare: string[]): void;
   /** Takes the completion value of the script. */
   finishScript(completion: unknown): unknown;
   /** Undefined if the script has no such operation. */

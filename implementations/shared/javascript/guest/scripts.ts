@@ -49,8 +49,23 @@ function reference(referenceName: string, name: string, target: number): object 
   );
 }
 
-export function prepareScript({ properties, references }: Wiring, scriptKind: ScriptKind): void {
+/** The script still finds an inherited global, unless it declares its own. */
+function inherit(names: string[]): void {
+  const holder = Object.create(Reflect.getPrototypeOf(global)) as Scope;
+  for (const name of names) {
+    Reflect.defineProperty(holder, name, getOwnPropertyDescriptor(global, name) ?? {});
+    Reflect.deleteProperty(global, name);
+  }
+  Reflect.setPrototypeOf(global, holder);
+}
+
+export function prepareScript(
+  { properties, references }: Wiring,
+  scriptKind: ScriptKind,
+  mayDeclare: string[],
+): void {
   kind = scriptKind;
+  if (mayDeclare.length > 0) inherit(mayDeclare);
   followCalls(scriptClaim);
   if (kind === "commonjs") Object.assign(global, { module: commonjs, exports: commonjs.exports });
   for (const [name, value] of Object.entries(objects?.api ?? {})) define(global, name, value);

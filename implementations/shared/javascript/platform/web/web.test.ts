@@ -55,3 +55,25 @@ it("a script may use the platform's names for its own ends", async () => {
   expect(own.call("read")).toEqual(["mine", 1, "http://a/", "text/plain;charset=utf-8"]);
   expect(own.call("Blob")).toBe("operation");
 });
+
+it("a script's `var` starts empty, though the platform has its name", async () => {
+  const own = await loadScript(`
+    var self, process, global;
+    var Event = Event || { mine: true };
+    var fetch = fetch || function () { return "operation"; };
+    var performance = performance || null;
+    var URL = globalThis.URL;
+    const read = () => [self, process, global, Event, typeof performance.now, new URL("a:b").href, typeof Request];`);
+  expect(own.call("read")).toEqual([
+    undefined,
+    undefined,
+    undefined,
+    { mine: true },
+    "function",
+    "a:b",
+    "function",
+  ]);
+  expect(own.call("fetch")).toBe("operation");
+  for (const name of ["Request", "Response", "setImmediate"])
+    expect(() => own.call(name)).toThrow("has no operation");
+});
