@@ -5,6 +5,10 @@ import type { FetchRequest } from "./protocol.js";
 
 /** Of the method, the URL and the headers together. */
 const LONGEST_HEAD = 65_536;
+/** Converting an international name takes time that grows with the square of its length, on the host's own thread. */
+const LONGEST_AUTHORITY = 1024;
+/** All that a parser could take for a user and a host. */
+const AUTHORITY = /^[\0- ]*(?:[a-z][a-z\d+.-]*:|[/\\]{2})[/\\]*([^/\\?#]*)/i;
 const MOST_HEADERS = 256;
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const HEADER_VALUE = /^[\t\x20-\x7e\x80-\xff]*$/;
@@ -39,11 +43,18 @@ function isRequest(given: unknown): given is FetchRequest {
   );
 }
 
+const notHttp = (subject: string) => new Refusal(`${subject} must start with http: or https:.`);
+
 export function urlOf(text: string, base?: URL): URL {
   const subject = base ? "the URL of a redirect" : "the URL";
+  const [start = "", authority = ""] = AUTHORITY.exec(text.replace(/[\t\n\r]/g, "")) ?? [];
+  if (authority.length > LONGEST_AUTHORITY) {
+    const mayBeHttp = /^[\0- ]*(https?:|[/\\])/i.test(start);
+    throw mayBeHttp ? new Refusal(`${subject} has a host name that is too long.`) : notHttp(subject);
+  }
   if (!URL.canParse(text, base?.href)) throw new Refusal(`${subject} is not valid.`);
   const url = new URL(text, base);
-  if (!isHttp(url)) throw new Refusal(`${subject} must start with http: or https:.`);
+  if (!isHttp(url)) throw notHttp(subject);
   if (url.username !== "" || url.password !== "")
     throw new Refusal(`${subject} has credentials. They belong in an Authorization header.`);
   url.hash = "";

@@ -119,6 +119,22 @@ it("sends nothing that could frame a second request, or steer the connection", a
   expect(ours.seen).toEqual(["/echo"]);
 });
 
+it.each(["http://", " ht\ttp:\\", "http:"])(
+  "does not parse a very long host name after %j",
+  async (start) => {
+    const { get } = serve(() => new Response("reached"));
+    expect(await get(`${start}${"é".repeat(1025)}/`)).toBe("the URL has a host name that is too long.");
+    expect(await get(`${start}a.test/${"é".repeat(1025)}`)).toBe("reached");
+  },
+);
+
+it("does not follow a redirect to a very long host name", async () => {
+  const { get } = serve(
+    () => new Response(null, { status: 302, headers: { location: `//${"a".repeat(1025)}` } }),
+  );
+  expect(await get("/")).toBe("the URL of a redirect has a host name that is too long.");
+});
+
 it("stops a body at messageSize, as it streams and as it is decompressed", async () => {
   const { get } = serve();
   expect(await get(`/encoded?as=gzip&size=${MESSAGE_SIZE}`)).toHaveLength(MESSAGE_SIZE);
