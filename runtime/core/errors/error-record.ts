@@ -114,9 +114,16 @@ function define(target: object, key: string, value: unknown, enumerable: boolean
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
 
+/** Takes no stack: it would be replaced, and is most of the cost of a message that holds 100,000 errors. */
 function construct({ name, message, code, isAggregate }: ErrorRecord): Error {
-  if (code !== undefined) return failure(code, message, { name });
-  return isAggregate ? new AggregateError([], message) : new (STANDARD.get(name) ?? Error)(message);
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, "stackTraceLimit", 0);
+  try {
+    if (code !== undefined) return failure(code, message, { name });
+    return isAggregate ? new AggregateError([], message) : new (STANDARD.get(name) ?? Error)(message);
+  } finally {
+    Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
+  }
 }
 
 export function fromErrorRecord(record: ErrorRecord): Error {
