@@ -82,11 +82,12 @@ export class ContributionFiles implements Files {
     const folders = [prefix.slice(0, prefix.lastIndexOf("/") + 1)];
     let seen = 0;
     for (const folder of folders) {
+      // The host's thread has other work, and an archive is searched whole for each folder.
+      if (seen > 0) await nextTurn();
       for (const name of this.context.contribution.namesIn?.(folder) ?? []) {
         const path = folder + name;
         if (!path.startsWith(prefix) || name === "node_modules/") continue;
         if (++seen > MOST_LISTED) return { files, isComplete: false };
-        // The host's thread has other work.
         if (seen % 100 === 0) await nextTurn();
         if (name.endsWith("/")) folders.push(path);
         const found = /\.([cm]?js|json)$/.test(name) ? await this.find([path]) : "missing";

@@ -111,13 +111,16 @@ export class CompilerProcess {
       if (this.task) this.onReady?.();
     } else if (message.kind === "spawned") this.pids.push(message.pid);
     else if (message.kind === "done") this.task?.finish(message.outcome);
-    else if (this.task) void this.answer(message.id, message.request, this.task);
+    else if (this.task) {
+      const { task } = this;
+      // One at a time, each in a turn of its own, as a burst of requests would otherwise hold the host's thread.
+      this.turn = this.turn.then(() => this.answer(message.id, message.request, task));
+    }
   }
 
   private async answer(id: number, request: FileRequest, task: Task): Promise<void> {
     try {
-      // Each in a turn of its own, as a burst of requests would otherwise hold the host's thread.
-      await (this.turn = this.turn.then(() => nextTurn()));
+      await nextTurn();
       if (this.task !== task) return;
       this.send({ kind: "answer", id, value: await serve(request, task.files) });
     } catch (error) {

@@ -3,7 +3,8 @@ import { symlinkSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { FolderContribution } from "../../../../../dist/runtime/core/contribution/folder.js";
 import { component, source } from "../../../../../test/support/domain.js";
 import { folder, open } from "../../../../../test/support/typescript.js";
 
@@ -52,6 +53,25 @@ test("a name that a package computes follows a link outside only if trusted", as
   write(`import "main/load.js";`);
   expect((await open(root).compile("sandbox")).source.match(/CANARY/g)).toHaveLength(2);
   expect((await untrusted(root).compile()).source).not.toContain("CANARY");
+});
+
+test("the host lists one folder at a time for computed names, however many there are", async () => {
+  const files = { "a.ts": `import "p";${CLASS}`, "node_modules/p/index.js": "" };
+  for (let index = 0; index < 5; index++) {
+    files["node_modules/p/index.js"] += `require("./${index}.js");`;
+    files[`node_modules/p/${index}.js`] = `exports.load = (name) => require("./data/" + name);`;
+    for (let each = 0; each < 20; each++) files[`node_modules/p/data/${index}-${each}/a.txt`] = "";
+  }
+  const { namesIn } = FolderContribution.prototype;
+  const inEachTurn = [0];
+  const spy = vi.spyOn(FolderContribution.prototype, "namesIn").mockImplementation(function (folder) {
+    if (inEachTurn[0]++ === 0) setImmediate(() => inEachTurn.unshift(0));
+    return namesIn.call(this, folder);
+  });
+  onTestFinished(() => spy.mockRestore());
+  expect(await untrusted(folder(files)).compile()).toBeDefined();
+  expect(spy).toHaveBeenCalledTimes(505);
+  expect(Math.max(...inEachTurn)).toBe(1);
 });
 
 test("a tsconfig steers nothing", async () => {
