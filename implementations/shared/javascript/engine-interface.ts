@@ -3,6 +3,11 @@ import type { MessageLimits } from "../../../runtime/spi.js";
 import type { ErrorLink } from "../sandbox/errors.js";
 import type { Glue, Host } from "./protocol.js";
 
+export interface CopyLimits extends MessageLimits {
+  /** Of all arrays together. A size as large as a guest's memory would allow one that V8 aborts on. */
+  readonly mostItems?: number;
+}
+
 /**
  * The host's hold on a value in the guest, which only the engine that gave it can interpret.
  * A method that returns one hands it to the caller to release, unless it says otherwise.
@@ -76,7 +81,7 @@ export interface Engine {
    * Throws BAD_VALUE, with a path from `root`, or LIMIT_EXCEEDED before the host holds more than the limits
    * allow. A list of arguments starts at a `depth` of -1.
    */
-  copyOut(value: Handle, root: string, limits: MessageLimits, depth?: number): unknown;
+  copyOut(value: Handle, root: string, limits: CopyLimits, depth?: number): unknown;
   /** Copies out a call's result, or gives MAY_BE_THENABLE if it must be awaited first. */
   copyResult(value: Handle, limits: MessageLimits): unknown;
   /** What the last copy out weighed against `messageSize`. */

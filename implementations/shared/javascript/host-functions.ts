@@ -8,7 +8,7 @@ import { conversationEnded, noRegisteredCallback, stillConstructing } from "./pr
 import { FETCH, GLUE_FILE, type Host } from "./protocol.js";
 
 const NAME_LIMITS = { messageSize: 65536, messageNesting: 1 };
-const REQUEST_NESTING = 8;
+const REQUEST_LIMITS = { messageNesting: 8, mostItems: 2 ** 22 };
 
 /** Its result is copied into the guest. */
 type HostFunction = (args: Handle) => unknown;
@@ -127,7 +127,7 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
 
   ask(args: Handle): Answer {
     const { engine, environment } = this;
-    const limits = { messageSize: environment.limits.memory, messageNesting: REQUEST_NESTING };
+    const limits = { ...REQUEST_LIMITS, messageSize: environment.limits.memory };
     const list = engine.copyOut(engine.argument(args, 1), "args", limits, -1) as unknown[];
     // The engine looks at the clock only as the guest computes, and here the host does.
     environment.checkDeadline();

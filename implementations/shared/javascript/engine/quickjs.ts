@@ -4,6 +4,7 @@ import {
   consume,
   GuestThrow,
   MAY_BE_THENABLE,
+  type CopyLimits,
   type Dialect,
   type Engine,
   type EngineHost,
@@ -115,7 +116,7 @@ class QuickJs implements Engine {
     return this.machine.heap.tag(value) === UNDEFINED;
   }
 
-  copyOut(value: ValueAddress, root: string, limits: MessageLimits, depth = 0): unknown {
+  copyOut(value: ValueAddress, root: string, limits: CopyLimits, depth = 0): unknown {
     try {
       return this.reader.read(value, root, limits, depth);
     } catch (error) {

@@ -1,13 +1,8 @@
 import { WEIGHTS } from "../../../../runtime/internal/engines.js";
-import {
-  messageTooDeep,
-  messageTooLarge,
-  pathStep,
-  setField,
-  type MessageLimits,
-} from "../../../../runtime/spi.js";
+import { messageTooDeep, messageTooLarge, pathStep, setField } from "../../../../runtime/spi.js";
 import { LEFT_OUT, type ErrorLink } from "../../sandbox/errors.js";
 import { explained, RefusedValue, within } from "../../sandbox/refused-value.js";
+import type { CopyLimits } from "../engine-interface.js";
 import type { Heap } from "./heap.js";
 import * as layout from "./layout.js";
 import { CELL, CLASS, COLLECTION, LIST, SHAPE, VALUE_SIZE, type ValueAddress } from "./layout.js";
@@ -38,7 +33,8 @@ export interface Landmarks {
 export class ValueReader {
   /** What the last value weighed. */
   size = 0;
-  private limits: MessageLimits = { messageSize: 0, messageNesting: 0 };
+  private items = 0;
+  private limits: CopyLimits = { messageSize: 0, messageNesting: 0 };
   /** Objects with several owners, which alone can be met twice. Undefined while one is being read. */
   private readonly shared = new Map<number, { value: unknown; size: number } | undefined>();
 
@@ -49,9 +45,9 @@ export class ValueReader {
   ) {}
 
   /** Throws BAD_VALUE, LIMIT_EXCEEDED or NEEDS_GUEST. A list of arguments starts at a `depth` of -1. */
-  read(value: ValueAddress, root: string, limits: MessageLimits, depth = 0): unknown {
+  read(value: ValueAddress, root: string, limits: CopyLimits, depth = 0): unknown {
     this.limits = limits;
-    this.size = 0;
+    this.size = this.items = 0;
     try {
       return this.value(value, depth);
     } catch (error) {
@@ -273,6 +269,9 @@ export class ValueReader {
     const { heap } = this;
     const slots = heap.word(cell + CELL.slots);
     const length = heap.number(slots) >>> 0;
+    const { mostItems } = this.limits;
+    if (mostItems !== undefined && (this.items += length) > mostItems)
+      throw new RefusedValue("too long a list", `A sandbox allows ${mostItems} items here.`);
     const isDense = (heap.word(cell + CELL.kind) & layout.IS_DENSE) !== 0;
     const count = isDense ? Math.min(length, heap.word(cell + CELL.count) >>> 0) : 0;
     // A hole costs the guest nothing, and V8 as much as any item.

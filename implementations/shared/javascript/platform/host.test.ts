@@ -60,6 +60,13 @@ it("looks at the deadline before each request, and lets no guest catch its end",
   );
 });
 
+it("builds no list of millions of holes, on which V8 would abort", async () => {
+  const source = `const run = (...lengths) => process.getBuiltinModule("crypto").getCipherInfo(lengths.map((n) => Array(n)));`;
+  const guest = await loadScript(source, { limits: { memory: 1024 * MiB } });
+  for (const lengths of [[2 ** 22], [10, 2 ** 22 - 10]])
+    expect(() => guest.call("run", ...lengths)).toThrow("allows 4194304 items");
+});
+
 it("bounds the pieces of a key wrap", () => {
   const wrap = { ...AES, algorithm: "aes128-wrap", iv: new Uint8Array(8) };
   const [, error] = answer("crypto.cipher", requester, [wrap, Array(257).fill(AES.key), 0]);
