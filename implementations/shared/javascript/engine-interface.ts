@@ -4,7 +4,7 @@ import type { ErrorLink } from "../sandbox/errors.js";
 import type { Glue, Host } from "./protocol.js";
 
 export interface CopyLimits extends MessageLimits {
-  /** Of all arrays together. A size as large as a guest's memory would allow one that V8 aborts on. */
+  /** Of all arrays together. A hole costs the guest nothing, and the host as much as any item. */
   readonly mostItems?: number;
 }
 

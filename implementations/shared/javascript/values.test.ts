@@ -134,3 +134,10 @@ describe("values", () => {
     expect(small.instance.memory()).toBe(before);
   });
 });
+
+it("refuses an array on which V8 would abort, whatever the limit on size", async () => {
+  const roomy = await loadScript("const make = () => Array(120e6);", {
+    limits: { messageSize: 500 * 2 ** 20 },
+  });
+  expect(() => roomy.call("make")).toThrow("allows 100000000 items");
+});

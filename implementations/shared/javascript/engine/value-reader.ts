@@ -10,9 +10,14 @@ import { flatText, keyText, lengthOf, ropeText } from "./strings.js";
 
 const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
 const MOST_PROTOTYPES = 100;
+/** V8 aborts the process when an array grows much longer, which the largest `messageSize` would allow. */
+const LONGEST_ARRAY = 100_000_000;
 
 /** The value has a part that only guest code can read or name, such as a getter, a Proxy or a RegExp. */
 export const NEEDS_GUEST = new Error("The value must be copied by the guest first.");
+
+const tooManyItems = (most: number) =>
+  new RefusedValue("too long a list", `A sandbox allows ${most} items here.`);
 
 /** Addresses that the reader tells objects apart by. */
 export interface Landmarks {
@@ -269,13 +274,13 @@ export class ValueReader {
     const { heap } = this;
     const slots = heap.word(cell + CELL.slots);
     const length = heap.number(slots) >>> 0;
-    const { mostItems } = this.limits;
-    if (mostItems !== undefined && (this.items += length) > mostItems)
-      throw new RefusedValue("too long a list", `A sandbox allows ${mostItems} items here.`);
+    const { mostItems = Infinity } = this.limits;
+    if ((this.items += length) > mostItems) throw tooManyItems(mostItems);
     const isDense = (heap.word(cell + CELL.kind) & layout.IS_DENSE) !== 0;
     const count = isDense ? Math.min(length, heap.word(cell + CELL.count) >>> 0) : 0;
     // A hole costs the guest nothing, and V8 as much as any item.
     this.charge((length - count) * ENTRY_WEIGHT);
+    if (length > LONGEST_ARRAY) throw tooManyItems(LONGEST_ARRAY);
     const items = heap.word(cell + CELL.items);
     const array: unknown[] = [];
     let index = 0;

@@ -60,7 +60,7 @@ it("looks at the deadline before each request, and lets no guest catch its end",
   );
 });
 
-it("builds no list of millions of holes, on which V8 would abort", async () => {
+it("builds no list of millions of holes", async () => {
   const source = `const run = (...lengths) => process.getBuiltinModule("crypto").getCipherInfo(lengths.map((n) => Array(n)));`;
   const guest = await loadScript(source, { limits: { memory: 1024 * MiB } });
   for (const lengths of [[2 ** 22], [10, 2 ** 22 - 10]])
