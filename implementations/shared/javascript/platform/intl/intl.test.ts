@@ -58,7 +58,7 @@ describe("Intl", () => {
     `((n) => [n.of("de-AT"), n.of("xx"), n.resolvedOptions()])(new Intl.DisplayNames("fr", { type: "language", fallback: "none" }))`,
     `((l) => [String(l), l.baseName, l.hourCycle, l.numeric, l.maximize().script, l.weekInfo, (1e3).toLocaleString(l)])(new Intl.Locale("de-ch", { hourCycle: "h12" }))`,
     `Intl.Locale("en")`,
-    `["fr-US", "ar-Latn", "ar-Arab-EG", "zh-Hant-US", "de-DE-1996-u-hc-h11-ca-coptic", "en-TH", "und-EG"].map((name) => new Intl.Locale(name)).map(
+    `["fr-US", "ar-Latn", "az-Arab", "ar-Arab-EG", "zh-Hant-US", "de-DE-1996-u-hc-h11-ca-coptic", "en-TH", "und-EG"].map((name) => new Intl.Locale(name)).map(
       (l) => [l.calendars, l.collations, l.hourCycles, l.numberingSystems, l.textInfo, l.weekInfo])`,
     `["grapheme", "word", "sentence"].map((granularity) =>
       [...new Intl.Segmenter("en", { granularity }).segment("Hi 👩‍👩‍👧🇫🇷🇩🇪. 今日は晴れです。 It's 3.5! ".repeat(15))].map(({ input, ...rest }) => rest))`,
@@ -99,7 +99,7 @@ describe("Intl", () => {
           (name) => `${standIn(new Intl.Locale(name), key)}`,
         ),
       );
-    for (const key of ["collations", "numberingSystems", "textInfo", "getTextInfo"])
+    for (const key of ["collations", "numberingSystems", "getCollations"])
       expect(asked(key)).toEqual(new Set(["en-US"]));
     for (const key of ["calendars", "hourCycles", "weekInfo", "getWeekInfo"])
       expect(asked(key)).toEqual(new Set(["en-US", "de-US"]));

@@ -32,10 +32,22 @@ function knownInScript(service: string, locale: Intl.Locale): string {
   return isUsual ? known(service, language, region) : DEFAULT_LOCALE;
 }
 
+/** Later versions of Node tell the direction of text from the script, and look up no locale for it. */
+function goesByScript(): boolean {
+  type Info = { direction: string };
+  const directionOf = (name: string) => {
+    const probe = new Intl.Locale(name) as { textInfo?: Info; getTextInfo?: () => Info };
+    return (probe.getTextInfo?.() ?? probe.textInfo)?.direction;
+  };
+  // Earlier ones give the host's direction for both.
+  return directionOf("en-Arab") !== directionOf("ar-Latn");
+}
+
 /** A locale that has the same answer for `key`, and is safe to ask. */
 export function standIn(locale: Intl.Locale, key: string): Intl.Locale {
   const isOfRegion = OF_REGION.test(key);
   if (!isOfRegion && !OF_LANGUAGE.test(key)) return locale;
+  if (/textInfo/i.test(key) && goesByScript()) return locale;
   const [baseName = ""] = locale.toString().split(/-[a-z\d]-/, 1);
   // Fewer languages have rules for sorting.
   const service = /collations/i.test(key) ? "Collator" : "NumberFormat";
