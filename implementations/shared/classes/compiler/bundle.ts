@@ -66,6 +66,7 @@ export async function bundle(job: Bundling, files: Files): Promise<Outcome<Bundl
     if (error instanceof Error && "errors" in error) return error as BuildFailure;
     throw error;
   });
+  sources.warnOfMalformedFiles();
   for (const message of result.errors) diagnostics.add(describe(message, "error"));
   for (const message of result.warnings) {
     const detail = message.detail as Detail | undefined;

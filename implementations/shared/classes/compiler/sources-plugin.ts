@@ -77,6 +77,18 @@ export class Sources {
     this.classes = classesIn(job.kind === "bundle" ? job.signatures : undefined);
   }
 
+  warnOfMalformedFiles(): void {
+    for (const file of this.resolver.manifests.malformed) {
+      this.diagnostics.add({
+        severity: "warning",
+        messageId: "SyntaxError",
+        place: { file, line: 1, column: 1 },
+        message: `"${file}" is not valid JSON, so it was ignored in finding modules.`,
+        remedy: "Correct the file.",
+      });
+    }
+  }
+
   rows(): Promise<Row[]> {
     return Promise.all(this.table.rows.values());
   }

@@ -14,6 +14,8 @@ export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, make: () =>
 }
 
 export class Manifests {
+  /** The package.json and tsconfig.json files that were ignored, as they do not parse. */
+  readonly malformed = new Set<string>();
   private readonly known = new Map<string, Promise<Manifest | undefined>>();
 
   /** `levelsAbove` is how many folders above the root may hold node_modules. */
@@ -54,7 +56,7 @@ export class Manifests {
       const isLinked = posix.basename(found.path) === "package.json";
       return isObject(fields) ? { folder: isLinked ? posix.dirname(found.path) : folder, fields } : undefined;
     } catch {
-      // What it should have led to is then reported as not found.
+      this.malformed.add(found.path);
       return undefined;
     }
   }

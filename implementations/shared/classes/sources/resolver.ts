@@ -45,7 +45,7 @@ const LAST_CONDITIONS = ["node", "module", "import", "require"];
  */
 export class Resolver {
   readonly tsConfigs: TsConfigs;
-  private readonly manifests: Manifests;
+  readonly manifests: Manifests;
   private readonly resolutions = new Map<string, Promise<Resolution>>();
   private readonly builds = new Map<string, Promise<Build>>();
   private forNode: Resolver | undefined;

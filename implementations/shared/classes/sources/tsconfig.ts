@@ -16,17 +16,17 @@ interface Options {
 /** Stands for `${configDir}`, and marks what follows as a path from the contribution's root. */
 const ROOTED = "<root>";
 
-/** JSON that may have comments and trailing commas. */
-function parseConfig(text: string): Record<string, unknown> {
+/** JSON that may have comments and trailing commas, or be empty. Undefined if it does not parse. */
+function parseConfig(text: string): Record<string, unknown> | undefined {
   const { values } = tokenize(text);
+  if (values.length === 0) return {};
   const isTrailingComma = (value: string, index: number) =>
     value === "," && "]}".includes(values[index + 1] ?? "");
   try {
     const config: unknown = JSON.parse(values.filter((each, at) => !isTrailingComma(each, at)).join(""));
     return isObject(config) ? config : {};
   } catch {
-    // What it should have led to is then reported as not found.
-    return {};
+    return undefined;
   }
 }
 
@@ -83,6 +83,10 @@ export class TsConfigs {
     const config = parseConfig(
       text.replaceAll("${configDir}", () => ROOTED + JSON.stringify(top).slice(1, -1)),
     );
+    if (config === undefined) {
+      this.manifests.malformed.add(path);
+      return {};
+    }
     let options: Options = {};
     for (const name of [config.extends].flat()) {
       const base = typeof name === "string" ? await this.files.find(this.bases(name, folder)) : "missing";

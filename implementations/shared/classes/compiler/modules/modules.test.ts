@@ -197,6 +197,18 @@ test("import.meta.resolve says why it cannot find a package by a computed name",
   await expect(call("get")).rejects.toThrow(/Cannot resolve "old".*write its name in full/);
 });
 
+test.each(["node_modules/p/package.json", "tsconfig.json"])("a malformed %s is named", async (file) => {
+  const { compile, problems } = open({
+    "a.ts": `import value from "p"; ${CLASS}`,
+    "node_modules/p/index.js": "module.exports = 1;",
+    [file]: '{ "main": ',
+  });
+  await compile();
+  expect(problems).toMatchObject([
+    { severity: "warning", message: expect.stringContaining(`"${file}" is not valid JSON`) },
+  ]);
+});
+
 test("CommonJS gets the same Pienza as the class, and may require JSON and TypeScript", async () => {
   const code = await open({
     "b.cjs": `module.exports = [require("pienza").ServiceRuntimeException, require("./c.json"), require("./d.ts").d];`,
