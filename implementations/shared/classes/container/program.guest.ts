@@ -43,7 +43,7 @@ export function createProgram(
 
   function dispatch(call: ProgramCall): unknown {
     if (call.kind === "endConversation") return scope?.endConversation?.(call);
-    if (callbackObjects?.isFor(call)) return callbackObjects.invoke(call);
+    if (call.headers && callbackObjects?.isFor(call)) return callbackObjects.invoke(call);
     const offered = byService?.get(call.service) ?? operations;
     if (scope && offered.has(call.operation)) return scope.invoke(call);
     throw notOffered(host, call, [...offered]);

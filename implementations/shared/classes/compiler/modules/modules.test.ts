@@ -169,7 +169,8 @@ describe.each([
   });
 
   test.runIf(trust === "untrusted")("it is logged once, as a package may catch the error", async () => {
-    for (const _ of [1, 2]) await rejection(service.use("read"));
+    await rejection(service.use("read"));
+    await rejection(service.use("read"));
     expect(logs.filter((text) => text.startsWith("Cannot use fs.readFile"))).toHaveLength(1);
   });
 });
