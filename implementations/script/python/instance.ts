@@ -69,7 +69,7 @@ export class PythonInstance implements Instance {
   }
 
   dispose(): void {
-    reclaimMemory();
+    reclaimMemory(this.interpreter.memory.buffer);
   }
 
   private pickle(header: readonly unknown[], value: unknown, root: string): Buffer {
