@@ -15,6 +15,8 @@ const LEFT_OUT = {
   console: ["context", "createTask"],
   perf_hooks: ["constants"],
   timers: ["active", "unenroll", "enroll"],
+  // Packages test for these, and use them if they exist.
+  util: ["getCallSite", "getCallSites"],
 };
 
 describe.runIf(process.platform === "linux")("as in Node 22", () => {
