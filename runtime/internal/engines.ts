@@ -5,6 +5,7 @@ export { fetchTargetOf } from "../core/isolates/serving/fetch-target.js";
 export { isError, MAX_CAUSES, omissionNote } from "../core/errors/error-record.js";
 export { addStackMap, unmappedStack } from "../core/errors/stack-maps.js";
 export { addStrayOwner, reportStray, type StrayOwner } from "../core/isolates/serving/strays.js";
+export { append, cached } from "../core/util/collections.js";
 export { isObject, isPlainObject } from "../core/util/objects.js";
 export { WEIGHTS } from "../core/wire/codec/format.js";
 export { NO_VIEWS, objectsScript, usesObjects } from "./objects-script.js";

@@ -9,10 +9,7 @@ const ADVICE: readonly (readonly [names: string, advice: string])[] = [
     "window document location history localStorage sessionStorage XMLHttpRequest DOMParser Element HTMLElement Image",
     "A sandbox is no browser, and Node lacks this too. Use globalThis for the global object, and a package for a DOM.",
   ],
-  [
-    "WebAssembly Worker WebSocket BroadcastChannel Atomics SharedArrayBuffer",
-    `A sandbox lacks this built-in. ${ELSEWHERE}`,
-  ],
+  ["WebAssembly Worker WebSocket BroadcastChannel", `A sandbox lacks this built-in. ${ELSEWHERE}`],
   ["require", 'A script has it only if it calls it by that name, as in require("name").'],
   ["module exports", "Name the script .cjs, or use export."],
 ];

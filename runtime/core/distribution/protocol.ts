@@ -7,9 +7,9 @@ import type { Msg } from "@nats-io/transport-node";
  *     f64 the time by its sender's clock
  *
  * The kinds are those of wire/calls/frames.ts. Then comes a message in the wire's value format, and a call
- * ends with the headers that continue its trace, and the id of the node on which its chain began.
- * A large message goes on in `piece` frames, each with
- * a header of its own, to the same subject. Its receiver sends a `receipt` for each.
+ * ends with the headers that continue its trace, and the id of the node on which its chain began. A large
+ * message goes on in `piece` frames, each with a header of its own, to the same subject. Its receiver sends a
+ * `receipt` for each.
  *
  * The version stays the first byte in every release, so that any two nodes can refuse each other clearly.
  */

@@ -1,5 +1,6 @@
 import { extname } from "node:path";
 import type { Loader, OnLoadResult, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from "esbuild";
+import { append } from "../../../../runtime/internal/engines.js";
 import { OWN_SOURCE } from "../../javascript/source-map.js";
 import type { Diagnostics } from "../diagnostic.js";
 import { isPath, type Files } from "../sources/files.js";
@@ -186,8 +187,7 @@ export class Sources {
 
   private async file(path: string, request: OnResolveArgs): Promise<OnResolveResult> {
     const { path: specifier, importer, kind, namespace } = request;
-    if (kind === "import-statement")
-      this.importers.set(path, [...(this.importers.get(path) ?? []), importer]);
+    if (kind === "import-statement") append(this.importers, path, importer);
     if (!(await this.table.isCommonJs(path))) return { path, namespace: USER };
     // esbuild itself imports as Node does into a file that is named .mjs or .mts.
     const isPlain = kind === "require-call" || /\.m[jt]s$/.test(importer);

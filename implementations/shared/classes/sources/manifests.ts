@@ -1,16 +1,11 @@
 import { posix } from "node:path";
-import { isObject } from "../../../../runtime/internal/engines.js";
+import { cached, isObject } from "../../../../runtime/internal/engines.js";
 import type { Files } from "./files.js";
 
 /** A package.json. */
 export interface Manifest {
   readonly folder: string;
   readonly fields: Readonly<Record<string, unknown>>;
-}
-
-export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
-  if (!cache.has(key)) cache.set(key, make());
-  return cache.get(key) as Value;
 }
 
 export class Manifests {

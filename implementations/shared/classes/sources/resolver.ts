@@ -1,7 +1,7 @@
 import { isBuiltin } from "node:module";
 import { posix } from "node:path";
 import { exports, imports } from "resolve.exports";
-import { isObject } from "../../../../runtime/internal/engines.js";
+import { cached, isObject } from "../../../../runtime/internal/engines.js";
 import { isTypeScript } from "../syntax.js";
 import {
   importsIn,
@@ -16,7 +16,7 @@ import {
   usesNodeGlobals,
 } from "./browser-builds.js";
 import { isPath, under, type Files, type Found } from "./files.js";
-import { cached, Manifests, type Manifest } from "./manifests.js";
+import { Manifests, type Manifest } from "./manifests.js";
 import { TsConfigs } from "./tsconfig.js";
 
 export type Platform = "node" | "sandbox";

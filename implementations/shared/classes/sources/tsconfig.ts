@@ -1,8 +1,8 @@
 import { posix } from "node:path";
-import { isObject } from "../../../../runtime/internal/engines.js";
+import { cached, isObject } from "../../../../runtime/internal/engines.js";
 import { isInPackage } from "../syntax.js";
 import { isPath, under, type Files } from "./files.js";
-import { cached, type Manifests } from "./manifests.js";
+import type { Manifests } from "./manifests.js";
 import { tokenize } from "./tokens.js";
 
 /** What we heed of a tsconfig.json. */

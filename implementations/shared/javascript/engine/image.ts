@@ -23,7 +23,7 @@ type Segment = readonly [address: number, bytes: Uint8Array];
 
 const SYSTEM_PAGE = 4096;
 
-let image: (Image & { readonly segments: Segment[] }) | undefined;
+let image: (Omit<Image, "heap"> & { readonly segments: Segment[] }) | undefined;
 
 /** A line of JSON with the addresses, then the statics, then the heap. */
 export const IMAGE_FILE = new URL("./image.bin", import.meta.url);
@@ -44,12 +44,10 @@ function readImage(): NonNullable<typeof image> {
   const bytes = readFileSync(IMAGE_FILE);
   const start = bytes.indexOf("\n") + 1;
   const addresses = JSON.parse(bytes.toString("latin1", 0, start)) as Omit<Image, "statics" | "heap">;
-  const heap = bytes.subarray(start + STACK_END);
   return {
     ...addresses,
     statics: bytes.subarray(start, start + STACK_END),
-    heap,
-    segments: segmentsOf(heap),
+    segments: segmentsOf(bytes.subarray(start + STACK_END)),
   };
 }
 

@@ -1,7 +1,7 @@
 import { hiddenKeys, isAggregate } from "../../../../runtime/internal/guest.js";
 import type { GuestError } from "../../../../runtime/spi.js";
 import type { DescribedError } from "../protocol.js";
-import { isLocalStack, userFrames } from "../stacks.js";
+import { isLocalStack, LONGEST_STACK, userFrames } from "../stacks.js";
 import { noteCallSite } from "./call-sites.js";
 import { rawStack } from "./error-stacks.js";
 import { define, Error, global, isError, isObject, Map, Object, Set, String, WeakMap } from "./intrinsics.js";
@@ -75,7 +75,7 @@ function text(value: unknown, most: number, fallback = ""): string {
 
 function ownStack(error: object): string {
   try {
-    return text(rawStack(error), 2 ** 16);
+    return text(rawStack(error), LONGEST_STACK);
   } catch {
     return "";
   }

@@ -11,6 +11,9 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
 export const isError = (value: unknown): value is Error =>
   value instanceof StandardError || kindOf(value) === "Error";
 
+/** Unlike `String`, it refuses a symbol. */
+export const toText = (value: unknown): string => "".concat(value as string);
+
 /** Sets an own property, whatever the key. */
 export function define(target: object, key: PropertyKey, value: unknown, enumerable = true): void {
   defineProperty(target, key, { value, enumerable, writable: true, configurable: true });

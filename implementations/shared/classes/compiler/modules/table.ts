@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 import { compileFunction } from "node:vm";
+import { cached } from "../../../../../runtime/internal/engines.js";
 import type { Diagnostics } from "../../diagnostic.js";
 import type { Place } from "../../model.js";
 import { isPath, type Files } from "../../sources/files.js";
-import { cached } from "../../sources/manifests.js";
 import type { Resolver } from "../../sources/resolver.js";
 import { applyEdits, tokenize, type Edit, type Tokens } from "../../sources/tokens.js";
 import { isInPackage, isTypeScript, parseSource } from "../../syntax.js";

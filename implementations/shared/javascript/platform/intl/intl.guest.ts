@@ -1,12 +1,10 @@
 // Intl, with the classes and members that the host's own has.
 import { ask, load } from "../kit.js";
-import { define } from "../objects.js";
+import { define, toText } from "../objects.js";
 import type { Segment, Settings } from "./protocol.js";
 import type * as SettingsPart from "./settings.guest.js";
 
-const { readOptions, settingsFor, settingsOf, shapeOf, tags, toText } = load(
-  "intl/settings",
-) as typeof SettingsPart;
+const { readOptions, settingsFor, settingsOf, shapeOf, tags } = load("intl/settings") as typeof SettingsPart;
 
 type Method = (...args: unknown[]) => unknown;
 

@@ -1,8 +1,9 @@
 // The methods of built-ins that depend on a locale.
 import { ask, load } from "../kit.js";
+import { toText } from "../objects.js";
 import type * as Settings from "./settings.guest.js";
 
-const { readOptions, settingsFor, settingsOf, shapeOf, toText } = load("intl/settings") as typeof Settings;
+const { readOptions, settingsFor, settingsOf, shapeOf } = load("intl/settings") as typeof Settings;
 
 const DATE = { style: "dateStyle", shown: ["year", "month", "day"], others: ["weekday"] };
 const TIME = {

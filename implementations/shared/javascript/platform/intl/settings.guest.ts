@@ -1,14 +1,12 @@
 // Turns the locales and options that code passes into the settings that the host takes.
 import { ask } from "../kit.js";
+import { toText } from "../objects.js";
 import type { ClassShape, Options, Settings } from "./protocol.js";
 
 const shapes = new Map<string, ClassShape>();
 
 /** The tag of each Intl.Locale. */
 export const tags = new WeakMap<object, string>();
-
-/** Unlike `String`, it refuses a symbol. */
-export const toText = (value: unknown): string => "".concat(value as string);
 
 export function shapeOf(name: string): ClassShape {
   if (!shapes.has(name)) shapes.set(name, ask("intl.shape", name) as ClassShape);

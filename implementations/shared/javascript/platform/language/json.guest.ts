@@ -1,6 +1,6 @@
 // What V8's JSON has beyond the engine's: its messages, the source text for a reviver, and raw JSON.
 import { ask } from "../kit.js";
-import { define, isObject } from "../objects.js";
+import { define, isObject, toText } from "../objects.js";
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
 type Holder = Record<string, unknown>;
@@ -72,7 +72,7 @@ export function revive(parse: Callable, root: unknown, text: unknown, reviver: C
 export const isRawJSON = (value: unknown): boolean => raws.has(value as object);
 
 export function rawJSON(value: unknown): object {
-  const text = "".concat(value as string);
+  const text = toText(value);
   if (text !== text.trim() || isObject(JSON.parse(text)))
     throw new SyntaxError("Invalid value for JSON.rawJSON");
   const raw = Object.freeze(Object.assign(Object.create(null) as object, { rawJSON: text }));

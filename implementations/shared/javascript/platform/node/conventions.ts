@@ -1,5 +1,5 @@
 // How Node's crypto and zlib take data and call back.
-import { outOfRange, wrongType } from "./errors.js";
+import { checkType, outOfRange, wrongType } from "./errors.js";
 import { viewOf } from "../web/bytes.js";
 
 export type Callback = (error: unknown, ...results: unknown[]) => void;
@@ -26,7 +26,7 @@ export function toData(value: unknown, name: string, encoding?: unknown): string
 }
 
 export function toCallback(value: unknown): Callback {
-  if (typeof value !== "function") throw wrongType("callback", "of type function", value);
+  checkType(value, "callback", "function");
   return value as Callback;
 }
 

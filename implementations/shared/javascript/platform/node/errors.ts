@@ -38,8 +38,8 @@ export const outOfRange = (name: string, range: string, value: unknown): Error =
     `The value of "${name}" is out of range. It must be ${range}. Received ${show(value)}`,
   );
 
-export const aborted = (signal: AbortSignal): Error =>
-  Object.assign(new Error("The operation was aborted", { cause: signal.reason }), {
+export const aborted = (cause: unknown): Error =>
+  Object.assign(new Error("The operation was aborted", { cause }), {
     code: "ABORT_ERR",
     name: "AbortError",
   });

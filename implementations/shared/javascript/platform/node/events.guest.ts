@@ -29,10 +29,10 @@ function listen(source: Source, name: string, listener: Callable): () => void {
 
 /** Listens for an event, and for what ends the wait for it. Gives a function that stops all of that. */
 function watch(source: Source, name: string, { signal }: Options, onEvent: Callable, onError: Callable) {
-  if (signal?.aborted) throw aborted(signal);
+  if (signal?.aborted) throw aborted(signal.reason);
   const stops = [listen(source, name, onEvent)];
   if (name !== "error" && isEmitter(source)) stops.push(listen(source, "error", onError));
-  if (signal) stops.push(listen(signal, "abort", () => onError(aborted(signal))));
+  if (signal) stops.push(listen(signal, "abort", () => onError(aborted(signal.reason))));
   return () => stops.forEach((stop) => stop());
 }
 

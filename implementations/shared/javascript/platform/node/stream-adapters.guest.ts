@@ -11,15 +11,12 @@ import {
 import type * as web from "node:stream/web";
 import type { ReadableStream, WritableStream } from "node:stream/web";
 import { builtIn } from "../kit.js";
+import { aborted } from "./errors.js";
 
 const classes = () => builtIn("stream/web") as typeof web;
 
 function failureOf(error: NodeJS.ErrnoException): Error {
-  if (error.code !== "ERR_STREAM_PREMATURE_CLOSE") return error;
-  return Object.assign(new Error("The operation was aborted", { cause: error }), {
-    code: "ABORT_ERR",
-    name: "AbortError",
-  });
+  return error.code === "ERR_STREAM_PREMATURE_CLOSE" ? aborted(error) : error;
 }
 
 function readableToWeb(

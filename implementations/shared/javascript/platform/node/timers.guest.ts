@@ -9,10 +9,10 @@ function wait<Value>(
   { signal }: Options = {},
 ): Promise<Value> {
   return new Promise((resolve, reject) => {
-    if (signal?.aborted) throw aborted(signal);
+    if (signal?.aborted) throw aborted(signal.reason);
     const abort = () => {
       cancel();
-      reject(aborted(signal as AbortSignal));
+      reject(aborted(signal?.reason));
     };
     const cancel = start(() => {
       signal?.removeEventListener("abort", abort);

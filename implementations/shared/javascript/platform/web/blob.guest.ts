@@ -1,4 +1,4 @@
-import { kindOf } from "../objects.js";
+import { kindOf, toText } from "../objects.js";
 import { concat, decode, encode, streamOf, viewOf, withoutMark, type Bytes } from "./bytes.js";
 import {
   addAttributes,
@@ -8,7 +8,6 @@ import {
   need,
   showAs,
   toDictionary,
-  toText,
   toUsv,
   wrongType,
 } from "./idl.js";

@@ -1,10 +1,10 @@
 // The body of a Request or a Response. A body that is only made and read loads no streams.
 import { ask, load } from "../kit.js";
-import { kindOf } from "../objects.js";
+import { kindOf, toText } from "../objects.js";
 import type * as Blobs from "./blob.guest.js";
 import { concat, decode, encode, streamOf, viewOf, withoutMark, type Bytes } from "./bytes.js";
 import type * as Forms from "./form-data.guest.js";
-import { addAttributes, isReference, toText } from "./idl.js";
+import { addAttributes, isReference } from "./idl.js";
 import type * as Streams from "./streams.guest.js";
 
 interface MediaType {

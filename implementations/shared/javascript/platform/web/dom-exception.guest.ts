@@ -1,5 +1,5 @@
-import { define } from "../objects.js";
-import { addConstants, expose, isReference, toText } from "./idl.js";
+import { define, toText } from "../objects.js";
+import { addConstants, expose, isReference } from "./idl.js";
 
 /** In the order of their codes, from 1: each constant, and the name that has that code. */
 const LEGACY = `INDEX_SIZE:IndexSize DOMSTRING_SIZE:DOMStringSize HIERARCHY_REQUEST:HierarchyRequest

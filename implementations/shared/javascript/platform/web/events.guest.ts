@@ -1,6 +1,7 @@
 import { now, report } from "../kit.js";
+import { toText } from "../objects.js";
 import { addAttributes, addConstants, coded, expose, isIterable, isReference, need, showAs } from "./idl.js";
-import { toDictionary, toText, toUsv, wrongType } from "./idl.js";
+import { toDictionary, toUsv, wrongType } from "./idl.js";
 
 interface Dispatch {
   type: string;

@@ -1,5 +1,5 @@
 // What Web IDL gives every interface of the web platform.
-import { define } from "../objects.js";
+import { define, toText } from "../objects.js";
 
 type Class = abstract new (...args: never[]) => unknown;
 export type Inspect = (value: unknown, options: object) => string;
@@ -24,9 +24,6 @@ export function need(count: number, ...names: string[]): void {
   const list = `"${names.join('" and "')}" argument${names.length > 1 ? "s" : ""}`;
   throw coded(new TypeError(`The ${list} must be specified`), "ERR_MISSING_ARGS");
 }
-
-/** Unlike `String`, it refuses a symbol. */
-export const toText = (value: unknown): string => "".concat(value as string);
 
 export const toUsv = (value: unknown): string => toText(value).toWellFormed();
 

@@ -1,6 +1,7 @@
 import { now } from "../kit.js";
+import { toText } from "../objects.js";
 import { addAttributes, coded, expose, illegalConstructor, isReference, need, pick, showAs } from "./idl.js";
-import { toDictionary, toText } from "./idl.js";
+import { toDictionary } from "./idl.js";
 
 interface Timing {
   readonly name: string;

@@ -1,16 +1,8 @@
 import { load } from "../kit.js";
+import { toText } from "../objects.js";
 import { addBody, toBody, type Message } from "./body.js";
 import type * as HeadersPart from "./headers.guest.js";
-import {
-  addAttributes,
-  expose,
-  isReference,
-  need,
-  showAs,
-  toByteString,
-  toDictionary,
-  toText,
-} from "./idl.js";
+import { addAttributes, expose, isReference, need, showAs, toByteString, toDictionary } from "./idl.js";
 
 const { isToken } = load("web/headers") as typeof HeadersPart;
 

@@ -1,6 +1,6 @@
 import { realm } from "../kit.js";
-import { define, isObject, kindOf } from "../objects.js";
-import { isIterable, need, toDictionary, toText, wrongType } from "./idl.js";
+import { define, isObject, kindOf, toText } from "../objects.js";
+import { isIterable, need, toDictionary, wrongType } from "./idl.js";
 
 type ViewClass = new (buffer: unknown, offset: number, length: number) => object;
 /** What stands for an object in the clone, and what then takes its content from the original. */

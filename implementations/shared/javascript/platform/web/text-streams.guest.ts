@@ -1,4 +1,5 @@
-import { expose, toText, wrongType } from "./idl.js";
+import { toText } from "../objects.js";
+import { expose, wrongType } from "./idl.js";
 
 const ENDS_IN_HALF_A_PAIR = /[\ud800-\udbff]$/;
 

@@ -1,6 +1,7 @@
 import { ask } from "../kit.js";
+import { toText } from "../objects.js";
 import { decode, encode, viewOf, withoutMark } from "./bytes.js";
-import { expose, need, showAs, toDictionary, toText, wrongType } from "./idl.js";
+import { expose, need, showAs, toDictionary, wrongType } from "./idl.js";
 
 const NOTHING: Uint8Array = new Uint8Array(0);
 

@@ -1,5 +1,6 @@
+import { toText } from "../objects.js";
 import { viewOf } from "../web/bytes.js";
-import { coded, expose, showAs, toText, wrongType } from "../web/idl.js";
+import { coded, expose, showAs, wrongType } from "../web/idl.js";
 import { Codec, Z_FINISH, Z_NO_FLUSH } from "./codec.js";
 import type { Kind } from "./contract.js";
 

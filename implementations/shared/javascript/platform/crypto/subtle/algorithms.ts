@@ -1,6 +1,7 @@
 // Which algorithms there are, and what each operation needs to be told about them.
+import { toText } from "../../objects.js";
 import { viewOf } from "../../web/bytes.js";
-import { coded, isReference, toText } from "../../web/idl.js";
+import { coded, isReference } from "../../web/idl.js";
 
 export interface Algorithm {
   name: string;

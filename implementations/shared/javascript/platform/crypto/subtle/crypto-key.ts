@@ -1,4 +1,5 @@
-import { coded, expose, illegalConstructor, isIterable, showAs, toText } from "../../web/idl.js";
+import { toText } from "../../objects.js";
+import { coded, expose, illegalConstructor, isIterable, showAs } from "../../web/idl.js";
 import type { Key } from "../contract.js";
 import { keys } from "../shared.js";
 import { fault, type Algorithm } from "./algorithms.js";

@@ -1,6 +1,7 @@
 // Generates, imports and exports the web's keys.
 import { ask } from "../../kit.js";
-import { coded, toDictionary, toText } from "../../web/idl.js";
+import { toText } from "../../objects.js";
+import { coded, toDictionary } from "../../web/idl.js";
 import type { Key } from "../contract.js";
 import { fillRandomly, toBigInt, toBytes } from "../shared.js";
 import { CURVES, failingAs, fault, toSource, type Algorithm } from "./algorithms.js";
