@@ -1,4 +1,6 @@
 // What the built-in engines take from the core besides the SPI. It is not public, and may change in any release.
+export { defaultMaxSize } from "../core/contribution/contribution.js";
+export { listArchive } from "../core/contribution/load-archive.js";
 export type { Objects, ObjectsFactory } from "../core/databinding/objects.js";
 export { NOT_GRANTED } from "../core/fetch/failures.js";
 export { fetchTargetOf } from "../core/isolates/serving/fetch-target.js";

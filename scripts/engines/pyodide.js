@@ -6,7 +6,18 @@ import { installedBuild, only, pathIn, verify } from "./inspect.js";
 
 const PACKAGE = "pyodide";
 const GLUE = "pyodide.asm.mjs";
-const ERRORS = ["EACCES", "EDQUOT", "EINVAL", "EMFILE", "ENAMETOOLONG", "ENOSPC", "ENOSYS"];
+const ERRORS = [
+  "EACCES",
+  "EDQUOT",
+  "EINVAL",
+  "EIO",
+  "EMFILE",
+  "ENAMETOOLONG",
+  "ENOENT",
+  "ENOSPC",
+  "ENOSYS",
+  "ESTALE",
+];
 const MODULE_SYNTAX = ["import(", "import.meta.url", "export default"];
 
 export function describePyodide() {
@@ -26,6 +37,11 @@ export function describePyodide() {
     timeFields: {
       TM_ISDST: numberIn(localTime, "tm_isdst", /\+(\d+)[>\d]+\]=dst\b/g) / 4,
       TM_GMTOFF: numberIn(localTime, "tm_gmtoff", /\+(\d+)[>\d]+\]=-\(date\.getTimezoneOffset/g) / 4,
+    },
+    handleFields: {
+      FLAGS: numberIn(glue, "a library's flags", /flags=HEAP32\[handle\+(\d+)/g),
+      FILE_DATA: numberIn(glue, "a library's bytes", /data=HEAPU32\[handle\+(\d+)/g),
+      NAME: numberIn(glue, "a library's name", /filename=UTF8ToString\(handle\+(\d+)\);var flags/g),
     },
   };
 }

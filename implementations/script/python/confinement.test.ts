@@ -76,10 +76,8 @@ describe("what stock Pyodide reaches, the sandbox does not", () => {
     expect((await rejection(run(`open(${quoted(join(folder, "canary"))})`))).name).toBe("FileNotFoundError");
   });
 
-  test("C functions, even once ctypes is taken out of hiding", async () => {
+  test("JavaScript, by way of a C function", async () => {
     const probe = `
-import sys
-sys.modules.pop("_ctypes", None)
 import ctypes
 r = ctypes.CDLL(None).emscripten_run_script_int(b"process.env.PIENZA_CANARY.length")`;
     expect(runInStock(probe)).toBe(SECRET.length);

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
 import { readKnownFile } from "../../shared/sandbox/known-builds.js";
-import { withMemoryMaximum } from "../../shared/sandbox/wasm-memory.js";
+import { cappedTables, withMemoryMaximum } from "../../shared/sandbox/wasm-memory.js";
 import PYODIDE from "./builds.json" with { type: "json" };
 
 /** What every interpreter on a thread is made from. Nothing in it is ever changed. */
@@ -20,6 +20,8 @@ interface Distribution {
 }
 
 const MAX_COMPILED_MODULES = 4;
+/** Tables lie outside the memory. The interpreter has 14,000 functions in its own, and numpy adds 7,000. */
+const MAX_TABLE_ENTRIES = 65_536;
 
 const require = createRequire(import.meta.url);
 const readPyodide = (name: string) => readKnownFile(PYODIDE, require.resolve(`${PYODIDE.package}/${name}`));
@@ -30,14 +32,15 @@ export const distribution = (): Distribution => (loaded ??= load());
 
 /** The cap is part of the binary, so each cap has a module of its own. */
 export function moduleCappedAt(bytes: number): WebAssembly.Module {
-  const module =
-    compiledModules.get(bytes) ??
-    new WebAssembly.Module(withMemoryMaximum(readPyodide("pyodide.asm.wasm"), bytes));
+  const module = compiledModules.get(bytes) ?? compile(readPyodide("pyodide.asm.wasm"), bytes);
   compiledModules.set(bytes, module);
   const [oldest = bytes] = compiledModules.keys();
   if (compiledModules.size > MAX_COMPILED_MODULES) compiledModules.delete(oldest);
   return module;
 }
+
+const compile = (binary: Uint8Array, bytes: number) =>
+  new WebAssembly.Module(withMemoryMaximum(binary, bytes, cappedTables(binary, MAX_TABLE_ENTRIES)));
 
 function load(): Distribution {
   const guestFolder = new URL("./guest/pienza/", import.meta.url);

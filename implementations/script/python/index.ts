@@ -13,8 +13,8 @@ const python: Language = (script, element, context) =>
     wantsExactValues: true,
     checksInEngine: true,
     async compile(): Promise<PythonCode | undefined> {
-      const library = await reportingRefusal(element, context, () => gatherLibrary(script, context));
-      return library && { script, library, cacheFolder: cacheFolder() };
+      const files = await reportingRefusal(element, context, () => gatherLibrary(script, context));
+      return files && { ...files, script, cacheFolder: cacheFolder() };
     },
   });
 

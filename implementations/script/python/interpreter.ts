@@ -3,6 +3,8 @@ import { createContext } from "node:vm";
 import { messageOf, type ComponentLimits, type Environment } from "../../../runtime/spi.js";
 import { GuestOutput } from "../../shared/sandbox/output.js";
 import { distribution, moduleCappedAt } from "./distribution.js";
+import { fileHostOf } from "./file-host.js";
+import { FileTree, type Layer } from "./files/tree.js";
 import * as protocol from "./realm/protocol.js";
 import type { CreateEngine, Engine, EntryPoint, Fault } from "./realm/protocol.js";
 import { memorySizeOf, restoreImage } from "./memory-image.js";
@@ -31,12 +33,16 @@ export class Interpreter {
   }
 
   /** Follow it with `boot` or `restore`. */
-  static async create(environment: InterpreterEnvironment): Promise<Interpreter> {
+  static async create(
+    environment: InterpreterEnvironment,
+    layers: readonly Layer[] = [],
+  ): Promise<Interpreter> {
     const { realmScript, emscriptenScript, standardLibrary } = distribution();
     const interpreter = new Interpreter(environment);
     const realm = createContext(Object.create(null) as object, { codeGeneration: { strings: false } });
     const createEngine = realmScript.runInContext(realm) as CreateEngine;
-    const pending = createEngine(interpreter.serve, emscriptenScript.runInContext(realm));
+    const files = fileHostOf(new FileTree(layers));
+    const pending = createEngine(interpreter.serve, files, emscriptenScript.runInContext(realm));
     const instance = new pending.Instance(moduleCappedAt(environment.limits.memory), pending.imports);
     interpreter.engine = await pending.finish(instance);
     interpreter.addFile(STANDARD_LIBRARY, standardLibrary);
@@ -63,25 +69,26 @@ export class Interpreter {
     return this.engine.boot();
   }
 
-  /** The extras are room for the script's library, which is not to count against its own quota. */
-  restore(image: Buffer, extraSpace = 0, extraFiles = 0): void {
-    const { fileSpace, fileCount } = this.environment.limits;
+  /** The guest sees the layers only under the mount points. */
+  restore(image: Buffer, mountPoints: readonly string[]): void {
+    const { memory, fileSpace, fileCount } = this.environment.limits;
     this.engine.growTo(memorySizeOf(image));
     restoreImage(image, this.memory);
-    this.engine.resume(fileSpace + extraSpace, fileCount + extraFiles);
+    this.engine.resume(memory, fileSpace, fileCount, mountPoints.join(":"));
   }
 
   /** After a fault, the interpreter must not be entered again. */
   enter(entryPoint: EntryPoint, length: number): Fault {
     const fault = this.engine.enter(entryPoint, length);
-    return fault === undefined ? undefined : (this.hostFault ?? fault);
+    // A compiled module can catch what was meant to unwind it.
+    return this.hostFault ?? fault;
   }
 
   private addFile(path: string, content: Uint8Array): void {
     Uint8Array.prototype.set.call(this.engine.addFile(path, content.length), content);
   }
 
-  /** The one function of the host that the realm holds. */
+  /** All that the realm may ask of the host, but for its files. */
   private readonly serve: protocol.Host = (request, address, length) => {
     try {
       if (request < protocol.FILL_RANDOM) {

@@ -1,3 +1,5 @@
+import { rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { check } from "../../../dist/runtime/core/domain/check.js";
@@ -8,7 +10,7 @@ import { importedNames } from "./library/imports.js";
 const FILES = {
   "app/a.py": `import os, helper, wide, calendar, shapes.square
 from importlib import metadata
-import boxed
+import boxed, needy
 def run(code): return eval(code)
 def fail(): helper.fail()
 def native(): import fast
@@ -29,6 +31,14 @@ FILE = Path(__file__).parent / ".." / "data" / "rates.csv"`,
 from importlib.resources import files
 SIDES = [(Path(__file__).parent / "sides.txt").read_text(), (files("shapes") / "sides.txt").read_text()]`,
   "vendor/shapes/sides.txt": "4",
+  "vendor/unnamed.py": Buffer.from("\uFEFFWORD = 'è'", "utf16le"),
+  "vendor/gem/lib/gem.rb": "",
+  "vendor/needy.py": "from by_hand import NUMBER",
+  "lib/by_hand.py": "NUMBER = 7",
+  "lib/pipped/data.txt": "data",
+  "lib/pipped-3.dist-info/RECORD": "pipped/data.txt,sha256=x,4\r\n../unused.py,,\r\n",
+  "wheels/bad-1-py3-none-any.whl": zip({ "bad.py": "1" }, { "bad.py": { checksum: 1 } }),
+  "wheels/moved-1-py3-none-any.whl": zip({ "moved-1.data/purelib/moved.py": "" }),
   "wheels/boxed-1.2-py3-none-any.whl": zip({
     "boxed/__init__.py": "def boom(): raise KeyError(1)",
     "boxed-1.2.dist-info/METADATA": "Name: boxed\nVersion: 1.2\n",
@@ -37,6 +47,8 @@ SIDES = [(Path(__file__).parent / "sides.txt").read_text(), (files("shapes") / "
   "wheels/fast-1-cp314-cp314-linux_x86_64.whl": zip({
     "fast/__init__.py": "from . import _core",
     "fast/_core.cpython-314-x86_64-linux-gnu.so": "",
+    "sturdy.abi3.so": "",
+    "sturdy.py": "KIND = 'pure'",
   }),
 };
 const untrusted = (limits = {}) => ({ trust: "untrusted" as const, limits });
@@ -60,6 +72,20 @@ test.each([
   ["[note(), rates.FILE.read_text()]", ["note", "1,2"]],
   ["os.listdir('/contribution/data')", ["rates.csv"]],
   ["os.path.exists('/contribution/unused.py')", false],
+  ["os.listdir('/contribution/vendor')", ["needy.py", "shapes", "unnamed.py"]],
+  ["__import__('un' + 'named').WORD", "è"],
+  ["needy.NUMBER", 7],
+  [
+    "__import__('pkgutil').resolve_name('importlib.resources:files')('pipped').joinpath('data.txt').read_text()",
+    "data",
+  ],
+  ["__import__('moved').__name__", "moved"],
+  ["__import__('sturdy').KIND", "pure"],
+  [
+    "str(__import__('datetime').datetime(2026, 7, 1, tzinfo=__import__('zoneinfo').ZoneInfo('Europe/Rome')))",
+    "2026-07-01 00:00:00+02:00",
+  ],
+  ["'Asia/Tokyo' in __import__('zoneinfo').available_timezones()", true],
 ])("%s", async (code, value) => {
   expect(await python.run(code)).toEqual(value);
 });
@@ -69,7 +95,12 @@ test("the library leaves the script its own quota, and no more", async () => {
   expect((await rejection(python.run("open('c', 'w')"))).name).toBe("OSError");
 });
 
-test.each(["rates.FILE.write_text('')", "rates.FILE.unlink()"])("%s is refused", async (code) => {
+test.each([
+  "rates.FILE.write_text('')",
+  "rates.FILE.unlink()",
+  "rates.FILE.chmod(0o777)",
+  "os.mkdir('/usr/share/zoneinfo/a')",
+])("%s is refused", async (code) => {
   expect((await rejection(python.run(code))).name).toBe("PermissionError");
 });
 
@@ -84,13 +115,82 @@ test("tracebacks name the user's files", async () => {
 });
 
 test("native code is explained", async () => {
-  expect((await rejection(python.native())).message).toMatch(/fast._core is native code.*pure-Python/);
-  expect((await rejection(python.run("__import__('ctypes')"))).remedy).toMatch(/native code.*pure-Python/);
+  expect((await rejection(python.native())).message).toMatch(
+    /fast._core is native code.*pienza add fast==1.*--platform pyemscripten_2026_0_wasm32.* fast==1.*pure-Python/,
+  );
+});
+
+test("a damaged file is named when it is opened", async () => {
+  // More often than there are descriptors.
+  await python.run("exec('for _ in range(300):\\n try: import bad\\n except OSError: pass')");
+  expect(await rejection(python.run("__import__('bad')"))).toMatchObject({
+    message: expect.stringContaining("bad-1-py3-none-any.whl/bad.py"),
+    remedy: expect.stringContaining("damaged"),
+  });
+});
+
+test("a package is read when it is first opened, once for all sandboxes, and never in a changed form", async () => {
+  const script = "import importlib\ndef value(name): return importlib.import_module(name).VALUE";
+  const root = folder(
+    source([component("A", "a.py"), component("B", "a.py")], {
+      "a.py": script,
+      "plugins/own.py": "VALUE = 0",
+      "vendor/large/table.py": `VALUE = 1${" ".repeat(6000)}`,
+      "vendor/large/edited.py": "VALUE = 2",
+      "vendor/large/linked.py": "VALUE = 3",
+      "vendor/large-1.dist-info/RECORD": "",
+    }).files,
+  );
+  const outside = folder({ "secret.py": "VALUE = 4" });
+  const tenant = await domain.addContribution(root, untrusted({ sourceSize: 5000 }));
+  const [first, second] = [tenant.getService("A"), tenant.getService("B")];
+  expect([await first.value("plugins.own"), await first.value("large.table")]).toEqual([0, 1]);
+
+  rmSync(join(root, "vendor/large/table.py"));
+  writeFileSync(join(root, "vendor/large/edited.py"), "VALUE = 22");
+  rmSync(join(root, "vendor/large/linked.py"));
+  symlinkSync(join(outside, "secret.py"), join(root, "vendor/large/linked.py"));
+  expect(await second.value("large.table")).toBe(1);
+  for (const name of ["large.edited", "large.linked"])
+    expect((await rejection(second.value(name))).remedy).toContain("has changed since");
+
+  expect(
+    (
+      await rejection(
+        domain
+          .addContribution(root, untrusted())
+          .then((again) => again.getService("A").value("large.linked")),
+      )
+    ).remedy,
+  ).toContain("not readable");
+  writeFileSync(join(root, "a.py"), "import large");
+  expect((await rejection(domain.addContribution(root, untrusted()))).message).toContain("leads out");
+  await tenant.remove();
+}, 60_000);
+
+test.each([
+  { "fast-2.1-cp39-abi3-pyodide_2024_0_wasm32.whl": zip({ "fast.abi3.so": "\0asm" }) },
+  {
+    "vendor/fast.abi3.so": "\0asm",
+    "vendor/fast-2.1.dist-info/WHEEL": "Tag: cp39-abi3-pyodide_2024_0_wasm32\r\n",
+    "vendor/fast-2.1.dist-info/RECORD": "fast.abi3.so,,\r\n",
+  },
+])("a wheel for another platform gets a problem with the command (%#)", async (files) => {
+  const given = contribution({ "app/a.py": "import fast", ...files });
+  expect((await check(given, { skipsStart: true })).problems).toMatchObject([
+    {
+      messageId: "WheelForAnotherPlatform",
+      message: expect.stringContaining("pyodide_2024_0_wasm32"),
+      remedy: expect.stringContaining(
+        "--platform pyemscripten_2026_0_wasm32 --python-version 3.14 --only-binary :all: fast==2.1",
+      ),
+    },
+  ]);
 });
 
 test("a missing module comes with what to do", async () => {
   expect((await rejection(python.run("__import__('absent')"))).remedy).toMatch(
-    /torn-1-py3-none-any.whl" cannot be used.*again.*in the contribution/,
+    /torn-1-py3-none-any.whl" cannot be used.*again.*in the contribution with "pienza add/,
   );
 });
 
@@ -132,7 +232,7 @@ const large = zip({ "b.py": " ".repeat(6000) });
 
 test.each([
   [{ "b.py": " ".repeat(6000) }, { sourceSize: 5000 }, "limits.sourceSize"],
-  [{ "b.whl": large }, { sourceSize: 5000 }, "limits.sourceSize"],
+  [{ "b.whl": large }, { archiveSize: 5000 }, "limits.archiveSize"],
   [{ "b.whl": large, "c.whl": large }, { archiveSize: 10_000 }, "limits.archiveSize"],
   [
     { "b.py": "open(__file__ + '/c.txt')", "c.txt": " ".repeat(6000) },

@@ -4,14 +4,18 @@ const HEADER_SIZE = 8;
 const HAS_MAXIMUM = 1;
 
 export const SECTION = {
+  custom: 0,
   type: 1,
   import: 2,
   function: 3,
+  table: 4,
   memory: 5,
   global: 6,
   export: 7,
   element: 9,
   code: 10,
+  data: 11,
+  tag: 13,
 } as const;
 
 /** Reads the unsigned LEB128 numbers that a WebAssembly binary is made of. */
@@ -69,6 +73,19 @@ export function withMemoryMaximum(
   if (!memory) throw new Error("The WebAssembly module defines no memory of its own, so none can be capped.");
   const capped = cappedMemory(new Cursor(binary, memory.contentStart), bytes);
   return withSections(binary, [[memory, capped], ...others]);
+}
+
+/** Gives each of a module's own tables, which have none, a maximum. */
+export function cappedTables(binary: Uint8Array, entries: number): Replacement {
+  const tables = findSection(binary, SECTION.table);
+  if (!tables) throw new Error("The WebAssembly module defines no table of its own, so none can be capped.");
+  const cursor = new Cursor(binary, tables.contentStart);
+  const capped = Array.from({ length: cursor.next() }, () => {
+    const [type, flags, initial] = [cursor.next(), cursor.next(), cursor.next()];
+    if (flags !== 0) throw new Error("Only a WebAssembly table with no maximum can be capped.");
+    return [type, HAS_MAXIMUM, ...leb128(initial), ...leb128(entries)];
+  });
+  return [tables, [capped.length, ...capped.flat()]];
 }
 
 export function withSections(binary: Uint8Array, replacements: Replacement[]): Uint8Array<ArrayBuffer> {

@@ -10,9 +10,44 @@ import { leavesRoot } from "./paths.js";
 const FILE_TYPE_BITS = 0o170000;
 const SYMBOLIC_LINK = 0o120000;
 const UTF8_FLAG = 0x800;
+const STORED = 0;
+const DEFLATED = 8;
 
 /** Unpacks a zip or jar into memory; nothing is written to disk. Throws PathRefusal. */
-export async function unpack(archive: string | Uint8Array, access: Access): Promise<[string, Uint8Array][]> {
+export function unpack(archive: string | Uint8Array, access: Access): Promise<[string, Uint8Array][]> {
+  return mapEntries(archive, access, async (zip, path, entry) => {
+    const content = await buffer(await zip.openReadStreamPromise(entry));
+    if (crc32(content) !== entry.crc32) throw unreadable(`"${path}" is damaged`);
+    return [path, content];
+  });
+}
+
+export interface ArchiveEntry {
+  readonly path: string;
+  readonly size: number;
+  readonly crc32: number;
+  readonly isDeflated: boolean;
+  /** Where its packed bytes are in the archive. */
+  readonly start: number;
+  readonly length: number;
+}
+
+/** Holds a zip to the same rules as `unpack`, but inflates nothing. Throws PathRefusal. */
+export function list(archive: Uint8Array, access: Access): Promise<ArchiveEntry[]> {
+  return mapEntries(archive, access, async (zip, path, entry) => {
+    const { uncompressedSize: size, compressedSize: length, compressionMethod: method } = entry;
+    if (method !== STORED && method !== DEFLATED)
+      throw unreadable(`"${path}" is packed by an unknown method`);
+    const { fileDataStart: start } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
+    return { path, size, crc32: entry.crc32, isDeflated: method === DEFLATED, start, length };
+  });
+}
+
+async function mapEntries<Result>(
+  archive: string | Uint8Array,
+  access: Access,
+  read: (zip: ZipFile, path: string, entry: Entry) => Promise<Result>,
+): Promise<Result[]> {
   // With validateEntrySizes an entry cannot inflate past the size that it declares.
   const options = { lazyEntries: true, autoClose: false, decodeStrings: false, validateEntrySizes: true };
   let zip: ZipFile | undefined;
@@ -20,13 +55,9 @@ export async function unpack(archive: string | Uint8Array, access: Access): Prom
     zip = await (typeof archive === "string"
       ? yauzl.openPromise(archive, options)
       : yauzl.fromBufferPromise(Buffer.from(archive.buffer, archive.byteOffset, archive.length), options));
-    const files: [string, Uint8Array][] = [];
-    for (const [path, entry] of await admitEntries(zip, access)) {
-      const content = await buffer(await zip.openReadStreamPromise(entry));
-      if (crc32(content) !== entry.crc32) throw unreadable(`"${path}" is damaged`);
-      files.push([path, content]);
-    }
-    return files;
+    const results: Result[] = [];
+    for (const [path, entry] of await admitEntries(zip, access)) results.push(await read(zip, path, entry));
+    return results;
   } catch (error) {
     if (error instanceof PathRefusal) throw error;
     throw unreadable(messageOf(error).replace(/\.$/, ""));

@@ -1,85 +1,20 @@
-import { posix } from "node:path";
-import { spellingsOf } from "../../../../runtime/internal/guest.js";
+import { cached } from "../../../../runtime/internal/engines.js";
 import type { ResolveContext } from "../../../../runtime/spi.js";
 import type { Script } from "../../../shared/sandbox/script.js";
-import { Allowance, searchFolders } from "../../library.js";
-import { NamedFiles } from "../../named-files.js";
-import type { Library } from "../code.js";
+import { searchFolders } from "../../library.js";
+import type { LibraryFiles } from "../code.js";
+import { installedIn } from "./folders.js";
 import { importedNames } from "./imports.js";
+import { OwnFiles } from "./own-files.js";
+import { remedyFor } from "./platforms.js";
+import type { Site } from "./site.js";
 import { mayProvide, wheelsOf, type Wheels } from "./wheels.js";
 
-/** A file under an entry of `sys.path`. A wheel stands for a folder of its name. */
-interface Candidate {
-  readonly root: string;
-  readonly name: string;
-  read(): Uint8Array | undefined;
-}
-
-const NATIVE = /\.(so|pyd|dylib|dll)$/;
-const METADATA = /^[^/]+\.(dist|egg)-info\/(METADATA|PKG-INFO|entry_points\.txt|top_level\.txt)$/;
-const THIRD_PARTY = /(^|\/)vendor\/|\.whl\//;
-const USES_FILES = /\b__file__\b/;
-const NEVER_READ = /(^|\/)__pycache__\/|\.(whl|so|pyd|dylib|dll)$/;
-const COMMENT = /^[ \t]*#.*/gm;
+const NEEDS_FILES = /\b(__file__|__import__|exec|eval)\b/;
 const MOST_FAULTS_SHOWN = 3;
-/** The key of the files that `importlib.metadata` reads. No module has such a name. */
-const metadataKey = (root: string) => `/${root}`;
-const isModule = ({ name }: Candidate) => name.endsWith(".py") || NATIVE.test(name);
 
-/** Python reads every encoding that a script may have, except UTF-16. */
-function readFile(path: string, context: ResolveContext): Uint8Array | undefined {
-  const bytes = context.contribution.read(path);
-  const isWide = path.endsWith(".py") && bytes?.subarray(0, 2).some((byte) => byte === 0 || byte === 0xff);
-  return isWide ? Buffer.from(context.readText(path) ?? "") : bytes;
-}
-
-/** By the top-level module that each belongs to. */
-function indexFiles(folders: string[], wheels: Wheels, context: ResolveContext): Map<string, Candidate[]> {
-  const index = new Map<string, Candidate[]>();
-  const add = (candidate: Candidate) => {
-    const { root, name } = candidate;
-    if (/(^|\/)(__pycache__\/|$)|\.whl$/.test(name) || !(name.includes("/") || isModule(candidate))) return;
-    const [first = ""] = name.split(name.includes("/") ? "/" : NATIVE.test(name) ? "." : /\.py$/, 1);
-    const key = METADATA.test(name) ? metadataKey(root) : first.normalize();
-    const siblings = index.get(key) ?? [];
-    siblings.push(candidate);
-    index.set(key, siblings);
-  };
-  for (const root of folders) {
-    for (const path of context.contribution.list()) {
-      if (path.startsWith(root))
-        add({ root, name: path.slice(root.length), read: () => readFile(path, context) });
-    }
-  }
-  for (const [wheel, files] of wheels.files) {
-    for (const [name, content] of files) add({ root: `${wheel}/`, name, read: () => content });
-  }
-  return index;
-}
-
-class Selection {
-  readonly files = new Map<string, Uint8Array>();
-  readonly nativeModules = new Set<string>();
-
-  constructor(readonly allowance: Allowance) {}
-
-  /** Gives the content, if the file is new. */
-  add(candidate: Candidate): Uint8Array | undefined {
-    const path = candidate.root + candidate.name;
-    if (NATIVE.test(path)) {
-      this.allowance.charge(path, 0);
-      this.nativeModules.add(candidate.name.replace(/\.[^/]*$/, "").replaceAll("/", "."));
-      return undefined;
-    }
-    const content = this.files.has(path) ? undefined : candidate.read();
-    if (content === undefined) return undefined;
-    this.allowance.charge(path, content.length);
-    this.allowance.chargeFoldersOf(path);
-    // A copy, since a view would take its whole buffer to the thread.
-    this.files.set(path, new Uint8Array(content));
-    return content;
-  }
-}
+/** The scripts of a contribution share what is found in its folders. */
+const found = new WeakMap<object, Map<string, ReturnType<typeof installedIn>>>();
 
 /** Warns of each wheel that cannot be used. Throws the fault of one that seems to hold a `missing` module. */
 function reportFaults(
@@ -95,68 +30,76 @@ function reportFaults(
     .map(({ message, remedy }) => `${message} ${remedy}`);
 }
 
-/** A sandbox's file system tells composed accents from decomposed ones, so a file goes by the name that the code has. */
-function asSpelled(path: string, text: string): string {
-  const spell = (step: string) => {
-    const spellings = spellingsOf(step);
-    return spellings.length === 1 ? step : (spellings.find((each) => text.includes(each)) ?? step);
-  };
-  return path.split("/").map(spell).join("/");
+/** Only a warning, since many such packages have Python code to fall back on. */
+function reportPlatforms(sites: readonly Site[], { monitor, contribution }: ResolveContext): void {
+  for (const from of new Set(sites.flatMap((site) => [...site.foreignModules.values()]))) {
+    if (from === undefined) continue;
+    const platform = from.platforms.find((each) => each !== "any") ?? "another platform";
+    const message = `"${from.path}" was built for ${platform}, so a sandbox cannot load its compiled modules.`;
+    monitor.warning(
+      "WheelForAnotherPlatform",
+      { file: contribution.display(from.path) },
+      message,
+      remedyFor(from),
+    );
+  }
 }
 
-/** The files that the user's own sources name. A package needs none, as it comes whole. */
-function addNamedFiles(
-  sources: [path: string, text: string][],
-  selection: Selection,
-  context: ResolveContext,
+/** Takes the user's modules that the script imports, directly or not. */
+function followImports(
+  direct: ReadonlySet<string>,
+  own: OwnFiles,
+  sites: readonly Site[],
+  mostRead: number,
 ): void {
-  const readers = sources.filter(([path, text]) => !THIRD_PARTY.test(path) && USES_FILES.test(text));
-  if (readers.length === 0) return;
-  const named = new NamedFiles(context.contribution.list().filter((path) => !NEVER_READ.test(path)));
-  for (const [source, text] of readers) {
-    for (const name of named.namedBy(source, text.replace(COMMENT, ""))) {
-      selection.add({ root: "", name: asSpelled(name, text), read: () => readFile(name, context) });
-      // A path may lead through the source's folder.
-      if (!posix.isAbsolute(source) && !source.startsWith("../")) selection.allowance.chargeFoldersOf(source);
+  const wanted = new Set(direct);
+  let left = mostRead;
+  for (const name of wanted) {
+    for (const imported of own.take(name)) wanted.add(imported);
+    // A package may need a module that was copied in by hand.
+    for (const site of own.hasMore ? sites : []) {
+      const size = site.sizeOf(name);
+      if (size === 0 || size > left) continue;
+      left -= size;
+      for (const imported of site.importsOf(name)) wanted.add(imported);
     }
   }
 }
 
-/** The modules and whole packages that a script imports, directly or not, and their data. Rejects with PathRefusal. */
-export async function gatherLibrary(script: Script, context: ResolveContext): Promise<Library> {
+/** Every installed package, and those of the user's own files that a script imports or reads. Rejects with PathRefusal. */
+export async function gatherLibrary(script: Script, context: ResolveContext): Promise<LibraryFiles> {
   const direct = importedNames(script.text);
-  const wanted = new Set(direct);
-  if (wanted.size === 0 && !USES_FILES.test(script.text))
-    return { roots: [], folders: [], files: [], nativeModules: [], faults: [] };
+  if (direct.size === 0 && !NEEDS_FILES.test(script.text))
+    return { library: { roots: [], foreignModules: [], faults: [] }, files: new Map(), installed: [] };
+  const { contribution, limits } = context;
   const folders = searchFolders(script, ["lib", "vendor"]);
   const wheels = await wheelsOf(context);
-  const index = indexFiles(folders, wheels, context);
-  const selection = new Selection(new Allowance(script, context.limits));
-  const used = new Set<string>();
-  const sources: [string, string][] = [[script.path, script.text]];
-  for (const name of wanted) {
-    const candidates = index.get(name) ?? [];
-    // A folder with no code in it only happens to have the name.
-    const roots = new Set(candidates.filter(isModule).map(({ root }) => root));
-    for (const root of roots) used.add(root);
-    for (const candidate of candidates.filter(({ root }) => roots.has(root))) {
-      const content = selection.add(candidate);
-      if (content === undefined || !isModule(candidate)) continue;
-      const text = new TextDecoder().decode(content);
-      sources.push([candidate.root + candidate.name, text]);
-      for (const imported of importedNames(text)) wanted.add(imported);
-    }
-  }
-  for (const root of used) for (const metadata of index.get(metadataKey(root)) ?? []) selection.add(metadata);
-  addNamedFiles(sources, selection, context);
+  const known = found.get(contribution) ?? new Map<string, ReturnType<typeof installedIn>>();
+  found.set(contribution, known);
+  const unpacked = folders.flatMap((root) => cached(known, root, () => installedIn(root, context)) ?? []);
+  const sites = [...unpacked.map(({ site }) => site), ...wheels.sites];
+  const own = new OwnFiles(script, folders, new Set(unpacked.flatMap(({ paths }) => paths)), context);
+  followImports(direct, own, sites, limits.sourceSize);
+  own.takeNamedFiles();
   // Only the script's own imports, as a package often tries for a module that it can do without.
-  const missing = [...direct].filter((name) => !index.get(name)?.some(isModule));
-  const roots = [...folders, ...[...wheels.files.keys()].map((wheel) => `${wheel}/`)];
+  const missing = [...direct].filter(
+    (name) => !own.provides(name) && !sites.some((site) => site.provides(name)),
+  );
+  reportPlatforms(sites, context);
+  const computed = own.forComputedImports();
+  const mounted = computed ? [...sites, computed] : sites;
+  const places = [...own.files.keys(), ...sites.map(({ root }) => root)];
+  const foreign = [own, ...mounted].flatMap(({ foreignModules }) => [...foreignModules]);
   return {
-    roots: roots.filter((root) => used.has(root)),
-    folders: [...selection.allowance.folders],
-    files: [...selection.files],
-    nativeModules: [...selection.nativeModules],
-    faults: reportFaults(wheels, missing, context),
+    library: {
+      roots: [
+        ...folders.filter((root) => computed ?? places.some((place) => place.startsWith(root))),
+        ...wheels.sites.map(({ root }) => root),
+      ],
+      foreignModules: foreign.map(([name, from]) => [name, remedyFor(from)]),
+      faults: reportFaults(wheels, missing, context),
+    },
+    files: own.files,
+    installed: mounted.map(({ root, store }) => [root, store]),
   };
 }

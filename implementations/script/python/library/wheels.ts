@@ -1,26 +1,30 @@
 import { posix } from "node:path";
-import {
-  PathRefusal,
-  unpackArchive,
-  type Contribution,
-  type ResolveContext,
-} from "../../../../runtime/spi.js";
+import { listArchive } from "../../../../runtime/internal/engines.js";
+import { PathRefusal, type Contribution, type ResolveContext } from "../../../../runtime/spi.js";
+import type { StoredFile } from "../files/stored-files.js";
+import { NEVER_READ } from "./folders.js";
+import { platformsOf } from "./platforms.js";
+import { Site } from "./site.js";
 
-/** Both go by the wheel's path in the contribution. */
 export interface Wheels {
-  readonly files: ReadonlyMap<string, ReadonlyMap<string, Uint8Array>>;
+  readonly sites: readonly Site[];
+  /** By the wheel's path in the contribution. */
   readonly faults: ReadonlyMap<string, PathRefusal>;
 }
 
-/** A wheel may fail at its last byte, so each costs up to the whole limit and counts against none. */
+/** A wheel may fail at its last entry, so each costs up to the whole limit and counts against none. */
 const MOST_UNTRUSTED_FAULTS = 3;
 
-const unpacked = new WeakMap<Contribution, Promise<Wheels>>();
+const TAGGED_NAME = /(^|\/)[^-/]+(-[^-/]+){4,5}\.whl$/;
+/** An installer moves these to the top. */
+const LIBRARY_DATA = /^[^/]+\.data\/(purelib|platlib)\//;
+
+const opened = new WeakMap<Contribution, Promise<Wheels>>();
 
 /** Rejects with PathRefusal past a limit. */
 export function wheelsOf(context: ResolveContext): Promise<Wheels> {
-  const wheels = unpacked.get(context.contribution) ?? unpackAll(context);
-  unpacked.set(context.contribution, wheels);
+  const wheels = opened.get(context.contribution) ?? openAll(context);
+  opened.set(context.contribution, wheels);
   return wheels;
 }
 
@@ -31,19 +35,31 @@ export function mayProvide(wheel: string, module: string): boolean {
 }
 
 /** They share the limits of one archive, so that many small ones cannot add up to more. */
-async function unpackAll({ contribution, limits }: ResolveContext): Promise<Wheels> {
-  const wheels = new Map<string, Map<string, Uint8Array>>();
+async function openAll({ contribution, limits }: ResolveContext): Promise<Wheels> {
+  const sites: Site[] = [];
   const faults = new Map<string, PathRefusal>();
   const left = { ...limits };
   for (const path of contribution.list().filter((path) => path.endsWith(".whl"))) {
     try {
       const archive = contribution.read(path);
       if (archive === undefined) continue;
-      const files = await unpackArchive(archive, { isTrusted: contribution.isTrusted, limits: left });
-      const size = files.reduce((sum, [, content]) => sum + content.length, 0);
+      const entries = await listArchive(archive, { isTrusted: contribution.isTrusted, limits: left });
+      const size = entries.reduce((sum, entry) => sum + entry.size, 0);
       left.archiveSize -= Math.max(size, archive.length);
-      left.archiveEntries -= files.length;
-      wheels.set(path, new Map(files.map(([name, content]) => [posix.normalize(name), content])));
+      left.archiveEntries -= entries.length;
+      const files = entries
+        .filter((entry) => !NEVER_READ.test(entry.path))
+        .map(({ path, size, isDeflated, start, length, crc32 }): StoredFile => [
+          posix.normalize(path).replace(LIBRARY_DATA, ""),
+          size,
+          [isDeflated ? "deflated" : "stored", start, length, crc32],
+        ]);
+      const contents = { files, bytes: archive, directory: "", refusals: new Map() };
+      const from = {
+        path,
+        platforms: TAGGED_NAME.test(path) ? platformsOf(posix.basename(path, ".whl")) : [],
+      };
+      sites.push(new Site(`${path}/`, contents, limits.archiveSize, () => from));
     } catch (error) {
       if (!(error instanceof PathRefusal)) throw error;
       const { message, messageId, remedy } = error;
@@ -62,5 +78,7 @@ async function unpackAll({ contribution, limits }: ResolveContext): Promise<Whee
       faults.set(path, fault);
     }
   }
-  return { files: wheels, faults };
+  // Where a package is there for two platforms, the one that fits is found first.
+  const isPartial = ({ foreignModules }: Site) => Math.sign(foreignModules.size);
+  return { sites: sites.sort((first, second) => isPartial(first) - isPartial(second)), faults };
 }

@@ -2,6 +2,7 @@
 import PYODIDE from "../builds.json" with { type: "json" };
 
 export interface FileNode {
+  readonly id: number;
   readonly name: string;
   readonly mode: number;
   readonly rdev: number;
@@ -27,6 +28,9 @@ export interface FileSystem {
   isDir(mode: number): boolean;
   mkdirTree(path: string): void;
   create(path: string, mode: number): FileNode;
+  createNode(parent: FileNode | null, name: string, mode: number, device: number): FileNode;
+  mount(type: { mount(): FileNode }, options: object, mountPoint: string): void;
+  closeStream(descriptor: number): void;
   chdir(path: string): void;
   registerDevice(id: number, device: Device): void;
   lookupPath: (path: string, options?: { parent?: boolean }) => { path: string; node?: FileNode };
@@ -54,6 +58,15 @@ export interface Emscripten {
   readonly HEAPU32: Uint32Array;
   readonly wasmTable: WebAssembly.Table;
   readonly _Py_EMSCRIPTEN_SIGNAL_HANDLING: number;
+  readonly PATH_FS: { resolve(path: string): string };
+  _calloc(count: number, size: number): number;
+  _free(address: number): void;
+  /** Gives the function's place in the table, adding it if it has none. */
+  addFunction(callable: Import, signature: string | undefined): number;
+  /** Tells `addFunction` of entries that it did not add. */
+  updateTableMap(start: number, count: number): void;
+  dlSetError(format: string): void;
+  UTF8ArrayToString(heap: Uint8Array, address: number, mostBytes: number): string;
   stringToNewUTF8(text: string): number;
   growMemory(size: number): void;
 }

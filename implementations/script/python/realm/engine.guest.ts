@@ -6,12 +6,15 @@ import {
   type Engine,
   type EntryPoint,
   type Fault,
+  type FileHost,
   type Host,
 } from "./protocol.js";
 import { installDevices } from "./devices.js";
 import type { Emscripten, EmscriptenFactory, PythonApi } from "./emscripten.js";
 import { limitFiles } from "./file-limits.js";
+import { mountHostFiles } from "./host-files.js";
 import { sealImports } from "./imports.js";
+import { Linker } from "./linker.js";
 
 /** V8's frames are far larger than those that Python counts, and V8's stack must not run out first. */
 const C_STACK_SIZE = 2 ** 20;
@@ -28,10 +31,12 @@ const VARIABLES = {
   PYTHONDONTWRITEBYTECODE: "1",
 };
 
-export const createEngine: CreateEngine = (unguardedHost, factory) => {
-  const host = guard(unguardedHost);
+export const createEngine: CreateEngine = (unguardedHost, { list, read, describe }, factory) => {
+  const host = guard(unguardedHost, UNWIND);
+  const files = { list: guard(list), read: guard(read), describe: guard(describe) };
   prepareGlobals(host);
   let engine: SealedEngine | undefined;
+  let sealed: ReadonlyMap<string, unknown> = new Map();
   let linking: { imports: WebAssembly.Imports; link: (instance: object, module: object) => void } | undefined;
   // Emscripten turns this object into the module. Pyodide's bridge to JavaScript is never started.
   const settings = {
@@ -40,7 +45,12 @@ export const createEngine: CreateEngine = (unguardedHost, factory) => {
     preRun: [() => installDevices(emscripten.FS, host), () => Object.assign(emscripten.ENV, VARIABLES)],
     instantiateWasm(imports: WebAssembly.Imports, link: (instance: object, module: object) => void) {
       const onGrowthRefused = () => engine && (engine.wasGrowthRefused = true);
-      sealImports(imports.env ?? {}, { emscripten, host, onGrowthRefused });
+      sealed = sealImports(imports.env ?? {}, {
+        emscripten,
+        host,
+        onGrowthRefused,
+        linker: () => engine?.linker,
+      });
       linking = { imports, link };
     },
   };
@@ -54,22 +64,25 @@ export const createEngine: CreateEngine = (unguardedHost, factory) => {
     async finish(instance) {
       link(instance, moduleWithoutLibraries());
       await ready;
-      return (engine = new SealedEngine(emscripten, instance.exports as unknown as PythonApi));
+      return (engine = new SealedEngine(emscripten, instance.exports, sealed, files));
     },
   };
 };
 
 /** Whatever the host throws, if only because the stack is full, is an object of its realm and must stop here. */
-function guard(host: Host): Host {
-  return (request, address, length) => {
-    let answer: number;
+function guard<First, Second, Third, Answer>(
+  ask: (first: First, second: Second, third: Third) => Answer,
+  stop?: Answer,
+): (first: First, second?: Second, third?: Third) => Answer {
+  return (first, second, third) => {
+    let answer: Answer | undefined;
     try {
-      answer = host(request, address, length);
+      answer = ask(first, second as Second, third as Third);
     } catch {
-      answer = UNWIND;
+      answer = stop;
     }
-    if (answer === UNWIND) throw new Error("the host stopped it");
-    return answer;
+    if (answer === stop) throw new Error("the host stopped it");
+    return answer as Answer;
   };
 }
 
@@ -96,14 +109,19 @@ const faultOf = (thrown: unknown): string => (thrown instanceof Error ? thrown.m
 class SealedEngine implements Engine {
   readonly memory: WebAssembly.Memory;
   wasGrowthRefused = false;
+  linker: Linker | undefined;
+  private readonly python: PythonApi;
   private readonly entryPoints: Record<EntryPoint, number> = { check: 0, load: 0, invoke: 0 };
   private depth = 0;
 
   constructor(
     private readonly emscripten: Emscripten,
-    private readonly python: PythonApi,
+    private readonly exports: WebAssembly.Exports,
+    private readonly sealed: ReadonlyMap<string, unknown>,
+    private readonly files: FileHost,
   ) {
-    this.memory = python.memory;
+    this.python = exports as unknown as PythonApi;
+    this.memory = this.python.memory;
     emscripten.FS.chdir(WORKING_FOLDER);
   }
 
@@ -129,8 +147,10 @@ class SealedEngine implements Engine {
     if (size > this.memory.buffer.byteLength) this.emscripten.growMemory(size);
   }
 
-  resume(fileSpace: number, fileCount: number): void {
-    const { emscripten, python } = this;
+  resume(memory: number, fileSpace: number, fileCount: number, mountPoints: string): void {
+    const { emscripten, python, files } = this;
+    this.linker = new Linker(emscripten, this.exports, this.sealed, files, memory);
+    for (const mountPoint of mountPoints.split(":")) mountHostFiles(emscripten.FS, mountPoint, files);
     limitFiles(emscripten, fileSpace, fileCount);
     emscripten.HEAPU32[emscripten._Py_EMSCRIPTEN_SIGNAL_HANDLING >>> 2] = 1;
     const stackStart = python.emscripten_stack_get_base() - C_STACK_SIZE;

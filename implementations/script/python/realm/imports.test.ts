@@ -2,7 +2,14 @@ import { expect, test, vi } from "vitest";
 import { sealImports } from "./imports.js";
 
 test("an import that is not listed never runs, whatever a later Pyodide may add", () => {
-  const wrapped = ["fd_read", "fd_write", "emscripten_resize_heap", "_gmtime_js", "_timegm_js"];
+  const wrapped = [
+    "fd_read",
+    "fd_write",
+    "emscripten_resize_heap",
+    "_gmtime_js",
+    "_timegm_js",
+    "ffi_call_js",
+  ];
   const original = Object.assign(vi.fn(), { sig: "vi" });
   const imports = Object.fromEntries(
     [...wrapped, "fd_close", "__syscall_novel", "emscripten_run_script"].map((name) => [name, original]),

@@ -1,5 +1,6 @@
 import PYODIDE from "../builds.json" with { type: "json" };
 import { Errno, type Emscripten, type Import } from "./emscripten.js";
+import type { Linker } from "./linker.js";
 import { CHECK_DEADLINE, FILL_RANDOM, PIPE, type Host } from "./protocol.js";
 
 const words = (text: string) => text.trim().split(/\s+/);
@@ -15,6 +16,11 @@ const KEPT = new Set([
 ]);
 
 const EAI_FAIL = -4;
+const FFI_BAD_ABI = 2;
+/** In words from the start of an `ffi_cif`: how many arguments there are, and how many of them are fixed. */
+const ARGUMENT_COUNTS = [1, 6];
+/** The limit of ctypes itself. */
+const MOST_ARGUMENTS = 1024;
 
 /** Refusals that Python turns into an OSError, and questions about things that do not exist here. */
 const FIXED_ANSWERS = new Map<string, number | null>([
@@ -24,6 +30,8 @@ const FIXED_ANSWERS = new Map<string, number | null>([
   ["getaddrinfo", EAI_FAIL],
   ["getnameinfo", EAI_FAIL],
   ["getprotobyname", 0],
+  // Each callback of ctypes would compile a module of its own.
+  ["ffi_prep_closure_loc_js", FFI_BAD_ABI],
   ["_emscripten_system", -Errno.ENOSYS],
   ["_mmap_js", -Errno.ENOSYS],
   ["_setitimer_js", -Errno.ENOSYS],
@@ -34,7 +42,13 @@ const FIXED_ANSWERS = new Map<string, number | null>([
   ["__hiwire_deduplicate_new", null],
 ]);
 
-const EXITS = new Set(["exit", "proc_exit", "_abort_js", "_emscripten_runtime_keepalive_clear"]);
+const EXITS = new Set([
+  "exit",
+  "proc_exit",
+  "_abort_js",
+  "__assert_fail",
+  "_emscripten_runtime_keepalive_clear",
+]);
 const UTC = [85, 84, 67, 0];
 /** In words from the start of a `struct tm`. */
 const { TM_ISDST, TM_GMTOFF } = PYODIDE.timeFields;
@@ -46,13 +60,19 @@ interface Context {
   readonly emscripten: Emscripten;
   readonly host: Host;
   readonly onGrowthRefused: () => void;
+  /** There is none before the snapshot. */
+  readonly linker: () => Linker | undefined;
 }
 
 /**
  * Replaces, in place, every function that the interpreter could import. In place matters:
  * Emscripten also puts some of them into the function table, taking them from this same object.
+ * Gives a copy, to which nothing is added later.
  */
-export function sealImports(imports: Record<string, unknown>, context: Context): void {
+export function sealImports(
+  imports: Record<string, unknown>,
+  context: Context,
+): ReadonlyMap<string, unknown> {
   const replacements = ownImports({ ...imports } as Record<string, Import>, context);
   for (const [name, original] of Object.entries(imports)) {
     if (typeof original !== "function" || KEPT.has(name)) continue;
@@ -60,6 +80,7 @@ export function sealImports(imports: Record<string, unknown>, context: Context):
     sealed.sig = (original as Import).sig;
     imports[name] = sealed;
   }
+  return new Map(Object.entries(imports));
 }
 
 function refusal(name: string): Import {
@@ -73,7 +94,7 @@ function refusal(name: string): Import {
 
 function ownImports(
   originals: Record<string, Import>,
-  { emscripten, host, onGrowthRefused }: Context,
+  { emscripten, host, onGrowthRefused, linker }: Context,
 ): Map<string, Import> {
   const original = (name: string): Import => {
     const found = originals[name];
@@ -83,6 +104,7 @@ function ownImports(
   const resizeHeap = original("emscripten_resize_heap");
   const gmtime = original("_gmtime_js");
   const timegm = original("_timegm_js");
+  const callByPointer = original("ffi_call_js");
   const tableEntries: (Import | undefined)[] = [];
 
   const withPipe =
@@ -104,6 +126,18 @@ function ownImports(
     Object.entries<Import>({
       fd_read: withPipe(original("fd_read")),
       fd_write: withPipe(original("fd_write")),
+      _dlopen_js: (handle) => linker()?.open(handle >>> 0) ?? 0,
+      _dlsym_js: (handle, name) => linker()?.find(handle >>> 0, name >>> 0) ?? 0,
+      // It calls only what is in the table, as a compiled module can.
+      ffi_call_js(description, ...rest) {
+        const counts = ARGUMENT_COUNTS.map(
+          (field) => emscripten.HEAPU32[((description >> 2) + field) >>> 0] ?? 0,
+        );
+        if (Math.max(...counts) > MOST_ARGUMENTS) throw new Error("a call had too many arguments");
+        return callByPointer(description, ...rest);
+      },
+      ffi_closure_alloc_js: (size) => emscripten._calloc(size, 1),
+      ffi_closure_free_js: (closure) => emscripten._free(closure),
       random_get: (address, length) => host(FILL_RANDOM, address >>> 0, length >>> 0),
       // Past the deadline this throws through the interpreter, where no `except` can catch it.
       _Py_CheckEmscriptenSignals_Helper: () => host(CHECK_DEADLINE, 0, 0),

@@ -1,4 +1,4 @@
-/** All that passes between the host and an interpreter's realm. The host hands in only primitives and `Host`. */
+/** All that passes between the host and an interpreter's realm. The host hands in only primitives, `Host` and `FileHost`. */
 
 /** What the realm may ask of the host. `address` and `length` name a range of the interpreter's memory. */
 export const CHECK_DEADLINE = 0;
@@ -13,6 +13,36 @@ export const PIPE = 10_000;
 export const UNWIND = -1;
 
 export type Host = (request: number, address: number, length: number) => number;
+
+/** In place of a size. */
+export const FOLDER = -1;
+
+export type Entry = readonly [name: string, size: number];
+
+/** What a shared library asks of its linker. */
+export interface SharedLibrary {
+  /** Of its file. */
+  readonly size: number;
+  readonly dataSize: number;
+  readonly dataAlignment: number;
+  readonly tableSize: number;
+  /** The paths of other libraries. */
+  readonly needed: readonly string[];
+  /** Those that it can do without. */
+  readonly weakSymbols: readonly string[];
+  /** Roughly the bytes that V8 takes to compile it. */
+  readonly cost: number;
+}
+
+/** The sandbox's read-only files, by their paths in it. */
+export interface FileHost {
+  /** The JSON of a list of Entry. `folder` ends in a slash. */
+  readonly list: (folder: string) => string;
+  /** Gives how many bytes it put in `target`, or an error's number, negated. */
+  readonly read: (path: string, position: number, target: Uint8Array) => number;
+  /** The JSON of a SharedLibrary, or of the words that say why the file may not be loaded. */
+  readonly describe: (path: string) => string;
+}
 
 /** The functions of the guest's `pienza._component` that the host calls. */
 export type EntryPoint = "check" | "load" | "invoke";
@@ -30,8 +60,8 @@ export interface Engine {
   boot(): Fault;
   /** Makes room for a snapshot. */
   growTo(size: number): void;
-  /** Takes over from the snapshot that the host has written to the memory. */
-  resume(fileSpace: number, fileCount: number): void;
+  /** Takes over from the snapshot that the host has written to the memory. The mount points are joined by colons. */
+  resume(memory: number, fileSpace: number, fileCount: number, mountPoints: string): void;
   /** `length` is that of the message that waits on the pipe. */
   enter(entryPoint: EntryPoint, length: number): Fault;
 }
@@ -44,4 +74,4 @@ export interface PendingEngine {
   finish(instance: WebAssembly.Instance): Promise<Engine>;
 }
 
-export type CreateEngine = (host: Host, emscriptenFactory: unknown) => PendingEngine;
+export type CreateEngine = (host: Host, files: FileHost, emscriptenFactory: unknown) => PendingEngine;

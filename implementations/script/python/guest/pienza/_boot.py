@@ -17,7 +17,7 @@ PRELOADED = """
 """
 
 # The sealed imports are what stops these. Hiding them only turns a crash into an ImportError.
-HIDDEN = "_ctypes _pyodide pyodide _testcapi _testinternalcapi _testlimitedcapi"
+HIDDEN = "_pyodide pyodide _testcapi _testinternalcapi _testlimitedcapi"
 
 
 def _refuse_command(command: object) -> int:

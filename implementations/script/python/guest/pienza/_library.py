@@ -1,19 +1,21 @@
 """The files of the contribution that the script imports or reads."""
 
-import os
+import codecs
+import errno
 import sys
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from typing import TypedDict
 
 ROOT = "/contribution/"
-NATIVE_REMEDY = (
-    "Use a pure-Python package, or reach this one through a reference to a service outside the sandbox."
-)
 MISSING_REMEDY = (
-    "Put the module, or its pure-Python package or wheel, in the contribution, "
-    "and name it in an import statement."
+    'Put the package in the contribution with "pienza add PACKAGE". '
+    "Name a module of your own in an import statement."
 )
+UNREADABLE_REMEDIES = {
+    errno.ESTALE: "The file has changed since the contribution was loaded. Update the contribution.",
+    errno.EIO: "The file is damaged, too large or not readable. Install its package again.",
+}
 FILE_REMEDY = (
     "A sandbox holds only the packages and files that its code names. Put the file in the contribution, "
     "reach it from __file__, and write its name, or its folder's, as a string."
@@ -24,23 +26,19 @@ _faults: list[str] = []
 
 class Library(TypedDict):
     roots: list[str]
-    folders: list[str]
-    files: list[tuple[str, bytes]]
-    nativeModules: list[str]
+    foreignModules: list[tuple[str, str]]
     faults: list[str]
 
 
-class _NativeModules:
+class _ForeignModules:
     """The last finder to be asked, so a package's own fallback to Python comes first."""
 
-    def __init__(self, names: list[str]) -> None:
-        self._names = frozenset(names)
+    def __init__(self, remedies: list[tuple[str, str]]) -> None:
+        self._remedies = dict(remedies)
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> None:
-        if name in self._names:
-            raise ImportError(
-                f"{name} is native code, which a sandbox cannot run. {NATIVE_REMEDY}", name=name
-            )
+        if remedy := self._remedies.get(name):
+            raise ImportError(f"{name} is native code for another platform. {remedy}", name=name)
 
 
 class _OtherSpellings:
@@ -64,31 +62,39 @@ class _OtherSpellings:
         return None
 
 
+def read_file(path: str) -> bytes:
+    """Python reads source in every encoding that a script may have, except UTF-16."""
+    with open(path, "rb") as file:
+        data = file.read()
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) and str(path).endswith(".py")
+    return data.decode("utf-16").encode() if is_wide else data
+
+
+def _get_data(self: SourceFileLoader, path: str) -> bytes:
+    return read_file(path)
+
+
 def install(library: Library) -> None:
     _faults.extend(library["faults"])
-    if not library["roots"] and not library["files"]:
+    if not library["roots"] and not library["foreignModules"]:
         return
     sys.dont_write_bytecode = True
-    for folder in ["", *library["folders"]]:
-        os.mkdir(ROOT + folder)
-    while library["files"]:
-        path, content = library["files"].pop()
-        with open(ROOT + path, "wb") as file:
-            file.write(content)
-        os.chmod(ROOT + path, 0o444)
-    for folder in ["", *library["folders"]]:
-        os.chmod(ROOT + folder, 0o555)
+    SourceFileLoader.get_data = _get_data
     # After the standard library, which another component's script must not hide by its name.
     sys.path.extend((ROOT + root).removesuffix("/") for root in library["roots"])
     sys.meta_path.append(_OtherSpellings())
-    sys.meta_path.append(_NativeModules(library["nativeModules"]))
+    sys.meta_path.append(_ForeignModules(library["foreignModules"]))
 
 
 def advice_on(error: BaseException) -> dict[str, object]:
     if isinstance(error, FileNotFoundError) and str(error.filename).startswith(ROOT):
         return {"remedy": FILE_REMEDY}
+    if (
+        isinstance(error, OSError)
+        and error.errno in UNREADABLE_REMEDIES
+        and str(error.filename).startswith(ROOT)
+    ):
+        return {"remedy": UNREADABLE_REMEDIES[error.errno]}
     if not isinstance(error, ModuleNotFoundError):
         return {}
-    if error.name == "_ctypes":
-        return {"remedy": f"ctypes calls native code, which a sandbox cannot run. {NATIVE_REMEDY}"}
     return {"remedy": " ".join([*_faults, MISSING_REMEDY])}

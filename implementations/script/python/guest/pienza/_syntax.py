@@ -8,9 +8,11 @@ import warnings
 from collections.abc import Iterable, Iterator
 from importlib.machinery import ModuleSpec
 
-from ._library import ROOT
+from ._library import ROOT, read_file
 
 THIRD_PARTY = re.compile(r"/vendor/|\.whl/")
+# A large package would take longer to check than to import.
+MOST_THIRD_PARTY_BYTES = 2**20
 
 
 def check_imports(script: str) -> None:
@@ -22,6 +24,7 @@ def check_imports(script: str) -> None:
     warnings.filterwarnings("ignore", module="<unknown>")
     specs: dict[str, ModuleSpec | None] = {}
     pending = list(_imported_by(ast.walk(ast.parse(script)), ""))
+    left = MOST_THIRD_PARTY_BYTES
     for name in pending:
         if name in specs or name in sys.stdlib_module_names:
             continue
@@ -31,8 +34,10 @@ def check_imports(script: str) -> None:
         spec = specs[name] = _find(name, folders or [])
         if spec is None or spec.origin is None:
             continue
-        with open(spec.origin, "rb") as file:
-            source = file.read()
+        is_third_party = THIRD_PARTY.search(spec.origin)
+        if is_third_party and (left := left - os.path.getsize(spec.origin)) < 0:
+            continue
+        source = read_file(spec.origin)
         try:
             compile(source, spec.origin, "exec", dont_inherit=True)
         except SyntaxError as error:
@@ -41,7 +46,7 @@ def check_imports(script: str) -> None:
             raise
         tree = ast.parse(source)
         # A package may hold code for other Pythons, which it imports only there.
-        pending += _imported_by(tree.body if THIRD_PARTY.search(spec.origin) else ast.walk(tree), spec.parent)
+        pending += _imported_by(tree.body if is_third_party else ast.walk(tree), spec.parent)
 
 
 def _find(name: str, folders: list[str]) -> ModuleSpec | None:
