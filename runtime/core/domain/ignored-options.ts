@@ -1,4 +1,4 @@
-import type { Assembly, BuiltComponent } from "../assembly/assembly.js";
+import type { Assembly } from "../assembly/assembly.js";
 import type { OpenedSource } from "../contribution/source.js";
 import { isTrusted, type DomainOptions } from "./options.js";
 
@@ -10,11 +10,6 @@ export interface IgnoredOption {
 const NEED_NATS = ["domain", "natsCreds", "natsCa", "natsCert", "natsKey"] as const;
 const NEED_A_PORT = ["host", "tls", "tlsCert", "tlsKey"] as const;
 const UNTRUSTED_LIMITS = ["instances", "compileTimeout", "compileMemory"] as const;
-
-const LANGUAGES_WITHOUT_FETCH = ["Python", "Ruby"];
-
-const canFetch = ({ isolation, implementation }: BuiltComponent) =>
-  isolation.mode === "sandbox" && !LANGUAGES_WITHOUT_FETCH.includes(implementation.language);
 
 /**
  * The options that have no effect where they were given. One of the domain's that a contribution added
@@ -41,13 +36,11 @@ export function ignoredOptions(
       "Leave it out: a folder or an archive is its own root.",
     );
   if (!modes.has("sandbox")) {
-    const remedy = isAdded ? "Leave it out." : "Give it to each contribution that should share the pool.";
-    ignore("pool", options.pool, "this contribution has no sandbox", remedy);
-  }
-  if (!components.some(canFetch)) {
-    const remedy = isAdded ? "Leave it out." : "Give it to each added contribution that should have it.";
-    const reason = "this contribution has no JavaScript or TypeScript sandbox";
-    ignore("fetch", options.fetch, reason, `${remedy} Code outside a sandbox has Node's own fetch.`);
+    const reason = "this contribution has no sandbox";
+    const giveTo = (others: string) => (isAdded ? "Leave it out." : `Give it to each ${others}.`);
+    ignore("pool", options.pool, reason, giveTo("contribution that should share the pool"));
+    const remedy = `${giveTo("added contribution that should have it")} Code outside a sandbox has Node's own fetch.`;
+    ignore("fetch", options.fetch, reason, remedy);
   }
   if (isAdded && options.process && !modes.has("sandbox") && !modes.has("worker"))
     ignore("process", options.process, "this contribution has no sandbox and no worker", "Leave it out.");

@@ -8,6 +8,13 @@ export interface FetchRequest {
   readonly headers: HeaderList;
   readonly body: Uint8Array<ArrayBuffer> | null;
   readonly redirect: "follow" | "manual" | "error";
+  /**
+   * Milliseconds that the whole request may take, after which it fails with the code ETIMEDOUT. It is for a
+   * guest that blocks while it waits, and so cannot cancel.
+   */
+  readonly timeout?: number | null;
+  /** The same for each wait: for the head, and for each piece of the body. */
+  readonly idleTimeout?: number | null;
 }
 
 export interface ResponseHead {

@@ -30,16 +30,20 @@ export interface Hop {
 const isHeader = (pair: unknown) =>
   Array.isArray(pair) && pair.length === 2 && pair.every((each) => typeof each === "string");
 
+const isTimeout = (ms: unknown) => ms === undefined || ms === null || (typeof ms === "number" && ms >= 0);
+
 function isRequest(given: unknown): given is FetchRequest {
   if (!isObject(given)) return false;
-  const { url, method, headers, body, redirect } = given;
+  const { url, method, headers, body, redirect, timeout, idleTimeout } = given;
   return (
     typeof url === "string" &&
     typeof method === "string" &&
     Array.isArray(headers) &&
     headers.every(isHeader) &&
     (body === null || body instanceof Uint8Array) &&
-    REDIRECT_MODES.includes(redirect)
+    REDIRECT_MODES.includes(redirect) &&
+    isTimeout(timeout) &&
+    isTimeout(idleTimeout)
   );
 }
 
@@ -78,9 +82,11 @@ function headersOf({ headers: list, body }: FetchRequest): Headers {
 }
 
 /** Checks what a guest sent. Throws a Refusal. */
-export function readRequest(given: unknown): { first: Hop; redirect: FetchRequest["redirect"] } {
+export function readRequest(
+  given: unknown,
+): { first: Hop } & Pick<FetchRequest, "redirect" | "timeout" | "idleTimeout"> {
   if (!isRequest(given)) throw new Refusal("the request is malformed.");
-  const { url, headers, body, redirect } = given;
+  const { url, headers, body, redirect, timeout = null, idleTimeout = null } = given;
   const length = headers.reduce((sum, [name, value]) => sum + name.length + value.length, url.length);
   if (headers.length > MOST_HEADERS || length + given.method.length > LONGEST_HEAD)
     throw new Refusal(`a request may have ${MOST_HEADERS} headers, and 64 KiB in them and its URL together.`);
@@ -89,5 +95,10 @@ export function readRequest(given: unknown): { first: Hop; redirect: FetchReques
     throw new Refusal("the method is not one that fetch allows.");
   if (body !== null && (method === "GET" || method === "HEAD"))
     throw new Refusal(`a ${method} request cannot have a body.`);
-  return { first: { url: urlOf(url), method, headers: headersOf(given), body }, redirect };
+  return {
+    first: { url: urlOf(url), method, headers: headersOf(given), body },
+    redirect,
+    timeout,
+    idleTimeout,
+  };
 }

@@ -217,3 +217,18 @@ it("shows a function each redirect, and limits what it answers", async () => {
   expect(await get("/nothing")).toContain("gave no Response");
   expect(await get("/file")).toBe("ENOENT: no such file or directory, open '<hidden>'");
 });
+
+it.each(["timeout", "idleTimeout"])("a guest's own %s ends a request that stalls", async (name) => {
+  const { service } = serve();
+  const client = { name: "guest", deadline: now() + 60_000, onDeath: new Set() };
+  const request = { method: "GET", headers: [], body: null, redirect: "follow" };
+  const open = (path, ms) => service.open(client, 1, { ...request, url: ours.origin + path, [name]: ms });
+  const failure = { reason: "the connection timed out", code: "ETIMEDOUT" };
+  expect(await open("/never", 5)).toEqual({ failure });
+  let outcome = await open("/begun", 100);
+  while (outcome.value) outcome = await service.read("guest", 1);
+  expect(outcome).toEqual({ failure });
+  expect((await open("/status?code=204", Infinity)).value.status).toBe(204);
+  expect((await open("/echo", -1)).failure.reason).toContain("malformed");
+  await until(() => ours.open.size === 0);
+});

@@ -15,6 +15,8 @@ const WITHOUT_BODY = new Set([101, 204, 205, 304]);
 
 export const pastDeadline = () => new Refusal("the call that made the request has passed its deadline.");
 
+const timedOut = () => Object.assign(new Error("The guest's own timeout has passed."), { code: "ETIMEDOUT" });
+
 /** What the requests of one contribution share. */
 export interface Means {
   readonly transport: Transport;
@@ -31,6 +33,9 @@ async function* inPieces(chunks: Chunks, size: number): Chunks {
 export class Transfer {
   private readonly controller = new AbortController();
   private readonly timer: NodeJS.Timeout;
+  private stepTimer: NodeJS.Timeout | undefined;
+  private givesUpAt = Infinity;
+  private longestWait = Infinity;
   private body: Chunks | undefined;
   private isOpening = false;
   private endTurn: (() => void) | undefined;
@@ -70,6 +75,7 @@ export class Transfer {
   end(reason: unknown = new Refusal("the request was cancelled.")): void {
     this.interrupt?.({ failure: failureOf(reason) });
     this.interrupt = undefined;
+    clearTimeout(this.stepTimer);
     if (!this.controller.signal.aborted) {
       this.controller.abort();
       this.onEnd();
@@ -88,7 +94,9 @@ export class Transfer {
   private async start(request: unknown): Promise<ResponseHead> {
     const { transport, turns, messageSize } = this.means;
     const { signal } = this.controller;
-    const { first, redirect } = readRequest(request);
+    const { first, redirect, timeout, idleTimeout } = readRequest(request);
+    this.givesUpAt = now() + (timeout ?? Infinity);
+    this.longestWait = idleTimeout ?? Infinity;
     this.endTurn = await turns.take(signal, first.body?.length);
     const { url, redirected, reply } = await follow(transport, first, redirect, signal);
     const { status, statusText, headers } = reply;
@@ -103,7 +111,10 @@ export class Transfer {
   private step<Value>(work: Promise<Value>, isLast: (value: Value) => boolean): Promise<FetchOutcome<Value>> {
     return new Promise((resolve) => {
       this.interrupt = resolve;
+      const ms = Math.max(0, Math.min(this.givesUpAt - now(), this.longestWait));
+      if (ms <= LONGEST_TIMER_MS) this.stepTimer = setTimeout(() => this.end(timedOut()), ms).unref();
       const succeed = (value: Value) => {
+        clearTimeout(this.stepTimer);
         this.interrupt = undefined;
         resolve({ value });
         if (isLast(value)) this.end();
