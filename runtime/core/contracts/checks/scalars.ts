@@ -9,6 +9,7 @@ export const UNFIT = Symbol("unfit");
 export type ScalarCheck = (value: unknown) => unknown;
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,4})?$/i;
+const DAY = /^\d{4}-\d\d-\d\d$/;
 const MAX_SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 
 function integer(min: bigint | undefined, max: bigint | undefined, isBig: boolean): ScalarCheck {
@@ -43,8 +44,18 @@ function decimal(isExact: boolean): ScalarCheck {
   };
 }
 
+const instant: ScalarCheck = (value) =>
+  (types.isDate(value) && !Number.isNaN(value.getTime())) || value instanceof PreciseDate ? value : UNFIT;
+
+/** Python and Ruby send a day as its text. It stands for its midnight in UTC, as it does in XML. */
+const day: ScalarCheck = (value) => {
+  if (typeof value !== "string" || !DAY.test(value)) return instant(value);
+  const midnight = new Date(value);
+  return midnight.getUTCDate() === Number(value.slice(-2)) ? midnight : UNFIT;
+};
+
 /** With `isExact`, doubles and decimals are marked as such, for the engines that tell them apart. */
-export function scalarCheck({ kind, min, max }: ScalarType, isExact: boolean): ScalarCheck {
+export function scalarCheck({ kind, xsd, min, max }: ScalarType, isExact: boolean): ScalarCheck {
   switch (kind) {
     case "boolean":
       return (value) => (typeof value === "boolean" ? value : UNFIT);
@@ -63,10 +74,7 @@ export function scalarCheck({ kind, min, max }: ScalarType, isExact: boolean): S
     case "decimal":
       return decimal(isExact);
     case "date":
-      return (value) =>
-        (types.isDate(value) && !Number.isNaN(value.getTime())) || value instanceof PreciseDate
-          ? value
-          : UNFIT;
+      return xsd === "date" ? day : instant;
     case "bytes":
       return (value) => (types.isUint8Array(value) ? value : UNFIT);
   }
