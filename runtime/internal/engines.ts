@@ -4,6 +4,7 @@ export { listArchive } from "../core/contribution/load-archive.js";
 export type { Objects, ObjectsFactory } from "../core/databinding/objects.js";
 export { NOT_GRANTED } from "../core/fetch/failures.js";
 export { fetchTargetOf } from "../core/isolates/serving/fetch-target.js";
+export { parametersOf } from "../core/isolates/serving/references.js";
 export { isError, MAX_CAUSES, omissionNote } from "../core/errors/error-record.js";
 export { addStackMap, unmappedStack } from "../core/errors/stack-maps.js";
 export { addStrayOwner, reportStray, type StrayOwner } from "../core/isolates/serving/strays.js";

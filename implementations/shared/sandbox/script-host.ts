@@ -1,4 +1,4 @@
-import { fetchTargetOf, NOT_GRANTED } from "../../../runtime/internal/engines.js";
+import { fetchTargetOf, NOT_GRANTED, parametersOf } from "../../../runtime/internal/engines.js";
 import { END_CONVERSATION, type Control } from "../../../runtime/internal/guest.js";
 import {
   noSuchOperation,
@@ -72,6 +72,11 @@ export class ScriptHost {
     this.target(target).send(operationOrControl(operation), argumentList(args), onReply, claimed);
   }
 
+  /** For a call with keyword arguments. Throws MalformedCall. */
+  parametersOf(target: unknown, operation: unknown): ReturnType<typeof parametersOf> {
+    return parametersOf(this.wiredTarget(target), operationName(operation));
+  }
+
   /** What the guest is to raise for `error`. Once the instance is aborted this throws, to unwind the engine. */
   errorForGuest(error: unknown): GuestError {
     if (this.environment.isAborted) throw error;
@@ -96,7 +101,11 @@ export class ScriptHost {
   }
 
   private target(id: unknown): Pick<Target, "callSync" | "send"> {
-    if (id === FETCH_TARGET) return fetchTargetOf(this.environment) ?? this.ungrantedFetch();
+    if (id !== FETCH_TARGET) return this.wiredTarget(id);
+    return fetchTargetOf(this.environment) ?? this.ungrantedFetch();
+  }
+
+  private wiredTarget(id: unknown): Target {
     const target = typeof id === "number" ? this.targets[id] : undefined;
     if (target === undefined) throw new MalformedCall("The call names no reference of this component.");
     return target;

@@ -55,6 +55,8 @@ export interface WiredReference {
   /** Its targets are all the clients that can be called back, each named by the `callbackAddress` of its own wire. */
   readonly isCallback?: boolean | undefined;
   readonly targets: readonly Endpoint[];
+  /** What the reference itself declares. */
+  readonly contract?: Contract | undefined;
 }
 
 /** A component with code, ready to place. */

@@ -1,4 +1,5 @@
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
+import { parameterTable } from "../contracts/parameter-names.js";
 import type { ErrorRecord } from "../errors/error-record.js";
 import { append } from "../util/collections.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
@@ -234,7 +235,8 @@ export class Deployment {
       };
     };
     const { spanCollector } = this.fleet;
-    const fetch = component.isolation.mode === "sandbox" ? this.options.fetch : undefined;
+    const isSandbox = component.isolation.mode === "sandbox";
+    const fetch = isSandbox ? this.options.fetch : undefined;
     const listeners = this.layout.requestKeepers.filter(
       (keeper) => keeper === component || component.references.length > 0,
     );
@@ -264,11 +266,14 @@ export class Deployment {
       views: component.views,
       properties: component.properties,
       propertyTypes: component.propertyTypes,
-      references: component.references.map(({ name, isMany, isCallback, targets }) => ({
+      references: component.references.map(({ name, isMany, isCallback, targets, contract }) => ({
         name,
         isMany,
         isCallback,
         wires: targets.map(wire),
+        parameters: isSandbox
+          ? targets.map((target) => contract ?? target.contract).map((each) => each && parameterTable(each))
+          : undefined,
       })),
       interceptors: component.interceptors,
     };

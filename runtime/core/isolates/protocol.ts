@@ -1,4 +1,5 @@
 import type { MessagePort } from "node:worker_threads";
+import type { ParameterTable } from "../contracts/parameter-names.js";
 import type { Views } from "../databinding/databinding.js";
 import type { ErrorRecord } from "../errors/error-record.js";
 import type { ComponentLimits } from "../limits/limits.js";
@@ -18,6 +19,8 @@ export interface ReferenceSpec {
   /** Each call goes to one of the wires: that of the client being called back. */
   readonly isCallback?: boolean | undefined;
   readonly wires: readonly WireSpec[];
+  /** For each of a sandbox's wires: from the reference's contract, or else the target's. */
+  readonly parameters?: readonly (ParameterTable | undefined)[] | undefined;
 }
 
 /** One instance of a component, in a form that can be posted to its thread. */

@@ -22,6 +22,9 @@ function promotedContract(traits: Traits): Contract | undefined {
   return outermost === ownContract(traits) ? undefined : outermost;
 }
 
+export const referenceContract = (traits: Traits): Contract | undefined =>
+  ownContract(traits) ?? promotedContract(traits);
+
 const labelOf = ({ namespace = "", name }: Contract) => `${namespace}#${name}`;
 
 /** Marks the calls of a wire that reaches a service through a promotion with a contract of its own. */
@@ -76,7 +79,7 @@ export class TypedEnds {
     { name, location, traits }: Connection,
     destination: Destination,
   ): InterceptorSpec[] {
-    const contract = ownContract(traits) ?? promotedContract(traits);
+    const contract = referenceContract(traits);
     if (contract === undefined) return [];
     if ("leaf" in destination) {
       const { leaf, target } = destination;

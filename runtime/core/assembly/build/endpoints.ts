@@ -13,7 +13,7 @@ import { isConversational } from "../read/policies.js";
 import { callExtension, libraryForBinding, resolveContext } from "../resolve/extensions.js";
 import type { ResolvedComponent } from "../resolved.js";
 import { combine, combineBehaviour, union, weightOf, type Demand, type Traits } from "../traits.js";
-import { describedInterface, promotionHeaders, TypedEnds } from "./contracts.js";
+import { describedInterface, promotionHeaders, referenceContract, TypedEnds } from "./contracts.js";
 import type { Exposure, ServiceEnd } from "./directory.js";
 import type { Connection, Destination } from "./wiring.js";
 
@@ -122,7 +122,8 @@ export class Endpoints {
         connection.traits.demands,
         new Guard({ side: "reference", component: owner.uri, name }),
       );
-    return { name, isMany, targets };
+    const contract = referenceContract(connection.traits);
+    return { name, isMany, targets, ...(contract && { contract }) };
   }
 
   /** Call it after the last `expose` and `connect`. */

@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from "node:util";
+import type { ParameterNames } from "../../contracts/parameter-names.js";
 import { failure } from "../../errors/exceptions.js";
 import { END_CONVERSATION, type Control } from "../../wire/calls/call-kind.js";
 import {
@@ -34,6 +36,8 @@ export interface ReferenceOwner extends PortOwner {
   ): void;
 }
 
+const parameterTables = new WeakMap<Target, NonNullable<ReferenceSpec["parameters"]>>();
+
 /** A component adds one token at most: its own. */
 function awaitedBy(given: Headers | undefined): CallHeaders | undefined {
   const token: unknown = Array.isArray(given?.awaitedBy) ? given.awaitedBy[0] : undefined;
@@ -57,12 +61,29 @@ function permitted(operation: string | Control): string | Control {
 
 /** `ports` holds one for each of the spec's wires. */
 export function createReference(
-  { name, isMany, isCallback }: ReferenceSpec,
+  { name, isMany, isCallback, parameters = [] }: ReferenceSpec,
   ports: readonly Port[],
   owner: ReferenceOwner,
 ): Reference {
-  if (isCallback) return { name, isMany: false, isCallback, targets: [callbackTarget(name, ports, owner)] };
-  return { name, isMany, isCallback: false, targets: ports.map((port) => fixedTarget(port, owner)) };
+  const named = (target: Target, tables: typeof parameters): Target => {
+    if (tables.some(Boolean)) parameterTables.set(target, tables);
+    return target;
+  };
+  if (isCallback)
+    return {
+      name,
+      isMany: false,
+      isCallback,
+      targets: [named(callbackTarget(name, ports, owner), parameters)],
+    };
+  const targets = ports.map((port, index) => named(fixedTarget(port, owner), [parameters[index]]));
+  return { name, isMany, isCallback: false, targets };
+}
+
+/** For the built-in engines. Undefined with no contract, and "ambiguous" if a callback's clients differ. */
+export function parametersOf(target: Target, operation: string): ParameterNames | "ambiguous" | undefined {
+  const [first, ...others] = (parameterTables.get(target) ?? []).map((table) => table?.get(operation));
+  return others.every((each) => isDeepStrictEqual(each, first)) ? first : "ambiguous";
 }
 
 function fixedTarget(port: Port, owner: ReferenceOwner): Target {
