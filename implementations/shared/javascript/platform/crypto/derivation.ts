@@ -1,15 +1,8 @@
+import { MOST_SCRYPT_BLOCKS, MOST_SCRYPT_WORK, mostRounds } from "../../../sandbox/derivation-limits.js";
 import { atMost, optionsOf, settingOf, textOf } from "../arguments.js";
 import type { Requester } from "../contract.js";
 import { dataOf, MOST_PARAMETER, nodeCrypto, parameterOf } from "./checks.js";
 
-/** Rounds of PBKDF2 that take about a second. The first digest that matches decides. */
-const MOST_ROUNDS = [
-  [/^sha-?(1|224|256)$/i, 5_000_000],
-  [/^(sha-?(384|512)|md5)$/i, 2_000_000],
-  [/^/, 1_000_000],
-] as const;
-const MOST_SCRYPT_WORK = 2 ** 22;
-const MOST_SCRYPT_BLOCKS = 1024;
 const SCRYPT_OPTIONS = ["N", "r", "p", "cost", "blockSize", "parallelization", "maxmem"];
 
 /** Whatever is not a number is left for Node to refuse. */
@@ -32,10 +25,9 @@ export function pbkdf2(
   pbkdf2Sync("", "", 1, 1, digest as string);
   const name = textOf(digest);
   const blocks = Math.ceil(amountOf(length) / createHash(name).digest().length);
-  const most = MOST_ROUNDS.find(([pattern]) => pattern.test(name))?.[1] ?? 0;
   atMost(
     amountOf(rounds) * blocks,
-    most,
+    mostRounds(name),
     `PBKDF2 iterations with ${name}, counted once for each block of output`,
   );
   return pbkdf2Sync(dataOf(password), parameterOf(salt), rounds as number, lengthOf(length), name);
