@@ -6,6 +6,7 @@ import type { Script } from "../../shared/sandbox/script.js";
 import type { Library } from "./code.js";
 import { PYTHON_VALUES, reportOf } from "./errors.js";
 import type { Interpreter } from "./interpreter.js";
+import { answer } from "./questions.js";
 import { PIPE, type EntryPoint } from "./realm/protocol.js";
 import { MarshalReader, NOT_PLAIN } from "./values/marshal-reader.js";
 import { pickle } from "./values/pickle-writer.js";
@@ -22,8 +23,12 @@ const SLEEP = PIPE + 8;
 const NO_OPERATION = PIPE + 10;
 const OUT_OF_MEMORY = PIPE + 12;
 const CALL_NUMBER = PIPE + 14;
+const QUESTION = PIPE + 16;
 const NO_REPLY = 0;
 const SEND_IT_TAGGED = 1;
+
+/** A question is no message between components, so it must pass however tight their limits are. */
+const QUESTION_LIMITS = { messageSize: 2 ** 20, messageNesting: 1 };
 
 /** A finalizer may make a call between a write and the read of its reply. A guest may also never read. */
 const MAX_UNREAD_MESSAGES = 4;
@@ -139,13 +144,19 @@ export class PythonInstance implements Instance {
       return NO_REPLY;
     }
     const reader = new MarshalReader(
-      environment.limits,
+      kind === QUESTION ? QUESTION_LIMITS : environment.limits,
       memory,
       start,
       end,
       descriptor !== kind,
       this.host.errorValue,
     );
+    if (kind === QUESTION) {
+      const reply = answer(this.host, reader.read("question"));
+      // An answer can take a while.
+      environment.checkDeadline();
+      return this.post(this.pickle([], reply, "answer"));
+    }
     return kind === CALL ? this.callReference(reader) : this.conclude(kind, reader);
   }
 

@@ -1,3 +1,4 @@
+import { pbkdf2Sync, scryptSync } from "node:crypto";
 import { describe, expect, test, vi } from "vitest";
 import { component, rejection, start } from "../../../test/support/domain.js";
 import { PROBE, sharedProbe } from "./probe.fixture.js";
@@ -104,7 +105,7 @@ if __name__ == "__main__":
     ["class Mute(Exception):\n  def __str__(self): raise self\nraise Mute()", "Mute"],
     ["class Rude(Exception):\n  def __str__(self): exit()\nraise Rude()", "Rude"],
     ["raise ValueError(chr(0xd83d) + chr(0xde00))", "ValueError"],
-    ["host.fail(name='Gone')", "TypeError"],
+    ["host.fail(**{1: 'Gone'})", "TypeError"],
   ])("survives %j", async (statements, name) => {
     await run("kept = 1");
     expect((await rejection(run(statements))).name).toBe(name);
@@ -129,6 +130,98 @@ r = [
     datetime.datetime.fromtimestamp(0).astimezone().isoformat(),
 ]`);
     expect(results).toEqual([5, true, "ba7816bf", "b", "1970-01-01T00:00:00+00:00"]);
+  });
+
+  test("formats times as glibc does", async () => {
+    const format = "%l|%k|%P|%-d|%e|%s|%^a|%#p|%_m|%5d|%-l|%Ey|%%l|%q|%";
+    const results = await run(`
+import datetime, logging
+when = datetime.datetime(2024, 1, 5, 5, 4, 5)
+class Clock: strftime = time.strftime
+r = [f"{when:${format}}", Clock().strftime("${format}", when.timetuple()), time.strftime("%Z", (2024, 1, 5, 0, 0, 0, 4, 5, 0))]`);
+    const expected = " 5| 5|am|5| 5|1704431045|FRI|am| 1|00005|5|24|%l|%q|%";
+    expect(results).toEqual([expected, expected, "UTC"]);
+  });
+
+  test("derives keys as OpenSSL does, on the host or by itself", async () => {
+    const keys = await run(`
+from hashlib import pbkdf2_hmac, scrypt
+long = b"x" * 70000
+r = [pbkdf2_hmac("SHA3-256", b"p", b"s", 9), pbkdf2_hmac("sha1", b"p", long, 9, 45), scrypt(long, salt=b"s", n=16, r=2, p=3)]`);
+    const long = "x".repeat(70_000);
+    expect(keys.map((key) => Buffer.from(key))).toEqual([
+      pbkdf2Sync("p", "s", 9, 32, "sha3-256"),
+      pbkdf2Sync("p", long, 9, 45, "sha1"),
+      scryptSync(long, "s", 64, { N: 16, r: 2, p: 3 }),
+    ]);
+  });
+
+  test.each([
+    ["pbkdf2_hmac('sha1', 'p', b's', 1)", "a bytes-like object is required"],
+    ["pbkdf2_hmac('sha1', b'p', b's', 0)", "iteration value must be greater than 0"],
+    ["pbkdf2_hmac('nope', b'p', b's', 1)", "unsupported hash type"],
+    ["scrypt(b'p', salt=b's', n=3, r=1, p=1)", "n must be a power of 2"],
+    ["scrypt(b'p', salt=b's', n=2**15, r=8, p=1)", "memory limit exceeded"],
+    ["scrypt(b'p', salt=b's', n=2**14, r=8, p=64)", "at most 4194304 for scrypt's n * r * p"],
+  ])("refuses hashlib.%s", async (call, message) => {
+    await expect(run(`import hashlib\nhashlib.${call}`)).rejects.toThrow(message);
+  });
+
+  test("counts scrypt's memory as its own, and the host holds to the limits whatever it is asked", async () => {
+    const results = await run(`
+import hashlib
+from pienza._pipe import ask
+r = [ask("scrypt", b"", b"", 2**19, 8, 1, 64), ask("pbkdf2", b"", b"", 2**30, 20, "sha1"), ask("source", "../x.py")]
+try: hashlib.scrypt(b"", salt=b"", n=2**18, r=8, p=1, maxmem=2**30)
+except MemoryError: r.append("no room")`);
+    expect(results).toEqual([expect.stringContaining("its memory limit"), null, null, "no room"]);
+  });
+
+  test("has a user and no browser, and gives none of Pyodide's advice", async () => {
+    const results = await run(`
+import getpass, grp, ssl, webbrowser, zoneinfo
+r = [getpass.getuser(), grp.getgrgid(0).gr_name, webbrowser.open("about:blank"), ssl.create_default_context().check_hostname]
+try: zoneinfo.ZoneInfo("Europe/Pienza")
+except zoneinfo.ZoneInfoNotFoundError as error: r += error.args`);
+    expect(results).toEqual(["sandbox", "sandbox", false, true, "No time zone found with key Europe/Pienza"]);
+  });
+
+  test.each([
+    ["pienza.fetch('http://api.test')", "OSError"],
+    ["import urllib.request\nurllib.request.urlopen('https://api.test')", "URLError"],
+  ])("without a grant, %j says how to get one", async (statements, name) => {
+    const message = expect.stringMatching(/fetch failed: .*the option "fetch"/);
+    expect(await rejection(run(statements))).toMatchObject({ name, message });
+  });
+
+  test("keeps an exception's notes and a group's members, there and back", async () => {
+    await run(`
+def noted(own=None):
+    error = KeyError("k")
+    if own: error.notes = own
+    error.add_note("first")
+    return error
+def fail_all():
+    group = ExceptionGroup("all", [noted(), ExceptionGroup("inner", [OutOfStock("A1")])])
+    group.add_note("outer")
+    raise group
+def pass_on():
+    try: myself.fail_all()
+    except ExceptionGroup as group:
+        group.add_note("again")
+        raise`);
+    const error = await rejection(probe.service.pass_on());
+    expect(error).toBeInstanceOf(AggregateError);
+    expect({ ...error }).toEqual({ notes: ["outer", "again"], component: "Probe" });
+    expect(error.errors).toMatchObject([{ notes: ["first"] }, { errors: [{ sku: "A1" }] }]);
+    expect(error.stack.match(/Note: \w+/g)).toEqual(["Note: outer", "Note: again"]);
+    const caught = await run(`
+try: myself.fail_all()
+except* KeyError as some: r = [some.__notes__, some.exceptions[0].__notes__]
+except* pienza.ComponentError as rest: r.append(rest.exceptions[0].exceptions[0].sku)
+own = myself.noted("mine")
+r += [own.notes, own.__notes__]`);
+    expect(caught).toEqual([["outer"], ["first"], "A1", "mine", ["first"]]);
   });
 
   test("logs what it prints", async () => {

@@ -4,6 +4,7 @@ import { readText } from "./text.js";
 
 /** Up to this size a message is turned into text at once, which is cheaper than string by string. */
 const MAX_SLICED_SIZE = 16 * 1024;
+const MOST_BIGINT_BITS = 2 ** 30;
 const float = new DataView(new ArrayBuffer(8));
 
 export const malformed = () => new RefusedValue("data that Python did not write");
@@ -74,6 +75,8 @@ export class MarshalCursor {
       for (let index = count - 1; index >= 0; index--) value = value * 0x8000 + digit(index);
       if (value <= Number.MAX_SAFE_INTEGER) return signedCount < 0 ? -value : value;
     }
+    if (count * 16 > MOST_BIGINT_BITS)
+      throw new RefusedValue("an int too large for JavaScript", "Send it as bytes.");
     const packed = Buffer.alloc(count * 2);
     for (let index = 0, size = 0, bits = 0, pending = 0; index < count; index++) {
       pending |= digit(index) << bits;

@@ -49,6 +49,8 @@ const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
 
 /** An error's report has a fixed form, and must arrive however tight the limits are. */
 const REPORT_LIMITS: MessageLimits = { messageSize: 2 ** 20, messageNesting: 4 };
+/** V8 aborts the process if an array outgrows about 112 million items, which a raised messageSize has room for. */
+const MOST_VALUES = 100_000_000;
 const MAX_DATE = 8.64e15;
 const DECIMAL_DIGITS = /^[-+.\dA-Za-z]+$/;
 
@@ -64,6 +66,7 @@ export class MarshalReader {
   private readonly cursor: MarshalCursor;
   private weight: number;
   private shared: unknown[] = [];
+  private valuesLeft = MOST_VALUES;
   private isInLink = false;
   /** The members of the dicts being read, since a dict's last key may show that it is a Map. */
   private readonly members: unknown[] = [];
@@ -142,6 +145,7 @@ export class MarshalReader {
   }
 
   private value(depth: number): unknown {
+    if (--this.valuesLeft < 0) throw tooMany();
     const code = this.cursor.byte();
     if (code < FLAG_REF) return this.typed(code, depth);
     const index = this.shared.push(UNFINISHED) - 1;
@@ -206,13 +210,15 @@ export class MarshalReader {
   }
 
   private reference(): unknown {
-    const value = this.shared[this.cursor.int32()];
-    if (value === undefined) throw malformed();
+    const index = this.cursor.int32();
+    if (index < 0 || index >= this.shared.length) throw malformed();
+    const value = this.shared[index];
     if (value === UNFINISHED) throw new RefusedValue("a cycle", "Refer to the outer value by an id instead.");
     return value;
   }
 
   private list(count: number, depth: number): unknown[] {
+    if (count > this.valuesLeft) throw tooMany();
     const items: unknown[] = [];
     try {
       while (items.length < count) items.push(this.value(depth));
@@ -292,6 +298,8 @@ export class MarshalReader {
     if (name === "map" && size === 2) return this.pairs(this.descend(depth));
     if (name === "error" && size === 2) return this.error(this.descend(depth));
     if (name === "deep") throw messageTooDeep(this.limits);
+    if (name === "large") throw messageTooLarge(this.limits);
+    if (name === "absent" && size === 1) return undefined;
     this.charge(CONTAINER_WEIGHT);
     if (name === "decimal" && size === 2) return this.decimal(this.operand());
     if (size !== 3) throw malformed();
@@ -343,6 +351,9 @@ export class MarshalReader {
     return this.map(members, 0);
   }
 }
+
+const tooMany = () =>
+  new RefusedValue(`part of over ${MOST_VALUES} values in one message`, "Send them in parts.");
 
 const collision = () =>
   new RefusedValue("a key that JavaScript finds equal to an earlier one", "Make the keys differ in value.");

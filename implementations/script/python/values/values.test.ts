@@ -8,7 +8,7 @@ const { run, evaluate } = sharedProbe({
   wiring: { references: { host: "Host" } },
   options: () => ({ services: { Host: { echo: (value) => value } } }),
   script: `
-import array, collections, dataclasses, enum, marshal
+import array, collections, dataclasses, enum, marshal, uuid
 from datetime import *
 from decimal import Decimal
 from pienza._errors import tag_error
@@ -21,6 +21,11 @@ class Point:
 
 class Level(enum.IntEnum):
     HIGH = 3
+
+class Mark(enum.Enum):
+    DAY = date(2020, 1, 2)
+    PAIR = (1, 2)
+    TEXT = "a"
 
 def nested(depth, core):
     for _ in range(depth):
@@ -102,6 +107,25 @@ test.each([
   ["datetime(2020, 1, 2, 3, tzinfo=timezone(timedelta(hours=2)))", new Date("2020-01-02T01:00Z")],
   ["[2**53 - 1, 2**53, -2**53]", [2 ** 53 - 1, 2n ** 53n, -(2n ** 53n)]],
   ["[[Point(1, 2)]] * 2", [[{ x: 1, y: 2 }], [{ x: 1, y: 2 }]]],
+  ["[date(33, 1, 2), time(1, 2, 3, 4, UTC)]", ["0033-01-02", "01:02:03.000004+00:00"]],
+  ["[*Mark, uuid.UUID(int=10)]", ["2020-01-02", [1, 2], "a", "00000000-0000-0000-0000-00000000000a"]],
+  [
+    "{Mark.DAY: 1, Mark.TEXT: 2, time(3): {Mark.DAY}}",
+    { "2020-01-02": 1, a: 2, "03:00:00": new Set(["2020-01-02"]) },
+  ],
+  [
+    "{Mark.PAIR: range(5, 0, -2), range(1): range(0)}",
+    new Map([
+      [
+        [1, 2],
+        [5, 3, 1],
+      ],
+      [[0], []],
+    ]),
+  ],
+  ["[(d := {'a': 1}).keys(), d.values(), collections.OrderedDict(d).items()]", [["a"], [1], [["a", 1]]]],
+  ["host.echo(1, b=2)", 1],
+  ["host.echo(a=1, b=Mark.TEXT)", { a: 1, b: "a" }],
 ])("%s leaves as its JavaScript kin", async (expression, expected) => {
   expect(await evaluate(expression)).toEqual(expected);
 });
@@ -110,7 +134,10 @@ test.each([
   ["{'a': [0, len]}", "result.a[1] is a function"],
   ["[1j]", "result[0] is an instance of complex"],
   ["[array.array('i', [1])]", "result[0] is an instance of array"],
-  ["{1: date(2020, 1, 1)}", "result.values()[0] is an instance of date"],
+  ["{1: timedelta(1)}", "result.values()[0] is an instance of timedelta"],
+  ["{Mark.TEXT: 0, 'a': 0}", "result is a dict with two keys of the same text"],
+  ["{Mark.DAY, date(2020, 1, 2)}", "result.values()[1] is a key that JavaScript finds equal"],
+  ["(d := {}, d.update(a=d.values()))[0]", "result.a[0] is a cycle"],
   ["{Decimal(1): 0, '1': 0}", "result.keys()[1] is a key that JavaScript finds equal"],
   ["{float('nan'), float('nan')}", "result.values()[1] is a key that JavaScript finds equal"],
   ["[chr(0xd83d) + chr(0xde00)]", "result[0] is a str with two surrogates"],
@@ -151,6 +178,15 @@ test("nesting is limited exactly, and size quickly", async () => {
   expect((await rejection(run(doubling))).code).toBe("LIMIT_EXCEEDED");
 });
 
+test.each(["range(10**30)", "[range(10**4), range(6_705_000)]", "host.echo({'a': [bytes(120 * 2**20)]})"])(
+  "%s is too large, and costs no state",
+  async (expression) => {
+    await run("kept = 1");
+    expect((await rejection(evaluate(expression))).message).toContain("larger than 32 MiB");
+    expect(await evaluate("kept")).toBe(1);
+  },
+);
+
 const LIMITS = { messageSize: 4096, messageNesting: 20 };
 const read = (bytes, isTagged) =>
   new MarshalReader(
@@ -167,6 +203,16 @@ test("containers count against the size of a message", async () => {
   expect(many.length).toBeLessThan(LIMITS.messageSize);
   expect(read(few, false)).toHaveLength(50);
   expect(() => read(many, false)).toThrow("larger than");
+});
+
+test.each([
+  ["[", 2 ** 27, "over 100000000 values"],
+  ["l", 2 ** 26 + 1, "an int too large"],
+])("what V8 cannot hold is refused, whatever the limit: %s", (type, count, message) => {
+  const bytes = Buffer.alloc(2 ** 27 + 8);
+  bytes.writeInt32LE(count, bytes.write(type));
+  const reader = new MarshalReader({ ...LIMITS, messageSize: 2 ** 28 }, bytes, 0, bytes.length, false);
+  expect(() => reader.read("result")).toThrow(message);
 });
 
 test("a damaged message gives a value or a refusal, and nothing else", async () => {

@@ -8,7 +8,7 @@ import sys
 import time
 
 # Compiling a module takes far longer than restoring it, so the common ones go into the snapshot.
-# Ours all must, as their files are gone once it is restored.
+# The rest of ours come from the host when they are first imported.
 PRELOADED = """
     base64 bisect collections copy csv dataclasses datetime decimal enum fractions functools hashlib heapq
     hmac itertools json logging math pathlib random re sqlite3 statistics string tempfile textwrap typing uuid
@@ -31,7 +31,8 @@ def _prepare() -> None:
     time.sleep = importlib.import_module("pienza._pipe").sleep
     for name in PRELOADED.split():
         importlib.import_module(name)
-    importlib.import_module("pienza._event_loop").install()
+    for name in ("_event_loop", "_stdlib", "_lazy"):
+        importlib.import_module(f"pienza.{name}").install()
     for name in [name for name in os.environ if name.startswith("PYTHON")]:
         del os.environ[name]
     gc.collect()

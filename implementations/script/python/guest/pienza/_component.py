@@ -12,7 +12,7 @@ from io import TextIOWrapper
 from types import CoroutineType
 from typing import Any, cast
 
-from . import _event_loop, _library, _wiring
+from . import _event_loop, _library, _values, _wiring
 from ._errors import report
 from ._event_loop import running_loop
 from ._pipe import ERROR, NO_OPERATION, RESULT, receive, report_out_of_memory, send, send_tagged
@@ -91,6 +91,7 @@ def _start(length: int, *, runs: bool) -> None:
     global _script, _error_space
     source, library, message_size, wiring, views, properties = receive(length)
     _script = Script(source)
+    _values.message_size = message_size
     _error_space = message_size // 2
     # Every instance starts from the same snapshot, the generator's state included.
     random.seed()

@@ -9,7 +9,7 @@ from marshal import dumps
 from typing import Any, NotRequired, TypedDict, cast
 
 from ._library import ROOT
-from ._values import MAX_DEPTH, tagged
+from ._values import CYCLE, MAX_DEPTH, tagged
 
 MAX_CHAIN = 17
 MAX_FRAMES = 50
@@ -87,9 +87,17 @@ def from_record(record: ErrorRecord) -> ComponentError:
         _token=record["token"],
         _is_aggregate=is_aggregate,
     )
+    if "__notes__" not in vars(error) and (notes := _texts(vars(error).get("notes"))):
+        error.__notes__ = notes
     if (code := record.get("code")) is not None:
         error.code = code
     return error
+
+
+def _texts(value: object) -> list[str]:
+    """A copy of a list that has only texts in it, or else an empty one."""
+    items = cast("list[Any]", value) if isinstance(value, list) else []
+    return list(items) if all(isinstance(item, str) for item in items) else []
 
 
 def frames_of(error: BaseException) -> list[tuple[str, str, int]]:
@@ -116,7 +124,9 @@ def _stack(error: BaseException, heading: str, seen: list[BaseException]) -> str
     notes: object = vars(error).get("__notes__")
     lines = [heading[: MAX_TEXT // 2], *_frame_lines(error)]
     if isinstance(notes, list):
-        lines += [f"    Note: {_text(note)}" for note in cast("list[object]", notes)[:MAX_CHAIN]]
+        noted = (f"    Note: {_text(note)}" for note in cast("list[object]", notes)[:MAX_CHAIN])
+        # The heading of an error that is passed on is its earlier stack.
+        lines += [line for line in noted if f"{line}\n" not in f"{heading}\n"]
     handled = None if error.__suppress_context__ else error.__context__
     if handled is not None and _is_new(handled, seen):
         lines.append(textwrap.indent(f"While handling: {full_stack(handled, seen)}", "    "))
@@ -158,7 +168,7 @@ def report(error: BaseException, space: int, overrides: dict[str, object]) -> li
 def tag_error(error: BaseException, outer: tuple[BaseException, ...] = ()) -> object:
     """An error as a value, within the errors `outer`. The host holds it to the limits."""
     if any(error is each for each in outer):
-        return ("refused", "a cycle", "Refer to the outer value by an id instead.")
+        return CYCLE
     if len(outer) > MAX_DEPTH:
         return ("deep",)
     return ("error", _describe(error, _Allowance(sys.maxsize, (*outer, error)), {}, error.__cause__))
@@ -198,6 +208,14 @@ def _describe(
         for key, value in list(fields.items())[:MAX_FIELDS]
         if isinstance(key, str) and key not in RESERVED and (is_passed_on or not key.startswith("_"))
     }
+    if notes := _texts(fields.get("__notes__")):
+        # An attribute of that name keeps it, unless the notes were made from it on the way in.
+        stated_notes = _texts(public.get("notes"))
+        is_free = "notes" not in public or (
+            is_passed_on and stated_notes and notes[: len(stated_notes)] == stated_notes
+        )
+        public.pop("__notes__", None)
+        public["notes" if is_free else "__notes__"] = notes
     if members := _members(error):
         public["errors"] = members
     if error.__cause__ is None:

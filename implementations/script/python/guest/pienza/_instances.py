@@ -5,14 +5,18 @@ import inspect
 import sys
 from collections import abc
 from collections.abc import Callable, Sequence
-from enum import Enum, EnumType
+from datetime import date, time
+from enum import EnumType
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeAliasType, cast, get_args, get_origin, get_type_hints, is_typeddict
+from uuid import UUID
 
 from ._errors import ComponentError
 from ._faults import class_name
+from ._plain_forms import is_model, plain_form
 from ._script import MODULE_NAME
+from ._values import PLAIN
 from ._views import Lens, View
 
 type Record = dict[str, object]
@@ -24,6 +28,11 @@ OTHER_COLLECTIONS: dict[object, Callable[[list[object]], object]] = {
     frozenset: frozenset,
 }
 MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+FROM_TEXT: dict[object, Callable[[str], object]] = {
+    date: date.fromisoformat,
+    time: time.fromisoformat,
+    UUID: UUID,
+}
 
 
 @cache
@@ -69,18 +78,20 @@ def lens(view: View) -> Lens:
 
 
 def _unmake(value: object, copies: dict[int, Any]) -> Any:
-    """Puts values in place of enums. Cycles are kept, for the wire to refuse."""
+    """Gives the fields of dataclasses their names on the wire. Cycles are kept, for the wire to refuse."""
     identity = id(value)
-    if isinstance(value, Enum):
-        return value.value
+    if type(value) in PLAIN:
+        return value
+    if (form := plain_form(value)) is not value:
+        # Kept, or its id could be given to another object.
+        copies[~id(form)] = form
+        return _unmake(form, copies)
     if identity in copies:
         return copies[identity]
     if isinstance(value, list | tuple):
         items = copies[identity] = cast("list[object]", [])
         items += [_unmake(item, copies) for item in cast("list[object]", value)]
         return items
-    if isinstance(value, set | frozenset):
-        return {item.value if isinstance(item, Enum) else item for item in cast("set[object]", value)}
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         fields = dataclasses.fields(value)
         entries: Record = {_wire_name(field): getattr(value, field.name) for field in fields}
@@ -125,18 +136,38 @@ def make(value: Any, declared: Any, path: str) -> object:
         return _instance(value, origin, path)
     if _is_enum(origin):
         return origin(value)
+    if isinstance(value, str) and isinstance(origin, type) and origin in FROM_TEXT:
+        try:
+            return FROM_TEXT[origin](value)
+        except ValueError:
+            raise TypeError(
+                f"{path} should be the text of a {origin.__name__}, and is {value!r:.50}."
+            ) from None
+    if is_model(origin):
+        return _model(value, origin)
     if isinstance(value, dict):
         entries = cast("Record", value).items()
         if is_typeddict(origin):
             return {key: make(item, _hints(origin).get(key), f"{path}.{key}") for key, item in entries}
         if origin in MAPPINGS and parameters:
-            return {key: make(item, parameters[-1], f"{path}.{key}") for key, item in entries}
+            keys = parameters[0] if _is_enum(parameters[0]) or _needs_making(parameters[0]) else None
+            return {
+                make(key, keys, path): make(item, parameters[-1], f"{path}.{key}") for key, item in entries
+            }
     elif isinstance(value, list) and parameters and origin in (*SEQUENCES, *OTHER_COLLECTIONS):
         items = cast("list[object]", value)
         is_fixed = len(parameters) > 1 and parameters[-1] is not ... and len(parameters) == len(items)
         made = [make(item, parameters[i if is_fixed else 0], f"{path}[{i}]") for i, item in enumerate(items)]
         return OTHER_COLLECTIONS.get(origin, list)(made)
     return cast("object", value)
+
+
+def _model(value: object, own: Any) -> object:
+    return own.model_validate(value) if hasattr(own, "model_validate") else own.parse_obj(value)
+
+
+def _needs_making(declared: object) -> bool:
+    return (isinstance(declared, type) and declared in FROM_TEXT) or is_model(declared)
 
 
 def _is_enum(declared: object) -> bool:
@@ -178,6 +209,13 @@ def _instance(value: object, own: Any, path: str) -> object:
     return instance
 
 
+def _can_make(value: object, declared: type) -> bool:
+    try:
+        return isinstance(make(value, declared, ""), declared)
+    except TypeError, ValueError:
+        return False
+
+
 def _fit(value: object, option: Any) -> int:
     """How well a value suits one option of a union."""
     origin = get_origin(option) or option
@@ -186,6 +224,8 @@ def _fit(value: object, option: Any) -> int:
             return 1 if value in get_args(option) else -1
         if _is_enum(origin):
             return 0 if value in origin else -1
+        if _needs_making(origin) and type(value) in (str, dict):
+            return 0 if _can_make(value, origin) else -1
         kind: object = dict if is_typeddict(origin) else origin
         if not isinstance(kind, type) or kind is NoneType:
             return -2

@@ -21,6 +21,7 @@ SLEEP = RECEIVE + 8
 NO_OPERATION = RECEIVE + 10
 OUT_OF_MEMORY = RECEIVE + 12
 CALL_NUMBER = RECEIVE + 14
+QUESTION = RECEIVE + 16
 TAGGED = 1
 SEND_IT_TAGGED = 1
 
@@ -33,7 +34,8 @@ def send(kind: int, value: Any, header: bytes = b"") -> int:
     """Returns the length of the reply."""
     try:
         message = None if type(value) is bytes else header + dumps(value)
-    except ValueError:
+    except ValueError, MemoryError:
+        # Tagging also finds out whether a value that there is no room to copy is too large to send.
         message = None
     if message is not None and (length := write(kind, message)) != SEND_IT_TAGGED:
         return length
@@ -43,6 +45,12 @@ def send(kind: int, value: Any, header: bytes = b"") -> int:
 
 def send_tagged(kind: int, value: Any, header: bytes = b"") -> int:
     return write(kind + TAGGED, header + dumps(value))
+
+
+def ask(topic: str, *args: object) -> Any:
+    """See questions.ts."""
+    (reply,) = receive(send_tagged(QUESTION, [topic, *args]))
+    return reply
 
 
 def report_out_of_memory() -> None:

@@ -7,6 +7,8 @@ from decimal import Decimal
 from functools import cache, cached_property
 from typing import Any
 
+from ._plain_forms import plain_form
+
 type Model = dict[str, Any]
 
 ANY: Model = {"kind": "any"}
@@ -137,6 +139,8 @@ def convert(value: object, kind: str, where: str) -> Any:
 
 def conform(value: object, model: Model, where: str) -> object:
     """The value as a property of that type holds it. Types that are not simple take it as it is."""
+    if model["kind"] == "enum" or model["kind"] in SCALARS:
+        value = plain_form(value)
     if model["kind"] == "enum" and value not in model["values"]:
         raise TypeError(f'"{where}": {value!r:.50} is not one of {model["values"]}.')
     if model["kind"] not in SCALARS:

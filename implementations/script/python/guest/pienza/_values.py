@@ -2,17 +2,28 @@
 
 import dataclasses
 import sys
-from collections.abc import Callable, Iterable
-from datetime import UTC, date, datetime, time, timedelta
+from collections.abc import Callable, Iterable, Sized
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
-from enum import Enum
 from typing import Any, cast
+
+from ._plain_forms import plain_form
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 PLAIN = frozenset({type(None), bool, int, float, str, bytes})
+COMMON = frozenset({dict, list, tuple, set, frozenset, datetime, Decimal})
+SIZED = (str, bytes, bytearray, dict, list, tuple, set, frozenset)
+CYCLE = ("refused", "a cycle", "Refer to the outer value by an id instead.")
 # Above any limit that the host can set, and within what marshal writes.
 MAX_DEPTH = 1002
+# A shorter text is not worth counting.
+LONG_TEXT = 1024
+SMALL_INT_SIZE = 5
+# Takes the place of an optional argument that is skipped, and goes as `undefined`.
+ABSENT = object()
+
+message_size = sys.maxsize
 
 
 def instant(milliseconds: int, microseconds: int) -> datetime:
@@ -25,24 +36,37 @@ def tagged(value: object, tag_error: Callable[[BaseException], object]) -> Any:
 
     Sharing and cycles are kept, and what cannot cross is marked, so the host can name its path.
     """
-    if type(value) in PLAIN:
+    if type(value) in PLAIN and not _is_long(value):
         return value
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(limit + 3 * MAX_DEPTH)
     try:
         return _Tagger(tag_error).copy(value, 0)
+    except _TooLargeError:
+        return ("large",)
     finally:
         sys.setrecursionlimit(limit)
+
+
+class _TooLargeError(Exception):
+    pass
+
+
+def _is_long(value: object) -> bool:
+    return isinstance(value, str | bytes | bytearray) and len(value) > LONG_TEXT
 
 
 class _Tagger:
     def __init__(self, tag_error: Callable[[BaseException], object]) -> None:
         self._tag_error = tag_error
+        # The host has the last word on size. This only spares the memory for a copy that it would refuse.
+        self._room = message_size
         # Holds each original too, or its id could be given to another object.
         self._copies: dict[int, tuple[object, object]] = {}
 
     def copy(self, value: object, depth: int) -> object:
-        if type(value) in PLAIN:
+        kind = type(value)
+        if kind in PLAIN and not ((kind is str or kind is bytes) and len(cast("str", value)) > LONG_TEXT):
             return value
         if known := self._copies.get(id(value)):
             return known[1]
@@ -50,13 +74,23 @@ class _Tagger:
             return ("deep",)
         identity, original = id(value), value
         items: list[object] = []
+        if kind not in COMMON and (form := plain_form(value)) is not value:
+            self._copies[identity] = (original, CYCLE)
+            self._copies[identity] = (original, self.copy(form, depth))
+            return self._copies[identity][1]
+        if isinstance(value, SIZED):
+            self._spend(len(cast("Sized", value)))
         if isinstance(value, dict):
-            entries = list(cast("dict[object, object]", value).items())
+            entries = [(_key(key), item) for key, item in cast("dict[object, object]", value).items()]
             if all(isinstance(key, str) for key, _ in entries):
                 return self._record(original, cast("list[tuple[str, object]]", entries), depth)
             copy, members = ("map", items), [member for entry in entries for member in entry]
         elif isinstance(value, list | tuple):
             copy, members = items, cast("Iterable[object]", value)
+        elif isinstance(value, range):
+            # A range may be too long for len().
+            self._spend(SMALL_INT_SIZE * len(value[: self._room]))
+            return self._copies.setdefault(identity, (original, list(value)))[1]
         elif isinstance(value, set | frozenset):
             copy, members = ("set", items), cast("Iterable[object]", value)
         elif isinstance(value, BaseException):
@@ -65,6 +99,8 @@ class _Tagger:
         elif dataclasses.is_dataclass(value) and not isinstance(value, type):
             fields = [(field.name, getattr(value, field.name)) for field in dataclasses.fields(value)]
             return self._record(value, fields, depth)
+        elif _is_long(value):
+            return self._copies.setdefault(identity, (original, _scalar(value)))[1]
         else:
             return _scalar(value)
         self._copies[identity] = (original, copy)
@@ -72,6 +108,11 @@ class _Tagger:
         depth += 1 if copy is items else 2
         items += [self.copy(member, depth) for member in members]
         return copy
+
+    def _spend(self, size: int) -> None:
+        self._room -= size
+        if self._room < 0:
+            raise _TooLargeError
 
     def _record(self, original: object, fields: list[tuple[str, object]], depth: int) -> object:
         record: dict[str, object] = {}
@@ -83,13 +124,22 @@ class _Tagger:
         return record
 
 
+def _key(key: object) -> object:
+    """A dict whose keys all go as text is a record."""
+    while type(key) not in PLAIN and (form := plain_form(key)) is not key:
+        key = form
+    return key
+
+
 def _scalar(value: object) -> object:
+    if value is ABSENT:
+        return ("absent",)
     if isinstance(value, datetime):
         aware = value.replace(tzinfo=UTC) if value.utcoffset() is None else value
         return ("instant", *divmod((aware - EPOCH) // MICROSECOND, 1000))
     if isinstance(value, Decimal):
         return ("decimal", Decimal.__str__(value))
-    # A subclass, such as an IntEnum, crosses as its base's value.
+    # A subclass crosses as its base's value.
     if isinstance(value, str):
         return str.__str__(value)
     if isinstance(value, int):
@@ -97,7 +147,7 @@ def _scalar(value: object) -> object:
     if isinstance(value, float):
         return float.__float__(value)
     if isinstance(value, bytes | bytearray):
-        return memoryview(value).tobytes()
+        return value if type(value) is bytes else memoryview(value).tobytes()
     return _refusal(value)
 
 
@@ -105,10 +155,6 @@ def _refusal(value: object) -> object:
     if callable(value) and not isinstance(value, type):
         return ("refused", "a function", "Send plain data instead.")
     what = f"an instance of {type(value).__name__}"
-    if isinstance(value, date | time):
-        return ("refused", what, "Send a datetime, or its isoformat().")
-    if isinstance(value, Enum):
-        return ("refused", what, "Send its name or value.")
     if isinstance(value, Iterable):
         return ("refused", what, "Turn it into a list or bytes first.")
     return ("refused", what, "Send plain data, such as a dict or a dataclass.")

@@ -10,8 +10,8 @@ from ._references import Reference
 class CallableReference(Reference):
     """Takes `ref("add", 1, 2)` as well as `ref.add(1, 2)`."""
 
-    def __call__(self, operation: str, *args: object) -> object:
-        return getattr(self, operation)(*args)
+    def __call__(self, operation: str, /, *args: object, **keywords: object) -> object:
+        return getattr(self, operation)(*args, **keywords)
 
 
 class Property:
