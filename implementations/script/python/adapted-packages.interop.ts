@@ -7,6 +7,7 @@ import { SCADomain } from "pienza";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { component, composite, rejection } from "../../../test/support/domain.js";
 import { loopbackServer } from "../../../test/support/loopback.js";
+import { WHEEL_PLATFORM } from "./platform.js";
 import { PROBE } from "./probe.fixture.js";
 
 const [ours, unlisted] = [await loopbackServer(), await loopbackServer()];
@@ -21,7 +22,7 @@ function probeWith(packages, script, options = {}) {
       "--quiet",
       "--no-compile",
       "--python-version=3.14",
-      "--platform=any",
+      `--platform=${WHEEL_PLATFORM}`,
       "--only-binary=:all:",
     ];
     execFileSync(
@@ -131,11 +132,11 @@ order = Order(
 )
 `;
 
-describe.each(["pydantic==1.10.27"])("a model of %s", (requirement) => {
+describe.each(["pydantic<2", "pydantic>=2"])("a model of %s", (requirement) => {
   const evaluate = probeWith([requirement], MODELS);
 
   test("goes as its fields", async () => {
-    expect(await evaluate("[order, Days.parse_obj(['2030-01-31'])]")).toEqual([
+    expect(await evaluate("[order, make(['2030-01-31'], Days, '')]")).toEqual([
       {
         day: "2030-01-31",
         at: new Date("2030-01-31T12:00:00Z"),

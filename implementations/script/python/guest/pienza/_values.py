@@ -12,8 +12,8 @@ from ._plain_forms import plain_form
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 PLAIN = frozenset({type(None), bool, int, float, str, bytes})
-COMMON = frozenset({dict, list, tuple, set, frozenset, datetime, Decimal})
-SIZED = (str, bytes, bytearray, dict, list, tuple, set, frozenset)
+CONTAINERS = frozenset({dict, list, tuple, set, frozenset})
+SIZED = (dict, list, str, bytes, bytearray, tuple, set, frozenset)
 CYCLE = ("refused", "a cycle", "Refer to the outer value by an id instead.")
 # Above any limit that the host can set, and within what marshal writes.
 MAX_DEPTH = 1002
@@ -68,21 +68,25 @@ class _Tagger:
         kind = type(value)
         if kind in PLAIN and not ((kind is str or kind is bytes) and len(cast("str", value)) > LONG_TEXT):
             return value
+        if kind is Decimal or kind is datetime:
+            return _scalar(value)
         if known := self._copies.get(id(value)):
             return known[1]
         if depth > MAX_DEPTH:
             return ("deep",)
         identity, original = id(value), value
         items: list[object] = []
-        if kind not in COMMON and (form := plain_form(value)) is not value:
+        if kind not in CONTAINERS and (form := plain_form(value)) is not value:
             self._copies[identity] = (original, CYCLE)
             self._copies[identity] = (original, self.copy(form, depth))
             return self._copies[identity][1]
         if isinstance(value, SIZED):
             self._spend(len(cast("Sized", value)))
         if isinstance(value, dict):
-            entries = [(_key(key), item) for key, item in cast("dict[object, object]", value).items()]
-            if all(isinstance(key, str) for key, _ in entries):
+            entries = list(cast("dict[object, object]", value).items())
+            if not (is_record := all(type(key) is str for key, _ in entries)):
+                entries = [(_key(key), item) for key, item in entries]
+            if is_record or all(isinstance(key, str) for key, _ in entries):
                 return self._record(original, cast("list[tuple[str, object]]", entries), depth)
             copy, members = ("map", items), [member for entry in entries for member in entry]
         elif isinstance(value, list | tuple):
