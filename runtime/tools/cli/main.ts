@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
+import type { AddFlags } from "./add.js";
 import { addExtensionFlags } from "./extension-flags.js";
 import {
   addBenchFlags,
@@ -113,6 +114,24 @@ program
   .argument("<folder>", "where to write it; no file is overwritten")
   .addHelpText("after", "\nExample:\n  pienza init shop")
   .action(async (folder: string) => exit(await (await import("./init.js")).init(folder)));
+
+program
+  .command("add")
+  .description("put Python packages and their dependencies in a contribution, with pip or uv")
+  .argument("[packages...]", 'each is a name, a requirement such as "httpx[socks]>=0.27", or a .whl file')
+  .option("--to <source>", "the contribution's folder, or a composite file in it", ".")
+  .option("-r, --requirement <file>", "add what a requirements file lists", (file, files?: string[]) => [
+    ...(files ?? []),
+    file,
+  ])
+  .option("-U, --upgrade", "take the newest versions of these packages, even if they are there")
+  .option("--pre", "allow pre-releases, even where there is a release")
+  .option("--pure <names>", "packages that work without their native code, as A,B", commaList)
+  .addOption(new Option("--installer <name>", "default: pip, or else uv").choices(["pip", "uv"]))
+  .addHelpText("after", "\nExample:\n  pienza add pydantic jinja2 --to shop")
+  .action(async (packages: string[], flags: AddFlags) =>
+    exit(await (await import("./add.js")).add(packages, flags)),
+  );
 
 program
   .command("nodes")
