@@ -52,7 +52,7 @@ export async function add(packages: string[], flags: AddFlags): Promise<number> 
 }
 
 function rootOf(source: string): string {
-  const root = extentOf(source, { isTrusted: true });
+  const root = extentOf(source, { root: undefined, isTrusted: true });
   const stats = statSync(root, { throwIfNoEntry: false });
   if (stats?.isDirectory()) return root;
   throw new Error(

@@ -12,7 +12,7 @@ export const HAVE_FALLBACKS = ["markupsafe", "msgpack", "pyyaml"];
 /** An old version has wheels only for old Pythons. Their Python code is the same. */
 const PYTHONS = [PYTHON_VERSION, "3.12", "3.10", "3.8"];
 const MENTION = new RegExp(`(${NAME}) ?\\(?(${SPECIFIER})?`, "g");
-const MOST_SEARCHES = 6;
+const SEARCHES_EACH = 4;
 
 /** Whatever reads as a requirement in an installer's message. */
 export const mentionedIn = (output: string): Requirement[] =>
@@ -54,7 +54,9 @@ export class Stock {
   /** Before any resolving, or the installer would go back to versions that did not need them. */
   async addNewestPure(): Promise<void> {
     const requirements = [...this.pure].map((name) => named(name));
-    this.add((await this.fetchPure(requirements, [PYTHON_VERSION])).packages);
+    const { packages } = await this.fetchPure(requirements, [PYTHON_VERSION]);
+    this.add(packages);
+    for (const { name } of packages) this.searched.add(name);
   }
 
   /** The packages that meet the requirements, with all their dependencies. */
@@ -70,13 +72,16 @@ export class Stock {
 
   /** The newest version may not be the one that is needed. */
   private async addMentionedPure(failure: string): Promise<boolean> {
-    const mentioned = mentionedIn(failure).filter(({ name }) => this.pure.has(name));
-    const stocked = new Set([...this.packages.values()].map(({ name }) => name));
-    for (const requirement of mentioned.filter(({ name, specifier }) => specifier || !stocked.has(name))) {
-      if (this.searched.has(lineOf(requirement)) || this.searched.size === MOST_SEARCHES) continue;
-      this.searched.add(lineOf(requirement));
-      if (this.add((await this.fetchPure([requirement])).packages)) return true;
-    }
+    for (const mention of mentionedIn(failure).filter(({ name }) => this.pure.has(name)))
+      if ((await this.search(named(mention.name))) || (await this.search(mention))) return true;
     return false;
+  }
+
+  /** Tells whether it found a version that is new to the stock. */
+  private async search(requirement: Requirement): Promise<boolean> {
+    const line = lineOf(requirement);
+    if (this.searched.has(line) || this.searched.size >= this.pure.size * SEARCHES_EACH) return false;
+    this.searched.add(line);
+    return this.add((await this.fetchPure([requirement])).packages);
   }
 }

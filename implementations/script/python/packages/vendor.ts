@@ -42,7 +42,8 @@ export function updateVendor(
   for (const { files, info } of outgoing) {
     const paths = [...files.keys()].filter((path) => !owners.has(path));
     for (const path of paths) if (!isFolder(join(vendor, path))) transaction.remove(path);
-    for (const folder of new Set(paths.map(posix.dirname))) transaction.remove(`${folder}/__pycache__`);
+    for (const folder of new Set(paths.map((path) => posix.dirname(path))))
+      transaction.remove(`${folder}/__pycache__`);
     for (const name of namesIn(join(vendor, info))) transaction.remove(`${info}/${name}`);
   }
 
