@@ -102,20 +102,22 @@ function byPlace(a: Problem, b: Problem): number {
   return (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0);
 }
 
-/** One component for each distinct code, cut loose from its wires and its threads. */
+/** One component for each distinct code and set of names, cut loose from its wires and its threads. */
 function specimensOf({ components }: Assembly): BuiltComponent[] {
   const specimens = new Map<string, BuiltComponent>();
   for (const component of components) {
-    const { implementation, code, isolation } = component;
+    const { implementation, code, isolation, properties, references } = component;
     if (!implementation.checksInEngine) continue;
     const key = createHash("sha256")
       .update(implementation.runner.href)
       .update(serialize(code))
+      // An engine may refuse a name, as Ruby does `stdout`.
+      .update(JSON.stringify([...properties.keys(), ...references.map(({ name }) => name)].sort()))
       .digest("base64");
     if (specimens.has(key)) continue;
     specimens.set(key, {
       ...component,
-      references: [],
+      references: references.map((reference) => ({ ...reference, targets: [] })),
       isolation: { ...isolation, group: undefined, workers: 1 },
     });
   }
