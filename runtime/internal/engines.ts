@@ -3,6 +3,7 @@ export { defaultMaxSize } from "../core/contribution/contribution.js";
 export { listArchive } from "../core/contribution/load-archive.js";
 export type { Objects, ObjectsFactory } from "../core/databinding/objects.js";
 export { NOT_GRANTED } from "../core/fetch/failures.js";
+export { normalizedDecimal } from "../core/contracts/checks/decimals.js";
 export { fetchTargetOf } from "../core/isolates/serving/fetch-target.js";
 export { parametersOf } from "../core/isolates/serving/references.js";
 export { isError, MAX_CAUSES, omissionNote } from "../core/errors/error-record.js";

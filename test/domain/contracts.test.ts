@@ -58,9 +58,7 @@ describe("typed wires", () => {
 
   test("declared numbers arrive as such, in arguments and in results", async () => {
     expect(await domain.getService("Python").kinds(2, "1.10", 2)).toBe("float Decimal int");
-    expect(await domain.getService("Ruby").kinds(2, "1.10", 2)).toMatch(
-      /^Float (BigDecimal|String) Integer$/,
-    );
+    expect(await domain.getService("Ruby").kinds(2, "1.10", 2)).toBe("Float BigDecimal Integer");
     expect(await domain.getService("Asker").quoted()).toBe("float Decimal");
     expect(await domain.getService("Python").big()).toBe(5n);
   });

@@ -103,7 +103,19 @@ const reserving = (file, expected) => async (example) => {
 };
 
 examplesOf("docs/python.md", reserving("cart.py", { missing: "pici" }));
-examplesOf("docs/ruby.md", reserving("cart.rb", "Stock has no pici"));
+
+examplesOf("docs/ruby.md", async (example) => {
+  const { service } = await start(
+    [component("Cart", "cart.rb", { references: { stock: "Stock" } })],
+    { "cart.rb": example("def reserve") + example("def quote") },
+    {
+      services: { Stock: { take: outOfStock({ sku: "pici" }) } },
+      fetch: async (request) => Response.json({ price: (await request.json()).sku.length }),
+    },
+  );
+  expect(await service("Cart").reserve("pici")).toBe("Stock has no pici");
+  expect(await service("Cart").quote("pici")).toBe(4);
+});
 
 examplesOf("docs/spring.md", async (example) => {
   const bean = (name) => readFileSync(join(ROOT, "samples/spring/shop", name), "utf8");

@@ -81,6 +81,10 @@ test("the network is out of reach", async () => {
     `require "js.so"; JS.eval("fetch('http://127.0.0.1:${listener.address().port}${path}')")`;
   expect(await rejection(sealed.run(probe("/sealed")))).toMatchObject({ code: "CRASHED" });
   expect(await rejection(sealed.run('require "socket"'))).toMatchObject({ name: "LoadError" });
+  const ungranted = await rejection(
+    sealed.run(`Pienza.fetch("http://127.0.0.1:${listener.address().port}/ungranted")`),
+  );
+  expect(ungranted.message).toContain("this sandbox may make no requests");
   stock.eval(probe("/stock"));
   await expect.poll(() => visits, { timeout: 20_000 }).toEqual(["/stock"]);
 });

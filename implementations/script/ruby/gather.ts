@@ -1,9 +1,9 @@
-import { isUtf8 } from "node:buffer";
 import { posix } from "node:path";
 import type { ResolveContext } from "../../../runtime/spi.js";
 import type { Script } from "../../shared/sandbox/script.js";
 import { Allowance, searchFolders } from "../library.js";
 import { NamedFiles } from "../named-files.js";
+import { declaredAsUtf8 } from "./coding-comment.js";
 import { gemsAmong } from "./gems.js";
 
 /** The files of the contribution that a script requires or reads. */
@@ -20,7 +20,6 @@ const NATIVE = /\.(so|bundle|dll)$/;
 const NEVER_READ = /\.(so|bundle|dll|jar|o|gem)$/;
 const VENDORED_TEST = /(^|\/)vendor\/[^/]+\/(test|spec)\//;
 const COMMENT = /^[ \t]*#.*/gm;
-const CODING_COMMENT = /^((?:.*\n)?[ \t]*#.*?coding[:=][ \t]*)[\w.-]+/;
 const REQUIRE =
   /\b(require_relative|require|autoload(?=[ (]+:))(?:[ (]+:\w+,)?[ \t(]+(?:["']([^"'#\n]+)["'](?![ \t]*[+%.]))?/g;
 /** Past this many for one file, it is cheaper to take everything. */
@@ -53,10 +52,9 @@ function requiredBy(
 }
 
 /** Undefined after reporting that it cannot be decoded. */
-function asUtf8(path: string, bytes: Uint8Array, context: ResolveContext): Uint8Array | undefined {
+function asUtf8(path: string, context: ResolveContext): Uint8Array | undefined {
   const text = context.readText(path);
-  if (text === undefined) return undefined;
-  return Buffer.from(isUtf8(bytes) ? text : text.replace(CODING_COMMENT, "$1utf-8"));
+  return text === undefined ? undefined : Buffer.from(declaredAsUtf8(text));
 }
 
 /** Undefined after reporting a file that cannot be read. Throws PathRefusal. */
@@ -101,7 +99,7 @@ export function gatherLibrary(script: Script, context: ResolveContext): Library 
     allowance.charge(path, content.length);
     allowance.chargeFoldersOf(path);
     if (sources.has(path) && path !== script.path) {
-      if (!gemOf.has(path)) content = asUtf8(path, content, context);
+      if (!gemOf.has(path)) content = asUtf8(path, context);
       if (content === undefined) return undefined;
       follow(path, new TextDecoder().decode(content));
     }

@@ -5,7 +5,9 @@ import { component, rejection, source } from "../../../test/support/domain.js";
 
 const MANY = Array.from({ length: 300 }, (_, index) => `${"n".repeat(40)}${index}`).sort();
 const FILES = {
-  "app/a.rb": `require_relative "helper"
+  "app/a.rb": Buffer.from(
+    `# coding: windows-1252
+require_relative "helper"
 require "shapes"
 require "json"
 autoload :Late, "late"
@@ -16,12 +18,19 @@ require "pool/map"
 require_relative "latin"
 def rates = File.read(File.join(__dir__, "..", "data", "rates.bin"), mode: "rb").bytes
 def notes = Dir["#{__dir__}/*.txt"].map { File.read(_1) }
-def many = Dir.children(File.join(__dir__, "many")).sort`,
+def many = Dir.children(File.join(__dir__, "many")).sort
+def city = "Città"
+require_relative "resaved"; require_relative "escaped"; require_relative "raw"`,
+    "latin1",
+  ),
   "app/helper.rb": "$loads = $loads.to_i + 1\r\nrequire_relative 'a'\r\ndef explode = raise('no')\r\n",
   "app/json.rb": "raise 'hidden'",
   "broken.rb": "\nraise 'while loading'",
   "lib/late.rb": "module Late; VALUE = 7; end",
   "app/latin.rb": Buffer.from("# encoding: iso-8859-1\nWORD = 'é'", "latin1"),
+  "app/resaved.rb": "#!/usr/bin/ruby\n# -*- Coding: iso-8859-1 -*-\nRESAVED = 'é'",
+  "app/escaped.rb": '# coding: iso-8859-1\nESCAPED = "\\xE9"',
+  "app/raw.rb": '# coding: binary\nRAW = "é"',
   "app/é.txt": "note",
   ...Object.fromEntries(MANY.map((name) => [`app/many/${name}`, ""])),
   "data/rates.bin": Uint8Array.of(0, 255, 13, 10),
@@ -31,7 +40,9 @@ def many = Dir.children(File.join(__dir__, "many")).sort`,
   "vendor/pool-2.0/lib/pool/pool.rb": "",
   "vendor/shapes-1.0/lib/shapes.rb": `Dir["#{__dir__}/shapes/*.rb"].each { require _1 }
 SHAPES = File.expand_path("../data/shapes.yml", File.dirname(__FILE__))
-def peek = File.exist?("secret.yml")`,
+def peek = File.exist?("secret.yml")
+def collapse = BigDecimal("many")
+def dial = (require "socket"; TCPSocket.new("host.invalid", 1))`,
   "vendor/shapes-1.0/data/shapes.yml": "square: 4",
   "vendor/shapes-1.0/test/huge.txt": "",
   "vendor/unused-1.0/lib/unused.rb": "",
@@ -55,6 +66,10 @@ test.each([
   ["[1].to_json", "[1]"],
   ['require "csv"; CSV.parse_line("a,b")', ["a", "b"]],
   ["WORD", "é"],
+  ["[city, city.size]", ["Città", 5]],
+  ['[RESAVED, ESCAPED.encode("UTF-8"), RAW.size]', ["é", "é", 2]],
+  ['File.binread("/usr/share/zoneinfo/Europe/Rome", 4) == "TZif"', true],
+  ['require "ipaddr"; IPAddr.new("10.0.0.0/8").include?("10.1.2.3")', true],
   ['RbConfig::CONFIG["host_os"] == "wasi"', true],
   ['Gem::Version.new("1.10") > Gem::Version.new("1.9")', true],
   ['require "shapes/square"', false],
@@ -83,6 +98,11 @@ test.each(['File.write(SHAPES, "")', 'File.open(SHAPES, "r+")', "File.delete(SHA
   },
 );
 
+test("the files that all sandboxes share are read-only, and lead nowhere else", async () => {
+  expect((await rejection(ruby.run('File.write("/usr/share/zoneinfo/UTC", "")'))).name).toBe("Errno::EROFS");
+  expect(await ruby.run('Dir.children("/usr/share/zoneinfo/../..").sort')).toEqual(["pienza", "zoneinfo"]);
+});
+
 test("open files are limited", async () => {
   const code =
     "files = []; begin; 300.times { files << File.open(SHAPES) }; ensure; files.each(&:close); end";
@@ -104,8 +124,20 @@ test("a missing constant is reported where it is used", async () => {
 });
 
 test("backtraces name the user's files, also through a require", async () => {
-  expect((await rejection(ruby.fail())).stack).toMatch(/\(app\/helper\.rb:3\)\n.*\(app\/a\.rb:6\)/);
-  expect((await rejection(ruby.broken())).stack).toMatch(/\(broken\.rb:2\)\n.*\(app\/a\.rb:7\)/);
+  expect((await rejection(ruby.fail())).stack).toMatch(/\(app\/helper\.rb:3\)\n.*\(app\/a\.rb:7\)/);
+  expect((await rejection(ruby.broken())).stack).toMatch(/\(broken\.rb:2\)\n.*\(app\/a\.rb:8\)/);
+});
+
+test("an error from a gem starts at the gem's line", async () => {
+  const { stack } = await rejection(ruby.run('require "bigdecimal"; collapse'));
+  expect(stack.split("\n")[1]).toBe("    at Object#collapse (vendor/shapes-1.0/lib/shapes.rb:4)");
+});
+
+test("a gem may require socket, and is told when it opens one", async () => {
+  expect(await rejection(ruby.run("dial"))).toMatchObject({
+    name: "NotImplementedError",
+    message: expect.stringContaining("no sockets"),
+  });
 });
 
 test("a neighbour's methods are not operations", async () => {
@@ -114,7 +146,9 @@ test("a neighbour's methods are not operations", async () => {
 
 test.each([
   ["shapes/fast", /It is native code.*pure-Ruby gem/],
-  ["bigdecimal", /It is native code.*pure-Ruby gem/],
+  ["fiddle", /It is native code.*pure-Ruby gem/],
+  ["bigdecimal/math", /only "bigdecimal" and "bigdecimal\/util"/],
+  ["net/http", /no sockets.*Pienza\.fetch/],
   ["nokogiri", /nokogiri.*Put its Ruby files in the contribution.*native code/],
 ])("requiring %s is explained", async (name, message) => {
   const error = await rejection(ruby.run(`require "${name}"`));

@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { Environment } from "../../../runtime/spi.js";
 import { compiledRuby, GROW_IMPORT } from "./binary.js";
 import type { FileTree } from "./file-tree.js";
+import { SHARED_FOLDER, sharedFiles } from "./shared-files.js";
 import { withFiles } from "./wasi-files.js";
 import { NOT_SUPPORTED, systemCalls, type Pipe, type SystemCall } from "./wasi.js";
 
@@ -128,7 +129,8 @@ export class Machine {
   /** Built from what the module asks for, so that an import is closed unless it is named here. */
   private sealedImports(module: WebAssembly.Module): WebAssembly.Imports {
     const memory = () => this.exports.memory.buffer;
-    const calls = withFiles(systemCalls(memory, this.environment, this.pipe), memory, this.tree);
+    const trees = { "/": this.tree, [SHARED_FOLDER]: sharedFiles };
+    const calls = withFiles(systemCalls(memory, this.environment, this.pipe), memory, trees);
     const served = new Map<string, SystemCall>([
       [GROW_IMPORT, (pages: number) => this.grow(pages)],
       // A handle to a Ruby object is just its address.

@@ -3,7 +3,7 @@
 // To Ruby, each ending with the nesting limit:
 export const INVOKE = 0; // operation, arguments
 export const LOAD = 1; // [text, path, first line], [properties, references, library, views or null]
-export const CHECK = 2; // [text, path, first line], [the files that it requires]
+export const CHECK = 2; // [text, path, first line], [the files that it requires, the names of its globals]
 export const INVOKE_VIEWED = 8; // [service, operation], arguments
 
 // Both ways:

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { SCADomain } from "pienza";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { component, rejection, source, start } from "../../../test/support/domain.js";
+import { loopbackServer, until } from "../../../test/support/loopback.js";
 
 const SCRIPT = `class OutOfStock < StandardError
   def initialize(sku) = (super("none left"); @sku = sku; @retry = -> {})
@@ -33,7 +34,7 @@ const RELAY = `export default class Relay {
   fail() { throw Object.assign(new RangeError("far", { cause: new Error("why") }), { sku: 7, odd: "\\ud800" }); }
 }`;
 
-let domain, ruby;
+let domain, ruby, server;
 const logs = [];
 
 beforeAll(async () => {
@@ -44,12 +45,17 @@ beforeAll(async () => {
     }),
     component("Relay", "relay.ts", { references: { ruby: "Ruby" } }),
   ];
+  server = await loopbackServer();
   domain = await SCADomain.newInstance(source(components, { "a.rb": SCRIPT, "relay.ts": RELAY }), {
+    fetch: { allow: [server.origin] },
     onLog: ({ text }) => logs.push(text),
   });
   ruby = domain.getService("Ruby");
 }, 60_000);
-afterAll(() => domain.close());
+afterAll(async () => {
+  await domain.close();
+  server.close();
+});
 
 describe("values", () => {
   test.each([
@@ -140,6 +146,102 @@ describe("values", () => {
     },
     30_000,
   );
+});
+
+describe("decimals and dates", () => {
+  beforeAll(() => ruby.run('require "bigdecimal/util"; require "date"'), 30_000);
+
+  test.each([
+    [
+      '{ total: "19.90".to_d * 3, whole: [5.to_d, -"0.001".to_d] }',
+      { total: "59.7", whole: ["5", "-0.001"] },
+    ],
+    [
+      "%w[1e30 1.5e999999999 NaN -Infinity].map(&:to_d)",
+      [`1${"0".repeat(30)}`, "15e999999998", "NaN", "-Infinity"],
+    ],
+    ["[2.to_d / 3, 1e20.to_d / 3]", [`0.${"6".repeat(35)}7`, `${"3".repeat(20)}.${"3".repeat(27)}`]],
+    [
+      '["-555500550555.3".to_d.to_i, "-0.5".to_d.to_digits, "1e-20".to_d.round(2, :up)]',
+      [-555500550555, "-0.5", "0.01"],
+    ],
+    ["{ Date: Date.new(2024, 2, 29) }", { Date: "2024-02-29" }],
+    ["Class.new(Date).new(987, 6, 5)", "0987-06-05"],
+    ['DateTime.new(1969, 12, 31, 20, 0, 0.25r, "+02:00")', new Date("1969-12-31T18:00:00.250Z")],
+  ])("%s leaves as %o", async (code, value) => {
+    expect(await ruby.run(code)).toEqual(value);
+  });
+
+  test.each(['{ 1.to_d => 0, "1" => 0 }', 'Set[Date.new(2024, 1, 1), "2024-01-01"]'])(
+    "%s is refused",
+    async (code) => {
+      expect(await rejection(ruby.run(code))).toMatchObject({ code: "BAD_VALUE", path: "result" });
+    },
+  );
+
+  test.each(["2.to_d.sqrt(9)", "2.to_d**0.5", "BigDecimal.limit(5)", "BigMath.log(2, 9)"])(
+    "%s says that it is missing",
+    async (code) => {
+      expect((await rejection(ruby.run(code))).message).toContain("is not available in a sandbox");
+    },
+  );
+});
+
+describe("fetch", () => {
+  const fetching = (path, options = "", then = "") =>
+    ruby.run(`Pienza.fetch(value + "${path}", ${options})${then}`, server.origin);
+
+  test.each([
+    ['method: :post, json: { a: "é" }', "POST", "application/json", '{"a":"é"}'],
+    ['method: "PUT", body: "é".encode("ISO-8859-1")', "PUT", "text/plain;charset=UTF-8", "é"],
+    ['method: "POST", json: nil, headers: { "Content-Type": "a/b" }', "POST", "a/b", "null"],
+    ['method: "POST", body: "é".b', "POST", undefined, "é"],
+  ])(
+    "sends %s",
+    async (options, method, type, body) => {
+      const seen = await fetching("/echo", options, ".json");
+      expect([seen.method, seen.headers["content-type"], seen.body]).toEqual([method, type, body]);
+    },
+    30_000,
+  );
+
+  test.each([
+    [
+      "/status?code=418&text=Tea",
+      "",
+      "[it.status, it.ok?, it.status_text, it.text]",
+      [418, false, "Tea", "body"],
+    ],
+    ["/status?code=204", "", "[it.ok?, it.body]", [true, new Uint8Array(0)]],
+    ["/cookies", "", 'it.headers["x-twice"]', "1, 2"],
+    ["/redirect?to=/echo", "", "[it.url.delete_prefix(value), it.redirected?]", ["/echo", true]],
+    ["/redirect?to=/echo", "redirect: :manual", '[it.status, it.headers["location"]]', [302, "/echo"]],
+    ["/encoded?as=gzip&size=3000000", "timeout: 60", 'it.body == "abc" * 1_000_000', true],
+  ])(
+    "reads %s %s",
+    async (path, options, code, value) => {
+      expect(await fetching(path, options, `.then { ${code} }`)).toEqual(value);
+    },
+    30_000,
+  );
+
+  test.each([
+    ["/hang-up", "", /^fetch failed: the other side closed/, "ECONNRESET"],
+    ["/cut", "", /^terminated: the other side closed/, "ECONNRESET"],
+    ["/begun", "timeout: 0.1", /timed out/, "ETIMEDOUT"],
+    ["/echo", 'headers: { te: "x" }', /^fetch failed: a sandbox may not set the header te/, null],
+    ["/redirect?to=/echo", "redirect: :error", /^fetch failed: .*redirect/, null],
+  ])("%s %s raises a Pienza::Error", async (path, options, message, code) => {
+    const caught = await fetching(path, options, " rescue [$!.class.name, $!.message, $!.code]");
+    expect(caught).toEqual(["Pienza::Error", expect.stringMatching(message), code]);
+    await until(() => server.open.size === 0);
+  });
+
+  test("a failure that is not rescued names the script's line", async () => {
+    const { name, stack } = await rejection(fetching("/hang-up"));
+    expect(name).toBe("TypeError");
+    expect(stack).toMatch(/^TypeError: fetch failed: .*\n +at Object#run \(\(eval at a\.rb:6/);
+  });
 });
 
 describe("scripts", () => {

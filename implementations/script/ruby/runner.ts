@@ -12,6 +12,7 @@ import {
 } from "../../../runtime/spi.js";
 import { MalformedCall, ScriptHost } from "../../shared/sandbox/script-host.js";
 import type { Script } from "../../shared/sandbox/script.js";
+import { declaredAsUtf8 } from "./coding-comment.js";
 import { linkReader, reportOf, rubyValues, unfitFromRuby } from "./errors.js";
 import { FileTree } from "./file-tree.js";
 import type { Library } from "./gather.js";
@@ -77,7 +78,10 @@ class RubyInstance implements Instance, Pipe {
   }
 
   check(call: Call): void {
-    this.run(call, protocol.CHECK, this.source(), [this.library.required], () => call.resolve(undefined));
+    const names = [...this.environment.properties.keys(), ...this.host.references.map(({ name }) => name)];
+    this.run(call, protocol.CHECK, this.source(), [this.library.required, names], () =>
+      call.resolve(undefined),
+    );
   }
 
   invoke(call: Call): void {
@@ -115,7 +119,8 @@ class RubyInstance implements Instance, Pipe {
   }
 
   private source(): unknown[] {
-    return [this.script.text.toWellFormed(), this.script.path.toWellFormed(), this.script.firstLine];
+    const { text, path, firstLine } = this.script;
+    return [declaredAsUtf8(text).toWellFormed(), path.toWellFormed(), firstLine];
   }
 
   private run(

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { FileNode, FileTree } from "./file-tree.js";
+import { findNode, type FileNode, type FileTree } from "./file-tree.js";
 import { BAD_DESCRIPTOR, firstVector, INVALID, SUCCESS, type SystemCall } from "./wasi.js";
 
 const IS_FOLDER = 31;
@@ -9,7 +9,7 @@ const NO_ENTRY = 44;
 const NOT_FOLDER = 54;
 const READ_ONLY = 69;
 
-const ROOT = 3;
+const FIRST_DESCRIPTOR = 3;
 const MAX_OPEN_FILES = 256;
 const MAX_PATH_LENGTH = 4096;
 const FOLDER = 3;
@@ -35,6 +35,8 @@ const CHANGES = [
 interface OpenFile {
   readonly node: FileNode;
   position: number;
+  /** Where it stands in the file system, if it is the root of a tree. */
+  readonly mountPoint?: string;
   listing?: readonly (readonly [string, FileNode])[];
 }
 
@@ -42,14 +44,16 @@ type FileCall = (file: OpenFile, ...args: never[]) => number;
 
 const typeOf = ({ entries }: FileNode) => (entries ? FOLDER : REGULAR_FILE);
 
-/** Adds a tree, read-only, as the root of the file system. `streams` keeps the descriptors below it. */
+/** Adds trees, read-only, each at its path. `streams` keeps the descriptors below theirs. */
 export function withFiles(
   streams: Record<string, SystemCall>,
   memory: () => ArrayBuffer,
-  tree: FileTree,
+  trees: Readonly<Record<string, FileTree>>,
 ): Record<string, SystemCall> {
-  if (tree.root.entries?.size === 0) return streams;
-  const open = new Map<number, OpenFile>([[ROOT, { node: tree.root, position: 0 }]]);
+  const open = new Map<number, OpenFile>();
+  for (const [mountPoint, { root }] of Object.entries(trees))
+    open.set(FIRST_DESCRIPTOR + open.size, { node: root, position: 0, mountPoint });
+  const mostOpen = open.size + MAX_OPEN_FILES;
   const bytesAt = (address: number, length: number) => Buffer.from(memory(), address >>> 0, length >>> 0);
 
   function put32(address: number, value: number): number {
@@ -87,21 +91,21 @@ export function withFiles(
   }
 
   function admit(node: FileNode, result: number): number {
-    if (open.size > MAX_OPEN_FILES) return TOO_MANY_OPEN;
-    let descriptor = ROOT + 1;
+    if (open.size >= mostOpen) return TOO_MANY_OPEN;
+    let descriptor = FIRST_DESCRIPTOR;
     while (open.has(descriptor)) descriptor++;
     open.set(descriptor, { node, position: 0 });
     return put32(result, descriptor);
   }
 
   const calls: Record<string, FileCall> = {
-    fd_prestat_get(file, result: number) {
-      if (file !== open.get(ROOT)) return BAD_DESCRIPTOR;
+    fd_prestat_get({ mountPoint }, result: number) {
+      if (mountPoint === undefined) return BAD_DESCRIPTOR;
       put32(result, 0);
-      return put32(result + 4, "/".length);
+      return put32(result + 4, mountPoint.length);
     },
-    fd_prestat_dir_name(_file, address: number, length: number) {
-      bytesAt(address, length).write("/");
+    fd_prestat_dir_name({ mountPoint = "" }, address: number, length: number) {
+      bytesAt(address, length).write(mountPoint);
       return SUCCESS;
     },
     fd_fdstat_get({ node }, result: number) {
@@ -146,17 +150,17 @@ export function withFiles(
     },
     path_filestat_get: (folder, _flags: number, address: number, length: number, result: number) =>
       withPath(address, length, (path) => {
-        const node = tree.find(folder.node, path);
+        const node = findNode(folder.node, path);
         return node ? describe(node, result) : NO_ENTRY;
       }),
     path_readlink: (folder, address: number, length: number) =>
-      withPath(address, length, (path) => (tree.find(folder.node, path) ? INVALID : NO_ENTRY)),
+      withPath(address, length, (path) => (findNode(folder.node, path) ? INVALID : NO_ENTRY)),
     path_open(folder, ...args: [number, number, number, number, bigint, bigint, number, number]) {
       const [, address, length, how, rights, , , result] = args;
       return withPath(address, length, (path) => {
         if (how & CREATE_OR_TRUNCATE || rights & RIGHT_TO_WRITE)
-          return tree.find(folder.node, posix.dirname(path)) ? READ_ONLY : NO_ENTRY;
-        const node = tree.find(folder.node, path);
+          return findNode(folder.node, posix.dirname(path)) ? READ_ONLY : NO_ENTRY;
+        const node = findNode(folder.node, path);
         if (node === undefined) return NO_ENTRY;
         return how & MUST_BE_FOLDER && !node.entries ? NOT_FOLDER : admit(node, result);
       });

@@ -57,8 +57,8 @@ module Pienza
       def of_load(error, path)
         report = of(error)
         path = error.path if SyntaxError === error && Library.holds?(error.path)
-        place = SyntaxError === error && error.path == path ? syntax_place(report, path) : run_place(error, path)
-        report.merge("fields" => report.fetch("fields", {}).merge(place, "file" => path))
+        place = SyntaxError === error && error.path == path ? syntax_place(report, path) : run_place(error)
+        report.merge("fields" => report.fetch("fields", {}).merge({ "file" => path }, place))
       end
 
       private
@@ -76,7 +76,8 @@ module Pienza
 
       # Beyond the next frame of ours lie only the calls that this one re-entered.
       def frames(error)
-        lines = (error.backtrace || []).grep_v(PASSING_FRAME).drop_while { _1.start_with?(OWN_FRAME) }
+        lines = (error.backtrace || []).grep_v(PASSING_FRAME).reject { _1.start_with?(Library::SUPPLIED) }
+        lines = lines.drop_while { _1.start_with?(OWN_FRAME) }
         lines = lines.first(MAX_FRAMES).take_while { !_1.start_with?(OWN_FRAME) }
         lines.map { "    at #{text(_1).sub(/\A(.*):in '(.*)'\z/, '\2 (\1)')}" }
       end
@@ -87,9 +88,11 @@ module Pienza
         string.encode("UTF-8", invalid: :replace, undef: :replace).scrub
       end
 
-      def run_place(error, path)
-        frame = (error.backtrace || []).find { _1.start_with?("#{path}:") }
-        { "line" => frame&.delete_prefix("#{path}:")&.to_i }.compact
+      # The innermost frame that lies in the contribution.
+      def run_place(error)
+        places = (error.backtrace || []).filter_map { _1.match(/\A(.+?):(\d+)(?::in |\z)/)&.captures }
+        file, line = places.find { |path, _| Library.holds?(path) }
+        file ? { "file" => file, "line" => line.to_i } : {}
       end
 
       # The parser quotes the source, with a caret and an explanation under each fault.

@@ -4,6 +4,12 @@ module Pienza
   # Every reference and property, including those whose names no global variable can have.
   def self.globals = @globals ||= {}
 
+  # Makes an HTTP request, if the host has granted that.
+  def self.fetch(...)
+    Library.supply("pienza/fetch")
+    Fetch.perform(...)
+  end
+
   # The user's script.
   module Script
     MAIN = TOPLEVEL_BINDING.receiver
@@ -29,14 +35,26 @@ module Pienza
         operations(code.path)
       end
 
+      # Parses, and runs nothing.
+      def check(paths, names)
+        names.each { refuse_if_taken(_1) }
+        paths.each { Library.compile("/#{_1}") }
+        []
+      end
+
       private
 
+      def refuse_if_taken(name)
+        @taken ||= Kernel.global_variables
+        return unless IDENTIFIER.match?(name) && @taken.include?(:"$#{name}")
+
+        Kernel.raise NameError, "$#{name} is Ruby's own. Rename the reference or property."
+      end
+
       def define_global(name, value)
+        refuse_if_taken(name)
         Pienza.globals[name] = value
         return unless IDENTIFIER.match?(name)
-
-        @taken ||= Kernel.global_variables
-        Kernel.raise NameError, "$#{name} is Ruby's own. Rename the reference or property." if @taken.include?(:"$#{name}")
 
         # Ruby has no other way to assign a global by name.
         Kernel.eval("->(value) { $#{name} = value }").call(value)

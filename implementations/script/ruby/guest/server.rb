@@ -39,7 +39,7 @@ module Pienza
         return Views.serve(*subject, args) if kind == INVOKE_VIEWED
 
         code = Script.compile(*subject)
-        [RETURN, kind == LOAD ? Script.run(code, *args) : Library.check(*args)]
+        [RETURN, kind == LOAD ? Script.run(code, *args) : Script.check(*args)]
       rescue Exception => e
         report = kind == LOAD || kind == CHECK ? Report.of_load(e, subject[1]) : Report.of(e)
         [NoMemoryError === e ? EXHAUSTED : RAISE, report]
@@ -47,7 +47,7 @@ module Pienza
 
       def post(message) = PIPE.write_nonblock(Values.dump(message, @nesting))
 
-      def receive = Marshal.load(PIPE.sysread(PIPE.sysseek(0, IO::SEEK_END))).last
+      def receive = Values.load(PIPE.sysread(PIPE.sysseek(0, IO::SEEK_END)))
     end
 
     IN_FIBER = "A Ruby component cannot be re-entered while it waits inside a Fiber or Enumerator#next."
@@ -68,6 +68,7 @@ end
 
 # RubyGems is slow to start, and is needed only to find these: csv, base64 and the like.
 $LOAD_PATH.concat(Dir["/usr/local/lib/ruby/gems/*/gems/*/lib"])
+$LOAD_PATH << Pienza::Library::SUPPLIED.chop
 $stdout.sync = true
 # No exit will flush what a buffer holds.
 [$stdout, $stderr].each { _1.define_singleton_method(:sync=) { |wanted| wanted } }

@@ -8,12 +8,21 @@ module Pienza
     def self._load(nanoseconds) = Time.at(0, nanoseconds.to_i, :nanosecond).utc
   end
 
+  # How the host marshals a decimal.
+  class Decimal
+    def self._load(digits) = Decimals.arrived(digits)
+  end
+
   # Marshals the values that leave. The host decides what may cross, and where the fault lies.
   class Values
     # See SHALLOW in marshal/format.ts.
     SHALLOW = 12
     # Marshal writes an exception with this symbol. The host needs more of one than Marshal writes.
     EXCEPTION_MARK = ":\tmesg".b
+    DECIMAL_IN_MARK = "Pienza::Decimal".b
+    DECIMAL_OUT_MARK = "BigDecimal".b
+    # Marshal writes one of these before the class of a Date, which may be a subclass.
+    DATE_MARKS = %w[U: U;].map(&:b).freeze
     CLASS_OF = Kernel.instance_method(:class)
 
     # Placeholders that Marshal always takes, and that marshal/reader.ts knows by name.
@@ -23,6 +32,7 @@ module Pienza
     class TooDeep < Array; end
     class Failure < Array; end
     class Foreign < String; end
+    class Digits < String; end
 
     def self.class_name(value)
       type = CLASS_OF.bind_call(value)
@@ -30,9 +40,35 @@ module Pienza
       type.name
     end
 
+    def self.load(bytes)
+      # Not from within Marshal, whose C frames leave too little stack to load a library.
+      Library.supply("bigdecimal") if !decimals? && bytes.include?(DECIMAL_IN_MARK)
+      Marshal.load(bytes).last
+    end
+
     def self.dump(message, nesting)
       bytes = dump_shallow(message)
-      bytes && !bytes.include?(EXCEPTION_MARK) ? bytes : Marshal.dump(new(nesting).flatten(message))
+      bytes && !needs_copy?(bytes) ? bytes : Marshal.dump(new(nesting).flatten(message))
+    end
+
+    # A mark may be part of a string, which costs only time.
+    def self.needs_copy?(bytes)
+      bytes.include?(EXCEPTION_MARK) || (decimals? && bytes.include?(DECIMAL_OUT_MARK)) ||
+        (dates? && DATE_MARKS.any? { bytes.include?(_1) })
+    end
+
+    def self.decimals? = Pienza.const_defined?(:Decimals, false)
+    def self.dates? = defined?(::Date::ITALY)
+
+    # The exact digits of a BigDecimal. Nil for anything else.
+    def self.digits_of(value) = (value.__send__(:wire_digits) if decimals? && ::BigDecimal === value)
+
+    # A Date as its ISO string, and a DateTime as a Time. Nil for anything else.
+    def self.from_date(value)
+      return unless dates? && ::Date === value
+      return value.strftime("%F") unless ::DateTime === value
+
+      Time.at(value.strftime("%s").to_i + value.sec_fraction)
     end
 
     def self.dump_shallow(message)
@@ -67,8 +103,13 @@ module Pienza
       when Struct, Data then fill(Pairs.new, value, depth) { value.to_h.flatten }
       when Set then fill(Members.new, value, depth) { value.to_a }
       when Exception then fill(Failure.new, value, depth) { Report.of_value(value).flatten }
-      else Foreign.new(Values.class_name(value))
+      else other(value)
       end
+    end
+
+    def other(value)
+      digits = Values.digits_of(value)
+      digits ? Digits.new(digits) : Values.from_date(value) || Foreign.new(Values.class_name(value))
     end
 
     def fill(container, original, depth)

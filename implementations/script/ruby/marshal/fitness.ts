@@ -1,4 +1,4 @@
-import { isPlainObject } from "../../../../runtime/internal/engines.js";
+import { isPlainObject, normalizedDecimal } from "../../../../runtime/internal/engines.js";
 import { Decimal, Double, PreciseDate } from "../../../../runtime/spi.js";
 import { Unfit } from "./unfit.js";
 
@@ -10,6 +10,11 @@ let lastError = 0;
 const sorted = (items: Iterable<unknown>) => Array.from(items, identityOf).sort().join();
 const textIdentity = (text: string) => `s${text.length}:${text}`;
 
+function decimalIdentity(text: string): string {
+  const { sign, digits, exponent } = normalizedDecimal(text);
+  return /[in]/i.test(text) ? `d${text}` : `d${sign}:${digits}:${exponent}`;
+}
+
 /** Equal for two values exactly when Ruby would take them for the same Hash key. */
 function identityOf(value: unknown): string {
   if (typeof value === "string") return textIdentity(value);
@@ -17,7 +22,7 @@ function identityOf(value: unknown): string {
   if (typeof value === "number") return isInteger(value) ? `i${value.toString(16)}` : `f${value}`;
   if (typeof value === "boolean") return String(value);
   if (value instanceof Double) return `f${value.value}`;
-  if (value instanceof Decimal) return textIdentity(value.digits);
+  if (value instanceof Decimal) return decimalIdentity(value.digits);
   if (value instanceof Date) return `t${value.getTime()}:0`;
   if (value instanceof PreciseDate) return `t${value.epochMs}:${value.nanoseconds}`;
   if (value instanceof Uint8Array) {

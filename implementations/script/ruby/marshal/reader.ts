@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { isPlainObject, WEIGHTS } from "../../../../runtime/internal/engines.js";
-import { Double, messageTooLarge, setField, type MessageLimits } from "../../../../runtime/spi.js";
+import { Decimal, Double, messageTooLarge, setField, type MessageLimits } from "../../../../runtime/spi.js";
 import { Cursor, MalformedMessage } from "./cursor.js";
 import * as format from "./format.js";
 import { readTime } from "./time.js";
@@ -11,6 +11,7 @@ const MAX_DEPTH = 8 * format.SHALLOW;
 const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
 
 const CYCLE = new Unfit("a cycle", "Refer to the outer value by an id instead.");
+const DECIMAL = /^(?:[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|Infinity)|NaN)$/i;
 const NO_VARIABLES: ReadonlyMap<unknown, unknown> = new Map();
 const SPECIAL_FLOATS = new Map([
   ["inf", Infinity],
@@ -31,8 +32,9 @@ export function readMessage(bytes: Buffer, limits: MessageLimits, errorValue: Er
   return new Reader(bytes, limits, errorValue).message();
 }
 
-/** The number by which JavaScript and Python would tell a key from the others. */
-const plainKey = (key: unknown) => (key instanceof Double ? key.value : key);
+/** The number or digits by which JavaScript would tell a key from the others. */
+const plainKey = (key: unknown) =>
+  key instanceof Double ? key.value : key instanceof Decimal ? key.digits : key;
 
 class Reader {
   private readonly cursor: Cursor;
@@ -186,6 +188,7 @@ class Reader {
     const bytes = this.cursor.textOrRun();
     const encoding = hasVariables ? this.encoding() : undefined;
     if (subclass === "Pienza::Values::Foreign") return this.instanceOf(bytes.toString());
+    if (subclass === "Pienza::Values::Digits") return this.decimal(bytes.toString());
     if (encoding !== undefined) return this.text(bytes, encoding);
     this.charge(HEAVY_WEIGHT);
     return new Uint8Array(typeof bytes === "string" ? Buffer.from(bytes) : bytes);
@@ -195,6 +198,12 @@ class Reader {
     if (encoding !== "UTF-8") return this.unfit(`a String in ${encoding}`, 'Call encode("UTF-8") on it.');
     if (typeof bytes === "string" || isUtf8(bytes)) return bytes.toString();
     return this.unfit("a String that is not valid UTF-8", "Call scrub on it, or b to send its bytes.");
+  }
+
+  private decimal(digits: string): Decimal {
+    if (!DECIMAL.test(digits)) throw new MalformedMessage();
+    this.charge(CONTAINER_WEIGHT);
+    return new Decimal(digits);
   }
 
   private float(): number | Double {

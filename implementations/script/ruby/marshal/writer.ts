@@ -73,7 +73,7 @@ class Writer {
     else if (value === null || value === undefined) this.byte(format.NIL);
     else if (isContainer(value) || value instanceof Error) this.container(value, depth + 1);
     else if (value instanceof Double) this.float(value.value);
-    else if (value instanceof Decimal) this.string(value.digits);
+    else if (value instanceof Decimal) this.loadedBy("Pienza::Decimal", value.digits);
     else if (value instanceof Uint8Array) this.binary(value);
     else if (value instanceof Date) this.time(value.getTime(), 0);
     else if (value instanceof PreciseDate) this.time(value.epochMs, value.nanoseconds);
@@ -191,10 +191,15 @@ class Writer {
       this.isFit = false;
       return;
     }
+    this.loadedBy("Pienza::Instant", String(BigInt(epochMs) * 1_000_000n + BigInt(nanoseconds)));
+  }
+
+  /** Text that a class of guest/values.rb turns into a value. */
+  private loadedBy(name: string, text: string): void {
     this.objectCount++;
     this.byte(format.USER_BYTES);
-    this.symbol("Pienza::Instant");
-    this.text(String(BigInt(epochMs) * 1_000_000n + BigInt(nanoseconds)));
+    this.symbol(name);
+    this.text(text);
   }
 
   private symbol(name: string): void {

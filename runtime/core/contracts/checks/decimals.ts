@@ -1,7 +1,7 @@
 // Exact arithmetic on a decimal's text, in linear time however many digits it has.
 
 /** The number is `sign` times 0.`digits` times ten to the `exponent`. Zero has no digits. */
-function normalized(text: string): { sign: number; digits: string; exponent: number } {
+export function normalizedDecimal(text: string): { sign: number; digits: string; exponent: number } {
   const [mantissa = "", power = "0"] = text.toLowerCase().split("e");
   const [whole = "", fraction = ""] = mantissa.replace(/^[+-]/, "").split(".");
   const all = whole + fraction;
@@ -14,14 +14,14 @@ function normalized(text: string): { sign: number; digits: string; exponent: num
 }
 
 export function compareDecimals(one: string, other: string): number {
-  const [a, b] = [normalized(one), normalized(other)];
+  const [a, b] = [normalizedDecimal(one), normalizedDecimal(other)];
   if (a.sign !== b.sign) return a.sign - b.sign;
   return a.sign * (a.exponent - b.exponent || Number(a.digits > b.digits) - Number(a.digits < b.digits));
 }
 
 /** As XML Schema counts them: 0.050 has two of each. */
 export function digitCounts(text: string): { total: number; fraction: number } {
-  const { digits, exponent } = normalized(text);
+  const { digits, exponent } = normalizedDecimal(text);
   const fraction = Math.max(0, digits.length - exponent);
   return { total: Math.max(0, exponent) + fraction, fraction };
 }

@@ -21,6 +21,7 @@ module Pienza
           when String then value unless value.encoding == Encoding::BINARY
           when Symbol, Integer, Float, true, false then value.to_s
           when Time then value.getutc.xmlschema((value.nsec % 1_000_000).zero? ? 3 : 9)
+          else Values.digits_of(value) || Values.from_date(value)&.then { text(_1) }
           end
         end
 
@@ -82,10 +83,18 @@ module Pienza
           when "int" then integer(value, 32)
           when "long" then integer(value, 64)
           when "bigint" then integer(value)
-          when "decimal" then trimmed(value)[DECIMAL]
+          when "decimal" then decimal(value)
           when "date" then Time === value ? value : instant(trimmed(value))
           when "bytes" then value if String === value && value.encoding == Encoding::BINARY
           end
+        end
+
+        def decimal(value)
+          return (value if value.finite?) if Values.digits_of(value)
+          return unless (digits = trimmed(value)[DECIMAL])
+
+          Library.supply("bigdecimal")
+          Decimals.arrived(digits)
         end
 
         def instant(text)

@@ -7,7 +7,7 @@ module Pienza
       def self.unwrap(value) = Face === value ? value.__content : value
       def self.show(value) = Node === value ? value.face : value
 
-      def to_json(...) = Plain.of(self).to_json(...)
+      def to_json(...) = Plain.spelled(Plain.of(self)).to_json(...)
 
       # The wire then names it in its refusal, and is spared the whole graph.
       def marshal_dump = Kernel.raise(TypeError, "Marshal a DataObject's to_h instead.")

@@ -41,6 +41,15 @@ module Pienza
           end
         end
 
+        # With each decimal as its digits, which JSON would write as 0.25e1.
+        def spelled(value)
+          case value
+          when Array then Walk.map(value) { |item, _| spelled(item) }
+          when Hash then value.keys.zip(spelled(value.values)).to_h
+          else Values.digits_of(value) || value
+          end
+        end
+
         private
 
         def loaded(item, property)
