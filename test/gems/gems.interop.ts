@@ -3,8 +3,9 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { SCADomain } from "pienza";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { component, composite, source } from "../support/domain.js";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { source } from "../support/domain.js";
+import { inSandbox } from "../support/jobs.js";
 import { inNativeRuby, unpackGems } from "./debian.js";
 import { JOBS } from "./jobs.js";
 
@@ -22,20 +23,15 @@ afterAll(async () => {
   rmSync(folder, { recursive: true, force: true });
 });
 
-async function inSandbox(file) {
-  const path = join(folder, "job.composite");
-  writeFileSync(path, composite(component("Job", file)));
-  const tenant = await domain.addContribution(path, { trust: "untrusted" });
-  onTestFinished(() => tenant.remove());
-  return tenant.getService("Job").run();
-}
-
 test.each(Object.entries(JOBS))("%s gives native Ruby's result", async (name, job) => {
   const [requires, ...body] = job.split("\n");
   const file = `job-${name}.rb`;
   const run = 'require "json"\ndef run = JSON.generate(job)';
   writeFileSync(join(folder, file), `${requires}\ndef job\n${body.join("\n")}\nend\n${run}`);
-  const [expected, result] = await Promise.all([inNativeRuby(join(folder, file), "run"), inSandbox(file)]);
+  const [expected, result] = await Promise.all([
+    inNativeRuby(join(folder, file), "run"),
+    inSandbox(domain, folder, file),
+  ]);
   expect(JSON.parse(result)).toEqual(JSON.parse(expected));
 });
 

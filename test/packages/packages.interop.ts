@@ -5,8 +5,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { SCADomain } from "pienza";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { component, composite, source } from "../support/domain.js";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { source } from "../support/domain.js";
+import { inSandbox } from "../support/jobs.js";
 import { npm } from "../support/npm.js";
 import data from "./jobs/data.js";
 import formats from "./jobs/formats.js";
@@ -40,20 +41,12 @@ async function inNode(file) {
   return (await promisify(execFile)(process.execPath, ["--input-type=module", "-e", main], options)).stdout;
 }
 
-async function inSandbox(file) {
-  const path = join(folder, "job.composite");
-  writeFileSync(path, composite(component("Job", file)));
-  const tenant = await domain.addContribution(path, { trust: "untrusted" });
-  onTestFinished(() => tenant.remove());
-  return tenant.getService("Job").run();
-}
-
 test.each(Object.entries(JOBS))("%s gives Node's result", async (name, job) => {
   const [imports, ...body] = job.split("\n");
   const file = `job-${name.replace(/\W/g, "-")}.js`;
   const run = "export const run = async () => JSON.stringify(await job());";
   writeFileSync(join(folder, file), `${imports}\nasync function job() {\n${body.join("\n")}\n}\n${run}`);
-  const [expected, result] = await Promise.all([inNode(file), inSandbox(file)]);
+  const [expected, result] = await Promise.all([inNode(file), inSandbox(domain, folder, file)]);
   expect(JSON.parse(result)).toEqual(JSON.parse(expected));
 });
 
