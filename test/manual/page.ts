@@ -13,7 +13,7 @@ export function blocksOf(page) {
 }
 
 /** These fetch from a registry. */
-const INSTALLS = /^(npm|pip|gem) (install|unpack) /;
+const INSTALLS = /^((npm|pip|gem) (install|unpack)|npx pienza add) /;
 
 /** `example(words)` gives the one block that has those words. */
 export function examplesOf(page, scenario) {
