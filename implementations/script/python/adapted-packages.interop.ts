@@ -1,4 +1,4 @@
-// Packages from PyPI that Pienza adapts to: HTTP clients, and pydantic's models. It needs pip.
+// Packages from PyPI that Pienza adapts to: HTTP clients, and the values of pydantic and numpy. It needs pip.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -44,9 +44,9 @@ function probeWith(packages, script, options = {}) {
 
 describe("HTTP clients", () => {
   const evaluate = probeWith(
-    ["requests==2.34.2", "urllib3==2.8.1", "httpx==0.29.0"],
+    ["requests==2.34.2", "urllib3==2.8.1", "httpx==0.29.0", "httpx2==2.18.2"],
     `
-import asyncio, httpx, requests, urllib3, warnings
+import asyncio, httpx, httpx2, requests, urllib3, warnings
 warnings.simplefilter("error")
 a, secure, unlisted = "${ours.origin}", "https://api.test", "${unlisted.origin}"
 
@@ -79,6 +79,9 @@ async def awaited():
     ["httpx.post(a + '/redirect?code=307&to=/echo', json=[1], follow_redirects=True).json()['body']", "[1]"],
     ["httpx.get(a + '/encoded?as=gzip&size=6').text", "abcabc"],
     ["httpx.get(secure).text", "https://api.test/"],
+    ["httpx2.post(a + '/redirect?code=307&to=/echo', json=[1], follow_redirects=True).json()['body']", "[1]"],
+    ["asyncio.run(httpx2.AsyncClient().get(secure)).text", "https://api.test/"],
+    ["in_session(httpx2.Client())", "a=1; b=2"],
     ["in_session(httpx.Client())", "a=1; b=2"],
     ["asyncio.run(awaited())", ["x", "y"]],
   ])("%s", async (expression, expected) => {
@@ -89,6 +92,8 @@ async def awaited():
     ["requests.get(unlisted)", "ConnectionError", "not allowed"],
     ["requests.get(a + '/never', timeout=(60, 0.01))", "ReadTimeout", "timed out"],
     ["requests.get(secure, proxies={'https': a})", "ProxyError", "cannot use a proxy"],
+    ["httpx2.get(unlisted)", "ConnectError", "not allowed"],
+    ["httpx2.get(secure, proxy=a)", "ProxyError", "cannot use a proxy"],
     ["httpx.get(unlisted)", "ConnectError", "not allowed"],
     ["httpx.get(a + '/never', timeout=0.01)", "ReadTimeout", "timed out"],
     ["httpx.get(secure, proxy=a)", "ProxyError", "cannot use a proxy"],
@@ -152,5 +157,31 @@ describe.each(["pydantic<2", "pydantic>=2"])("a model of %s", (requirement) => {
     expect(
       await evaluate("make([{'size': 'big', 'price': '1.50'}], list[Line | None], '') == order.lines"),
     ).toBe(true);
+  });
+});
+
+describe("other packages' values", () => {
+  const evaluate = probeWith(["--ignore-requires-python", "numpy==2.6.0rc1"], "import numpy");
+
+  test("numpy's go as plain ones, unless that would change their meaning", async () => {
+    expect(
+      await evaluate("[numpy.bool_(True), numpy.arange(3).sum(), numpy.eye(2), numpy.float32(0.5)]"),
+    ).toEqual([
+      true,
+      3,
+      [
+        [1, 0],
+        [0, 1],
+      ],
+      0.5,
+    ]);
+    await expect(evaluate("numpy.datetime64(5, 'ns')")).rejects.toMatchObject({ code: "BAD_VALUE" });
+  });
+
+  test("a datetime with operators of its own goes as its instant", async () => {
+    const own = "type('Own', (datetime,), dict(__sub__=None, replace=None))(2030, 1, 31, 12)";
+    expect(await evaluate(`(lambda datetime: ${own})(__import__('datetime').datetime)`)).toEqual(
+      new Date("2030-01-31T12:00:00Z"),
+    );
   });
 });

@@ -168,6 +168,23 @@ test("a package is read when it is first opened, once for all sandboxes, and nev
   await tenant.remove();
 }, 60_000);
 
+test.each([false, true])(
+  "a small package that is imported by name outlasts its folder (process: %s)",
+  async (process) => {
+    const files = {
+      "app/a.py":
+        "def value():\n    import small, importlib.metadata as m\n    return [small.VALUE, m.version('small')]",
+      "vendor/small/__init__.py": "from other import VALUE",
+      "vendor/other.py": "VALUE = 1",
+      "vendor/small-2.dist-info/METADATA": "Name: small\nVersion: 2\n",
+    };
+    const root = folder(contribution(files).files);
+    await using tenant = await domain.addContribution(root, { ...untrusted(), process });
+    rmSync(root, { recursive: true });
+    expect(await tenant.getService("A").value()).toEqual([1, "2"]);
+  },
+);
+
 test.each([
   { "fast-2.1-cp39-abi3-pyodide_2024_0_wasm32.whl": zip({ "fast.abi3.so": "\0asm" }) },
   {
@@ -186,6 +203,10 @@ test.each([
       ),
     },
   ]);
+});
+
+test("a way to the browser is not taken for a package that could be added", async () => {
+  expect((await rejection(python.run("__import__('js')"))).remedy).toContain("no way to JavaScript");
 });
 
 test("a missing module comes with what to do", async () => {

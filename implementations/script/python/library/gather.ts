@@ -1,4 +1,4 @@
-import { cached } from "../../../../runtime/internal/engines.js";
+import { append, cached } from "../../../../runtime/internal/engines.js";
 import type { ResolveContext } from "../../../../runtime/spi.js";
 import type { Script } from "../../../shared/sandbox/script.js";
 import { searchFolders } from "../../library.js";
@@ -45,25 +45,30 @@ function reportPlatforms(sites: readonly Site[], { monitor, contribution }: Reso
   }
 }
 
-/** Takes the user's modules that the script imports, directly or not. */
+/**
+ * Takes the user's modules that the script imports, directly or not. Gives the installed packages among
+ * those imports, as far as they fit in `mostRead` bytes. Such a package may need a module that was copied in by hand.
+ */
 function followImports(
   direct: ReadonlySet<string>,
   own: OwnFiles,
   sites: readonly Site[],
   mostRead: number,
-): void {
+): Map<Site, string[]> {
   const wanted = new Set(direct);
+  const packages = new Map<Site, string[]>();
   let left = mostRead;
   for (const name of wanted) {
     for (const imported of own.take(name)) wanted.add(imported);
-    // A package may need a module that was copied in by hand.
-    for (const site of own.hasMore ? sites : []) {
+    for (const site of sites) {
       const size = site.sizeOf(name);
       if (size === 0 || size > left) continue;
       left -= size;
+      append(packages, site, name);
       for (const imported of site.importsOf(name)) wanted.add(imported);
     }
   }
+  return packages;
 }
 
 /** Every installed package, and those of the user's own files that a script imports or reads. Rejects with PathRefusal. */
@@ -79,7 +84,11 @@ export async function gatherLibrary(script: Script, context: ResolveContext): Pr
   const unpacked = folders.flatMap((root) => cached(known, root, () => installedIn(root, context)) ?? []);
   const sites = [...unpacked.map(({ site }) => site), ...wheels.sites];
   const own = new OwnFiles(script, folders, new Set(unpacked.flatMap(({ paths }) => paths)), context);
-  followImports(direct, own, sites, limits.sourceSize);
+  // A host may delete or replace a folder once it has loaded, so what is small enough does not wait to be opened.
+  const pinned = [...followImports(direct, own, sites, limits.sourceSize)].flatMap(([site, names]) => {
+    const store = site.pin(names);
+    return store ? [{ root: site.root, store }] : [];
+  });
   own.takeNamedFiles();
   // Only the script's own imports, as a package often tries for a module that it can do without.
   const missing = [...direct].filter(
@@ -100,6 +109,6 @@ export async function gatherLibrary(script: Script, context: ResolveContext): Pr
       faults: reportFaults(wheels, missing, context),
     },
     files: own.files,
-    installed: mounted.map(({ root, store }) => [root, store]),
+    installed: [...pinned, ...mounted].map(({ root, store }) => [root, store]),
   };
 }

@@ -23,7 +23,6 @@ export class OwnFiles {
   readonly foreignModules = new Map<string, undefined>();
   /** By the top-level module that each belongs to. */
   private readonly candidates = new Map<string, Candidate[]>();
-  private readonly untaken = new Set<string>();
   private readonly sources: [path: string, text: string][];
   private readonly allowance: Allowance;
 
@@ -40,13 +39,8 @@ export class OwnFiles {
       for (const name of pathsUnder(root, context)) {
         if (installed.has(root + name) || !(name.includes("/") || isModule(name))) continue;
         append(this.candidates, topNameOf(name), [root, name]);
-        if (isModule(name) && root + name !== script.path) this.untaken.add(topNameOf(name));
       }
     }
-  }
-
-  get hasMore(): boolean {
-    return this.untaken.size > 0;
   }
 
   provides(module: string): boolean {
@@ -55,7 +49,6 @@ export class OwnFiles {
 
   /** Takes a top-level module or a whole package, and gives the modules that it names. */
   take(module: string): string[] {
-    this.untaken.delete(module);
     const candidates = this.candidates.get(module) ?? [];
     // A folder with no code in it only happens to have the name.
     const roots = new Set(candidates.filter(([, name]) => isModule(name)).map(([root]) => root));

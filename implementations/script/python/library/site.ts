@@ -7,6 +7,9 @@ import { ReadFault } from "../files/tree.js";
 import { importedNames } from "./imports.js";
 import { isForeign, isModule, moduleNameOf, NATIVE, topNameOf, type Distribution } from "./platforms.js";
 
+const METADATA = /\/(METADATA|PKG-INFO|entry_points\.txt|top_level\.txt)$/;
+const LARGEST_METADATA = 2 ** 20;
+
 /** Where a site's files are. Their paths start at its root. */
 export interface Contents {
   readonly files: readonly StoredFile[];
@@ -21,7 +24,9 @@ export class Site {
   readonly store: StoredFiles;
   /** The modules that are left out, because they were compiled for another platform. */
   readonly foreignModules = new Map<string, Distribution | undefined>();
-  private readonly modules = new Map<string, StoredFile[]>();
+  private readonly modules = new Set<string>();
+  /** By the top-level name that each is under. */
+  private readonly files = new Map<string, StoredFile[]>();
   private readonly refusals = new Map<string, PathRefusal>();
   private readonly imports = new Map<string, Set<string>>();
 
@@ -34,14 +39,18 @@ export class Site {
   ) {
     const kept = contents.files.filter((file) => {
       const [path] = file;
-      if (isModule(path)) append(this.modules, topNameOf(path), file);
+      if (isModule(path)) this.modules.add(topNameOf(path));
       const from = NATIVE.test(path) ? distributionOf(path) : undefined;
-      if (isForeign(path, from, () => peek(contents, file))) {
+      const refusal = contents.refusals.get(path);
+      if (
+        isForeign(path, from, () => peek(contents, file)) &&
+        (refusal === undefined || from !== undefined)
+      ) {
         this.foreignModules.set(moduleNameOf(path), from);
         return false;
       }
-      const refusal = contents.refusals.get(path);
       if (refusal) this.refusals.set(topNameOf(path), refusal);
+      append(this.files, topNameOf(path), file);
       return true;
     });
     this.store = store(kept, contents.bytes, contents.directory, capacity);
@@ -54,9 +63,29 @@ export class Site {
     return this.modules.has(name);
   }
 
-  /** The size of a package's Python code. */
+  /** Zero unless it has a package of this name. */
   sizeOf(name: string): number {
-    return this.sourcesOf(name).reduce((sum, [, size]) => sum + size, 0);
+    const files = this.modules.has(name) ? this.files.get(name) : undefined;
+    return files?.reduce((sum, [path, size]) => sum + path.length + size, 0) ?? 0;
+  }
+
+  /** Reads these packages now, with what `importlib.metadata` reads. Undefined if none of that is on the disk. */
+  pin(names: readonly string[]): StoredFiles | undefined {
+    const metadata = [...this.files]
+      .flatMap(([name, files]) => (name.endsWith("-info") ? files : []))
+      .filter(([path, size]) => METADATA.test(path) && size < LARGEST_METADATA);
+    const onDisk = [...names.flatMap((name) => this.files.get(name) ?? []), ...metadata].filter(
+      ([, , [kind]]) => kind === "disk",
+    );
+    const parts: Uint8Array[] = [];
+    let end = 0;
+    const files = onDisk.flatMap((file): StoredFile[] => {
+      const content = end > this.store.capacity ? undefined : peek(this.store, file);
+      if (content === undefined) return [];
+      parts.push(content);
+      return [[file[0], content.length, ["plain", (end += content.length) - content.length]]];
+    });
+    return files.length === 0 ? undefined : store(files, Buffer.concat(parts), "", 0);
   }
 
   /** The top-level modules that a package names. */
@@ -68,7 +97,7 @@ export class Site {
   }
 
   private sourcesOf(name: string): StoredFile[] {
-    return this.modules.get(name)?.filter(([path]) => path.endsWith(".py")) ?? [];
+    return this.files.get(name)?.filter(([path]) => path.endsWith(".py")) ?? [];
   }
 }
 

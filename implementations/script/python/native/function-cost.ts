@@ -50,11 +50,25 @@ for (const [first, last, immediates, growth] of [
   for (let code = first; code <= last; code++) PLAIN[code] = [immediates, growth];
 }
 
+/** By an instruction's first byte. A division took 3 KB in V8's optimising compiler. */
+const COSTS = new Uint8Array(256)
+  .fill(8)
+  .fill(1, 0x20, 0x23) // locals
+  .fill(24, 0x28, 0x3f) // loads and stores
+  .fill(24, 0x10, 0x11) // call
+  .fill(200, 0x11, 0x14) // calls through the table, and tail calls
+  .fill(200, 0x6d, 0x71) // divisions
+  .fill(200, 0x7f, 0x83)
+  .fill(200, 0xa8, 0xac) // truncations
+  .fill(200, 0xae, 0xb2)
+  .fill(200, 0xfc, 0xfd)
+  .fill(24, 0xfd, 0xfe);
+
 /**
  * Reads a function's body, and refuses each instruction that a C or Rust library has no need of.
  *
- * V8's compilers copy all of a function's locals and operands wherever it may branch, so a small function
- * could make them take gigabytes. The cost is the number of values that they would copy.
+ * V8's compilers copy all of a function's locals and operands wherever it may branch, and make a branch of each
+ * instruction that may trap. So a small function could make them take gigabytes. A unit of cost is about 16 bytes of that.
  */
 export class FunctionCost {
   private cost = 0;
@@ -80,6 +94,7 @@ export class FunctionCost {
     while (blocks.length > 0) {
       const code = reader.byte();
       const plain = PLAIN[code];
+      this.cost += COSTS[code] ?? 0;
       if (plain === undefined) this.readOther(code);
       else {
         if (plain[0] > 0) reader.next();

@@ -10,11 +10,12 @@ const KIND = { function: 0, table: 1, memory: 2, global: 3, tag: 4 };
 const DYLINK = { sizes: 1, needed: 2, imports: 4, searchPaths: 5 };
 const WEAK = { mask: 3, value: 1 };
 const JAVASCRIPT = /^__em_js__|^__start_em_(asm|js)$/;
-/** The largest of numpy's functions costs 480,000. */
+/** About 130 MB. The largest of numpy's functions costs a tenth of it. */
 const MOST_FUNCTION_COST = 8_000_000;
 /** Roughly the bytes that V8 takes for one of code or data, and for one that declares something. */
 const WEIGHT = { content: 2, declaration: 32 };
 const CONTENT: readonly number[] = [SECTION.custom, SECTION.code, SECTION.data];
+const MOST_BYTES = 64 * 2 ** 20;
 const MOST_NEEDED = 256;
 
 export interface Inspection extends SharedLibrary {
@@ -26,6 +27,7 @@ export interface Inspection extends SharedLibrary {
 export function inspect(binary: Uint8Array): Inspection {
   if (!HEADER.every((byte, index) => binary[index] === byte))
     throw new UnfitModule("is not WebAssembly: it was built for another platform.");
+  if (binary.length > MOST_BYTES) throw new UnfitModule("is larger than the 64 MiB that a library may be.");
   try {
     return new Inspector(binary).inspect();
   } catch (error) {
@@ -69,9 +71,13 @@ class Inspector {
 
   private eachPart(end: number, readPart: (id: number, end: number) => void): void {
     const { reader } = this;
+    const seen = new Set<number>();
     while (reader.offset < end) {
       const id = reader.byte();
-      const partEnd = reader.count() + reader.offset;
+      const partEnd = reader.size() + reader.offset;
+      // Each may come once, or the limit on its lists would mean nothing.
+      if (id !== SECTION.custom && seen.has(id)) throw new RangeError();
+      seen.add(id);
       readPart(id, partEnd);
       if (reader.offset > partEnd) throw new RangeError();
       reader.offset = partEnd;
@@ -159,7 +165,7 @@ class Inspector {
     const defined = signatures.functions.slice(this.importedFunctions);
     if (reader.count() !== defined.length) throw new RangeError();
     for (const signature of defined) {
-      const end = reader.count() + reader.offset;
+      const end = reader.size() + reader.offset;
       const cost = costs.of(signature);
       if (reader.offset !== end) throw new RangeError();
       if (!(cost <= MOST_FUNCTION_COST))

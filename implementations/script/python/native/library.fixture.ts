@@ -70,5 +70,5 @@ export function library({
     ...sections,
   };
   const content = Object.entries(all).flatMap(([id, section]) => part(Number(id), section));
-  return Buffer.from([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, ...content]);
+  return Buffer.from([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(content));
 }

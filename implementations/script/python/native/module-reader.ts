@@ -3,6 +3,7 @@ import { Cursor } from "../../../shared/sandbox/wasm-memory.js";
 /** Its message goes on from the file's name. */
 export class UnfitModule extends Error {}
 
+const MOST_ITEMS = 200_000;
 const NUMBER_TYPES = { first: 0x7b, last: 0x7f };
 
 /** Reads a binary that may have been made to deceive. V8 checks the rest of it afterwards. */
@@ -21,10 +22,18 @@ export class ModuleReader extends Cursor {
     return this.binary[this.offset];
   }
 
-  /** A length, or the number of items that follow. */
+  /** Of the bytes that follow. */
+  size(): number {
+    const size = this.next();
+    if (!(size <= this.binary.length - this.offset)) throw new RangeError();
+    return size;
+  }
+
+  /** Of the items that follow. */
   count(): number {
-    const count = this.next();
-    if (!(count <= this.binary.length - this.offset)) throw new RangeError();
+    const count = this.size();
+    if (count > MOST_ITEMS)
+      throw new UnfitModule(`has a list of more than ${MOST_ITEMS} functions, types or other items.`);
     return count;
   }
 

@@ -52,6 +52,11 @@ const REFUSED = {
     running([...Array(5000).fill([0x41, 0]), ...Array(5000).fill([0x02, 0x40, 0x0b]), [0x0f]]),
     "too complex to compile safely",
   ],
+  divisions: [
+    running([constant(1), ...Array(50_000).fill([0x41, 1, 0x6d])]),
+    "too complex to compile safely",
+  ],
+  types: [library({ types: Array(200_001).fill([0x60, 0, 0]) }), "a list of more than 200000"],
   undefined: [library({ addresses: ["absent"] }), "needs the symbol absent"],
   lonely: [
     library({ needed: ["../../../../etc/libabsent.so"] }),

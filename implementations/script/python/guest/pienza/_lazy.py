@@ -13,6 +13,9 @@ from ._pipe import ask
 # Modules of the standard library that Pyodide leaves out, and the files of ours that stand in for them.
 STAND_INS = {"grp": "_grp", "pwd": "_pwd"}
 
+# Modules that would call a browser, and the files of ours that take their place.
+REPLACED = {"httpx2_jsfetch": "_httpx2"}
+
 # Each function is given the module, once that has run.
 MENDS = {
     "http.client": "_http_client.mend_http_client",
@@ -64,6 +67,8 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name.startswith("pienza."):
             return _own_spec(name, name.removeprefix("pienza."))
+        if name in REPLACED:
+            return _own_spec(name, REPLACED[name])
         if name not in MENDS and name not in STAND_INS:
             return None
         others = (finder for finder in sys.meta_path if finder is not self and hasattr(finder, "find_spec"))

@@ -12,6 +12,11 @@ MISSING_REMEDY = (
     'Put the package in the contribution with "pienza add PACKAGE". '
     "Name a module of your own in an import statement."
 )
+BRIDGES = ("js", "pyodide", "pyodide_js", "micropip")
+BRIDGE_REMEDY = (
+    "A sandbox has no way to JavaScript or to a browser. Use a package that does without one, "
+    "and pienza.fetch, requests or httpx for HTTP."
+)
 UNREADABLE_REMEDIES = {
     errno.ESTALE: "The file has changed since the contribution was loaded. Update the contribution.",
     errno.EIO: "The file is damaged, too large or not readable. Install its package again.",
@@ -97,4 +102,6 @@ def advice_on(error: BaseException) -> dict[str, object]:
         return {"remedy": UNREADABLE_REMEDIES[error.errno]}
     if not isinstance(error, ModuleNotFoundError):
         return {}
+    if str(error.name).partition(".")[0] in BRIDGES:
+        return {"remedy": BRIDGE_REMEDY}
     return {"remedy": " ".join([*_faults, MISSING_REMEDY])}

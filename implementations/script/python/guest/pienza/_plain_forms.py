@@ -29,7 +29,16 @@ def plain_form(value: object) -> object:
         return _fields(value)
     if own.__module__ in PYDANTIC_URLS and hasattr(own, "unicode_string"):
         return str(value)
-    return value
+    return _from_numpy(value)
+
+
+def _from_numpy(value: Any) -> object:
+    numpy: Any = sys.modules.get("numpy")
+    # A contribution may have a module of its own by this name.
+    if not hasattr(numpy, "ndarray") or not isinstance(value, numpy.ndarray | numpy.generic):
+        return value
+    # numpy gives a plain integer for a fine datetime64, and itself for a long double.
+    return value if value.dtype.kind in "Mm" or value.dtype.char in "gG" else value.tolist()
 
 
 def _fields(model: Any) -> object:

@@ -139,7 +139,9 @@ def _scalar(value: object) -> object:
     if value is ABSENT:
         return ("absent",)
     if isinstance(value, datetime):
-        aware = value.replace(tzinfo=UTC) if value.utcoffset() is None else value
+        # A subclass's own operators may give classes of its own.
+        aware = datetime.combine(datetime.date(value), datetime.timetz(value))
+        aware = aware.replace(tzinfo=UTC) if aware.utcoffset() is None else aware
         return ("instant", *divmod((aware - EPOCH) // MICROSECOND, 1000))
     if isinstance(value, Decimal):
         return ("decimal", Decimal.__str__(value))
