@@ -62,7 +62,10 @@ export {
   type ErrorCode,
 } from "./core/errors/exceptions.js";
 export type { FetchGrant } from "./core/fetch/grant.js";
+export type { CallOptions, StopOptions } from "./core/isolates/serving/call-options.js";
+export { currentCall, type CurrentCall } from "./core/isolates/serving/current-call.js";
 export type { LimitOptions } from "./core/limits/limits.js";
 export type { Monitor, MonitorFactory } from "./core/monitor/monitor.js";
 export type { Problem } from "./core/monitor/problem.js";
 export type { LogEntry } from "./core/wire/calls/log-entry.js";
+export { byReference, release, type Handle } from "./core/wire/codec/by-reference.js";

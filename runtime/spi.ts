@@ -95,8 +95,10 @@ export type {
   HostType,
 } from "./core/extensions/registry.js";
 export type { Environment, Instance, Reference, Runner, Target } from "./core/isolates/runner.js";
-export { runner as objectRunner, settleWith } from "./core/isolates/serving/host-service.js";
-export { methodsOf, noSuchOperation } from "./core/wire/calls/operations.js";
+export { runner as objectRunner } from "./core/isolates/serving/host-service.js";
+export { settleWith } from "./core/wire/calls/invocation.js";
+export { noSuchOperation } from "./core/wire/calls/operations.js";
+export { methodsOf } from "./core/wire/codec/by-reference.js";
 export { MiB, type ComponentLimits, type Limits } from "./core/limits/limits.js";
 export type { Monitor, MonitorFactory, Reporter } from "./core/monitor/monitor.js";
 export type { Location, Problem } from "./core/monitor/problem.js";

@@ -29,3 +29,16 @@ export { spellingsOf } from "../core/util/spellings.js";
 export type { FetchFailure, FetchOperations, FetchOutcome, ResponseHead } from "../core/fetch/protocol.js";
 export { hiddenKeys, innerKeys, isAggregate } from "../core/errors/inner-errors.js";
 export { hiddenState, sendsJson } from "../core/wire/codec/hidden-state.js";
+export {
+  BARE_FUNCTION,
+  BY_REFERENCE,
+  byReference,
+  CALL,
+  isOperationName,
+  isServiceProxy,
+  isStream,
+  markOf,
+  methodsOf,
+  release,
+  type Marked,
+} from "../core/wire/codec/by-reference.js";

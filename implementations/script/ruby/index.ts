@@ -13,6 +13,7 @@ const ruby: Language = (script, element, context) =>
     runner: new URL("./runner.js", import.meta.url),
     wantsExactValues: true,
     checksInEngine: true,
+    cannotAwait: true,
     takesClassesFromContract: true,
     async compile(): Promise<RubyCode | undefined> {
       const binaryPath = await locateBinary().catch((error: unknown) => {

@@ -8,6 +8,7 @@ import {
   type Reference,
   type Target,
 } from "../../../runtime/spi.js";
+import { GuestHandles } from "./guest-handles.js";
 import { fitError, readLink, type ErrorLink, type GuestValues } from "./errors.js";
 
 const MOST_LISTED_OPERATIONS = 1024;
@@ -34,6 +35,7 @@ export class MalformedCall extends TypeError {
  */
 export class ScriptHost {
   readonly references: readonly WiredReference[];
+  readonly handles: GuestHandles;
   private readonly targets: Target[] = [];
 
   /** Without `values`, the guest can take all that the wire can carry. */
@@ -41,10 +43,12 @@ export class ScriptHost {
     readonly environment: Environment,
     private readonly values?: GuestValues,
   ) {
-    this.references = environment.references.map(({ name, isMany, isCallback, targets }) => ({
+    this.handles = new GuestHandles(environment);
+    this.references = environment.references.map(({ name, isMany, isCallback, isAsync, targets }) => ({
       name,
       isMany,
       isCallback,
+      isAsync,
       targets: targets.map((target) => ({
         id: this.targets.push(target) - 1,
         name: target.name,
@@ -101,7 +105,7 @@ export class ScriptHost {
   }
 
   private target(id: unknown): Pick<Target, "callSync" | "send"> {
-    if (id !== FETCH_TARGET) return this.wiredTarget(id);
+    if (id !== FETCH_TARGET) return this.handles.targetOf(id) ?? this.wiredTarget(id);
     return fetchTargetOf(this.environment) ?? this.ungrantedFetch();
   }
 

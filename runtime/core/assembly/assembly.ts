@@ -54,6 +54,7 @@ export interface WiredReference {
   readonly isMany: boolean;
   /** Its targets are all the clients that can be called back, each named by the `callbackAddress` of its own wire. */
   readonly isCallback?: boolean | undefined;
+  readonly isAsync?: boolean | undefined;
   readonly targets: readonly Endpoint[];
   /** What the reference itself declares. */
   readonly contract?: Contract | undefined;
@@ -74,6 +75,8 @@ export interface BuiltComponent {
   /** The type or element of each property that names one of a schema's. */
   readonly schemaTypes?: ReadonlyMap<string, QName & { readonly kind: "type" | "element" }> | undefined;
   readonly views?: Views | undefined;
+  /** Whether its implementation has `p:async`. */
+  readonly isAsync?: boolean | undefined;
   readonly references: readonly WiredReference[];
   /** For the calls that it takes, outermost first. */
   readonly interceptors?: readonly ServiceInterceptorSpec[] | undefined;

@@ -35,6 +35,8 @@ export interface Traits {
   /** Innermost first. */
   readonly contracts: readonly DeclaredContract[];
   readonly databinding?: { readonly name: string; readonly location: Location } | undefined;
+  /** Of a reference. */
+  readonly isAsync?: boolean | undefined;
 }
 
 export const NO_TRAITS: Traits = {
@@ -76,6 +78,8 @@ export function combine(inner: Traits, outer: Partial<Traits>): Traits {
     interface: outer.interface ?? inner.interface,
     contracts: union(inner.contracts, outer.contracts),
     databinding: outer.databinding ?? inner.databinding,
+    // It is the code that awaits, so what is nearest to it counts.
+    isAsync: inner.isAsync ?? outer.isAsync,
   };
 }
 

@@ -156,6 +156,7 @@ export class Bindings {
       runner: RUNNER,
       code: exit,
       tracksCalls: false,
+      carrier: endpoint.binding?.kind ?? "A binding",
       contribution: this.context.contribution,
     };
     this.exits.set(endpoint, {

@@ -23,7 +23,9 @@ export type Entrance = (
   parent?: Parent,
 ) => Promise<unknown>;
 
-export type EntranceOptions = Partial<Pick<Caller, "wantsExactValues" | "relays">>;
+export type EntranceOptions = Partial<Pick<Caller, "wantsExactValues" | "relays">> & {
+  readonly carriesHandles?: boolean;
+};
 
 /** `source` names the caller in the statistics. */
 export type OpenEntrance = (endpoint: Endpoint, source: string, options?: EntranceOptions) => Entrance;

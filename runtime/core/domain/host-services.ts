@@ -27,6 +27,12 @@ export async function deployHostServices(
   return deployed;
 }
 
+/** Gives the host itself a place, for the handles that pass through `getService`. */
+export async function deployHost(fleet: Fleet, limits: Limits): Promise<void> {
+  const own = { name: "host", runner: HOST_SERVICE_RUNNER, code: {}, tracksCalls: true, isHostsOwn: true };
+  await deployOnHost(fleet, own, limits);
+}
+
 /** Lets their calls finish first. */
 export async function removeHostServices({ host }: Fleet, services: HostServices): Promise<void> {
   await Promise.all([...services.values()].map(({ route }) => host.remove(route.id)));

@@ -67,6 +67,6 @@ export function exportMetrics(api: Api, stats: () => Statistics): () => void {
   // A short program closes its domain and then its SDK, whose last collection must still find the totals.
   return () => {
     final = stats();
-    stats = () => ({ wires: [], components: [] });
+    stats = () => ({ wires: [], components: [], handles: 0 });
   };
 }

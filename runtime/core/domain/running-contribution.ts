@@ -7,10 +7,12 @@ import type { Extensions } from "../extensions/extensions.js";
 import type { Deployment, Destination } from "../isolates/deployment.js";
 import type { HostThread } from "../isolates/host-thread.js";
 import type { ComponentSpec } from "../isolates/protocol.js";
+import { checkCallOptions, guarded, guardOf, type CallOptions } from "../isolates/serving/call-options.js";
 import type { Parent } from "../isolates/serving/call-stack.js";
 import type { Limits } from "../limits/limits.js";
 import { openWire } from "../telemetry/traced-wire.js";
 import type { ChainPosition } from "../wire/calls/invocation.js";
+import type { Party } from "../wire/calls/passage.js";
 import { Port } from "../wire/calls/port.js";
 import { serviceProxy } from "../wire/calls/service-proxy.js";
 import { WireStats } from "../wire/calls/wire-stats.js";
@@ -41,6 +43,7 @@ export class RunningContribution implements Caller {
   private retiring: readonly ComponentSpec[] = [];
   private state: "open" | "draining" | "closed" = "open";
   private updating: Promise<unknown> = Promise.resolve();
+  private isDismissed = false;
   private stopping: Promise<void> | undefined;
 
   constructor(
@@ -55,6 +58,10 @@ export class RunningContribution implements Caller {
 
   get deployment(): Deployment {
     return this.version.deployment;
+  }
+
+  get handles(): Party | undefined {
+    return this.host.handles;
   }
 
   /** Updates run one at a time, and a stop waits for them. */
@@ -91,8 +98,9 @@ export class RunningContribution implements Caller {
   }
 
   /** Each proxy of a conversational service holds a conversation of its own. */
-  getService(name: string): object {
-    let proxy = this.proxies.get(name);
+  getService(name: string, options?: CallOptions): object {
+    if (options !== undefined) checkCallOptions(options, ["signal", "timeout"]);
+    let proxy = options ? undefined : this.proxies.get(name);
     if (proxy === undefined) {
       const destination = this.find(name);
       let { version } = this;
@@ -103,10 +111,11 @@ export class RunningContribution implements Caller {
         version = this.version;
         return port.call(operation, args);
       };
-      proxy = serviceProxy(name, (operation, args) =>
-        version === this.version ? port.call(operation, args) : reopen(operation, args),
-      );
-      if (destination.exchange?.conversation === undefined) this.proxies.set(name, proxy);
+      const call = (operation: string, args: unknown[]) =>
+        version === this.version ? port.call(operation, args) : reopen(operation, args);
+      const guard = options && guardOf(name, options);
+      proxy = serviceProxy(name, guard ? (operation, args) => guard(() => call(operation, args)) : call);
+      if (!guard && destination.exchange?.conversation === undefined) this.proxies.set(name, proxy);
     }
     return proxy;
   }
@@ -131,12 +140,14 @@ export class RunningContribution implements Caller {
   }
 
   openEntrance(destination: Destination, source: string, options: EntranceOptions = {}): Entrance {
-    const { wantsExactValues = false, relays = false } = options;
+    const { wantsExactValues = false, relays = false, carriesHandles = false } = options;
     let current: Parent | undefined;
     const caller = {
       limits: this.limits,
       wantsExactValues,
       relays,
+      source,
+      handles: carriesHandles ? this.handles : undefined,
       nextPosition: () => {
         if (this.state === "closed") throw closed();
         return this.host.server.stack.positionAfter(current, 0);
@@ -158,12 +169,18 @@ export class RunningContribution implements Caller {
     if (this.state === "closed" || (this.state === "draining" && parent?.isSettled !== false)) {
       throw closed();
     }
-    return stack.positionAfter(parent, 0);
+    return guarded(stack.positionAfter(parent, 0));
   }
 
   /** Refuses new calls from the host. */
   seal(): void {
     if (this.state === "open") this.state = "draining";
+  }
+
+  /** Makes a stop wait for no call. */
+  dismiss(): void {
+    this.isDismissed = true;
+    this.deployment.dismiss();
   }
 
   stop(): Promise<void> {
@@ -175,7 +192,8 @@ export class RunningContribution implements Caller {
   async drain(): Promise<void> {
     await this.updating;
     await Promise.all([this.version.bindings.stopListening(), this.version.node?.drain()]);
-    while ([...this.wires.values()].some(({ wire }) => wire.inFlight > 0)) await delay(DRAIN_POLL_MS);
+    while (!this.isDismissed && [...this.wires.values()].some(({ wire }) => wire.inFlight > 0))
+      await delay(DRAIN_POLL_MS);
   }
 
   private async drainAndStop(): Promise<void> {

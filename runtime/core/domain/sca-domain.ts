@@ -4,10 +4,11 @@ import { failure } from "../errors/exceptions.js";
 import type { HttpHandler, HttpHost } from "../extensions/http-host.js";
 import type { ExtensionPointRegistry } from "../extensions/registry.js";
 import { Fleet } from "../isolates/fleet.js";
+import { checkCallOptions, type CallOptions, type StopOptions } from "../isolates/serving/call-options.js";
 import { resolveLimits } from "../limits/limits.js";
 import { requireOwnFiles } from "../util/installation.js";
 import { deploy, redeploy, type DeployContext } from "./deploy.js";
-import { deployHostServices, removeHostServices } from "./host-services.js";
+import { deployHost, deployHostServices, removeHostServices } from "./host-services.js";
 import { httpHandler } from "./http-handler.js";
 import { LogRouter } from "./log.js";
 import { checkOptions, type ContributionOptions, type DomainOptions } from "./options.js";
@@ -25,13 +26,14 @@ export interface AddedContribution<Offered = unknown> extends AsyncDisposable {
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
   getService<Name extends keyof Offered & string, Operations extends Offered[Name]>(
     name: Name,
+    options?: CallOptions,
   ): ServiceProxy<Operations>;
   /** For a service that has no typings. */
-  getService<Operations = DynamicService>(name: string): ServiceProxy<Operations>;
+  getService<Operations = DynamicService>(name: string, options?: CallOptions): ServiceProxy<Operations>;
   /** As the domain's `update`. Trust, grants and limits stay as they are. */
   update(source?: Source): Promise<string[]>;
   /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees its threads and memory. */
-  remove(): Promise<void>;
+  remove(options?: StopOptions): Promise<void>;
 }
 
 type Updater = (source?: Source) => Promise<string[]>;
@@ -49,6 +51,22 @@ function updater(
       current = source ?? current;
       return started;
     });
+}
+
+/** Calls `dismiss` if the signal aborts before the stop is over. */
+function stopping(
+  options: StopOptions | undefined,
+  stop: () => Promise<void>,
+  dismiss: () => void,
+): Promise<void> {
+  // Other keys are let be: these methods are often given to `then` or to an emitter, which pass arguments of their own.
+  const signal = options?.signal;
+  if (signal === undefined) return stop();
+  checkCallOptions({ signal }, ["signal"]);
+  const stopped = stop();
+  if (signal.aborted) dismiss();
+  else signal.addEventListener("abort", dismiss, { once: true });
+  return stopped.finally(() => signal.removeEventListener("abort", dismiss));
 }
 
 /** The raw counts behind `stats()`, which can be subtracted. For our own commands. */
@@ -86,6 +104,7 @@ export class SCADomain implements AsyncDisposable {
     if (options.onLog) fleet.host.keepContexts();
     try {
       await startTracing(fleet);
+      await deployHost(fleet, limits);
       const services = await deployHostServices(fleet, options.services, limits);
       const context = { fleet, limits, registry: undefined, surroundings: domainSurroundings(services) };
       const main = await deploy(source, options, context);
@@ -123,11 +142,12 @@ export class SCADomain implements AsyncDisposable {
   /** Takes "Component" or "Component/Service". Throws NO_SUCH_SERVICE. */
   getService<Name extends keyof Services, Operations extends Services[Name]>(
     name: Name,
+    options?: CallOptions,
   ): ServiceProxy<Operations>;
   /** For a service that `pienza types` has not typed. */
-  getService<Operations = DynamicService>(name: string): ServiceProxy<Operations>;
-  getService(name: string): object {
-    return this.main.getService(name);
+  getService<Operations = DynamicService>(name: string, options?: CallOptions): ServiceProxy<Operations>;
+  getService(name: string, options?: CallOptions): object {
+    return this.main.getService(name, options);
   }
 
   /** Starts more components beside those running. Limits, `process` and `monitor` default to the domain's. */
@@ -161,12 +181,17 @@ export class SCADomain implements AsyncDisposable {
     return {
       wires: parts.flatMap(({ wires }) => wires),
       components: parts.flatMap(({ components }) => components),
+      handles: this.context.fleet.host.server.board.desk.ledger?.size ?? 0,
     };
   }
 
   /** Refuses new calls, lets those in flight finish, runs `@Destroy`, and frees every thread. */
-  close(): Promise<void> {
-    return (this.closing ??= this.stopAll().finally(() => this.context.fleet.close()));
+  close(options?: StopOptions): Promise<void> {
+    return stopping(
+      options,
+      () => (this.closing ??= this.stopAll().finally(() => this.context.fleet.close())),
+      () => [this.main, ...this.added.keys()].forEach((each) => each.dismiss()),
+    );
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -196,17 +221,17 @@ export class SCADomain implements AsyncDisposable {
     this.added.set(running, id);
     if (!this.closing) running.deployment.prepareForAnother();
     let removal: Promise<void> | undefined;
-    const remove = () =>
+    const stop = () =>
       (removal ??= running
         .stop()
         .finally(free)
         .finally(() => this.added.delete(running)));
     return {
       id,
-      getService: (name: string) => running.getService(name) as never,
+      getService: (name: string, given?: CallOptions) => running.getService(name, given) as never,
       update: updater(running, source, options, context),
-      remove,
-      [Symbol.asyncDispose]: remove,
+      remove: (given) => stopping(given, stop, () => running.dismiss()),
+      [Symbol.asyncDispose]: stop,
     };
   }
 

@@ -1,7 +1,9 @@
+import type { Arrived } from "../wire/codec/by-reference.js";
+
 /** A service as its callers see it: every operation returns a promise. */
 export type ServiceProxy<Operations> = {
   readonly [Name in keyof Operations]: Operations[Name] extends (...args: infer Args) => infer Result
-    ? (...args: Args) => Promise<Awaited<Result>>
+    ? (...args: Args) => Promise<Arrived<Awaited<Result>>>
     : never;
 };
 

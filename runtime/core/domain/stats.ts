@@ -27,14 +27,21 @@ export interface ComponentStatistics {
   readonly restarts: number;
   /** Bytes: a sandbox's own memory, or the heap of the thread that the component shares. Up to a second old. */
   readonly memory: number;
+  /** The handles and streams that it holds or has given out. */
+  readonly handles: number;
 }
 
 export interface Statistics {
   readonly wires: readonly WireStatistics[];
   readonly components: readonly ComponentStatistics[];
+  /** The handles and streams that are live in the whole domain. */
+  readonly handles: number;
 }
 
-export function statisticsOf(running: RunningContribution, contribution?: number): Statistics {
+export function statisticsOf(
+  running: RunningContribution,
+  contribution?: number,
+): Omit<Statistics, "handles"> {
   const owner = contribution === undefined ? {} : { contribution };
   const tally = running.tally();
   const wires = tally.wires.map(({ source, target, counts }) => {
@@ -48,8 +55,9 @@ export function statisticsOf(running: RunningContribution, contribution?: number
       const memory = sum(
         mode === "sandbox" ? statuses.map((status) => status.memory) : sites.map(({ heap }) => heap),
       );
+      const handles = sum(statuses.map((status) => status.handles));
       const restarts = tally.restartsOf(uri);
-      return { ...owner, name: uri, language: implementation.language, mode, restarts, memory };
+      return { ...owner, name: uri, language: implementation.language, mode, restarts, memory, handles };
     },
   );
   return { wires, components };

@@ -10,6 +10,7 @@ export type ErrorCode =
   | "BAD_VALUE"
   | "LIMIT_EXCEEDED"
   | "TIMEOUT"
+  | "CANCELLED"
   | "MEMORY_LIMIT"
   | "CONVERSATION_ENDED"
   | UnavailableCode;

@@ -83,6 +83,8 @@ export interface ComponentType {
 export interface Configuration {
   /** Those that its services and references use. */
   readonly databindings?: readonly string[] | undefined;
+  /** The references whose calls a script is to await. */
+  readonly asyncReferences?: readonly string[] | undefined;
   readonly references: readonly (ConfiguredMember & Pick<DeclaredReference, "interfaceName">)[];
   readonly properties: readonly (ConfiguredMember & Pick<DeclaredProperty, "type">)[];
 }
@@ -113,6 +115,8 @@ export interface Implementation {
   readonly keepsRequests?: boolean | undefined;
   /** The operations whose arguments and results need no copy when trusted code on its own thread calls. */
   readonly byReference?: "all" | readonly string[] | undefined;
+  /** Whether `p:async` is a problem for it. */
+  readonly cannotAwait?: boolean | undefined;
   /** Whether only its engine can find its syntax errors, so that `pienza check` must start one. */
   readonly checksInEngine?: boolean | undefined;
   /** What its code shows of its operations, for a binding on a service that declares no interface. */

@@ -35,6 +35,12 @@ export class Fleet {
 
   constructor(private readonly onLog: (entry: LogEntry) => void) {
     this.host = new HostThread(onLog);
+    this.host.server.board.desk.connect = (from, to) => {
+      const [near, far] = [from, to].map((thread) =>
+        [...this.holders.keys()].find((each) => each.thread === thread),
+      );
+      if (near) this.links.introduce(near, to, far);
+    };
   }
 
   /** For the runtime's own words, which belong to no request. */

@@ -10,6 +10,8 @@ export interface HostComponent {
   readonly code: unknown;
   readonly tracksCalls: boolean;
   readonly contribution?: number | undefined;
+  readonly carrier?: string | undefined;
+  readonly isHostsOwn?: boolean | undefined;
 }
 
 /** Makes something on the host's thread callable, until it is removed or the fleet closes. */
@@ -21,7 +23,8 @@ export async function deployOnHost(
   const { host } = fleet;
   const { name } = component;
   const id = fleet.newComponentId();
-  const limits = { ...hostLimits, memory: Infinity };
+  // What the host holds is bounded by those who gave it, and one of them must not use up the room of all.
+  const limits = { ...hostLimits, memory: Infinity, handles: Infinity };
   const status = ComponentStatus.create().buffer;
   host.add([
     {

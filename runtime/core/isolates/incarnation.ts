@@ -1,16 +1,20 @@
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import type { Endpoint, Remote } from "comlink";
+import { HOST_LIFE } from "../wire/calls/route.js";
 import { Doorbell } from "../wire/channel/doorbell.js";
 import type { Death } from "./launcher.js";
 import { comlink } from "./libraries.js";
 import type { Notice, ThreadControl, ThreadInit } from "./protocol.js";
 import { ThreadStatus } from "./thread-status.js";
 
+let lastLife = HOST_LIFE;
+
 /**
  * The host's handle on one life of an isolate's thread. It exists before the thread does, so that
  * calls and notices can wait for a replacement without a gap.
  */
 export class Incarnation {
+  readonly id = ++lastLife;
   readonly bell = new Doorbell();
   readonly status = new ThreadStatus();
   readonly init: ThreadInit;

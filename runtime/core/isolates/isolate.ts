@@ -50,6 +50,10 @@ export class Isolate implements Site {
     return this.life.bell;
   }
 
+  get lifeId(): number {
+    return this.life.id;
+  }
+
   get heap(): number {
     return this.life.status.heap;
   }
@@ -86,6 +90,13 @@ export class Isolate implements Site {
     if (!this.isClosed) await this.life.control((control) => control.leaveReplaced());
   }
 
+  async isStreaming(id: number, idleMs: number): Promise<boolean> {
+    const outcome = this.isClosed
+      ? undefined
+      : await this.life.control((control) => control.isStreaming(id, idleMs));
+    return outcome !== undefined && "result" in outcome && outcome.result;
+  }
+
   async remove(id: number): Promise<void> {
     const resident = this.residents.get(id);
     if (resident === undefined || this.isClosed) return;
@@ -120,7 +131,7 @@ export class Isolate implements Site {
     for (const { spec, status, isDeployed } of staying) {
       status.markDown(now());
       status.hasServed = false;
-      status.runningUntil = status.runningChain = 0;
+      status.runningUntil = status.runningChain = status.handles = 0;
       if (!isDeployed) continue;
       status.restarts++;
       const text = restartNotice(death.reason, delay);

@@ -6,12 +6,16 @@ import type { Notice } from "./protocol.js";
 
 export interface Linkable {
   readonly thread: number;
+  /** Of the thread that runs now, or is about to. */
+  readonly lifeId: number;
   readonly bell: Doorbell;
   post(notice: Notice): void;
 }
 
 /** For a first channel, which replaces none. */
 const NO_OUTAGE: Outage = { code: "CLOSED", reason: "its channel was replaced" };
+
+const NO_LIVES = { near: -1, far: -1 };
 
 /** Which threads have a channel between them. */
 export class Links {
@@ -22,6 +26,12 @@ export class Links {
     this.of(first).add(second);
     this.of(second).add(first);
     open(first, second, NO_OUTAGE);
+  }
+
+  /** For a handle that leads from `from` to `thread`, which is `to` unless it has gone. */
+  introduce(from: Linkable, thread: number, to: Linkable | undefined): void {
+    if (to) this.connect(from, to);
+    else from.post({ kind: "link", thread, end: undefined, outage: NO_OUTAGE, lives: NO_LIVES });
   }
 
   neighboursOf(thread: Linkable): ReadonlySet<Linkable> {
@@ -36,7 +46,7 @@ export class Links {
   drop(gone: Linkable, outage: Outage): void {
     for (const neighbour of this.hostLast(gone)) {
       this.of(neighbour).delete(gone);
-      neighbour.post({ kind: "link", thread: gone.thread, end: undefined, outage });
+      neighbour.post({ kind: "link", thread: gone.thread, end: undefined, outage, lives: NO_LIVES });
     }
     this.neighbours.delete(gone);
   }
@@ -56,6 +66,18 @@ export class Links {
 
 function open(first: Linkable, second: Linkable, outage: Outage): void {
   const [firstEnd, secondEnd] = createChannel(first.bell, second.bell);
-  first.post({ kind: "link", thread: second.thread, end: firstEnd, outage });
-  second.post({ kind: "link", thread: first.thread, end: secondEnd, outage });
+  first.post({
+    kind: "link",
+    thread: second.thread,
+    end: firstEnd,
+    outage,
+    lives: { near: first.lifeId, far: second.lifeId },
+  });
+  second.post({
+    kind: "link",
+    thread: first.thread,
+    end: secondEnd,
+    outage,
+    lives: { near: second.lifeId, far: first.lifeId },
+  });
 }

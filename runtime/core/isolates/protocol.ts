@@ -5,7 +5,7 @@ import type { ErrorRecord } from "../errors/error-record.js";
 import type { ComponentLimits } from "../limits/limits.js";
 import type { ServiceInterceptorSpec } from "../wire/calls/interceptor.js";
 import type { Redirect } from "../wire/calls/routes.js";
-import type { Outage } from "../wire/calls/switchboard.js";
+import type { Lives, Outage } from "../wire/calls/switchboard.js";
 import type { WireSpec } from "../wire/calls/wire.js";
 import type { ChannelEnd } from "../wire/channel/channel.js";
 import type { Environment } from "./runner.js";
@@ -18,6 +18,7 @@ export interface ReferenceSpec {
   readonly isMany: boolean;
   /** Each call goes to one of the wires: that of the client being called back. */
   readonly isCallback?: boolean | undefined;
+  readonly isAsync?: boolean | undefined;
   readonly wires: readonly WireSpec[];
   /** For each of a sandbox's wires: from the reference's contract, or else the target's. */
   readonly parameters?: readonly (ParameterTable | undefined)[] | undefined;
@@ -45,11 +46,16 @@ export interface ComponentSpec {
   readonly spanCollector?: WireSpec | undefined;
   /** Present if it is a sandbox that may make HTTP requests. */
   readonly fetch?: WireSpec | undefined;
+  /** It stands for the host itself, which owns and holds the handles that pass through `getService`. */
+  readonly isHostsOwn?: boolean | undefined;
+  /** Present if it hands its calls to a binding, which it names. No handle or stream goes there. */
+  readonly carrier?: string | undefined;
   /** Its code is to be checked, not loaded. */
   readonly isCheckOnly: boolean;
   readonly reentry: Reentry;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly propertyTypes?: ReadonlyMap<string, string> | undefined;
+  readonly isAsync?: boolean | undefined;
   readonly views?: Views | undefined;
   readonly references: readonly ReferenceSpec[];
   readonly interceptors?: readonly ServiceInterceptorSpec[] | undefined;
@@ -66,8 +72,11 @@ export type Notice =
       readonly thread: number;
       readonly end: ChannelEnd | undefined;
       readonly outage: Outage;
+      readonly lives: Lives;
     }
   | { readonly kind: "redirect"; readonly redirects: readonly Redirect[] }
+  /** Nobody waits for the calls of these components any more. */
+  | { readonly kind: "dismiss"; readonly components: readonly number[] }
   | { readonly kind: "add"; readonly components: readonly ComponentSpec[] };
 
 export interface ThreadInit {
@@ -89,6 +98,8 @@ export interface ThreadControl {
   load(id: number): Promise<ErrorRecord | undefined>;
   /** Resolves when the thread has read its redirects, and has had every reply from the components that they replace. */
   leaveReplaced(): Promise<void>;
+  /** Whether it has streams that have not ended, and of which one was pulled within the last `idleMs`. */
+  isStreaming(id: number, idleMs: number): Promise<boolean>;
   /** Lets its calls finish, runs its clean-up, and frees it. */
   remove(id: number): Promise<void>;
 }

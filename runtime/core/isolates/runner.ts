@@ -82,6 +82,8 @@ export interface Reference {
   readonly isMany: boolean;
   /** Its one target leads back to whichever client is being served. */
   readonly isCallback: boolean;
+  /** Whether the composite has asked, by `p:async`, that a script await its calls. */
+  readonly isAsync?: boolean | undefined;
   readonly targets: readonly Target[];
 }
 
@@ -93,6 +95,8 @@ export interface Environment {
   readonly limits: ComponentLimits;
   readonly properties: ReadonlyMap<string, unknown>;
   readonly references: readonly Reference[];
+  /** Whether its implementation has `p:async`, so that a script awaits the handles and streams in its arguments too. */
+  readonly isAsync?: boolean | undefined;
   /** Absent if it sees only native values. */
   readonly views: Views | undefined;
   readonly errors: GuestErrors;

@@ -11,6 +11,8 @@ export interface Limits {
   /** Calls waiting on one component. */
   readonly waitingCalls: number;
   readonly chainDepth: number;
+  /** Live handles and streams that one component holds or has given out. */
+  readonly handles: number;
   /** Log output of one call. */
   readonly logOutput: number;
   /** Bytes in a sandbox's in-memory files, and their number. */
@@ -48,6 +50,7 @@ export const DEFAULT_LIMITS: Limits = {
   messageNesting: 200,
   waitingCalls: 100_000,
   chainDepth: 64,
+  handles: 10_000,
   logOutput: MiB,
   fileSpace: 16 * MiB,
   fileCount: 1000,
@@ -69,6 +72,7 @@ const RULES: Readonly<Record<keyof Limits, readonly [Quantity, number?]>> = {
   messageNesting: [COUNT, 1000],
   waitingCalls: [COUNT],
   chainDepth: [COUNT, 10_000],
+  handles: [COUNT],
   logOutput: [SIZE],
   fileSpace: [SIZE],
   fileCount: [COUNT],

@@ -1,4 +1,4 @@
-import { labelOf, type Control } from "../wire/calls/call-kind.js";
+import { nameOf, type Request } from "../wire/calls/call-kind.js";
 import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
 import type { PendingCall } from "../wire/calls/pending-call.js";
@@ -42,7 +42,7 @@ class TracedWire extends Wire {
   }
 
   override send(
-    operation: string | Control,
+    operation: Request,
     args: unknown[],
     onValue: Receiver,
     onError: Receiver,
@@ -53,7 +53,7 @@ class TracedWire extends Wire {
       source: this.source,
       target: this.route.name,
       service: this.service,
-      operation: typeof operation === "string" ? clip(operation) : labelOf(operation),
+      operation: clip(nameOf(operation)),
       startedAt: now(),
       timeout: this.route.limits.timeout,
     });

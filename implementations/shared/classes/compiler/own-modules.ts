@@ -20,6 +20,8 @@ export const OBJECT_IMPORT = "__pienza.objectExport(";
 const OBJECT_EXPORTS = ["DataFactory", "DataObject", "DataList"];
 const CONTAINER_EXPORTS = [
   ...DECORATORS,
+  "byReference",
+  "release",
   "ServiceRuntimeException",
   "ServiceUnavailableException",
   "ConversationEndedException",

@@ -1,3 +1,4 @@
+import { byReference, release } from "../../../../runtime/internal/guest.js";
 import type { ProgramCall, ProgramHost } from "../../javascript/program.js";
 import type { ClassModel } from "../model.js";
 import type { ComponentClass } from "./lifecycle.js";
@@ -21,7 +22,7 @@ export async function loadClasses(
   const marks = new MarkRecorder();
   const provided: ComponentClass[] = [];
   await runModules({
-    api: { ...marks.decorators, ...exceptions },
+    api: { ...marks.decorators, ...exceptions, byReference, release },
     objects,
     objectExport: (name) => objects?.api[name],
     provide: (type) => provided.push(type),

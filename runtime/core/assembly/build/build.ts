@@ -7,6 +7,7 @@ import { configureProperties, type Properties } from "../properties/configure.js
 import { overrideProperty } from "../resolve/component-type.js";
 import { callExtension } from "../resolve/extensions.js";
 import { allOf, type Level, type ResolvedComponent } from "../resolved.js";
+import { withAsyncReferences } from "./async-references.js";
 import { ServiceDirectory } from "./directory.js";
 import { endpointOf, Endpoints } from "./endpoints.js";
 import { Ends } from "./ends.js";
@@ -43,10 +44,16 @@ export async function build(top: Level, context: Context): Promise<Assembly> {
   const causes = new Map<string, string>();
   for (const leaf of leaves) {
     const databindings = ends.choicesOf(leaf).map(({ name }) => name);
-    const configuration = { ...configurationOf(leaf, wiring.get(leaf) ?? []), databindings };
+    const awaiting = withAsyncReferences(
+      leaf,
+      endpoints.withCallback(leaf, references.get(leaf) ?? []),
+      context,
+    );
+    const asyncReferences = awaiting.references.filter(({ isAsync }) => isAsync).map(({ name }) => name);
+    const configuration = { ...configurationOf(leaf, wiring.get(leaf) ?? []), databindings, asyncReferences };
     const outcome = await compile(leaf, configuration, planner, context);
     const wires = {
-      references: endpoints.withCallback(leaf, references.get(leaf) ?? []),
+      ...awaiting,
       interceptors: endpoints.interceptorsOf(leaf),
     };
     if (typeof outcome === "string") causes.set(leaf.uri, outcome);

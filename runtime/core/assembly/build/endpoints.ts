@@ -123,7 +123,7 @@ export class Endpoints {
         new Guard({ side: "reference", component: owner.uri, name }),
       );
     const contract = referenceContract(connection.traits);
-    return { name, isMany, targets, ...(contract && { contract }) };
+    return { name, isMany, isAsync: traits.isAsync, targets, ...(contract && { contract }) };
   }
 
   /** Call it after the last `expose` and `connect`. */

@@ -20,7 +20,14 @@ import {
 } from "./vocabulary.js";
 
 const MULTIPLICITIES: readonly Multiplicity[] = ["0..1", "1..1", "0..n", "1..n"];
-const REFERENCE_ATTRIBUTES = ["target", "multiplicity", "autowire", "wiredByImpl", "nonOverridable"];
+const REFERENCE_ATTRIBUTES = [
+  "target",
+  "multiplicity",
+  "autowire",
+  "wiredByImpl",
+  "nonOverridable",
+  "p:async",
+];
 
 export const isScaBinding = ({ namespace, name }: XmlElement): boolean =>
   name === "binding.sca" && isSca(namespace);
@@ -129,6 +136,7 @@ export function readReference(
   return (
     endpoint && {
       ...endpoint,
+      traits: combine(endpoint.traits, { isAsync: booleanAttribute(element, `{${PIENZA}}async`, context) }),
       multiplicity,
       targets: readTargets(element, endpoint, context),
       autowire: booleanAttribute(element, "autowire", context),

@@ -53,10 +53,10 @@ class Keeper implements Watched {
       this.controlMessages.dispatchEvent(new MessageEvent("message", { data: message.message }));
     else if (message.kind === "notice") this.post(message.notice, message.snapshots);
     else {
-      const { thread, link, outage } = message;
+      const { thread, link, outage, lives } = message;
       const ends = link === undefined ? undefined : createChannel(this.bell, this.life.bell);
       this.relay.link(thread, link === undefined || ends === undefined ? undefined : { link, end: ends[0] });
-      this.life.post({ kind: "link", thread, end: ends?.[1], outage });
+      this.life.post({ kind: "link", thread, end: ends?.[1], outage, lives });
     }
   }
 
@@ -95,6 +95,7 @@ class Keeper implements Watched {
       start: (id) => forward((control) => control.start(id)),
       load: (id) => forward((control) => control.load(id)),
       leaveReplaced: () => forward((control) => control.leaveReplaced()),
+      isStreaming: (id, idleMs) => forward((control) => control.isStreaming(id, idleMs)),
       remove: async (id) => {
         await forward((control) => control.remove(id));
         this.residents.delete(id);

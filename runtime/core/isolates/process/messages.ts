@@ -1,4 +1,4 @@
-import type { Outage } from "../../wire/calls/switchboard.js";
+import type { Lives, Outage } from "../../wire/calls/switchboard.js";
 import type { Death, ThreadProfile } from "../launcher.js";
 import type { Notice } from "../protocol.js";
 
@@ -22,6 +22,7 @@ export type ToChild =
       readonly thread: number;
       readonly link: number | undefined;
       readonly outage: Outage;
+      readonly lives: Lives;
     }
   | { readonly kind: "notice"; readonly notice: RelayedNotice; readonly snapshots: Snapshots };
 

@@ -45,6 +45,7 @@ function swapComponent(spec: ComponentSpec, childThread: number, swap: Swap): Co
 
 /** Gives the notice with each of its shared buffers swapped. A key starts with its component's id. */
 export function swapBuffers(notice: RelayedNotice, childThread: number, swap: Swap): RelayedNotice {
+  if (notice.kind === "dismiss") return notice;
   if (notice.kind === "add")
     return { ...notice, components: notice.components.map((spec) => swapComponent(spec, childThread, swap)) };
   return {

@@ -142,10 +142,10 @@ class Bridge {
     for (; this.noticesRead !== this.status.notices; this.noticesRead++) {
       const notice = receiveMessageOnPort(this.init.notices)?.message as Notice | undefined;
       if (notice?.kind === "link") {
-        const { thread, end, outage } = notice;
+        const { thread, end, outage, lives } = notice;
         const next = end && { link: ++this.lastLink, end };
         this.relay.link(thread, next);
-        this.send({ kind: "link", thread, link: next?.link, outage });
+        this.send({ kind: "link", thread, link: next?.link, outage, lives });
       } else if (notice) {
         const snapshots: [string, Float64Array][] = [];
         const bare = swapBuffers(notice, this.init.thread, (key, buffer, isChilds) => {

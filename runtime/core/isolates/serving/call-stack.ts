@@ -1,11 +1,13 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import type { CallScope } from "../../wire/calls/call-scope.js";
 import type { Callee, ChainPosition, Invocation } from "../../wire/calls/invocation.js";
 import type { ThreadStatus } from "../thread-status.js";
 
 /** Keeps every id a small integer for V8. */
 const MOST_CHAINS = 0x1fffffff;
 
-export type Parent = Pick<Invocation, "chain" | "depth" | "isSettled">;
+export type Parent = Pick<Invocation, "chain" | "depth" | "isSettled"> &
+  Partial<Pick<Invocation, "flags" | "isProducing">> & { readonly scope?: CallScope };
 
 interface Frame {
   invocation: Invocation | undefined;
@@ -95,7 +97,9 @@ export class CallStack {
 
   /** The position of a call that `parent` makes. Work that outlives its call starts a chain of its own. */
   positionAfter(parent: Parent | undefined, firstDepth: number): ChainPosition {
-    if (parent === undefined || parent.isSettled) return { chain: this.newChain(), depth: firstDepth };
-    return { chain: parent.chain, depth: parent.depth + 1 };
+    if (parent === undefined || (parent.isSettled && !parent.isProducing))
+      return { chain: this.newChain(), depth: firstDepth, flags: 0, parent: undefined };
+    const scoped = "scope" in parent ? (parent as ChainPosition["parent"]) : undefined;
+    return { chain: parent.chain, depth: parent.depth + 1, flags: parent.flags ?? 0, parent: scoped };
   }
 }

@@ -6,6 +6,7 @@ import { HOST_THREAD } from "../../wire/calls/route.js";
 import { Switchboard, type Chores } from "../../wire/calls/switchboard.js";
 import { now } from "../../wire/channel/clock.js";
 import type { Doorbell } from "../../wire/channel/doorbell.js";
+import { HandleDesk } from "../../wire/handles/desk.js";
 import type { Notice, ThreadControl } from "../protocol.js";
 import type { Runner } from "../runner.js";
 import type { ThreadStatus } from "../thread-status.js";
@@ -30,7 +31,7 @@ export interface ServerOptions {
 
 /** Serves the components of one thread: a worker, or the host's own. */
 export class ComponentServer implements ThreadContext, ThreadControl, Chores {
-  readonly board: Switchboard;
+  readonly board: Switchboard<HandleDesk>;
   readonly stack: CallStack;
   readonly scheduler: Scheduler;
   readonly log: ThreadContext["log"];
@@ -44,18 +45,22 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
     this.status = options.status;
     this.log = options.log;
     this.logPiece = options.logPiece;
-    this.board = new Switchboard(options.thread, options.bell, this);
+    this.board = new Switchboard(options.thread, options.bell, this, (board) => new HandleDesk(board));
     this.stack = new CallStack(options.status, options.thread === HOST_THREAD);
     this.scheduler = new Scheduler(this.stack, this.board, new Stalls(this.stack, this.slots));
   }
 
   apply(notice: Notice): void {
     if (notice.kind === "link") {
-      this.board.link(notice.thread, notice.end, notice.outage);
+      this.board.link(notice.thread, notice.end, notice.outage, notice.lives);
       return;
     }
     if (notice.kind === "redirect") {
       for (const redirect of notice.redirects) this.board.routes.redirect(redirect);
+      return;
+    }
+    if (notice.kind === "dismiss") {
+      for (const id of notice.components) this.slots.get(id)?.dismiss();
       return;
     }
     // A tenant gains no time by having more components.
@@ -88,6 +93,15 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
   async leaveReplaced(): Promise<void> {
     this.readNotices();
     while (this.board.routes.awaitsReplaced) await delay(DRAIN_POLL_MS);
+  }
+
+  isStreaming(id: number, idleMs: number): Promise<boolean> {
+    const slot = this.slot(id);
+    const account = slot?.handles;
+    const isPulled = slot?.running.all.some(({ kind }) => kind === "handle") === true;
+    return Promise.resolve(
+      account !== undefined && account.streams > 0 && (isPulled || now() < account.activeAt + idleMs),
+    );
   }
 
   async remove(id: number): Promise<void> {
@@ -135,7 +149,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
     return this.slots.get(id);
   }
 
-  private readNotices(): boolean {
+  readNotices(): boolean {
     const before = this.noticesRead;
     while (this.noticesRead !== this.status.notices) {
       this.noticesRead++;

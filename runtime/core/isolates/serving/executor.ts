@@ -1,14 +1,16 @@
 import { toErrorRecord } from "../../errors/error-record.js";
+import { messageOf } from "../../errors/exceptions.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import { isLifecycleStep } from "../../wire/calls/call-kind.js";
 import { ComponentStatus } from "../../wire/calls/component-status.js";
 import { complete } from "../../wire/calls/interceptor.js";
-import type { Callee, Invocation } from "../../wire/calls/invocation.js";
+import { CHAIN, type Callee, type Invocation } from "../../wire/calls/invocation.js";
 import { fromContribution, type LogEntry } from "../../wire/calls/log-entry.js";
 import { portableError } from "../../wire/calls/portable-error.js";
 import { ReplyAccount } from "../../wire/calls/reply-account.js";
 import { timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
+import type { HandleAccount } from "../../wire/handles/account.js";
 import type { ComponentSpec } from "../protocol.js";
 import { LogWriter } from "./log-writer.js";
 import { RequestEndAnnouncer } from "./request-end.js";
@@ -28,6 +30,8 @@ export abstract class Executor implements Callee {
   readonly running: RunningCalls;
   readonly log: LogWriter;
   readonly replies: ReplyAccount | undefined;
+  /** Those of its instance, if it has one. */
+  handles: HandleAccount | undefined = undefined;
   /** How many frames of this component are on the stack. */
   protected frames = 0;
   private readonly needsTracking: boolean;
@@ -63,6 +67,9 @@ export abstract class Executor implements Callee {
   /** Queues a sandbox's continuation of `invocation`. `onLeave` is called when it leaves the queue, even unrun. */
   abstract resume(invocation: Invocation, task: () => void, onLeave?: () => void): void;
 
+  /** Queues a call that the runtime itself makes. */
+  abstract enqueue(invocation: Invocation): void;
+
   resolve(invocation: Invocation, value: unknown): void {
     if (invocation.isSettled) return;
     if (invocation.hasOutwaitedDeadline) {
@@ -91,6 +98,8 @@ export abstract class Executor implements Callee {
     this.finish(invocation);
     if (this.log.hasUnfinishedLine) this.log.flush();
     let reported = invocation.hasOutwaitedDeadline ? timedOut(this, invocation) : error;
+    if (invocation.passed) this.thread.board.desk.release(invocation.passed);
+    if (invocation.ownScope ?? this.needsTracking) this.abandon(invocation, reported);
     if (invocation.completions) reported = complete(invocation.completions, true, reported).outcome;
     invocation.responder.fail(invocation, portableError(toErrorRecord(reported, this.name), this.limits));
   }
@@ -129,7 +138,8 @@ export abstract class Executor implements Callee {
     stack.push(invocation, this.spec.id);
     this.frames++;
     try {
-      if (this.needsTracking) stack.tracker.run(invocation, task, subject, invocation);
+      if (this.needsTracking || (!this.isSandboxed && this.mustFollow(invocation)))
+        stack.tracker.run(invocation, task, subject, invocation);
       else task(subject, invocation);
     } catch (error) {
       this.onThrow(invocation, error);
@@ -138,7 +148,25 @@ export abstract class Executor implements Callee {
       stack.pop();
     }
     if (this.log.hasUnfinishedLine) this.log.flush();
+    this.handles?.flush();
     scheduler.reconsider();
+  }
+
+  /** A cancel must reach the calls that it makes after an `await`, and a handle may lead those back to their chain. */
+  private mustFollow({ flags }: Invocation): boolean {
+    return (flags & (CHAIN.cancellable | CHAIN.byHandle)) !== 0 || this.handles?.size !== 0;
+  }
+
+  /** A call that has merely thrown may still want what it has set going. One that was stopped does not. */
+  private abandon(invocation: Invocation, error: unknown): void {
+    const isOverdue =
+      invocation.hasOutwaitedDeadline || (invocation.deadline !== 0 && now() > invocation.deadline);
+    if (isOverdue || this.handles === undefined)
+      invocation.scope.end({
+        code: isOverdue ? "TIMEOUT" : "CRASHED",
+        message: messageOf(error),
+        stopsCalls: false,
+      });
   }
 
   protected abstract onThrow(invocation: Invocation, error: unknown): void;

@@ -1,9 +1,8 @@
 import type { FetchService } from "../../fetch/service.js";
-import { Invocation, type Call } from "../../wire/calls/invocation.js";
+import { Invocation, settleWith, type Call } from "../../wire/calls/invocation.js";
 import { Peer } from "../../wire/calls/peer.js";
 import type { Runner } from "../runner.js";
 import type { FetchArguments } from "./fetch-target.js";
-import { settleWith } from "./host-service.js";
 
 function serve(service: FetchService, call: Call): unknown {
   const [name, id, deadline, request] = call.args as FetchArguments;

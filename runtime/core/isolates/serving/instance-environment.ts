@@ -4,15 +4,18 @@ import { GuestErrors } from "../../errors/guest-errors.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import { openWire } from "../../telemetry/traced-wire.js";
 import { WorkerTracer } from "../../telemetry/worker-tracer.js";
-import type { Control } from "../../wire/calls/call-kind.js";
+import type { Request } from "../../wire/calls/call-kind.js";
 import type { CallHeaders } from "../../wire/calls/headers.js";
-import { Invocation, type Call, type ChainPosition } from "../../wire/calls/invocation.js";
+import { Invocation, type Call, type ChainPosition, type Responder } from "../../wire/calls/invocation.js";
 import type { LogEntry } from "../../wire/calls/log-entry.js";
 import { Port } from "../../wire/calls/port.js";
-import { timedOut } from "../../wire/calls/route.js";
+import { HOST_THREAD, timedOut } from "../../wire/calls/route.js";
 import type { Caller, WireSpec } from "../../wire/calls/wire.js";
 import { now } from "../../wire/channel/clock.js";
+import { HandleAccount } from "../../wire/handles/account.js";
+import { END } from "../../wire/handles/exportable.js";
 import type { Environment, Reference, Target } from "../runner.js";
+import { guarded } from "./call-options.js";
 import { detachedFrom } from "./detached-call.js";
 import type { Executor } from "./executor.js";
 import { FetchTarget } from "./fetch-target.js";
@@ -41,10 +44,13 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   readonly properties: ReadonlyMap<string, unknown>;
   readonly views: Environment["views"];
   readonly references: readonly Reference[];
+  readonly isAsync: boolean | undefined;
   readonly errors: GuestErrors;
   readonly conversationPrefix: string;
   readonly replies: Caller["replies"];
   readonly fetch: FetchTarget | undefined;
+  readonly componentId: number;
+  readonly handles: HandleAccount;
   isAborted = false;
   private readonly outbox: Outbox;
   private readonly timers = new Set<() => void>();
@@ -63,8 +69,19 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     this.sharesValues = !executor.isSandboxed;
     this.properties = propertiesOf(spec);
     this.views = spec.views;
+    this.isAsync = spec.isAsync;
     this.replies = executor.replies;
     this.errors = new GuestErrors(spec.name, spec.isTrusted);
+    this.componentId = spec.isHostsOwn ? 0 : spec.id;
+    this.handles = new HandleAccount(thread.board.desk, {
+      id: spec.id,
+      name: spec.name,
+      limits: spec.limits,
+      isSandboxed: executor.isSandboxed,
+      status: executor.status,
+      caller: this,
+      endStream: (id, horizon) => this.endStream(id, horizon),
+    });
     this.outbox = new Outbox(spec.name, spec.limits);
     this.conversationPrefix = spec.isTrusted ? "" : `${spec.id}:`;
     const tracer =
@@ -91,10 +108,14 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   }
 
   nextPosition(isOneWay: boolean): ChainPosition {
+    const { stack } = this.executor.thread;
+    // A handle that the host holds may be called from any of its services, or from none.
+    if (this.componentId === 0) return guarded(stack.positionAfter(stack.current(), 0));
     const current = this.currentCall;
     const position = this.positionAfter(current, isOneWay);
     if (this.isTrusted) return position;
-    return { chain: position.chain, depth: position.depth, horizon: current?.nextHorizon };
+    const { chain, depth, flags, parent } = position;
+    return { chain, depth, flags, parent, horizon: current?.nextHorizon };
   }
 
   private positionAfter(current: Invocation | undefined, isOneWay: boolean): ChainPosition {
@@ -111,7 +132,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
   }
 
   currentHeaders(): CallHeaders | undefined {
-    return this.currentCall?.headers;
+    return (this.componentId === 0 ? this.executor.thread.stack.current() : this.currentCall)?.headers;
   }
 
   onBehalfOf(call: Call | undefined, task: () => void): void {
@@ -155,6 +176,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     const call = this.enteredCall();
     const wakeAt = now() + (ms > 0 ? ms : 0);
     this.executor.log.flush();
+    this.handles.flush();
     this.executor.thread.scheduler.waitFor(call, () => this.isAborted || now() >= wakeAt, wakeAt);
     this.checkDeadline();
   }
@@ -183,6 +205,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     for (const clear of this.timers) clear();
     this.timers.clear();
     this.fetch?.close();
+    this.handles.close();
   }
 
   resumeLater(task: () => void): void {
@@ -191,28 +214,29 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
 
   send(
     port: Port,
-    operation: string | Control,
+    operation: Request,
     args: unknown[],
     headers: CallHeaders | undefined,
     resume: Parameters<Target["send"]>[2],
+    onEnd?: () => void,
   ): void {
     const call = this.enteredCall();
     this.outbox.send(port, operation, args, headers, (hasFailed, outcome) => {
+      onEnd?.();
       if (!this.isAborted) this.executor.resume(call, () => resume(hasFailed, outcome), this.replies?.keep());
     });
   }
 
-  callSync(
-    port: Port,
-    operation: string | Control,
-    args: unknown[],
-    headers: CallHeaders | undefined,
-  ): unknown {
+  callSync(port: Port, operation: Request, args: unknown[], headers: CallHeaders | undefined): unknown {
     const call = this.enteredCall();
     this.checkDeadline();
     let reply: { hasFailed: boolean; outcome: unknown } | undefined;
     const onValue = (outcome: unknown) => (reply = { hasFailed: false, outcome });
     const onError = (outcome: unknown) => (reply = { hasFailed: true, outcome });
+    this.handles.flush();
+    // Within one thread it may never have to wait, and so never hear which of its handles have ended.
+    if (this.handles.size * 2 > this.limits.handles)
+      this.executor.thread.board.peers.get(HOST_THREAD)?.catchUp();
     port.send(operation, args, onValue, onError, headers);
     this.executor.thread.scheduler.waitFor(call, () => reply !== undefined || this.isAborted);
     if (!this.isAborted && !call.hasOutwaitedDeadline && (reply === undefined || now() > call.deadline)) {
@@ -225,6 +249,33 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     if (reply === undefined) throw timedOut(this, call);
     if (reply.hasFailed) throw reply.outcome;
     return reply.outcome;
+  }
+
+  private endStream(id: number, horizon: number): Promise<void> {
+    const { executor } = this;
+    return new Promise((resolve) => {
+      const responder: Responder = {
+        succeed: () => resolve(),
+        fail(_, error) {
+          if (error.code !== "CLOSED") executor.log.notice(`Ending a stream failed: ${fullStack(error)}`);
+          resolve();
+        },
+      };
+      const call = new Invocation(
+        executor,
+        responder,
+        0,
+        "handle",
+        "",
+        END,
+        [],
+        executor.thread.stack.newChain(),
+        0,
+        now(),
+      );
+      Object.assign(call, { handle: id, horizon });
+      executor.enqueue(call);
+    });
   }
 
   enteredCall(): Invocation {

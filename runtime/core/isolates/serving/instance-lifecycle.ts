@@ -90,7 +90,9 @@ export class InstanceLifecycle {
   async remove(): Promise<void> {
     const { spec, thread, log, name } = this.owner;
     if (this.state === "ready" && !spec.isCheckOnly) {
-      const error = await this.runStep("stop", { chain: thread.stack.newChain(), depth: 0 }, stop);
+      await this.owner.handles?.endStreams();
+      const error =
+        this.instance && (await this.runStep("stop", { chain: thread.stack.newChain(), depth: 0 }, stop));
       if (error) log.notice(`Stopping failed: ${fullStack(error)}`);
     }
     this.discard("removed");
@@ -122,6 +124,7 @@ export class InstanceLifecycle {
       const { runner } = (await import(spec.runner)) as { runner: Runner };
       const interception = await loadInterception(spec, (text) => log.notice(text));
       const environment = (this.environment = new InstanceEnvironment(this.owner, interception));
+      this.owner.handles = environment.handles;
       const serve = interception.incoming.length === 0 ? invoke : intercepted(interception.incoming, invoke);
       const { tracer } = thread;
       this.invoke = tracer ? (instance, call) => tracer.within(call, () => serve(instance, call)) : serve;
@@ -179,9 +182,10 @@ export class InstanceLifecycle {
     log.notice(restartNotice(reason, this.startDelay));
   }
 
-  private discard(state: State): void {
+  discard(state: State): void {
     const { instance } = this;
     this.state = state;
+    this.owner.handles = undefined;
     this.environment?.close();
     this.instance = this.environment = undefined;
     this.owner.onDiscard();

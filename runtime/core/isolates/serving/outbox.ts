@@ -1,6 +1,6 @@
 import { failure } from "../../errors/exceptions.js";
 import type { Limits } from "../../limits/limits.js";
-import type { Control } from "../../wire/calls/call-kind.js";
+import type { Request } from "../../wire/calls/call-kind.js";
 import type { CallHeaders } from "../../wire/calls/headers.js";
 import type { Port } from "../../wire/calls/port.js";
 
@@ -18,7 +18,7 @@ export class Outbox {
 
   send(
     port: Port,
-    operation: string | Control,
+    operation: Request,
     args: unknown[],
     headers: CallHeaders | undefined,
     receive: (hasFailed: boolean, outcome: unknown) => void,

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ParameterNames } from "../../contracts/parameter-names.js";
 import { failure } from "../../errors/exceptions.js";
-import { END_CONVERSATION, type Control } from "../../wire/calls/call-kind.js";
+import { END_CONVERSATION, type Control, type Request } from "../../wire/calls/call-kind.js";
 import {
   asCallbackID,
   asObjectKey,
@@ -21,18 +21,15 @@ export interface ReferenceOwner extends PortOwner {
   readonly conversationPrefix: string;
   /** Continues the current call once the sandbox has returned. */
   resumeLater(task: () => void): void;
-  callSync(
-    port: Port,
-    operation: string | Control,
-    args: unknown[],
-    headers: CallHeaders | undefined,
-  ): unknown;
+  callSync(port: Port, operation: Request, args: unknown[], headers: CallHeaders | undefined): unknown;
+  /** `onEnd` is called as soon as the call is over, even if the sandbox is never resumed. */
   send(
     port: Port,
-    operation: string | Control,
+    operation: Request,
     args: unknown[],
     headers: CallHeaders | undefined,
     resume: Parameters<Target["send"]>[2],
+    onEnd?: () => void,
   ): void;
 }
 
@@ -61,7 +58,7 @@ function permitted(operation: string | Control): string | Control {
 
 /** `ports` holds one for each of the spec's wires. */
 export function createReference(
-  { name, isMany, isCallback, parameters = [] }: ReferenceSpec,
+  { name, isMany, isCallback, isAsync, parameters = [] }: ReferenceSpec,
   ports: readonly Port[],
   owner: ReferenceOwner,
 ): Reference {
@@ -74,10 +71,11 @@ export function createReference(
       name,
       isMany: false,
       isCallback,
+      isAsync,
       targets: [named(callbackTarget(name, ports, owner), parameters)],
     };
   const targets = ports.map((port, index) => named(fixedTarget(port, owner), [parameters[index]]));
-  return { name, isMany, isCallback: false, targets };
+  return { name, isMany, isCallback: false, isAsync, targets };
 }
 
 /** For the built-in engines. Undefined with no contract, and "ambiguous" if a callback's clients differ. */

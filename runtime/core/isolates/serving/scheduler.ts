@@ -1,4 +1,4 @@
-import type { Invocation } from "../../wire/calls/invocation.js";
+import { CHAIN, type Invocation } from "../../wire/calls/invocation.js";
 import { HOST_THREAD } from "../../wire/calls/route.js";
 import { SWEEP_MS, type Switchboard } from "../../wire/calls/switchboard.js";
 import { now } from "../../wire/channel/clock.js";
@@ -45,13 +45,14 @@ export class Scheduler {
     private readonly stalls: Stalls,
   ) {}
 
-  mayRun(invocation: Invocation, isBusy: boolean, reentry: Reentry): boolean {
+  mayRun(invocation: Invocation, isBusy: boolean, wired: Reentry): boolean {
     const { stack } = this;
     const { top } = stack;
     if (top === undefined) return true;
     if (!stack.isWaiting || invocation.depth < top.depth) return false;
     if (invocation.depth === top.depth) return !isBusy && stack.height < MAX_BYSTANDERS;
     if (!isBusy) return true;
+    const reentry = wired === "never" && invocation.flags & CHAIN.byHandle ? "possible" : wired;
     if (reentry === "never") return false;
     return stack.holdsChain(invocation.chain) || now() - invocation.sentAt >= PATIENCE_MS[reentry];
   }

@@ -2,11 +2,13 @@ import { failure, messageOf } from "../../errors/exceptions.js";
 import { SIZE } from "../../limits/quantity.js";
 import { SEVERAL_CHAINS, withBlame, type Blame } from "../../wire/calls/blame.js";
 import type { CallHeaders } from "../../wire/calls/headers.js";
-import type { Invocation } from "../../wire/calls/invocation.js";
+import { CHAIN, type Invocation } from "../../wire/calls/invocation.js";
+import { cannotCarry, partyOf } from "../../wire/calls/passage.js";
 import { Peer } from "../../wire/calls/peer.js";
-import { overloaded, timedOut } from "../../wire/calls/route.js";
+import { endedHandle, overloaded, timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
 import { Fifo } from "../../wire/channel/fifo.js";
+import type { HandleAccount } from "../../wire/handles/account.js";
 import type { ComponentSpec } from "../protocol.js";
 import type { Instance } from "../runner.js";
 import { CallQueue } from "./call-queue.js";
@@ -40,6 +42,7 @@ const outOfTime = (name: string, { operation }: Invocation) =>
 
 const endRequest = (instance: Instance, call: Invocation) =>
   instance.endRequest ? instance.endRequest(call) : call.resolve(undefined);
+const serveHandle = (account: HandleAccount | undefined, call: Invocation) => account?.serve(call);
 const anyCall = () => true;
 
 /** Untrusted code neither learns who the user is, nor acts as them towards the services that it is granted. */
@@ -56,6 +59,7 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
   private resumptions = new Fifo<Resumption>();
   private sweptAt = 0;
   private stallEndedAt = 0;
+  private isDismissed = false;
 
   constructor(
     spec: ComponentSpec,
@@ -82,6 +86,10 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
       this.reject(invocation, outOfTime(this.name, invocation));
       return;
     }
+    if (this.isDismissed || (invocation.kind === "handle" && this.handles?.has(invocation.handle) !== true)) {
+      this.reject(invocation, this.isDismissed ? this.dismissal() : endedHandle(this.name));
+      return;
+    }
     if (!this.spec.isTrusted && invocation.headers?.context)
       invocation.headers = withoutSubject(invocation.headers);
     if (this.lifecycle.state === "ready" && this.queue.size === 0 && this.mayRun(invocation)) {
@@ -96,12 +104,37 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
       this.reject(invocation, refusal);
     } else if (this.lifecycle.state === "ready" && this.frames > 0 && this.isReentry(invocation)) {
       this.run(invocation);
+    } else if (
+      this.lifecycle.state === "loading" &&
+      invocation.kind === "handle" &&
+      this.mayRun(invocation)
+    ) {
+      // What it has given out while it loads exists already.
+      this.run(invocation);
     } else {
-      this.queue.push(invocation);
-      this.thread.scheduler.enlist(this);
-      this.thread.board.watchDeadlines();
+      this.enqueue(invocation);
       if (this.lifecycle.state === "idle") void this.lifecycle.start();
     }
+  }
+
+  enqueue(invocation: Invocation): void {
+    this.queue.push(invocation);
+    this.thread.scheduler.enlist(this);
+    this.thread.board.watchDeadlines();
+  }
+
+  /** It is being removed, and nobody will wait for its calls. */
+  dismiss(): void {
+    this.isDismissed = true;
+    const { message } = this.dismissal();
+    const calls = this.running.all.filter(({ kind }) => kind !== "stop");
+    this.failQueued(anyCall, () => this.dismissal());
+    for (const call of calls) {
+      this.reject(call, this.dismissal());
+      call.scope.end({ code: "CANCELLED", message, stopsCalls: true });
+    }
+    // A sandbox that waits in the middle of a call could run no clean-up.
+    if (this.isSandboxed && this.frames > 0 && calls.length > 0) this.lifecycle.discard("removed");
   }
 
   resume(invocation: Invocation, task: () => void, onLeave?: () => void): void {
@@ -122,7 +155,10 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
         this.lifecycle.loadAt({ chain: -Math.abs(first.chain), depth: first.depth, horizon: first.horizon });
       return first !== undefined;
     }
-    const invocation = this.lifecycle.state === "ready" ? this.queue.take(this.mayRun) : undefined;
+    const { state } = this.lifecycle;
+    const invocation = this.queue.take(
+      (call) => (state === "ready" || (state === "loading" && call.kind === "handle")) && this.mayRun(call),
+    );
     if (invocation === undefined) return false;
     const { contexts } = this.thread.board;
     if (contexts) contexts.run(invocation.chain, (call) => this.run(call), invocation);
@@ -215,17 +251,40 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
   }
 
   private run(invocation: Invocation, at = now()): void {
+    if (invocation.flags & CHAIN.cancellable) invocation.catchUp();
+    if (invocation.isSettled) return;
+    const { instance } = this.lifecycle;
     if (invocation.horizon === 0) this.status.isInDemand = true;
-    if (at > this.deadlineOf(invocation)) this.reject(invocation, timedOut(this, invocation));
-    else if (invocation.kind === "endRequest")
-      this.begin(invocation, at, endRequest, this.lifecycle.instance as Instance);
-    else this.begin(invocation, at, this.lifecycle.invoke, this.lifecycle.instance as Instance);
+    // Catching up may have run other code.
+    if (instance === undefined) this.accept(invocation);
+    else if (at > this.deadlineOf(invocation)) this.reject(invocation, timedOut(this, invocation));
+    else if (invocation.passed && !this.takeHandles(invocation, invocation.passed)) return;
+    else if (invocation.kind === "endRequest") this.begin(invocation, at, endRequest, instance);
+    else if (invocation.kind === "handle") this.begin(invocation, at, serveHandle, this.handles);
+    else this.begin(invocation, at, this.lifecycle.invoke, instance);
+  }
+
+  private takeHandles(invocation: Invocation, values: readonly object[]): boolean {
+    try {
+      if (this.spec.carrier !== undefined) throw cannotCarry(this.spec.carrier);
+      partyOf(this).take(values);
+      invocation.passed = undefined;
+      return true;
+    } catch (refusal) {
+      this.reject(invocation, refusal);
+      return false;
+    }
+  }
+
+  private dismissal(): Error {
+    return failure("CLOSED", `${this.name} was closed or removed without waiting for the call.`);
   }
 
   private refusalOf(invocation: Invocation): Error | undefined {
     if (this.lifecycle.state === "removed")
       return failure("CLOSED", `${this.name} has been closed or removed.`);
     if (this.queue.size >= this.limits.waitingCalls) return overloaded(this);
+    if (invocation.kind === "handle") return undefined;
     if (this.lifecycle.state === "loading" && invocation.chain === this.lifecycle.loadChain)
       return this.stillLoading();
     // An engine starts on the event loop, which the very caller is blocking.

@@ -1,12 +1,13 @@
 import type { HostTracer } from "../../telemetry/traced-wire.js";
 import type { LogEntry } from "../../wire/calls/log-entry.js";
 import type { Switchboard } from "../../wire/calls/switchboard.js";
+import type { HandleDesk } from "../../wire/handles/desk.js";
 import type { CallStack } from "./call-stack.js";
 import type { Scheduler } from "./scheduler.js";
 
 /** What the components of one thread share. */
 export interface ThreadContext {
-  readonly board: Switchboard;
+  readonly board: Switchboard<HandleDesk>;
   readonly stack: CallStack;
   readonly scheduler: Scheduler;
   /** `chain` is that of the call that wrote the line, or 0. */

@@ -8,6 +8,7 @@ const RUNNING_UNTIL = 16;
 const HAS_SERVED = 17;
 const RUNNING_CHAIN = 18;
 const IS_IN_DEMAND = 19;
+const HANDLES = 20;
 
 /** What one instance of a component shows to other threads, even while its own is stuck. */
 export class ComponentStatus {
@@ -18,7 +19,7 @@ export class ComponentStatus {
   }
 
   static create(): ComponentStatus {
-    const status = new ComponentStatus(new SharedArrayBuffer(20 * 8));
+    const status = new ComponentStatus(new SharedArrayBuffer(21 * 8));
     status.cells[READY_AT] = Infinity;
     return status;
   }
@@ -74,6 +75,15 @@ export class ComponentStatus {
 
   set memory(bytes: number) {
     this.cells[MEMORY] = bytes;
+  }
+
+  /** The handles and streams that it holds or has given out. */
+  get handles(): number {
+    return this.cells[HANDLES] as number;
+  }
+
+  set handles(count: number) {
+    this.cells[HANDLES] = count;
   }
 
   /** The latest deadline among the calls that have started and not settled; 0 if there are none. */

@@ -6,6 +6,8 @@ export const FRAME = {
   operation: 1,
   endRequest: 2,
   endConversation: 3,
+  /** It starts with the id of the export. */
+  handle: 4,
 
   result: 16,
   /** An error record. */
@@ -17,6 +19,12 @@ export const FRAME = {
   credit: 19,
   /** The start of a line of the log. */
   logPiece: 20,
+  /** The addresses of the handles in the next frame. */
+  handles: 21,
+  /** See passage.ts. */
+  note: 22,
+  /** Why nobody waits for the call with this id. */
+  ending: 23,
 
   // Between nodes only.
   /** Asks any replica for its node's id, which comes as a result. */
@@ -44,4 +52,5 @@ const CONTROLS = new Map<number, Control>(
 /** Undefined for a frame that is not a control call. */
 export const controlOf = (frame: number): Control | undefined => CONTROLS.get(frame);
 
-export const isCall = (frame: number): boolean => frame === FRAME.operation || CONTROLS.has(frame);
+export const isCall = (frame: number): boolean =>
+  frame === FRAME.operation || frame === FRAME.handle || CONTROLS.has(frame);

@@ -1,5 +1,6 @@
 import { failure, type ServiceRuntimeException } from "../../errors/exceptions.js";
 import { didYouMean } from "../../monitor/suggest.js";
+import { isOperationName, isServiceProxy, methodsOf } from "../codec/by-reference.js";
 
 /** No operation has this name. The failure to find it lists those that there are, as `operations`. */
 export const LIST_OPERATIONS = "_listOperations";
@@ -18,17 +19,29 @@ export function noSuchOperation(
   return operation === LIST_OPERATIONS ? Object.assign(error, { operations: [...known] }) : error;
 }
 
-/** An object's own and inherited methods, except Object's and those whose names start with `_`. */
-export function methodsOf(target: object): string[] {
-  const names = new Set<string>();
-  for (
-    let owner: unknown = target;
-    owner !== null && owner !== Object.prototype && owner !== Function.prototype;
-    owner = Object.getPrototypeOf(owner)
+/** Calls an object's operations. Any name may be one on the proxy of a service, which knows its own. */
+export class MethodTable {
+  private names = new Set<string>();
+  private readonly isProxy: boolean;
+
+  constructor(
+    private readonly name: string,
+    private readonly target: object,
   ) {
-    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
-      if (typeof value === "function" && name !== "constructor" && !name.startsWith("_")) names.add(name);
-    }
+    this.isProxy = isServiceProxy(target);
   }
-  return [...names];
+
+  /** Throws NO_SUCH_OPERATION. */
+  apply({ operation, args }: { readonly operation: string; readonly args: unknown[] }): unknown {
+    const method: unknown = this.has(operation) && Reflect.get(this.target, operation);
+    if (typeof method !== "function") throw noSuchOperation(this.name, operation, [...this.names]);
+    return Reflect.apply(method, this.target, args);
+  }
+
+  private has(operation: string): boolean {
+    if (this.isProxy) return isOperationName(operation);
+    // Looked up again on a miss, since methods may be added as it goes.
+    if (!this.names.has(operation)) this.names = new Set(methodsOf(this.target));
+    return this.names.has(operation);
+  }
 }

@@ -1,15 +1,27 @@
 import { fromErrorRecord, toErrorRecord, type ErrorRecord } from "../../errors/error-record.js";
 import { failure, isFailure } from "../../errors/exceptions.js";
 import { Channel, type ChannelEnd } from "../channel/channel.js";
+import { Fifo } from "../channel/fifo.js";
 import { now } from "../channel/clock.js";
 import { Decoder } from "../codec/decoder.js";
 import { Encoder } from "../codec/encoder.js";
+import type { Passed } from "../codec/passables.js";
 import type { Control } from "./call-kind.js";
+import type { Ending } from "./call-scope.js";
 import type { ChainContexts } from "./chain-contexts.js";
 import { controlOf, FRAME, isCall } from "./frames.js";
 import type { CallHeaders } from "./headers.js";
-import { handToCallee, Invocation, type Callee, type ChainPosition, type Responder } from "./invocation.js";
+import {
+  CHAIN,
+  handToCallee,
+  Invocation,
+  type Callee,
+  type CallerName,
+  type ChainPosition,
+  type Responder,
+} from "./invocation.js";
 import type { LogEntry } from "./log-entry.js";
+import { partyOf, type Desk, type HandleAddress, type Note, type Party } from "./passage.js";
 import type { PendingCall } from "./pending-call.js";
 import { ERROR_LIMITS } from "./portable-error.js";
 import { LARGE_REPLY, tooManyReplies, type Creditor, type Payer } from "./reply-account.js";
@@ -17,11 +29,17 @@ import { ReplyDebts } from "./reply-debts.js";
 import { timedOut } from "./route.js";
 import { UnfinishedLines } from "./unfinished-lines.js";
 
-// Every frame:  u8 kind (see frames.ts), u8 has headers, u16 depth, u32 call id (a log line's chain, a credit's payer)
-// A call, then: u32 component id, i32 chain, f64 time sent, u32 payer or 0, f32 its limit, f64 horizon or 0
+// Every frame:  u8 kind (see frames.ts), u8 flags (1 has headers, and those of CHAIN), u16 depth, u32 call id (a log line's chain, a credit's payer)
+// A call, then: u32 component id, i32 chain, f64 time sent, u32 payer or 0, f32 its limit, f64 horizon or 0,
+//               u32 caller's id or 0
 // Then a message in the value format.
 const HEADER = 8;
-const CALL_HEADER = 40;
+const CALL_HEADER = 44;
+const HAS_HEADERS = 1;
+/** A peer that never stops writing must not keep a call from starting. */
+const MOST_READ_AHEAD = 65_536;
+
+const ORPHANED: Ending = { code: "CRASHED", message: "The caller has gone.", stopsCalls: false };
 
 /** Longer than the watchdog takes to replace a stuck thread, so that the next call finds the new one. */
 const CALLER_GRACE_MS = 300;
@@ -31,7 +49,11 @@ const decoder = new Decoder();
 export interface PeerOwner {
   /** Only on the host's thread. */
   readonly contexts: ChainContexts | undefined;
+  readonly callers: ReadonlyMap<number, CallerName> | undefined;
+  readonly desk: Desk;
   callee(id: number): Callee | undefined;
+  /** Takes in what the host has said of other threads. Frames may depend on it. */
+  readNews(): void;
   onLog(entry: LogEntry, chain: number): void;
 }
 
@@ -47,13 +69,26 @@ export class Peer implements Responder, Creditor {
   private readonly pending: (PendingCall | undefined)[] = [];
   private readonly freeIds: number[] = [];
   private readonly debts = new ReplyDebts((invocation) => this.start(invocation));
+  /** The calls from the other thread that have had no answer, by their ids. */
+  private readonly incoming: (Invocation | undefined)[] = [];
+  /** Calls that were read ahead of their turn. */
+  private readonly early = new Fifo<Invocation>();
+  private isReadingAhead = false;
+  /** The handles in the next frame. */
+  private passed: Passed = undefined;
   private isClosed = false;
 
   constructor(
     end: ChannelEnd,
+    readonly thread: number,
+    readonly life: number,
     private readonly owner: PeerOwner,
   ) {
     this.channel = new Channel(end);
+  }
+
+  get hasWork(): boolean {
+    return this.channel.hasFrame || this.early.size > 0;
   }
 
   /** Throws, having sent nothing, if the arguments cannot cross. */
@@ -66,13 +101,18 @@ export class Peer implements Responder, Creditor {
   ): void {
     const encoder = Encoder.acquire(CALL_HEADER, call.origin.limits);
     try {
+      if (call.handle) encoder.write(call.handle.id, "handle");
       encoder.writeNames(service, call.operation);
+      encoder.canPass = true;
       encoder.writeArguments(args);
+      encoder.canPass = false;
       if (headers) encoder.write(headers, "headers");
       const length = encoder.finish();
+      if (encoder.passed) this.pass(call.origin.party(), encoder.passed);
+      const flags = (position.flags ?? 0) | (headers ? HAS_HEADERS : 0) | (call.handle ? CHAIN.byHandle : 0);
       const id = this.freeIds.pop() ?? this.pending.length;
       const { view } = encoder.bytes;
-      view.setInt32(0, FRAME[call.kind] | (headers ? 0x100 : 0) | (position.depth << 16), true);
+      view.setInt32(0, FRAME[call.kind] | (flags << 8) | (position.depth << 16), true);
       view.setInt32(4, id, true);
       view.setInt32(8, call.origin.route.id, true);
       view.setInt32(12, position.chain, true);
@@ -80,7 +120,10 @@ export class Peer implements Responder, Creditor {
       view.setInt32(24, call.origin.replies?.id ?? 0, true);
       view.setFloat32(28, call.origin.replies?.limit ?? 0, true);
       view.setFloat64(32, position.horizon ?? 0, true);
+      view.setInt32(40, call.origin.callerId, true);
       this.pending[id] = call;
+      call.id = id;
+      call.farEnd = this;
       this.awaited++;
       call.size = length;
       if (headers?.isPatient) call.patientChain = position.chain;
@@ -91,16 +134,38 @@ export class Peer implements Responder, Creditor {
   }
 
   succeed(invocation: Invocation, value: unknown): void {
-    this.send(
-      FRAME.result,
-      invocation.callId,
-      value,
-      Encoder.acquire(HEADER, invocation.callee.limits),
-      invocation.payer,
-    );
+    const { callId, callee, payer } = invocation;
+    const encoder = Encoder.acquire(HEADER, callee.limits);
+    encoder.canPass = true;
+    this.send(FRAME.result, callId, value, encoder, payer, callee);
+    this.incoming[callId] = undefined;
+  }
+
+  /** Tells the callee that nobody waits for a call. The call keeps its id until its reply comes. */
+  end(ending: Ending, callId: number): void {
+    this.send(FRAME.ending, callId, ending, Encoder.acquire(HEADER, ERROR_LIMITS));
+  }
+
+  note(note: Note): void {
+    this.send(FRAME.note, 0, note, Encoder.acquire(HEADER, ERROR_LIMITS));
+  }
+
+  /** A cancel may wait behind other frames. So this reads on, and keeps the calls among them for later. */
+  catchUp(): void {
+    if (this.isReadingAhead) return;
+    this.isReadingAhead = true;
+    try {
+      for (let left = MOST_READ_AHEAD; left > 0 && this.channel.hasFrame; left--) {
+        this.owner.readNews();
+        if (!this.receiveFrame()) break;
+      }
+    } finally {
+      this.isReadingAhead = false;
+    }
   }
 
   fail(invocation: Pick<Invocation, "callId" | "payer">, error: ErrorRecord): void {
+    this.incoming[invocation.callId] = undefined;
     this.send(FRAME.error, invocation.callId, error, Encoder.acquire(HEADER, ERROR_LIMITS), invocation.payer);
   }
 
@@ -115,14 +180,8 @@ export class Peer implements Responder, Creditor {
 
   /** Handles the next frame, if there is one. Safe to re-enter from the code that the frame runs. */
   receive(): boolean {
-    const { channel } = this;
-    if (this.isClosed || !channel.next()) return false;
-    const kind = channel.bytes.view.getUint8(channel.start);
-    const callId = channel.bytes.view.getInt32(channel.start + 4, true);
-    if (kind === FRAME.result || kind === FRAME.error) this.receiveReply(callId, kind === FRAME.error);
-    else if (kind === FRAME.log || kind === FRAME.logPiece) this.receiveLog(callId, kind === FRAME.logPiece);
-    else if (kind === FRAME.credit) this.debts.credit(callId, this.take(ERROR_LIMITS, false) as number);
-    else this.receiveCall(callId, kind);
+    if (this.early.size === 0) return this.receiveFrame();
+    this.admit(this.early.shift() as Invocation);
     return true;
   }
 
@@ -142,15 +201,55 @@ export class Peer implements Responder, Creditor {
     while (!this.isClosed && channel.next()) {
       const kind = channel.bytes.view.getUint8(channel.start);
       // A credit would start the calls that were held back.
-      if (isCall(kind) || kind === FRAME.credit) channel.consume();
-      else this.receive();
+      if (!isCall(kind) && kind !== FRAME.credit) this.receiveFrame();
+      else {
+        channel.consume();
+        this.release(this.takePassed());
+      }
     }
+    for (let call = this.early.shift(); call; call = this.early.shift()) this.release(call.passed);
+    this.release(this.takePassed());
     this.isClosed = true;
     this.awaited = 0;
     channel.close();
     for (const listener of this.onClose) listener();
+    for (const invocation of this.incoming.splice(0)) invocation?.end(ORPHANED);
     for (const { entry, chain } of this.unfinishedLines.take()) this.owner.onLog(entry, chain);
     for (const call of this.pending.splice(0)) if (call?.isSettled === false) call.reject(explain(call));
+  }
+
+  private receiveFrame(): boolean {
+    const { channel } = this;
+    if (this.isClosed || !channel.next()) return false;
+    const kind = channel.bytes.view.getUint8(channel.start);
+    const callId = channel.bytes.view.getInt32(channel.start + 4, true);
+    if (kind === FRAME.result || kind === FRAME.error) this.receiveReply(callId, kind === FRAME.error);
+    else if (kind < FRAME.result) this.receiveCall(callId, kind);
+    else if (kind === FRAME.log || kind === FRAME.logPiece) this.receiveLog(callId, kind === FRAME.logPiece);
+    else this.receiveWord(callId, kind, this.take(ERROR_LIMITS, false));
+    return true;
+  }
+
+  private receiveWord(id: number, kind: number, content: unknown): void {
+    const { desk } = this.owner;
+    if (kind === FRAME.credit) this.debts.credit(id, content as number);
+    else if (kind === FRAME.handles) this.passed = desk.receive(content as HandleAddress[]);
+    else if (kind === FRAME.note) desk.onNote(content as Note, this.thread);
+    else this.incoming[id]?.end(content as Ending);
+  }
+
+  private pass(party: Party, values: readonly object[]): void {
+    this.send(FRAME.handles, 0, party.give(values, this.life), Encoder.acquire(HEADER, ERROR_LIMITS));
+  }
+
+  private takePassed(): Passed {
+    const { passed } = this;
+    this.passed = undefined;
+    return passed;
+  }
+
+  private release(passed: Passed): void {
+    if (passed) this.owner.desk.release(passed);
   }
 
   private receiveLog(chain: number, isPiece: boolean): void {
@@ -163,25 +262,38 @@ export class Peer implements Responder, Creditor {
     this.owner.onLog(entry, chain);
   }
 
-  private send(kind: number, callId: number, value: unknown, encoder: Encoder, payer?: Payer): void {
+  private send(
+    kind: number,
+    callId: number,
+    value: unknown,
+    encoder: Encoder,
+    payer?: Payer,
+    from?: Callee,
+  ): void {
     let refused: Payer | undefined;
     try {
       encoder.write(value, "result");
       const length = encoder.finish();
       encoder.bytes.view.setInt32(0, kind, true);
       encoder.bytes.view.setInt32(4, callId, true);
-      if (payer && length > LARGE_REPLY && !this.debts.charge(payer, length)) refused = payer;
-      else if (!this.isClosed) this.channel.send(encoder.bytes, length);
+      const isCharged = payer && length > LARGE_REPLY;
+      if (isCharged && !this.debts.hasRoom(payer)) refused = payer;
+      else {
+        if (from && encoder.passed) this.pass(partyOf(from), encoder.passed);
+        if (isCharged) this.debts.charge(payer, length);
+        if (!this.isClosed) this.channel.send(encoder.bytes, length);
+      }
     } finally {
       encoder.release();
     }
     if (refused) this.fail({ callId, payer: undefined }, toErrorRecord(tooManyReplies(refused), undefined));
   }
 
-  private take(limits: PendingCall["origin"]["limits"], exact: boolean): unknown {
+  private take(limits: PendingCall["origin"]["limits"], exact: boolean, passed?: Passed): unknown {
     const { channel } = this;
     try {
       decoder.open(channel.bytes, channel.start + HEADER, channel.end, limits, exact);
+      decoder.passed = passed;
       return decoder.read();
     } finally {
       decoder.close();
@@ -190,36 +302,47 @@ export class Peer implements Responder, Creditor {
   }
 
   private receiveCall(callId: number, frame: number): void {
+    const passed = this.takePassed();
     let invocation;
     try {
-      invocation = this.readCall(callId, frame);
+      this.incoming[callId] = invocation = this.readCall(callId, frame, passed);
     } catch (error) {
       this.fail({ callId, payer: undefined }, toErrorRecord(error, undefined));
     }
     decoder.close();
     this.channel.consume();
-    if (invocation?.payer) this.debts.admit(invocation, invocation.payer);
-    else if (invocation) this.start(invocation);
+    if (invocation === undefined) this.release(passed);
+    else if (this.isReadingAhead) this.early.push(invocation);
+    else this.admit(invocation);
+  }
+
+  private admit(invocation: Invocation): void {
+    if (invocation.payer) this.debts.admit(invocation, invocation.payer);
+    else this.start(invocation);
   }
 
   private start(invocation: Invocation): void {
+    if (invocation.isSettled) return;
     const { contexts } = this.owner;
     if (contexts) contexts.run(invocation.chain, handToCallee, invocation);
     else invocation.callee.accept(invocation);
   }
 
-  private readCall(callId: number, frame: number): Invocation {
+  private readCall(callId: number, frame: number, passed: Passed): Invocation {
     const { bytes, start, end } = this.channel;
     const { view } = bytes;
     const callee = this.owner.callee(view.getInt32(start + 8, true));
     if (callee === undefined) throw failure("CLOSED", "The component has been removed.");
     decoder.open(bytes, start + CALL_HEADER, end, callee.limits, callee.wantsExactValues);
+    decoder.passed = passed;
+    const handle = frame === FRAME.handle ? (decoder.read() as number) : 0;
     const names = decoder.readNames();
     const args = decoder.readArguments();
     const chain = view.getInt32(start + 12, true);
     const depth = view.getUint16(start + 2, true);
     const sentAt = view.getFloat64(start + 16, true);
-    const kind = frame === FRAME.operation ? "operation" : (controlOf(frame) as Control).kind;
+    const kind =
+      frame === FRAME.operation ? "operation" : handle !== 0 ? "handle" : (controlOf(frame) as Control).kind;
     const invocation = new Invocation(
       callee,
       this,
@@ -235,7 +358,18 @@ export class Peer implements Responder, Creditor {
     invocation.horizon = view.getFloat64(start + 32, true);
     const payer = view.getInt32(start + 24, true);
     if (payer !== 0) invocation.payer = { id: payer, limit: view.getFloat32(start + 28, true) };
-    if (view.getUint8(start + 1) === 1) invocation.headers = decoder.read() as CallHeaders;
+    const flags = view.getUint8(start + 1);
+    if (flags & HAS_HEADERS) invocation.headers = decoder.read() as CallHeaders;
+    invocation.flags = flags & ~HAS_HEADERS;
+    invocation.handle = handle;
+    invocation.passed = passed;
+    const { callers } = this.owner;
+    const callerId = view.getInt32(start + 40, true);
+    if (callers && callerId !== 0) {
+      invocation.caller = callers.get(callerId);
+      // With no name, it would pass for the host's own.
+      if (invocation.caller === undefined) throw failure("CLOSED", "The caller has been removed.");
+    }
     return invocation;
   }
 
@@ -243,6 +377,7 @@ export class Peer implements Responder, Creditor {
     const call = this.pending[callId];
     if (call === undefined) {
       this.channel.consume();
+      this.release(this.takePassed());
       return;
     }
     this.pending[callId] = undefined;
@@ -256,10 +391,14 @@ export class Peer implements Responder, Creditor {
   }
 
   private handOver(call: PendingCall, isError: boolean): void {
+    const passed = this.takePassed();
     let outcome;
     try {
-      outcome = this.take(isError ? ERROR_LIMITS : call.origin.limits, call.origin.wantsExactValues);
+      outcome = this.take(isError ? ERROR_LIMITS : call.origin.limits, call.origin.wantsExactValues, passed);
+      if (passed && !call.isSettled) call.take(passed);
+      else this.release(passed);
     } catch (error) {
+      this.release(passed);
       call.reject(isFailure(error) ? Object.assign(error, { component: call.origin.route.name }) : error);
       return;
     }

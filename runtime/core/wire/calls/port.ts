@@ -1,5 +1,5 @@
 import { ConversationEndedException, messageOf } from "../../errors/exceptions.js";
-import { labelOf, type CallKind, type Control } from "./call-kind.js";
+import { nameOf, type CallKind, type Request } from "./call-kind.js";
 import type { Exchange } from "./exchange.js";
 import type { CallbackAddress, CallHeaders } from "./headers.js";
 import { complete, intercept, type Completion, type Interceptor } from "./interceptor.js";
@@ -41,7 +41,7 @@ export class Port {
     private readonly interceptors: readonly Interceptor[] = [],
   ) {}
 
-  call(operation: string | Control, args: unknown[], headers?: CallHeaders): Promise<unknown> {
+  call(operation: Request, args: unknown[], headers?: CallHeaders): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const onError = (error: unknown) => {
         if (error instanceof Error) receivers.set(error, this.owner);
@@ -54,7 +54,7 @@ export class Port {
 
   /** Calls exactly one receiver, possibly before it returns. Gives the bytes that the call holds until then. */
   send(
-    operation: string | Control,
+    operation: Request,
     args: unknown[],
     onValue: Receiver,
     onError: Receiver,
@@ -66,7 +66,7 @@ export class Port {
     if (exchange === undefined) return this.wire.send(operation, args, onValue, onError, headers).heldSize;
 
     const isOperation = typeof operation === "string";
-    const name = isOperation ? operation : labelOf(operation);
+    const name = nameOf(operation);
     headers = this.address(exchange, name, headers, current);
     const kind: CallKind = isOperation ? "operation" : operation.kind;
     const call = { kind, service: this.wire.service, operation: name, args, headers };

@@ -20,13 +20,14 @@ export class ReplyDebts {
     else this.start(invocation);
   }
 
-  /** False, having charged nothing, if the payer is past its limit. */
-  charge({ id, limit }: Payer, size: number): boolean {
+  hasRoom({ id, limit }: Payer): boolean {
+    return (this.debts.get(id)?.size ?? 0) <= limit;
+  }
+
+  charge({ id }: Payer, size: number): void {
     const debt = this.debts.get(id) ?? { size: 0, held: new Fifo() };
-    if (debt.size > limit) return false;
     debt.size += size;
     this.debts.set(id, debt);
-    return true;
   }
 
   credit(payer: number, size: number): void {

@@ -6,6 +6,8 @@ import { ComponentStatus } from "./component-status.js";
 import type { CallHeaders } from "./headers.js";
 
 export const HOST_THREAD = 0;
+/** A thread keeps its number when it is replaced, and each of its lives has another. */
+export const HOST_LIFE = 0;
 
 /** Where a component runs, in a form that can be posted to a thread. */
 export interface RouteSpec {
@@ -94,6 +96,15 @@ export function timedOut(
     { component: name },
   );
 }
+
+export const endedHandle = (owner: string): ServiceRuntimeException =>
+  failure(
+    "CLOSED",
+    `The handle or stream has ended, or ${owner}, which gave it, has restarted or been removed.`,
+    {
+      component: owner,
+    },
+  );
 
 export function overloaded({ name, limits }: Named): ServiceRuntimeException {
   return failure(

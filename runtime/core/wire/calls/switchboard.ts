@@ -1,5 +1,6 @@
 import { clearInterval, setInterval } from "node:timers";
 import { failure, type ErrorCode } from "../../errors/exceptions.js";
+import { append } from "../../util/collections.js";
 import { inEmptyContext } from "../../util/empty-context.js";
 import type { ChannelEnd } from "../channel/channel.js";
 import { now } from "../channel/clock.js";
@@ -7,11 +8,12 @@ import type { Doorbell } from "../channel/doorbell.js";
 import { Pump, type PumpSource } from "../channel/pump.js";
 import { blameOf, withBlame } from "./blame.js";
 import { ChainContexts } from "./chain-contexts.js";
-import type { Callee } from "./invocation.js";
+import type { Callee, CallerName } from "./invocation.js";
 import type { LogEntry } from "./log-entry.js";
+import type { Desk } from "./passage.js";
 import type { PendingCall } from "./pending-call.js";
 import { Peer, type PeerOwner } from "./peer.js";
-import { HOST_THREAD, timedOut } from "./route.js";
+import { HOST_LIFE, HOST_THREAD, timedOut } from "./route.js";
 import { Routes } from "./routes.js";
 
 export const SWEEP_MS = 50;
@@ -31,11 +33,19 @@ export interface Outage {
   readonly suspects?: readonly number[] | undefined;
 }
 
+/** Which life of each thread a channel belongs to. */
+export interface Lives {
+  readonly near: number;
+  readonly far: number;
+}
+
 /** The rest of a thread's work, which shares the switchboard's turns. */
 export interface Chores {
   /** Whether `attend` has anything to do. Checked before each frame, so it must be cheap. */
   needsAttention(): boolean;
   attend(): boolean;
+  /** The part of `attend` that runs no component. */
+  readNotices(): boolean;
   /** Whether calls that arrive now are queued for a later turn. */
   isTurnOver(): boolean;
   /** Called on every poll, to show that the thread lives. */
@@ -46,15 +56,22 @@ export interface Chores {
 }
 
 /** One thread's end of all its channels. */
-export class Switchboard implements PumpSource, PeerOwner {
+export class Switchboard<OwnDesk extends Desk = Desk> implements PumpSource, PeerOwner {
   readonly pump: Pump;
   readonly callees = new Map<number, Callee>();
   readonly peers = new Map<number, Peer>();
   readonly routes: Routes;
   readonly contexts: ChainContexts | undefined;
+  /** Only on the host's thread: the components that may call it, by their ids. */
+  readonly callers: Map<number, CallerName> | undefined;
+  readonly desk: OwnDesk;
+  /** A thread learns it from its first channel. */
+  life = HOST_LIFE;
   /** Whether the last call sent came in by a binding. Spinning for its reply would hold up the sockets. */
   isRelaying = false;
   private peerList: readonly Peer[] = [];
+  private readonly byLife = new Map<number, Peer>();
+  private readonly awaitingLinks = new Map<number, (() => void)[]>();
   private sweeper: NodeJS.Timeout | undefined;
   private hasJustAnswered = false;
   private hasAnsweredOutside = false;
@@ -65,7 +82,10 @@ export class Switchboard implements PumpSource, PeerOwner {
     readonly thread: number,
     bell: Doorbell,
     private readonly chores: Chores,
+    openDesk: (board: Switchboard) => OwnDesk,
   ) {
+    this.desk = openDesk(this);
+    this.callers = thread === HOST_THREAD ? new Map() : undefined;
     this.routes = new Routes(thread);
     this.contexts = thread === HOST_THREAD ? new ChainContexts() : undefined;
     this.pump = new Pump(bell, this, thread === HOST_THREAD);
@@ -75,23 +95,52 @@ export class Switchboard implements PumpSource, PeerOwner {
     return this.callees.get(id);
   }
 
+  readNews(): void {
+    this.chores.readNotices();
+  }
+
+  peerOfLife(life: number): Peer | undefined {
+    return this.byLife.get(life);
+  }
+
+  /** Asks the host for a channel to `thread`. `task` runs once there is one, or it is known that the thread has gone. */
+  whenLinked(thread: number, task: () => void): void {
+    const host = this.peers.get(HOST_THREAD);
+    if (host === undefined) {
+      task();
+      return;
+    }
+    if (!this.awaitingLinks.has(thread)) host.note(["connect", thread]);
+    append(this.awaitingLinks, thread, task);
+  }
+
   onLog(entry: LogEntry, chain: number): void {
     this.contexts?.run(chain, (each) => this.chores.onLog(each), entry);
   }
 
   /** Replaces the channel to `thread`, or drops it. Calls on the old one fail and are not sent again. */
-  link(thread: number, end: ChannelEnd | undefined, outage: Outage): void {
+  link(thread: number, end: ChannelEnd | undefined, outage: Outage, { near, far }: Lives): void {
     const previous = this.peers.get(thread);
-    if (end) this.peers.set(thread, new Peer(end, this));
-    else this.peers.delete(thread);
+    const peer = end && new Peer(end, thread, far, this);
+    if (previous) this.byLife.delete(previous.life);
+    if (peer) {
+      this.life = near;
+      this.peers.set(thread, peer);
+      this.byLife.set(far, peer);
+      this.desk.onLife(far, true);
+    } else this.peers.delete(thread);
     this.peerList = [...this.peers.values()];
     const isShared = (previous?.awaited ?? 0) > 1;
     previous?.close((call) => lost(call, outage, isShared));
+    if (previous) this.desk.onLife(previous.life, false);
+    const waiting = this.awaitingLinks.get(thread) ?? [];
+    this.awaitingLinks.delete(thread);
+    for (const task of waiting) task();
     this.pump.kick();
   }
 
   hasWork(): boolean {
-    for (const peer of this.peerList) if (peer.channel.hasFrame) return true;
+    for (const peer of this.peerList) if (peer.hasWork) return true;
     return this.chores.needsAttention();
   }
 
@@ -124,7 +173,7 @@ export class Switchboard implements PumpSource, PeerOwner {
     let hasWorked = this.attend();
     for (const peer of this.peerList) {
       if (peer.channel.isBackedUp && peer.channel.flush()) hasWorked = true;
-      if (peer.channel.hasFrame) {
+      if (peer.hasWork) {
         if (this.drain(peer, FRAMES_PER_POLL) && this.chores.isTurnOver())
           this.drain(peer, FRAMES_READ_AHEAD);
         hasWorked = true;
@@ -161,12 +210,12 @@ export class Switchboard implements PumpSource, PeerOwner {
 
   /** True if frames are left. */
   private drain(peer: Peer, most: number): boolean {
-    for (let left = most; left > 0 && peer.channel.hasFrame; left--) {
+    for (let left = most; left > 0 && peer.hasWork; left--) {
       // News of a replaced thread is sent before any frame that depends on it.
       this.attend();
       if (!peer.receive()) return false;
     }
-    return peer.channel.hasFrame;
+    return peer.hasWork;
   }
 }
 

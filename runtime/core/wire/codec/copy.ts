@@ -1,5 +1,6 @@
 import { Decoder } from "./decoder.js";
 import { Encoder } from "./encoder.js";
+import { HANDLE_WEIGHT } from "./format.js";
 import type { MessageLimits } from "./values.js";
 
 const decoder = new Decoder();
@@ -8,6 +9,9 @@ const decoder = new Decoder();
 export interface Meter {
   size: number;
 }
+
+/** Gives what is to arrive in place of the handles and streams in a message. It may throw a refusal. */
+export type Passage = (values: readonly object[]) => readonly object[];
 
 /** The size of a value that needs no copy, or -1. */
 function immutableSize(value: unknown): number {
@@ -22,15 +26,19 @@ function roundTrip(
   limits: MessageLimits,
   exact: boolean,
   meter?: Meter,
+  passage?: Passage,
 ): unknown {
   const isArguments = root === "args";
   const encoder = Encoder.acquire(0, limits);
+  encoder.canPass = passage !== undefined;
   try {
     if (isArguments) encoder.writeArguments(value as unknown[]);
     else encoder.write(value, root);
     const length = encoder.finish();
-    if (meter) meter.size += length;
+    if (meter) meter.size += length + (encoder.passed?.length ?? 0) * HANDLE_WEIGHT;
+    const passed = encoder.passed && passage?.(encoder.passed);
     decoder.open(encoder.bytes, 0, length, limits, exact);
+    decoder.passed = passed;
     return isArguments ? decoder.readArguments() : decoder.read();
   } finally {
     decoder.close();
@@ -45,9 +53,10 @@ export function copyValue(
   limits: MessageLimits,
   exact: boolean,
   meter?: Meter,
+  passage?: Passage,
 ): unknown {
   const size = immutableSize(value);
-  if (size < 0 || size * 2 > limits.messageSize) return roundTrip(value, root, limits, exact, meter);
+  if (size < 0 || size * 2 > limits.messageSize) return roundTrip(value, root, limits, exact, meter, passage);
   if (meter) meter.size += size;
   return value;
 }
@@ -58,13 +67,14 @@ export function copyArguments(
   limits: MessageLimits,
   exact: boolean,
   meter: Meter,
+  passage?: Passage,
 ): unknown[] {
   let total = 0;
   for (const arg of args) {
     const size = immutableSize(arg);
     total += size;
     if (size < 0 || total * 2 > limits.messageSize)
-      return roundTrip(args, "args", limits, exact, meter) as unknown[];
+      return roundTrip(args, "args", limits, exact, meter, passage) as unknown[];
   }
   meter.size += total;
   return args;

@@ -2,6 +2,7 @@ import { fromErrorRecord } from "../../errors/error-record.js";
 import { failure, isFailure, type ErrorCode } from "../../errors/exceptions.js";
 import * as format from "./format.js";
 import { Bytes } from "./format.js";
+import type { Passed } from "./passables.js";
 import { readerFor, type RecordReader } from "./record-reader.js";
 import { messageTooDeep, messageTooLarge } from "./refusal.js";
 import { Decimal, Double, PreciseDate, setField, type MessageLimits } from "./values.js";
@@ -16,6 +17,8 @@ const damaged = () =>
 
 /** Reads one message at a time, trusting none of it. It runs no user code, so one serves a thread. */
 export class Decoder {
+  /** What travels beside the message. Set it before `read`. */
+  passed: Passed = undefined;
   private bytes = NOTHING;
   private view = NOTHING.view;
   private position = 0;
@@ -54,6 +57,7 @@ export class Decoder {
   close(): void {
     this.bytes = NOTHING;
     this.view = NOTHING.view;
+    this.passed = undefined;
     if (this.shapeCount > 64) this.shapes.length = 0;
   }
 
@@ -146,9 +150,18 @@ export class Decoder {
         return this.set(this.descend(depth));
       case format.ERROR:
         return this.error(this.descend(depth));
+      case format.HANDLE:
+        return this.handle();
       default:
         throw damaged();
     }
+  }
+
+  private handle(): object {
+    this.charge(format.HANDLE_WEIGHT);
+    const value = this.passed?.[this.view.getUint32(this.advance(4), true)];
+    if (value === undefined) throw damaged();
+    return value;
   }
 
   private advance(size: number): number {

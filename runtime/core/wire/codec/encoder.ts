@@ -1,10 +1,12 @@
 import { types } from "node:util";
 import { isError, MAX_CAUSES, omissionNote, toErrorRecord } from "../../errors/error-record.js";
+import { BARE_FUNCTION } from "./by-reference.js";
 import * as format from "./format.js";
 import { Bytes } from "./format.js";
 import { USES_BEFORE_COMPILING } from "./generate.js";
 import { hiddenState, sendsJson } from "./hidden-state.js";
 import { takeLargeBuffer } from "./large-buffers.js";
+import { isPassable } from "./passables.js";
 import { compileWriter, type FieldSink } from "./record-writer.js";
 import { badValue, CYCLE, messageTooDeep, messageTooLarge, pathStep, Refusal } from "./refusal.js";
 import { ShapeTree, type Shape } from "./shape-tree.js";
@@ -32,6 +34,9 @@ export class Encoder implements FieldSink {
   capacity = SCRATCH_SIZE - SLACK;
   position = 0;
   text = "";
+  /** Whether the message can have handles and streams beside it. Set it after `acquire`. */
+  canPass = false;
+  passed: object[] | undefined = undefined;
   private readonly scratch = this.bytes;
   private start = 0;
   private weight = 0;
@@ -55,6 +60,8 @@ export class Encoder implements FieldSink {
 
   release(): void {
     this.text = "";
+    this.canPass = false;
+    this.passed = undefined;
     // A grown buffer may have been handed to another thread, and is too large to keep anyway.
     if (this.bytes !== this.scratch) this.use(this.scratch);
     Encoder.spare.push(this);
@@ -115,7 +122,16 @@ export class Encoder implements FieldSink {
     } else if (typeof value === "boolean") this.tag(value ? format.TRUE : format.FALSE);
     else if (value === undefined) this.tag(format.UNDEFINED);
     else if (typeof value === "bigint") this.bigint(value);
-    else throw refuse(`a ${typeof value}`);
+    else if (typeof value !== "function") throw refuse(`a ${typeof value}`);
+    else if (isPassable(value)) this.pass(value);
+    else throw refuse(...BARE_FUNCTION);
+  }
+
+  private pass(value: object): void {
+    if (!this.canPass || this.openErrors.length > 0)
+      throw refuse("a handle or a stream", "Only arguments and results can hold one.");
+    this.weight += format.HANDLE_WEIGHT;
+    this.counted(format.HANDLE, (this.passed ??= []).push(value) - 1);
   }
 
   private descend(depth: number): number {
@@ -269,6 +285,7 @@ export class Encoder implements FieldSink {
       this.string(value.digits);
     } else if (types.isMap(value)) this.collection(format.MAP, value, this.descend(depth));
     else if (types.isSet(value)) this.collection(format.SET, value, this.descend(depth));
+    else if (isPassable(value)) this.pass(value);
     else if (!(value instanceof Error) && Object.prototype.toString.call(value) === "[object Object]")
       this.record(value, this.descend(depth));
     else if (isError(value)) this.error(value as Error, this.descend(depth));

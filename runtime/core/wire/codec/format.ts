@@ -31,6 +31,7 @@ export const SET = 19; // u32 count, values
 export const PADDING = 20; // puts UTF-16 at an even address, which saves Node a copy
 // u8 is aggregate; name, message, component and code as values; key and value for each field, then null; the stack
 export const ERROR = 21;
+export const HANDLE = 22; // u32 index among the handles that travel beside the message
 export const SHORT_TEXT = 0x40; // plus a length below 64
 export const SMALL_INT = 0x80; // plus a value below 128
 
@@ -44,8 +45,9 @@ export const CONTAINER_WEIGHT = 8;
 export const HEAVY_WEIGHT = 32;
 export const ENTRY_WEIGHT = 4;
 export const ERROR_WEIGHT = 256;
+export const HANDLE_WEIGHT = 256;
 /** For an engine that reads its guest's values itself, and must charge them against `messageSize` as a wire does. */
-export const WEIGHTS = { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } as const;
+export const WEIGHTS = { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT, HANDLE_WEIGHT } as const;
 
 /** A block of memory with the views that the codec and the channel need. */
 export class Bytes {

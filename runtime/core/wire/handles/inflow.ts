@@ -1,0 +1,120 @@
+import { PASSAGE } from "../codec/passables.js";
+import { END, PULL } from "./exportable.js";
+import type { Handle } from "./handle.js";
+
+type Step = IteratorResult<unknown, undefined>;
+type Pulled = { readonly batch: unknown[] } | { readonly error: unknown };
+
+const DONE: Step = Object.freeze({ done: true, value: undefined });
+const ignore = () => undefined;
+
+/** A stream, as code outside a sandbox reads it. It is at most two batches ahead of its reader. */
+export class Inflow implements AsyncIterableIterator<unknown, undefined>, Disposable, AsyncDisposable {
+  readonly #handle: Handle;
+  /** As it came, with its flag first. */
+  #batch: unknown[] = [];
+  #index = 0;
+  #ahead: Promise<Pulled> | undefined;
+  #isStarted = false;
+  #isOver = false;
+  /** Reads that had to wait are answered in turn. */
+  #queued = 0;
+  #lastRead: Promise<unknown> = Promise.resolve();
+
+  constructor(handle: Handle) {
+    this.#handle = handle;
+  }
+
+  /** Once it has been read from, it has items that its handle no longer leads to. It then crosses as any other stream. */
+  get [PASSAGE](): Handle | undefined {
+    return this.#isStarted ? undefined : this.#handle;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return `Stream from ${this.#handle.address.name}`;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<Step> {
+    if (this.#queued === 0 && this.#hasItem) return Promise.resolve(this.#take());
+    const read = this.#queued++ === 0 ? this.#read() : this.#lastRead.then(() => this.#read());
+    this.#lastRead = read.catch(ignore);
+    return read;
+  }
+
+  /** Resolves once the producer has cleaned up, and rejects if that fails. */
+  async return(): Promise<Step> {
+    const handle = this.#handle;
+    const isOpen = !this.#isOver && handle.closure === undefined;
+    const ending = isOpen ? handle.call(END, []) : undefined;
+    this[Symbol.dispose]();
+    // A producer that has gone, or a reader that was cancelled, has nothing to wait for.
+    await ending?.catch((error: unknown) => {
+      if (!["CLOSED", "CANCELLED"].includes((error as { code?: string }).code ?? "")) throw error;
+    });
+    return DONE;
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#handle.closure === "passed on") return;
+    this.#isOver = true;
+    this.#batch = [];
+    this.#handle.release();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.return();
+  }
+
+  get #hasItem(): boolean {
+    return this.#index < this.#batch.length && typeof this.#handle.closure !== "object";
+  }
+
+  #take(): Step {
+    return { done: false, value: this.#batch[this.#index++] };
+  }
+
+  async #read(): Promise<Step> {
+    try {
+      while (!this.#hasItem) {
+        if (this.#isOver) return DONE;
+        const pulled = await (this.#ahead ?? this.#pull());
+        this.#ahead = undefined;
+        this.#accept(pulled);
+      }
+      return this.#take();
+    } finally {
+      this.#queued--;
+    }
+  }
+
+  #accept(pulled: Pulled): void {
+    if (this.#isOver) return;
+    try {
+      if ("error" in pulled) throw pulled.error;
+      this.#handle.check();
+    } catch (error) {
+      this[Symbol.dispose]();
+      throw error;
+    }
+    const { batch } = pulled;
+    if (batch[0] === true) this[Symbol.dispose]();
+    // A producer that gives one item at a time is slow, or waits for the reader.
+    else if (batch.length > 2) this.#ahead = this.#pull();
+    this.#batch = batch;
+    this.#index = 1;
+  }
+
+  #pull(): Promise<Pulled> {
+    const handle = this.#handle;
+    const { messageSize, messageNesting } = handle.holder?.limits ?? handle.address.limits;
+    this.#isStarted = true;
+    return handle.call(PULL, [messageSize, messageNesting]).then(
+      (batch) => ({ batch: batch as unknown[] }),
+      (error: unknown) => ({ error }),
+    );
+  }
+}

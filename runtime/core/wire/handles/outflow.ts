@@ -1,0 +1,150 @@
+import { failure } from "../../errors/exceptions.js";
+import type { Invocation } from "../calls/invocation.js";
+import { noSuchOperation } from "../calls/operations.js";
+import { now } from "../channel/clock.js";
+import type { MessageLimits } from "../codec/values.js";
+import { END, Exportable, PULL } from "./exportable.js";
+
+const MOST_ITEMS = 2048;
+const MOST_BYTES = 48 * 1024;
+/** An item waits no longer than this for the rest of its batch, if the next one comes quickly. */
+const BATCH_MS = 5;
+/** What a batch adds to its items. */
+const ENVELOPE = 32;
+
+const ENDED = { code: "CANCELLED", message: "The reader has left the stream.", stopsCalls: true } as const;
+
+/** The producer's end of a stream. It makes items only while a pull waits, and one batch at the most. */
+export abstract class Outflow extends Exportable {
+  /** What an item is held to: the lower of its two ends' limits, less the batch around it. */
+  limits: MessageLimits = { messageSize: 0, messageNesting: 0 };
+  protected isStarted = false;
+  private items: unknown[] = [];
+  private sizes: number[] = [];
+  private size = 0;
+  /** It grows while the producer keeps up, so that the first items do not wait for a thousand more. */
+  private window = 1;
+  /** The pull for which the producer runs. It may have been answered already. */
+  private producer: Invocation | undefined;
+  private producingSince = 0;
+  private waiting: Invocation | undefined;
+  /** What follows the items. */
+  private outcome: { readonly hasFailed: boolean; readonly error?: unknown } | undefined;
+  private isSourceOver = false;
+
+  constructor() {
+    super("stream");
+  }
+
+  override get needsEnd(): boolean {
+    return this.isStarted && !this.isSourceOver;
+  }
+
+  /** Calls `add` until it gives false, or else `finish` or `fail`. It may go on after it returns. */
+  protected abstract produce(call: Invocation): void;
+
+  /** Runs the producer's clean-up, and settles the call. With `isBusy`, an item is still being made. */
+  protected abstract close(call: Invocation, isBusy: boolean): void;
+
+  serve(call: Invocation): void {
+    if (call.operation === PULL) this.pull(call);
+    else if (call.operation === END) this.end(call);
+    else call.reject(noSuchOperation("A stream", call.operation, []));
+  }
+
+  /** Takes an item that nobody else can change. Gives whether to make another. */
+  add(item: unknown, size: number): boolean {
+    const { producer } = this;
+    if (producer === undefined || this.outcome) return false;
+    this.sizes.push(size);
+    this.size += size;
+    const isFull = this.items.push(item) >= this.window;
+    const isSlow = now() > this.producingSince + BATCH_MS;
+    if (!isFull && !isSlow && this.size < MOST_BYTES && this.waiting === producer) return true;
+    this.window = isFull && !isSlow ? Math.min(this.window * 4, MOST_ITEMS) : Math.max(this.items.length, 1);
+    this.pause();
+    return false;
+  }
+
+  finish(): void {
+    this.isSourceOver = true;
+    this.outcome ??= { hasFailed: false };
+    this.pause();
+  }
+
+  /** The source is not over if it is an item that could not cross. */
+  fail(error: unknown, isSourceOver: boolean): void {
+    this.isSourceOver ||= isSourceOver;
+    this.outcome ??= { hasFailed: true, error };
+    this.pause();
+  }
+
+  /** Answers the pull that waits, if there is anything to say. */
+  override flush(): void {
+    const { waiting, outcome } = this;
+    if (waiting === undefined || (this.items.length === 0 && outcome === undefined)) return;
+    this.waiting = undefined;
+    if (this.items.length === 0 && outcome?.hasFailed) waiting.reject(outcome.error);
+    else {
+      const batch = this.takeBatch();
+      const isLast = this.items.length === 0 && outcome?.hasFailed === false;
+      waiting.resolve([isLast, ...batch]);
+      if (!isLast) return;
+    }
+    if (this.isSourceOver) this.withdraw?.();
+  }
+
+  private takeBatch(): unknown[] {
+    const { items, sizes, limits } = this;
+    let [count, size] = [0, 0];
+    for (const each of sizes) {
+      if (count > 0 && size + each > limits.messageSize / 2) break;
+      size += each;
+      count++;
+    }
+    this.items = items.splice(count);
+    this.sizes = sizes.splice(count);
+    this.size -= size;
+    return items;
+  }
+
+  private pull(call: Invocation): void {
+    if (this.waiting?.isSettled === false) {
+      call.reject(failure("BAD_VALUE", "The stream is being read already. A stream has one reader."));
+      return;
+    }
+    const own = call.callee.limits;
+    const lower = (given: unknown, most: number) =>
+      typeof given === "number" && given < most ? given : most;
+    this.limits = {
+      messageSize: lower(call.args[0], own.messageSize) - ENVELOPE,
+      messageNesting: lower(call.args[1], own.messageNesting) - 1,
+    };
+    this.waiting = call;
+    if (this.items.length > 0 || this.outcome) this.flush();
+    else if (this.producer === undefined) {
+      this.isStarted = call.isProducing = true;
+      this.producer = call;
+      this.producingSince = now();
+      this.produce(call);
+    }
+  }
+
+  private pause(): void {
+    if (this.producer) this.producer.isProducing = false;
+    this.producer = undefined;
+    this.flush();
+  }
+
+  private end(call: Invocation): void {
+    const { producer, isSourceOver } = this;
+    [this.items, this.sizes] = [[], []];
+    this.isSourceOver = true;
+    this.outcome = { hasFailed: false };
+    producer?.scope.end(ENDED);
+    this.pause();
+    if (isSourceOver) call.resolve(undefined);
+    else this.close(call, producer !== undefined);
+    this.withdraw?.();
+  }
+}
