@@ -17,6 +17,8 @@ import {
 /** A guest names a handle that it holds by a number from here on, wherever it could name a reference's target. */
 const FIRST_HANDLE = 2 ** 20;
 const LAST_HANDLE = 2 ** 30;
+const MOST_FREED = 2 ** 20;
+const LEAST_OFFERS = 1024;
 const KINDS: readonly unknown[] = ["function", "object", "service", "stream"] satisfies HandleKind[];
 
 /** How a language serves what its guest has given out. The guest has numbered each. All three enter the guest. */
@@ -63,9 +65,9 @@ export class GuestHandles {
   exports: GuestExports | undefined;
   private readonly held = new Map<number, object>();
   private readonly streams = new Map<number, GuestStream>();
-  private freed: number[] = [];
-  /** An offer is never given out if its message is refused. */
-  private readonly unused = new FinalizationRegistry<number>((id) => this.freed.push(id));
+  private readonly freed: number[] = [];
+  /** The latest. One is never given out if its message is refused. */
+  private readonly offers: Exportable[] = [];
   private readonly numbers = new WeakMap<object, HeldHandle>();
   private lastId = FIRST_HANDLE;
 
@@ -100,13 +102,17 @@ export class GuestHandles {
     if (exports === undefined || !KINDS.includes(kind) || typeof id !== "number")
       throw failure("BAD_VALUE", "The value is not one that can be passed by reference.");
     const free = () => {
-      this.unused.unregister(free);
       this.streams.delete(id);
-      this.freed.push(id);
+      // A guest that is never told keeps more in its own memory, and that is all.
+      if (this.freed.length < MOST_FREED) this.freed.push(id);
     };
     const offered =
       kind === "stream" ? this.streamOf(exports, id, free) : targetOf(kind as HandleKind, exports, id, free);
-    this.unused.register(offered, id, free);
+    const { handles: most } = this.environment.limits;
+    // No message holds more than the limit, so the older half will never be given out now.
+    if (this.offers.push(offered) >= 2 * most + LEAST_OFFERS)
+      for (const old of this.offers.splice(0, most + LEAST_OFFERS / 2))
+        if (old.withdraw === undefined) old.free();
     return offered;
   }
 

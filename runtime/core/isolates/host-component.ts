@@ -32,6 +32,7 @@ export async function deployOnHost(
       id,
       status,
       limits,
+      isOnHostsBehalf: true,
       mode: "inline",
       isTrusted: true,
       runner: component.runner.href,

@@ -46,6 +46,8 @@ export interface ComponentSpec {
   readonly spanCollector?: WireSpec | undefined;
   /** Present if it is a sandbox that may make HTTP requests. */
   readonly fetch?: WireSpec | undefined;
+  /** It is no component of a composite, but code of the host's, such as a service. */
+  readonly isOnHostsBehalf?: boolean | undefined;
   /** It stands for the host itself, which owns and holds the handles that pass through `getService`. */
   readonly isHostsOwn?: boolean | undefined;
   /** Present if it hands its calls to a binding, which it names. No handle or stream goes there. */

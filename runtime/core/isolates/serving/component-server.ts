@@ -110,7 +110,7 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
     // Bounded, since components that keep calling each other would never fall idle.
     const until = now() + slot.limits.timeout;
     this.board.poll();
-    while (!slot.isIdle && now() < until) await delay(DRAIN_POLL_MS);
+    while (!slot.hasOnlyPulls && now() < until) await delay(DRAIN_POLL_MS);
     await slot.lifecycle.remove();
     this.slots.delete(id);
     this.board.callees.delete(id);

@@ -5,6 +5,11 @@ import type { Handle } from "../../wire/handles/handle.js";
 import type { Environment, Target } from "../runner.js";
 import type { ReferenceOwner } from "./references.js";
 
+/** A pull that has failed may have taken items with it, so no other may follow. */
+function endStream(handle: Handle): void {
+  if (handle.address.kind === "stream") handle.release();
+}
+
 /** For the built-in engines: a sandbox's way to call a handle. Without one, each call fails with CLOSED. */
 export function handleTargetOf(
   environment: Environment,
@@ -26,6 +31,9 @@ export function handleTargetOf(
       const { handle, port, call, list } = begin(operation, args);
       try {
         return handle.filtered(call.operation, owner.callSync(port, call, list, undefined));
+      } catch (error) {
+        endStream(handle);
+        throw error;
       } finally {
         handle.complete();
       }
@@ -45,6 +53,7 @@ export function handleTargetOf(
         } catch (refusal) {
           [hasFailed, outcome] = [true, refusal];
         }
+        if (hasFailed) endStream(handle);
         resume(hasFailed, outcome);
       };
       owner.send(port, call, list, undefined, onReply, () => handle.complete());

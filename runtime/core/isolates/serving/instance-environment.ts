@@ -13,7 +13,7 @@ import { HOST_THREAD, timedOut } from "../../wire/calls/route.js";
 import type { Caller, WireSpec } from "../../wire/calls/wire.js";
 import { now } from "../../wire/channel/clock.js";
 import { HandleAccount } from "../../wire/handles/account.js";
-import { END } from "../../wire/handles/exportable.js";
+import { END, UNASKED } from "../../wire/handles/exportable.js";
 import type { Environment, Reference, Target } from "../runner.js";
 import { guarded } from "./call-options.js";
 import { detachedFrom } from "./detached-call.js";
@@ -72,7 +72,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     this.isAsync = spec.isAsync;
     this.replies = executor.replies;
     this.errors = new GuestErrors(spec.name, spec.isTrusted);
-    this.componentId = spec.isHostsOwn ? 0 : spec.id;
+    this.componentId = spec.isOnHostsBehalf ? 0 : spec.id;
     this.handles = new HandleAccount(thread.board.desk, {
       id: spec.id,
       name: spec.name,
@@ -268,7 +268,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
         "handle",
         "",
         END,
-        [],
+        [UNASKED],
         executor.thread.stack.newChain(),
         0,
         now(),

@@ -9,6 +9,7 @@ import { endedHandle, overloaded, timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
 import { Fifo } from "../../wire/channel/fifo.js";
 import type { HandleAccount } from "../../wire/handles/account.js";
+import { PULL } from "../../wire/handles/exportable.js";
 import type { ComponentSpec } from "../protocol.js";
 import type { Instance } from "../runner.js";
 import { CallQueue } from "./call-queue.js";
@@ -79,6 +80,12 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
 
   get isIdle(): boolean {
     return this.queue.size === 0 && this.running.size === 0;
+  }
+
+  /** A pull may wait for an item that never comes, and is no reason to put off a stop. */
+  get hasOnlyPulls(): boolean {
+    const isPull = ({ kind, operation }: Invocation) => kind === "handle" && operation === PULL;
+    return this.running.all.every(isPull) && [...this.queue].every(isPull);
   }
 
   accept(invocation: Invocation): void {

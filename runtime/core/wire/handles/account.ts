@@ -15,8 +15,11 @@ import type { HandleDesk } from "./desk.js";
 import { Exportable, PULL } from "./exportable.js";
 import { Handle, handleOf, type Holder } from "./handle.js";
 import { exportableOf } from "./native.js";
+import { Outflow } from "./outflow.js";
 
 const MOST_PORTS = 256;
+/** A caller that keeps running into the limit must not cause a collection each time. */
+const FULL_MS = 50;
 /** Of a thread's time. The host's has other work, which a tenant must not be able to hold up. */
 const COLLECTING_SHARE = { host: 0.05, worker: 0.3 };
 
@@ -53,6 +56,9 @@ export class HandleAccount implements Party, Holder {
   private readonly ports = new Map<number, Port>();
   private readonly pulled = new Set<Exportable>();
   private heldAtCollection = 0;
+  /** A collection has just found that all its handles are in use. */
+  private fullUntil = 0;
+  private readonly unsent: Outflow["unsent"];
   private stats: SharedArrayBuffer | undefined;
   private isClosed = false;
 
@@ -61,6 +67,7 @@ export class HandleAccount implements Party, Holder {
     private readonly owner: AccountOwner,
   ) {
     this.limits = owner.limits;
+    this.unsent = { size: 0, limit: Math.max(owner.limits.memory, owner.limits.messageSize) };
   }
 
   get size(): number {
@@ -73,7 +80,7 @@ export class HandleAccount implements Party, Holder {
       (value) => (value as { [PASSAGE]?: Handle | Exportable })[PASSAGE] ?? exportableOf(value),
     );
     for (const each of given) if (each instanceof Handle) each.check();
-    this.makeRoom(given.filter((each) => each instanceof Exportable).length);
+    this.makeRoom(given.filter((each) => each instanceof Exportable).length, given.length);
     // What a handle leads to is code of the host's, which runs in the context of the request that reaches it.
     if (desk.board.contexts) desk.board.contexts.isNeeded = true;
     return given.map((each) => {
@@ -175,6 +182,7 @@ export class HandleAccount implements Party, Holder {
     const id = desk.register(this.onFree);
     this.exports.set(id, { target, horizon: 0 });
     target.withdraw = () => this.withdraw(id);
+    if (target instanceof Outflow) target.unsent = this.unsent;
     if (target.kind === "stream") {
       this.streams++;
       this.activeAt = now();
@@ -203,16 +211,20 @@ export class HandleAccount implements Party, Holder {
     if (target === undefined) return;
     this.exports.delete(id);
     this.desk.unregister(id);
+    if (target instanceof Outflow) target.drop();
     if (target.kind === "stream") this.streams--;
     this.publish();
     target.free();
   }
 
-  private makeRoom(count: number): void {
+  private makeRoom(count: number, inMessage = count): void {
     const [{ name }, { handles: limit }] = [this.owner, this.limits];
     if (this.isClosed) throw failure("CLOSED", `${name} has been closed or restarted.`);
-    if (this.size + count > limit) this.collect(1);
-    if (this.size + count <= limit) return;
+    if (this.size + count > limit && now() >= this.fullUntil) {
+      this.collect(1);
+      if (this.size + count > limit) this.fullUntil = now() + FULL_MS;
+    }
+    if (this.size + count <= limit && inMessage <= limit) return;
     throw failure(
       "LIMIT_EXCEEDED",
       `${name} would have more than ${limit} handles and streams, counting those that it has given out. ` +

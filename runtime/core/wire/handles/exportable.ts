@@ -6,6 +6,8 @@ import { PASSAGE } from "../codec/passables.js";
 export const PULL = "_pull";
 /** Ends a stream early, and is answered once the producer has cleaned up. */
 export const END = "_end";
+/** The argument of an END that the runtime sends. */
+export const UNASKED = "unasked";
 
 /** What a handle leads to. In a message, one stands for a handle to itself. */
 export abstract class Exportable {

@@ -1,9 +1,10 @@
 import { failure } from "../../errors/exceptions.js";
 import type { Invocation } from "../calls/invocation.js";
 import { noSuchOperation } from "../calls/operations.js";
+import { endedHandle } from "../calls/route.js";
 import { now } from "../channel/clock.js";
 import type { MessageLimits } from "../codec/values.js";
-import { END, Exportable, PULL } from "./exportable.js";
+import { END, Exportable, PULL, UNASKED } from "./exportable.js";
 
 const MOST_ITEMS = 2048;
 const MOST_BYTES = 48 * 1024;
@@ -18,6 +19,8 @@ const ENDED = { code: "CANCELLED", message: "The reader has left the stream.", s
 export abstract class Outflow extends Exportable {
   /** What an item is held to: the lower of its two ends' limits, less the batch around it. */
   limits: MessageLimits = { messageSize: 0, messageNesting: 0 };
+  /** The bytes that all the streams of its component hold for their readers. Its account sets it. */
+  unsent = { size: 0, limit: Infinity };
   protected isStarted = false;
   private items: unknown[] = [];
   private sizes: number[] = [];
@@ -56,8 +59,14 @@ export abstract class Outflow extends Exportable {
   add(item: unknown, size: number): boolean {
     const { producer } = this;
     if (producer === undefined || this.outcome) return false;
+    if (this.waiting === undefined && this.unsent.size + size > this.unsent.limit) {
+      const message = `The streams of ${producer.callee.name} hold too many items that nobody has pulled. Open fewer at once, or raise its memory.`;
+      this.fail(failure("LIMIT_EXCEEDED", message), false);
+      return false;
+    }
     this.sizes.push(size);
     this.size += size;
+    this.unsent.size += size;
     const isFull = this.items.push(item) >= this.window;
     const isSlow = now() > this.producingSince + BATCH_MS;
     if (!isFull && !isSlow && this.size < MOST_BYTES && this.waiting === producer) return true;
@@ -94,6 +103,14 @@ export abstract class Outflow extends Exportable {
     if (this.isSourceOver) this.withdraw?.();
   }
 
+  /** Forgets the items that have not been sent. */
+  drop(): void {
+    this.unsent.size -= this.size;
+    [this.items, this.sizes, this.size] = [[], [], 0];
+    if (this.producer) this.producer.isProducing = false;
+    this.producer = undefined;
+  }
+
   private takeBatch(): unknown[] {
     const { items, sizes, limits } = this;
     let [count, size] = [0, 0];
@@ -105,6 +122,7 @@ export abstract class Outflow extends Exportable {
     this.items = items.splice(count);
     this.sizes = sizes.splice(count);
     this.size -= size;
+    this.unsent.size -= size;
     return items;
   }
 
@@ -138,11 +156,13 @@ export abstract class Outflow extends Exportable {
 
   private end(call: Invocation): void {
     const { producer, isSourceOver } = this;
-    [this.items, this.sizes] = [[], []];
     this.isSourceOver = true;
-    this.outcome = { hasFailed: false };
+    // A reader that has not asked for this must not take it for the end of the items.
+    const error = call.args[0] === UNASKED ? endedHandle(call.callee.name) : undefined;
+    this.outcome = { hasFailed: error !== undefined, error };
     producer?.scope.end(ENDED);
-    this.pause();
+    this.drop();
+    this.flush();
     if (isSourceOver) call.resolve(undefined);
     else this.close(call, producer !== undefined);
     this.withdraw?.();
