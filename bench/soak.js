@@ -1,6 +1,6 @@
 // npm run soak [-- CALLS [SEED]]: tagged calls across languages, while threads are killed and tenants come and go.
 import { setTimeout as delay } from "node:timers/promises";
-import { SCADomain, ServiceRuntimeException } from "pienza";
+import { byReference, release, SCADomain, ServiceRuntimeException } from "pienza";
 import { figure, table } from "./report.js";
 
 const TOTAL = Number(process.argv[2] ?? 1_000_000);
@@ -15,17 +15,40 @@ const pick = (list) => list[random(list.length)];
 
 // Each signs the call and passes it on, so a reply shows both whose call it was and the way it went.
 const CODE = {
-  ts: `export class Link {
+  ts: `import { byReference, release } from "pienza";
+  export class Link {
+    *count(tag, count) { for (let n = 0; n < count; n++) yield [tag, n]; }
+    async apply(callback, tag) { try { return await callback(tag); } finally { release(callback); } }
+    signer(tag) { return byReference(() => tag); }
+    async passOn(tag, count) { return this.next.count(tag, count); }
     async relay(call, hops) { call.via += "t"; return hops > 0 ? this.next.relay(call, hops - 1) : call; }
     die() { process.exit(1); }
   }`,
-  js: `function relay(call, hops) { call.via += "j"; return hops > 0 ? next.relay(call, hops - 1) : call; }
-    function die() { Array.prototype.indexOf.call({ length: 2 ** 53 - 1 }, 1); }`,
-  py: `def relay(call, hops):
+  js: `import { byReference, release } from "pienza";
+    export function* count(tag, count) { for (let n = 0; n < count; n++) yield [tag, n]; }
+    export function apply(callback, tag) { try { return callback(tag); } finally { release(callback); } }
+    export const signer = (tag) => byReference(() => tag);
+    export const passOn = (tag, count) => next.count(tag, count);
+    export function relay(call, hops) { call.via += "j"; return hops > 0 ? next.relay(call, hops - 1) : call; }
+    export function die() { Array.prototype.indexOf.call({ length: 2 ** 53 - 1 }, 1); }`,
+  py: `from pienza import by_reference
+def count(tag, count): return ([tag, n] for n in range(count))
+def apply(callback, tag): return callback(tag)
+def signer(tag): return by_reference(lambda _: tag)
+def passOn(tag, count): return next.count(tag, count)
+def relay(call, hops):
     call["via"] += "p"
     return next.relay(call, hops - 1) if hops > 0 else call
 def die(): sum(range(10**12))`,
-  rb: `def relay(call, hops) = (call["via"] += "r"; hops > 0 ? $next.relay(call, hops - 1) : call)
+  rb: `def count(tag, count) = Enumerator.new { |out| count.times { out << [tag, _1] } }
+    def apply(callback, tag)
+      callback.call(tag)
+    ensure
+      Pienza.release(callback)
+    end
+    def signer(tag) = Pienza.by_reference(->(_) { tag })
+    def passOn(tag, count) = $next.count(tag, count)
+    def relay(call, hops) = (call["via"] += "r"; hops > 0 ? $next.relay(call, hops - 1) : call)
     def die = (nil while true)`,
 };
 
@@ -60,11 +83,48 @@ const residents = RING.map((language, index) => ({
   route: route(index),
 }));
 const tenants = [];
-const counts = { made: 0, answered: 0, misdelivered: 0, kills: 0, added: 0, removed: 0 };
+const counts = {
+  made: 0,
+  streams: 0,
+  callbacks: 0,
+  answered: 0,
+  misdelivered: 0,
+  kills: 0,
+  added: 0,
+  removed: 0,
+};
 const rejections = new Map();
 const memory = [];
 const started = performance.now();
 const isRunning = () => counts.made < TOTAL && performance.now() - started < TIME_LIMIT_MS;
+
+async function relay({ service, route }, tag) {
+  const hops = random(8) === 0 ? 1 + random(2) : 0;
+  const reply = await service.relay({ tag, via: "", padding: [{ text: "x".repeat(random(200)) }] }, hops);
+  return reply.tag === tag && reply.via === route.slice(0, hops + 1);
+}
+
+/** Some are read to their end, and some are left early. */
+async function read({ service }, tag) {
+  const [count, wanted] = [random(40), random(60)];
+  let got = 0;
+  for await (const item of await service[pick(["count", "passOn"])](tag, count)) {
+    if (item[0] !== tag || item[1] !== got++) return false;
+    if (got > wanted) return true;
+  }
+  return got === count;
+}
+
+/** One component calls a handle of another's, or of the host's. */
+async function callBack({ service }, tag) {
+  const signer =
+    random(2) === 0 ? byReference(() => tag) : await pick([...residents, ...tenants]).service.signer(tag);
+  try {
+    return (await service.apply(signer, tag)) === tag;
+  } finally {
+    release(signer);
+  }
+}
 
 async function caller() {
   let target;
@@ -77,15 +137,10 @@ async function caller() {
       target = pick([...residents, ...tenants]);
       moveOnAt = performance.now() + 1000;
     }
-    const hops = random(8) === 0 ? 1 + random(2) : 0;
+    const action = [read, callBack][random(40)] ?? relay;
+    if (action !== relay) counts[action === read ? "streams" : "callbacks"]++;
     try {
-      const reply = await target.service.relay(
-        { tag, via: "", padding: [{ text: "x".repeat(random(200)) }] },
-        hops,
-      );
-      counts[
-        reply.tag === tag && reply.via === target.route.slice(0, hops + 1) ? "answered" : "misdelivered"
-      ]++;
+      counts[(await action(target, tag)) ? "answered" : "misdelivered"]++;
     } catch (error) {
       const kind = error instanceof ServiceRuntimeException ? error.code : `${error.name}: ${error.message}`;
       moveOnAt = 0;
@@ -131,6 +186,10 @@ const progress = setInterval(
   5000,
 );
 await Promise.all([killer(), landlord(), ...Array.from({ length: CALLERS }, caller)]);
+// The last releases may be on their way, or wait for a thread that was made to hang.
+await delay(3000);
+const { handles, components } = domain.stats();
+const liveHandles = handles + components.reduce((sum, each) => sum + each.handles, 0);
 await domain.close();
 clearInterval(progress);
 
@@ -146,6 +205,7 @@ const verdicts = {
   "Every rejection follows from a kill or a removal": [...rejections.keys()].every((kind) =>
     EXPECTED_CODES.includes(kind),
   ),
+  "No handle was left": liveHandles === 0,
   "Memory levelled off": floors[4] < 1.25 * Math.max(floors[1], floors[2]),
 };
 const results = {

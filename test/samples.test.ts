@@ -3,8 +3,8 @@ import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { ROOT } from "./support/child.js";
 
-async function run(sample) {
-  const { stdout } = await promisify(execFile)(process.execPath, [`samples/${sample}/main.js`], {
+async function run(sample, program = "main.js") {
+  const { stdout } = await promisify(execFile)(process.execPath, [`samples/${sample}/${program}`], {
     cwd: ROOT,
     timeout: 100_000,
   });
@@ -31,6 +31,17 @@ test("the shop carries on when one tenant loops and another eats memory", async 
     "globex: 38.00",
     "hog: 42.00 (no discount: MEMORY_LIMIT)",
     "initech: 27.00",
+  ]);
+});
+
+test("a plugin subscribes, reports progress, streams rows and is cancelled", async () => {
+  expect((await run("plugins", "events.js")).toSorted()).toEqual([
+    "Progress: 1 of 2, 2 of 2",
+    "Reporter asks for the history",
+    "Sold 1 teapot",
+    "Sold 3 tea",
+    "The forecast stopped: CANCELLED",
+    "The host got CANCELLED",
   ]);
 });
 

@@ -1,3 +1,5 @@
+import { byReference } from "pienza";
+
 interface Adder {
   add(a: number, b: number): Promise<number>;
 }
@@ -16,6 +18,20 @@ export default class Subject {
   async drive(calls: number): Promise<number> {
     let sum = 0;
     for (let call = 0; call < calls; call++) sum = await this.next.add(sum, 1);
+    return sum;
+  }
+
+  *rows(): unknown {
+    for (let id = 0; ; id++) yield { id, name: "pici" };
+  }
+
+  adder(): unknown {
+    return byReference((a: number, b: number) => a + b);
+  }
+
+  async callBack(add: Adder["add"], calls: number): Promise<number> {
+    let sum = 0;
+    for (let call = 0; call < calls; call++) sum = await add(sum, 1);
     return sum;
   }
 

@@ -1,6 +1,7 @@
+import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { createBirpc } from "birpc";
-import { wrap } from "comlink";
+import { proxy, wrap } from "comlink";
 import nodeEndpoint from "comlink/dist/esm/node-adapter.mjs";
 import { Piscina } from "piscina";
 
@@ -14,6 +15,20 @@ const overComlink = (server, adapt) => rival(server, (worker) => adapt(wrap(node
 const direct = ({ add, echo }) => ({ add, echo });
 
 export const comlink = () => overComlink("comlink", direct);
+
+export const comlinkProxy = () =>
+  overComlink("comlinkProxy", ({ adder, callBack }) => ({
+    adder,
+    callBack: (given, calls) => callBack(proxy(given), calls),
+  }));
+
+export const readableStream = () =>
+  rival("readableStream", (worker) => ({
+    async rows() {
+      worker.postMessage("rows");
+      return (await once(worker, "message"))[0];
+    },
+  }));
 
 /** With no timeout, which spares it a timer a call. */
 export const birpc = () =>

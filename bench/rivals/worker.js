@@ -1,6 +1,6 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { createBirpc } from "birpc";
-import { expose } from "comlink";
+import { expose, proxy } from "comlink";
 import nodeEndpoint from "comlink/dist/esm/node-adapter.mjs";
 import { add, echo } from "./operations.js";
 
@@ -13,6 +13,22 @@ const SERVERS = {
       { add, echo },
       { post: (data) => parentPort.postMessage(data), on: (listener) => parentPort.on("message", listener) },
     ),
+  comlinkProxy: () =>
+    overComlink({
+      adder: () => proxy(add),
+      async callBack(given, calls) {
+        let sum = 0;
+        for (let call = 0; call < calls; call++) sum = await given(sum, 1);
+        return sum;
+      },
+    }),
+  readableStream: () =>
+    parentPort.on("message", () => {
+      let id = 0;
+      const pull = (controller) => controller.enqueue({ id: id++, name: "pici" });
+      const stream = new ReadableStream({ pull }, { highWaterMark: 1024 });
+      parentPort.postMessage(stream, [stream]);
+    }),
   postMessage: () => parentPort.on("message", (value) => parentPort.postMessage(value)),
 
   async quickjs() {
