@@ -29,7 +29,7 @@ export async function deployHostServices(
 
 /** Gives the host itself a place, for the handles that pass through `getService`. */
 export async function deployHost(fleet: Fleet, limits: Limits): Promise<void> {
-  const own = { name: "host", runner: HOST_SERVICE_RUNNER, code: {}, tracksCalls: true, isHostsOwn: true };
+  const own = { name: "host", runner: HOST_SERVICE_RUNNER, code: {}, tracksCalls: false, isHostsOwn: true };
   await deployOnHost(fleet, own, limits);
 }
 

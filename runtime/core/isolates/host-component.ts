@@ -38,7 +38,8 @@ export async function deployOnHost(
       runner: component.runner.href,
       wantsExactValues: false,
       isCheckOnly: false,
-      reentry: "possible",
+      // Tracking slows every promise of the thread, so the host's own starts it only with its first handle.
+      reentry: component.isHostsOwn ? "never" : "possible",
       properties: new Map(),
       references: [],
     },

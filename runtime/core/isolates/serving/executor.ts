@@ -99,7 +99,7 @@ export abstract class Executor implements Callee {
     if (this.log.hasUnfinishedLine) this.log.flush();
     let reported = invocation.hasOutwaitedDeadline ? timedOut(this, invocation) : error;
     if (invocation.passed) this.thread.board.desk.release(invocation.passed);
-    if (invocation.ownScope ?? this.needsTracking) this.abandon(invocation, reported);
+    if (invocation.ownScope ?? !this.isSandboxed) this.abandon(invocation, reported);
     if (invocation.completions) reported = complete(invocation.completions, true, reported).outcome;
     invocation.responder.fail(invocation, portableError(toErrorRecord(reported, this.name), this.limits));
   }
@@ -148,13 +148,16 @@ export abstract class Executor implements Callee {
       stack.pop();
     }
     if (this.log.hasUnfinishedLine) this.log.flush();
-    this.handles?.flush();
+    if (this.handles?.size) this.handles.flush();
     scheduler.reconsider();
   }
 
   /** A cancel must reach the calls that it makes after an `await`, and a handle may lead those back to their chain. */
   private mustFollow({ flags }: Invocation): boolean {
-    return (flags & (CHAIN.cancellable | CHAIN.byHandle)) !== 0 || this.handles?.size !== 0;
+    const { handles, spec } = this;
+    if (handles?.size && handles.holdsAny) return true;
+    const isMarked = (flags & (CHAIN.cancellable | CHAIN.byHandle)) !== 0 || handles?.size !== 0;
+    return isMarked && (spec.references.length > 0 || spec.mode === "inline");
   }
 
   /** A call that has merely thrown may still want what it has set going. One that was stopped does not. */

@@ -127,7 +127,7 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     if (startsAfresh || parent === undefined) return stack.positionAfter(undefined, 1);
     // That call's chain, though, may be another request's.
     if (parent !== current && parent.kind !== "load")
-      return { chain: stack.newChain(), depth: parent.depth + 1 };
+      return { chain: stack.newChain(), depth: parent.depth + 1, flags: 0, parent: undefined };
     return stack.positionAfter(parent, 1);
   }
 

@@ -58,6 +58,8 @@ export class Wire implements CallOrigin {
   readonly service: string;
   readonly callerId: number;
   private readonly maxDepth: number;
+  /** What `passLocally` has just given. */
+  private passed: object[] | undefined = undefined;
 
   /** With `sharesEventLoop`, a long run of calls within this thread pauses for timers and I/O. */
   constructor(
@@ -141,6 +143,9 @@ export class Wire implements CallOrigin {
     else receive(outcome);
   }
 
+  private readonly passLocally: Passage = (values) =>
+    (this.passed = this.board.desk.receive(this.party().give(values, this.board.life)));
+
   private refuse(call: PendingCall, error: unknown, receive?: Receiver): void {
     if (isFailure(error) && error.component === undefined)
       Object.assign(error, { component: this.route.name });
@@ -205,11 +210,11 @@ export class Wire implements CallOrigin {
     // The caller of a one-way operation goes on at once, and may change what it passed.
     if (byReference !== undefined && !isOneWay && !call.handle && this.caller.sharesValues)
       call.isByReference = byReference === "all" || byReference.includes(call.operation);
-    let passed: object[] | undefined;
-    const passage: Passage = (values) => (passed = board.desk.receive(this.party().give(values, board.life)));
     const copies = call.isByReference
       ? args
-      : copyArguments(args, this.limits, callee.wantsExactValues, call, passage);
+      : copyArguments(args, this.limits, callee.wantsExactValues, call, this.passLocally);
+    const { passed } = this;
+    this.passed = undefined;
     const invocation = new Invocation(
       callee,
       call,

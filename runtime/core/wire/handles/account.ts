@@ -48,6 +48,8 @@ export class HandleAccount implements Party, Holder {
   readonly limits: ComponentLimits;
   /** When one of its streams was last given out or pulled. */
   activeAt = 0;
+  /** How many it holds and has given out. Every call reads it. */
+  size = 0;
   /** How many of its exports are streams. */
   streams = 0;
   private readonly exports = new Map<number, Export>();
@@ -70,8 +72,8 @@ export class HandleAccount implements Party, Holder {
     this.unsent = { size: 0, limit: Math.max(owner.limits.memory, owner.limits.messageSize) };
   }
 
-  get size(): number {
-    return this.exports.size + this.held.size;
+  get holdsAny(): boolean {
+    return this.held.size > 0;
   }
 
   give(values: readonly object[], receiver: number): HandleAddress[] {
@@ -240,6 +242,6 @@ export class HandleAccount implements Party, Holder {
   }
 
   private publish(): void {
-    this.owner.status.handles = this.size;
+    this.owner.status.handles = this.size = this.exports.size + this.held.size;
   }
 }

@@ -6,7 +6,8 @@ let collect: (() => void) | undefined;
 let restsUntil = 0;
 
 function obtain(): () => void {
-  if (globalThis.gc) return globalThis.gc;
+  const { gc } = globalThis;
+  if (gc) return () => gc();
   // Node has no other way to collect at once. The flag counts only for contexts that are made while it is set.
   setFlagsFromString("--expose-gc");
   try {
