@@ -1,8 +1,7 @@
-import { setTimeout as delay } from "node:timers/promises";
 import type { Assembly, BuiltComponent, Endpoint } from "../assembly/assembly.js";
 import { parameterTable } from "../contracts/parameter-names.js";
 import type { ErrorRecord } from "../errors/error-record.js";
-import { append, cached } from "../util/collections.js";
+import { append } from "../util/collections.js";
 import { ComponentStatus } from "../wire/calls/component-status.js";
 import type { Exchange } from "../wire/calls/exchange.js";
 import type { RouteSpec } from "../wire/calls/route.js";
@@ -12,13 +11,8 @@ import type { Site } from "./host-thread.js";
 import type { Isolate } from "./isolate.js";
 import { analyseCalls, callersFirst, place, type PlacementOptions } from "./placement.js";
 import type { ComponentSpec } from "./protocol.js";
+import { Teardown } from "./teardown.js";
 import { planUpdate, replacedExits, type PlannedGroup, type RunningLayout } from "./update-plan.js";
-
-/** How long a replaced component stays for a stream that nobody reads, unless its timeout is longer. */
-const STREAM_PATIENCE_MS = 60_000;
-const STREAM_POLL_MS = 100;
-/** How long a thread that has been told to drop its calls may take to answer. */
-const DISMISSAL_MS = 250;
 
 /** A running component that wires can lead to. */
 export interface Destination extends Placed {
@@ -44,16 +38,6 @@ export interface DeploymentOptions extends PlacementOptions {
   readonly fetch?: Destination | undefined;
 }
 
-interface Deferred {
-  readonly promise: Promise<void>;
-  resolve(): void;
-}
-
-function deferred(): Deferred {
-  let resolve!: () => void;
-  return { promise: new Promise((done) => (resolve = done)), resolve };
-}
-
 function destination(
   fleet: Fleet,
   name: string,
@@ -76,9 +60,7 @@ export class Deployment {
   private readonly failed = new Set<string>();
   /** The replaced versions that stay for their streams, each with the promise of its end. */
   private readonly lingering: Map<Deployment, Promise<void>>;
-  private mayLinger = false;
-  /** Resolves for each thread that is too busy to drop its calls. */
-  private readonly stuck = new Map<Site, Deferred>();
+  private readonly teardown: Teardown;
 
   /** With `previous`, unchanged components keep running where they are. It goes on serving until `takeOver`. */
   constructor(
@@ -87,6 +69,7 @@ export class Deployment {
     private readonly options: DeploymentOptions,
     previous?: Deployment,
   ) {
+    this.teardown = new Teardown(fleet);
     this.lingering = previous?.lingering ?? new Map<Deployment, Promise<void>>();
     const { components } = assembly;
     const groups = place(components, options);
@@ -135,7 +118,7 @@ export class Deployment {
       const to = this.destinations.get(uri);
       return Promise.all([to && this.fleet.redirect([{ from: previous.destinationOf(uri), to }]), closed]);
     };
-    previous.mayLinger = true;
+    previous.teardown.mayLinger = true;
     // A client may go before the service that calls it back, since its successor takes the callbacks.
     const stopped = previous.stopInOrder(callersFirst(previous.layout.graph.order), handOver);
     await Promise.all([this.fleet.redirect(exits), stopped, closed]);
@@ -184,53 +167,15 @@ export class Deployment {
 
   /** Callers stop before their targets, so that their clean-up can still make calls. */
   async stop(): Promise<void> {
-    for (const replaced of this.lingering.keys()) replaced.mayLinger = false;
+    for (const replaced of this.lingering.keys()) replaced.teardown.mayLinger = false;
     await Promise.all(this.lingering.values());
     await this.stopInOrder(this.layout.graph.order.toReversed());
   }
 
   /** Fails every call, so that `stop` waits for none. A thread that cannot be told is killed, unless others share it. */
   dismiss(): void {
-    for (const replaced of this.lingering.keys()) if (replaced !== this) replaced.dismissOwn();
-    this.dismissOwn();
-  }
-
-  private dismissOwn(): void {
-    const bySite = new Map<Site, number[]>();
-    for (const uri of this.ownUris) {
-      const { route, sites } = this.destinationOf(uri);
-      for (const site of sites) append(bySite, site, route.id);
-    }
-    for (const [site, components] of bySite) {
-      site.post({ kind: "dismiss", components });
-      const timer = setTimeout(() => this.stuckOf(site).resolve(), DISMISSAL_MS);
-      // Any answer shows that it has read the notice.
-      void site.isStreaming(0, 0).finally(() => clearTimeout(timer));
-    }
-  }
-
-  private stuckOf(site: Site): Deferred {
-    return cached(this.stuck, site, deferred);
-  }
-
-  private async remove(uri: string): Promise<void> {
-    const { route, sites } = this.destinationOf(uri);
-    await Promise.all(sites.map((site) => Promise.race([site.remove(route.id), this.stuckOf(site).promise])));
-    this.fleet.host.server.board.callers?.delete(route.id);
-  }
-
-  private async isStreaming({ uri, limits }: BuiltComponent): Promise<boolean> {
-    const { route, sites } = this.destinationOf(uri);
-    const idleMs = Math.max(limits.timeout, STREAM_PATIENCE_MS);
-    const ask = (site: Site) =>
-      Promise.race([site.isStreaming(route.id, idleMs), this.stuckOf(site).promise]);
-    return this.mayLinger && (await Promise.all(sites.map(ask))).includes(true);
-  }
-
-  private async removeAfterStreams(component: BuiltComponent): Promise<void> {
-    do await delay(STREAM_POLL_MS);
-    while (await this.isStreaming(component));
-    await this.remove(component.uri);
+    for (const version of [...this.lingering.keys(), this])
+      version.teardown.dismiss(version.ownUris.map((uri) => version.destinationOf(uri)));
   }
 
   /** Each component waits for those of its callers that come before it. */
@@ -239,12 +184,10 @@ export class Deployment {
     beforeRemoval?: (uri: string) => Promise<unknown>,
   ): Promise<void> {
     const stopped = new Map<string, Promise<unknown>[]>(this.assembly.components.map(({ uri }) => [uri, []]));
-    const late: Promise<void>[] = [];
     const removals = this.own(order).map((component) => {
       const removal = Promise.all(stopped.get(component.uri) ?? []).then(async () => {
         await beforeRemoval?.(component.uri);
-        if (await this.isStreaming(component)) late.push(this.removeAfterStreams(component));
-        else await this.remove(component.uri);
+        await this.teardown.remove(this.destinationOf(component.uri));
       });
       for (const target of component.references.flatMap(({ targets }) => targets)) {
         if (!target.isExternal) stopped.get(target.component)?.push(removal);
@@ -252,6 +195,7 @@ export class Deployment {
       return removal;
     });
     await Promise.all(removals);
+    const { late } = this.teardown;
     const ended = Promise.all(late).then(async () => {
       await Promise.all(this.isolates.map((isolate) => this.fleet.release(isolate)));
       this.lingering.delete(this);
