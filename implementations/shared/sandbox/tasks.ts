@@ -3,6 +3,8 @@ import type { ScriptHost } from "./script-host.js";
 
 /** For each call. The guest holds any more in its own memory, where they count against its cap. */
 const MOST_IN_FLIGHT = 64;
+/** A call may go beyond its own share while all the instance's calls together have fewer than this. */
+const SHARED_IN_FLIGHT = 512;
 const SWEEP_MS = 1000;
 
 /** The tasks that one call has left running in the guest. `Value` is the language's hold on a guest's value. */
@@ -80,7 +82,12 @@ export class Tasks<Value> {
 
   /** Ask before copying a call's arguments out. Without room, the guest holds the call until a reply has come. */
   hasRoom(group: TaskGroup<Value>): boolean {
-    return group.sends.size < MOST_IN_FLIGHT && group.sentSize <= this.environment.limits.messageSize / 8;
+    const { messageSize, waitingCalls } = this.environment.limits;
+    if (group.sentSize > messageSize / 8) return false;
+    if (group.sends.size < MOST_IN_FLIGHT) return true;
+    let spare = Math.min(SHARED_IN_FLIGHT, waitingCalls / 2);
+    for (const { sends } of this.byId.values()) if ((spare -= sends.size) <= 0) return false;
+    return true;
   }
 
   /** Starts a reference call whose arguments weigh `size`. */
