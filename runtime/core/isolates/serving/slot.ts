@@ -245,7 +245,9 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
     if (this.resumptions.size === 0 || !this.thread.scheduler.mayResume) return undefined;
     if (this.frames === 0) return this.resumptions.shift();
     // A call that re-entered this component and then awaited something holds up the one below it.
-    return this.resumptions.take(({ invocation }) => !invocation.isSettled && this.mayRun(invocation));
+    return this.resumptions.take(
+      ({ invocation }) => (!invocation.isSettled || invocation.isProducing) && this.mayRun(invocation),
+    );
   }
 
   private isReentry(invocation: Invocation): boolean {

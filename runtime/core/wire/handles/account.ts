@@ -56,7 +56,8 @@ export class HandleAccount implements Party, Holder {
   /** With what code sees of each, unless a sandbox has it. */
   private readonly held = new Map<Handle, WeakRef<object> | undefined>();
   private readonly ports = new Map<number, Port>();
-  private readonly pulled = new Set<Exportable>();
+  /** A sandbox's streams that have made items since it last waited. */
+  private readonly filled = new Set<Outflow>();
   private heldAtCollection = 0;
   /** A collection has just found that all its handles are in use. */
   private fullUntil = 0;
@@ -85,8 +86,10 @@ export class HandleAccount implements Party, Holder {
     this.makeRoom(given.filter((each) => each instanceof Exportable).length, given.length);
     // What a handle leads to is code of the host's, which runs in the context of the request that reaches it.
     if (desk.board.contexts) desk.board.contexts.isNeeded = true;
+    // A sandbox's message may hold one twice, and it is freed only once.
+    const exported = new Map<Exportable, HandleAddress>();
     return given.map((each) => {
-      const address = each instanceof Handle ? each.address : this.export(each);
+      const address = each instanceof Handle ? each.address : cached(exported, each, () => this.export(each));
       desk.count(address, receiver, 1);
       // A stream has one reader.
       if (each instanceof Handle && address.kind === "stream") each.release("passed on");
@@ -152,16 +155,15 @@ export class HandleAccount implements Party, Holder {
     if (call.operation === PULL) {
       found.horizon = call.nextHorizon;
       this.activeAt = now();
-      if (this.owner.isSandboxed) this.pulled.add(found.target);
     }
     found.target.serve(call);
   }
 
   /** Sends the items that its sandbox has made so far, before that waits for anything. */
   flush(): void {
-    if (this.pulled.size === 0) return;
-    const streams = [...this.pulled];
-    this.pulled.clear();
+    if (this.filled.size === 0) return;
+    const streams = [...this.filled];
+    this.filled.clear();
     for (const stream of streams) stream.flush();
   }
 
@@ -185,6 +187,7 @@ export class HandleAccount implements Party, Holder {
     this.exports.set(id, { target, horizon: 0 });
     target.withdraw = () => this.withdraw(id);
     if (target instanceof Outflow) target.unsent = this.unsent;
+    if (target instanceof Outflow && owner.isSandboxed) target.filled = this.filled;
     if (target.kind === "stream") {
       this.streams++;
       this.activeAt = now();

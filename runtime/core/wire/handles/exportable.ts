@@ -25,11 +25,6 @@ export abstract class Exportable {
   /** Settles the call, now or later. It may throw instead, unless it runs in a sandbox. */
   abstract serve(call: Invocation): void;
 
-  /** Its sandbox is about to wait. */
-  flush(): void {
-    // Only a stream has anything to send.
-  }
-
   /** Nothing leads to it any more. It runs no code of a sandbox. */
   free(): void {
     // Most need no more than to be forgotten.

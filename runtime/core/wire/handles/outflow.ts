@@ -21,6 +21,8 @@ export abstract class Outflow extends Exportable {
   limits: MessageLimits = { messageSize: 0, messageNesting: 0 };
   /** The bytes that all the streams of its component hold for their readers. Its account sets it. */
   unsent = { size: 0, limit: Infinity };
+  /** Where it asks to be flushed before its sandbox waits. Its account sets it. */
+  filled: Set<Outflow> | undefined;
   protected isStarted = false;
   private items: unknown[] = [];
   private sizes: number[] = [];
@@ -64,7 +66,7 @@ export abstract class Outflow extends Exportable {
       this.fail(failure("LIMIT_EXCEEDED", message), false);
       return false;
     }
-    this.sizes.push(size);
+    if (this.sizes.push(size) === 1) this.filled?.add(this);
     this.size += size;
     this.unsent.size += size;
     const isFull = this.items.push(item) >= this.window;
@@ -89,7 +91,7 @@ export abstract class Outflow extends Exportable {
   }
 
   /** Answers the pull that waits, if there is anything to say. */
-  override flush(): void {
+  flush(): void {
     const { waiting, outcome } = this;
     if (waiting === undefined || (this.items.length === 0 && outcome === undefined)) return;
     this.waiting = undefined;
