@@ -53,7 +53,7 @@ const files = {
       push(list) { list.push(++this.n); return list; }
       async self() { const list = []; return [await this.context.createSelfReference().getService().push(list), list, this.n]; }
       wrong() { this.context.getService("nope"); }
-      leak() { return this.adder; }
+      lend() { return this.adder; }
     }
     export class Keeper { @AllowsPassByReference shared(list) { list.push(1); return list; } copied(list) { list.push(1); } }
     export class Giver {
@@ -142,7 +142,7 @@ inEveryMode(components, files, ({ mode, service, logs }) => {
     ]);
     expect(await aware.self()).toEqual([[1], [], 1]);
     expect((await rejection(aware.wrong())).message).toMatch(/no reference "nope".*adder/);
-    expect((await rejection(aware.leak())).code).toBe("BAD_VALUE");
+    expect(await (await aware.lend()).getService().add(1, 2)).toBe(3);
   });
 
   test("passes by reference only between trusted classes on one thread", async () => {

@@ -6,6 +6,7 @@ export interface Conversation {
   end(): Promise<void>;
 }
 
+/** In arguments or a result it crosses as a handle, which the receiver may call directly or through `getService`. */
 export interface CallableReference<Service> {
   getService(): Service;
   /** The name of its interface, where the code gives one. */
@@ -37,6 +38,8 @@ export interface RequestContext {
   /** Who the call is made for, if a binding or a policy has said. */
   getSecuritySubject<Subject = unknown>(): Subject | undefined;
   getServiceName(): string;
+  /** Aborts when the call is cancelled, passes its deadline, or loses its caller. In a stream, the call is the pull. */
+  getSignal(): AbortSignal;
   /** The service that was called, in the call's conversation. */
   getServiceReference<Service>(): CallableReference<Service>;
   /** Leads to this call's client for as long as it is kept. Undefined if the client takes no callbacks. */

@@ -5,7 +5,7 @@ export type { Objects, ObjectsFactory } from "../core/databinding/objects.js";
 export { NOT_GRANTED } from "../core/fetch/failures.js";
 export { normalizedDecimal } from "../core/contracts/checks/decimals.js";
 export { fetchTargetOf } from "../core/isolates/serving/fetch-target.js";
-export { parametersOf } from "../core/isolates/serving/references.js";
+export { parametersOf, resumeCall } from "../core/isolates/serving/references.js";
 export { isError, MAX_CAUSES, omissionNote } from "../core/errors/error-record.js";
 export { addStackMap, unmappedStack } from "../core/errors/stack-maps.js";
 export { handleTargetOf } from "../core/isolates/serving/handle-target.js";

@@ -40,5 +40,7 @@ export {
   markOf,
   methodsOf,
   release,
+  type HandleKind,
   type Marked,
 } from "../core/wire/codec/by-reference.js";
+export { sourceOf, type Source } from "../core/wire/codec/stream-source.js";

@@ -107,11 +107,16 @@ export class ClassLoader {
     });
   }
 
-  bundleScript(path: string, inlineText: string | undefined): Promise<ScriptOutput | undefined> {
-    return this.run(["script", { path, inlineText }], {
+  bundleScript(
+    path: string,
+    inlineText: string | undefined,
+    suspects: readonly string[],
+  ): Promise<ScriptOutput | undefined> {
+    return this.run(["script", { path, inlineText, suspects }], {
       kind: "script",
       path,
       inlineText,
+      suspects,
       platform: "sandbox",
       sourceSize: this.context.limits.sourceSize,
       directory: undefined,

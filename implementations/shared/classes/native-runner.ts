@@ -84,6 +84,7 @@ function hostOf(
     get currentCall() {
       return environment.currentCall;
     },
+    signalOf: (call) => (call as Call).signal,
     noSuchOperation: (operation, known) => noSuchOperation(name, operation, known),
     stillConstructing: () => stillConstructing(name),
     conversationEnded: (id) => conversationEnded(name, id),

@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
+import { byReference } from "pienza";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { component, start } from "../../../test/support/domain.js";
 import { loadScript } from "../../../test/support/javascript-instance.js";
@@ -95,4 +96,39 @@ it("instances on one thread share nothing", async () => {
   await service("A").plant(SECRET);
   expect(await service("A").look()).toEqual([SECRET, SECRET, SECRET]);
   expect(await service("B").look()).toEqual([undefined, undefined, undefined]);
+});
+
+it("a guest that tampers with handles reaches nobody else's, and buys no time", async () => {
+  const files = {
+    "keeper.js": "let kept; const keep = (handle) => void (kept = handle), use = () => kept();",
+    "forger.js": `function forge(own) {
+      const hold = Object.getOwnPropertySymbols(own).map((key) => own[key]).find((each) => each.notice);
+      const { host } = hold.services, { id } = hold;
+      const attempt = (action) => { try { return action(); } catch (error) { return error.code ?? error.name; } };
+      const outcomes = [];
+      for (let other = id - 1; other < id + 4; other++) {
+        if (other === id) continue;
+        host.releaseHandle(other);
+        hold.notice.id = other;
+        outcomes.push(attempt(own), attempt(() => keeper.keep(own)), host.emit(other, 1));
+      }
+      hold.notice.id = id;
+      return [...new Set(outcomes), own()];
+    }
+    function stall(own) {
+      WeakRef.prototype.deref = () => { for (;;); };
+    }`,
+  };
+  const components = [
+    component("Keeper", "keeper.js"),
+    component("Forger", "forger.js", { references: { keeper: "Keeper" }, isolate: { timeout: "1s" } }),
+  ];
+  const { service, logs } = await start(components, files);
+  const [keeper, forger] = [service("Keeper"), service("Forger")];
+  const giving = (value) => byReference(() => value);
+  await keeper.keep(giving(SECRET));
+  expect(await forger.forge(giving("own"))).toEqual(["CLOSED", true, "own"]);
+  await forger.stall(giving("own"));
+  await vi.waitFor(() => expect(JSON.stringify(logs)).toContain("deadline"), { timeout: 20_000 });
+  expect(await keeper.use()).toBe(SECRET);
 });

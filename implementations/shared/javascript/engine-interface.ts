@@ -1,6 +1,7 @@
 // All that the host asks of a JavaScript engine. It assumes no shared memory: values cross as copies.
 import type { MessageLimits } from "../../../runtime/spi.js";
 import type { ErrorLink } from "../sandbox/errors.js";
+import type { HandleNotice } from "./platform/passing/contract.js";
 import type { Glue, Host } from "./protocol.js";
 
 export interface CopyLimits extends MessageLimits {
@@ -48,6 +49,10 @@ export interface EngineHost {
   describeError(error: unknown): object;
   /** The error that stands in a copy for one of the guest's. */
   errorValue(link: ErrorLink<string>): Error;
+  /** What the glue is to be given for a function or an instance within a value. Undefined unless it is a handle or a stream. */
+  admit(value: unknown): HandleNotice | undefined;
+  /** What stands in a copy for the glue's placeholder of a handle or a stream. It may throw a failure. */
+  pass(kind: unknown, id: unknown): object;
 }
 
 /** Starts an engine that has run the glue and no one's code, and cannot hold more than `memory` bytes. */
@@ -82,6 +87,8 @@ export interface Engine {
    * allow. A list of arguments starts at a `depth` of -1.
    */
   copyOut(value: Handle, root: string, limits: CopyLimits, depth?: number): unknown;
+  /** The same for arguments, a result or an item, which alone may hold handles and streams. */
+  copyMessage(value: Handle, root: string, limits: MessageLimits, depth?: number): unknown;
   /** Copies out a call's result, or gives MAY_BE_THENABLE if it must be awaited first. */
   copyResult(value: Handle, limits: MessageLimits): unknown;
   /** What the last copy out weighed against `messageSize`. */
@@ -102,6 +109,9 @@ export interface Engine {
   readonly nextJobGroup: number | undefined;
   /** The reasons of the promises rejected since it was last asked that have no handler, and a count of any more. */
   takeRejections(): { reasons: Handle[]; unlisted: number } | undefined;
+
+  /** Frees cyclic garbage, before or as guest code next runs. */
+  collectGarbage(): void;
 
   /** Whether this is what the engine throws when it has no room even for an error. */
   isOutOfMemory(thrown: Handle): boolean;

@@ -1,14 +1,18 @@
 import type { Environment } from "../../../runtime/spi.js";
 import { FETCH_TARGET, MalformedCall, type ScriptHost } from "../sandbox/script-host.js";
 import type { Tasks } from "../sandbox/tasks.js";
+import type { CallSignals } from "./call-signals.js";
 import { Borrowed, consume, type Engine, type Handle } from "./engine-interface.js";
+import type { HeldHandles } from "./held-handles.js";
 import type { Answer, Requester } from "./platform/contract.js";
 import { answer, partScript } from "./platform/host.js";
 import { conversationEnded, noRegisteredCallback, stillConstructing } from "./program-failures.js";
-import { FETCH, GLUE_FILE, type Host } from "./protocol.js";
+import { ENTERED_GROUP, FETCH, GLUE_FILE, type Host } from "./protocol.js";
 
 const NAME_LIMITS = { messageSize: 65536, messageNesting: 1 };
 const REQUEST_LIMITS = { messageNesting: 8, mostItems: 2 ** 22 };
+/** The reader weighs a number as one byte, where a wire may take nine. A batch may fill half a message. */
+const ITEM_SIZE_FACTOR = 4.5;
 
 /** Its result is copied into the guest. */
 type HostFunction = (args: Handle) => unknown;
@@ -28,12 +32,16 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
     private readonly engine: Engine,
     private readonly host: ScriptHost,
     private readonly tasks: Tasks<Handle>,
+    private readonly held: HeldHandles,
+    private readonly signals: CallSignals,
     private readonly mapStack: (stack: string) => string,
+    private readonly errorOf: (thrown: Handle) => Error,
   ) {
     this.environment = host.environment;
   }
 
   callSync(args: Handle): unknown {
+    this.held.makeRoom();
     const target = this.engine.numberArgument(args, 0);
     const operation = this.name(args, 1);
     const list = this.argumentList(args, 2);
@@ -41,6 +49,9 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
       return this.host.callSync(target, operation, list);
     } catch (cause) {
       throw cause instanceof MalformedCall ? cause : new CalleeError("A reference call failed.", { cause });
+    } finally {
+      // The result is copied in next.
+      this.held.areAsync = false;
     }
   }
 
@@ -50,6 +61,7 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
     const id = engine.numberArgument(args, 1);
     // A request that the guest held back could be overtaken by its own cancelling.
     if (id !== FETCH && !tasks.hasRoom(group)) return group.id;
+    this.held.makeRoom();
     const target = id === FETCH ? FETCH_TARGET : id;
     const task = engine.numberArgument(args, 0);
     const operation = engine.copyOut(engine.argument(args, 2), "operation", NAME_LIMITS);
@@ -86,6 +98,38 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
 
   adopt(args: Handle): void {
     this.engine.adoptNextJob(this.engine.numberArgument(args, 0), this.engine.argument(args, 1));
+  }
+
+  watchSignal(args: Handle): number[] {
+    const group = this.engine.numberArgument(args, 1);
+    const call = group === ENTERED_GROUP ? this.environment.currentCall : this.tasks.callOf(group);
+    if (call?.signal.aborted) throw new CalleeError("The signal has aborted.", { cause: call.signal.reason });
+    return this.signals.watch(this.engine.numberArgument(args, 0), call);
+  }
+
+  releaseHandle(args: Handle): void {
+    this.host.handles.release(this.engine.numberArgument(args, 0));
+  }
+
+  takeFreed(): number[] | undefined {
+    return this.host.handles.takeFreed();
+  }
+
+  /** Undefined costs nothing to copy in. */
+  emit(args: Handle): true | undefined {
+    const { engine } = this;
+    const wantsMore = this.host.handles.emit(engine.numberArgument(args, 0), (limits) => [
+      engine.copyMessage(engine.argument(args, 1), "item", limits),
+      Math.ceil(engine.lastCopySize * ITEM_SIZE_FACTOR),
+    ]);
+    return wantsMore ? undefined : true;
+  }
+
+  endStream(args: Handle): void {
+    const { engine, host } = this;
+    const id = engine.numberArgument(args, 0);
+    if (engine.booleanArgument(args, 1)) host.handles.fail(id, this.errorOf(engine.argument(args, 2)));
+    else host.handles.finish(id);
   }
 
   write(args: Handle): void {
@@ -150,6 +194,6 @@ export class HostFunctions implements Record<keyof Host, HostFunction> {
   }
 
   private argumentList(args: Handle, index: number): unknown {
-    return this.engine.copyOut(this.engine.argument(args, index), "args", this.environment.limits, -1);
+    return this.engine.copyMessage(this.engine.argument(args, index), "args", this.environment.limits, -1);
   }
 }

@@ -1,7 +1,9 @@
 import { isFailure, type Call, type Environment, type Instance } from "../../../runtime/spi.js";
 import type { ErrorLink, ErrorReport } from "../sandbox/errors.js";
+import type { GuestExports } from "../sandbox/guest-handles.js";
 import { ScriptHost } from "../sandbox/script-host.js";
 import { Tasks, type TaskGroup } from "../sandbox/tasks.js";
+import { CallSignals } from "./call-signals.js";
 import {
   Borrowed,
   consume,
@@ -12,6 +14,7 @@ import {
   type Handle,
   type StartEngine,
 } from "./engine-interface.js";
+import { HeldHandles } from "./held-handles.js";
 import { CalleeError, HostFunctions } from "./host-functions.js";
 import type { Loader, Step } from "./loaders.js";
 import { explainMissingGlobal } from "./missing-globals.js";
@@ -34,6 +37,8 @@ export class JavaScriptInstance implements Instance {
   private readonly host: ScriptHost;
   private readonly tasks: Tasks<Handle>;
   private readonly hostFunctions: HostFunctions;
+  private readonly held: HeldHandles;
+  private readonly awaitsArguments: boolean;
   /** How many entries into the engine are on the stack. */
   private entries = 0;
 
@@ -47,14 +52,27 @@ export class JavaScriptInstance implements Instance {
       interrupt: () => environment.checkDeadline(),
       describeError: (error) => this.host.describeError(error),
       errorValue: (link) => this.host.errorValue({ ...link, stack: this.userStack(link) }),
+      admit: (value) => this.held.admit(value),
+      pass: (kind, id) => this.held.pass(kind, id),
     });
     this.host = new ScriptHost(environment);
     this.tasks = new Tasks(this.host, {
       resume: (task, group, hasFailed, outcome) => this.resume(task, group, hasFailed, outcome),
       forget: (group, tasks) => this.engine.run("forget", group, tasks),
     });
-    this.hostFunctions = new HostFunctions(this.engine, this.host, this.tasks, (text) =>
-      loader.mapStack(text),
+    this.host.handles.exports = this.guestExports();
+    this.held = new HeldHandles(this.engine, this.host.handles, environment.limits.handles);
+    this.awaitsArguments = loader.alwaysAwaits || environment.isAsync === true;
+    this.hostFunctions = new HostFunctions(
+      this.engine,
+      this.host,
+      this.tasks,
+      this.held,
+      new CallSignals(environment, (task, call, reason) =>
+        this.resume(task, this.tasks.groupOf(call), true, reason),
+      ),
+      (text) => loader.mapStack(text),
+      (thrown) => this.errorOf(thrown, false),
     );
   }
 
@@ -86,8 +104,25 @@ export class JavaScriptInstance implements Instance {
     return this.engine.memorySize;
   }
 
+  private guestExports(): GuestExports {
+    const { engine, loader } = this;
+    return {
+      closesUnread: true,
+      invoke: (id, call) =>
+        this.enter(
+          call,
+          () => engine.call("invokeHandle", loader.describe(call), id, call.operation, call.args),
+          false,
+        ),
+      produce: (id, call) => this.proceed(call, () => engine.run("produce", loader.describe(call), id), true),
+      close: (id, call, isBusy) =>
+        this.enter(call, () => engine.call("closeStream", loader.describe(call), id, isBusy), false),
+    };
+  }
+
   private enter(call: Call, step: Step, isLoading: boolean): void {
     if (this.entries++ === 0) this.engine.wasRefusedMemory = false;
+    this.held.areAsync = this.awaitsArguments;
     try {
       let value: unknown = PENDING;
       try {
@@ -102,6 +137,7 @@ export class JavaScriptInstance implements Instance {
       if (this.entries === 1) this.reportRejections();
       if (value !== PENDING) call.resolve(value);
       else this.checkProgress(call);
+      this.tidy();
     } catch (error) {
       this.giveUp(error);
     } finally {
@@ -110,22 +146,41 @@ export class JavaScriptInstance implements Instance {
   }
 
   private resume(task: number, group: TaskGroup<Handle>, hasFailed: boolean, outcome: unknown): void {
+    this.held.areAsync = true;
+    this.proceed(group.call, () => {
+      const given = hasFailed ? this.host.errorForGuest(outcome) : outcome;
+      this.engine.run("resume", task, group.id, hasFailed, given);
+    });
+  }
+
+  /** Enters the engine for work that has no result. What it throws is logged, unless it `failsCall`. */
+  private proceed(call: Call, work: () => void, failsCall = false): void {
     if (this.entries++ === 0) this.engine.wasRefusedMemory = false;
     try {
       try {
-        const given = hasFailed ? this.host.errorForGuest(outcome) : outcome;
-        this.engine.run("resume", task, group.id, hasFailed, given);
+        work();
       } catch (error) {
         if (!(error instanceof GuestThrow)) throw error;
-        this.reportUncaught(error.value);
+        if (failsCall) this.fail(call, error, false);
+        else this.reportUncaught(error.value);
       }
       this.runJobs(undefined);
       if (this.entries === 1) this.reportRejections();
-      this.checkProgress(group.call);
+      this.checkProgress(call);
+      this.tidy();
     } catch (error) {
       this.giveUp(error);
     } finally {
       this.entries--;
+    }
+  }
+
+  private tidy(): void {
+    try {
+      if (!this.environment.isAborted) this.held.tidy();
+    } catch (error) {
+      if (!(error instanceof GuestThrow)) throw error;
+      this.reportUncaught(error.value);
     }
   }
 
@@ -140,7 +195,7 @@ export class JavaScriptInstance implements Instance {
         if (call.isSettled) return;
         try {
           if (hasFailed) call.reject(this.errorOf(outcome, isLoading));
-          else call.resolve(engine.copyOut(outcome, "result", this.environment.limits));
+          else call.resolve(engine.copyMessage(outcome, "result", this.environment.limits));
         } catch (error) {
           this.fail(call, error, isLoading);
         }

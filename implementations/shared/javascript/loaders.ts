@@ -24,6 +24,10 @@ export interface Loader {
   readonly endRequest: Step;
   readonly endConversation: Step;
   readonly stop: Step;
+  /** Whether it awaits the handles in its arguments, whatever the composite says. */
+  readonly alwaysAwaits: boolean;
+  /** What the guest is told of a call on one of its handles. */
+  describe(call: Call): object | undefined;
   mapStack(stack: string): string;
   /** Where in the user's files an unmapped stack points. */
   locate(stack: string): { file: string; line?: number; column?: number } | undefined;
@@ -116,6 +120,8 @@ export function scriptLoader(code: ScriptCode, isBundle = false): Loader {
     endRequest: () => undefined,
     endConversation: () => undefined,
     stop: () => undefined,
+    alwaysAwaits: false,
+    describe: () => undefined,
     mapStack: (stack) => stack,
     locate: (stack) => ({ file: code.path, ...placeIn(stack, code.path) }),
   };
@@ -159,6 +165,15 @@ export async function programLoader({
     endConversation: (engine, _, { kind, service, operation, headers, chain }) =>
       engine.call("invokeProgram", { kind, service, operation, args: [], headers, chain }),
     stop: (engine) => engine.call("stopProgram"),
+    alwaysAwaits: true,
+    describe: ({ kind, service, operation, headers, chain }) => ({
+      kind,
+      service,
+      operation,
+      args: [],
+      headers,
+      chain,
+    }),
     ...(await sourceMapping(file, sourceMap)),
   };
 }

@@ -49,6 +49,8 @@ export interface ProgramHost {
   readonly objects?: Objects | undefined;
   /** The call on whose behalf code runs now, across awaits too. */
   readonly currentCall: ProgramCall | undefined;
+  /** Aborts when a call that the host has made is cancelled, passes its deadline, or loses its caller. */
+  signalOf(call: ProgramCall): AbortSignal | undefined;
   /** A genuine runtime failure, to be thrown. */
   noSuchOperation(operation: string, known: string[]): Error;
   /** The same, for a call that came back to an instance that is being constructed. */
@@ -71,6 +73,8 @@ export interface ProgramCall {
   readonly kind?: CallKind | undefined;
   /** The component sent it to itself, within a conversation that a client began. */
   readonly isByProvider?: boolean | undefined;
+  /** If the component sent it to itself: the call that it was serving. */
+  readonly madeBy?: ProgramCall | undefined;
   readonly service: string;
   readonly operation: string;
   readonly args: unknown[];

@@ -3,6 +3,7 @@ import type { Control } from "../../../runtime/internal/guest.js";
 import type { Views } from "../../../runtime/spi.js";
 import type { WiredReference } from "../sandbox/script-host.js";
 import type { Answer } from "./platform/contract.js";
+import type { PassingHost } from "./platform/passing/contract.js";
 
 /** The name of the glue in stacks. */
 export const GLUE_FILE = "<pienza>";
@@ -28,7 +29,10 @@ export interface Wiring {
 export type ScriptKind = "bundle" | "classic" | "commonjs" | "module";
 
 /** What an array or a record stands for, if anything; then the key and the repair of each part that needs one. */
-export type Repair = [kind: "Map" | "Set" | "Error" | null, ...parts: (string | number | Repair)[]];
+export type Repair = [
+  kind: "Map" | "Set" | "Error" | "Handle" | null,
+  ...parts: (string | number | Repair)[],
+];
 
 /** One error: these, then the key and the value of each field. */
 export type DescribedError = [
@@ -40,8 +44,8 @@ export type DescribedError = [
   ...fields: unknown[],
 ];
 
-/** Runs on the host, which trusts none of these types. Only `callSync` and `loadPart` run guest code again. */
-export interface Host {
+/** Runs on the host, which trusts none of these types. Only `callSync` and `loadPart` run the user's code again. */
+export interface Host extends PassingHost {
   callSync(target: number, operation: string, args: unknown[]): unknown;
   /** Gives 0, and later resumes `task`; or, with too many in flight, the task group that the call must wait for. A `group` of 0 is the current one. */
   send(
@@ -61,6 +65,8 @@ export interface Host {
   group(): number;
   /** Makes the next promise job, and all that follow from it, run for `group`, and in a program for `call`. */
   adopt(group: number, call: unknown): void;
+  /** Resumes `task` when the signal of a group's call aborts, and throws if it has. Gives the tasks that never will be. */
+  watchSignal(task: number, group: number): number[];
   write: (isError: boolean, text: string) => void;
   noSuchOperation(operation: string, known: string[]): Error;
   stillConstructing(): Error;
@@ -90,6 +96,11 @@ export interface Glue {
   apply(operation: (...args: unknown[]) => unknown, args: unknown[]): unknown;
   loadProgram(wiring: Wiring, factory: unknown): unknown;
   invokeProgram(call: unknown): unknown;
+  /** These three serve what the guest has given out. Only a program is given `call`. */
+  invokeHandle(call: unknown, id: number, operation: string, args: unknown[]): unknown;
+  produce(call: unknown, id: number): void;
+  closeStream(call: unknown, id: number, isBusy: boolean): unknown;
+  tidyHandles(sweeps: boolean): void;
   endRequest(chain: number): unknown;
   stopProgram(): unknown;
   /** Gives the call that was current before. */
@@ -102,7 +113,7 @@ export interface Glue {
   forget(group: number, tasks: number[]): void;
   repair(message: [value: unknown, repair: Repair]): unknown;
   /** A copy without getters or proxies, in which what cannot cross has become a placeholder. */
-  flatten(value: unknown, nesting: number, size: number): unknown;
+  flatten(value: unknown, nesting: number, size: number, canPass: boolean): unknown;
   /** Comes as soon as the engine has given an error its frames. `isConstructed` is 0 for one of its own. */
   noteStack(error: Error, isConstructed: number): void;
   /** Makes `RegExp.$1` and its kin work from now on. */
@@ -130,6 +141,11 @@ export const HOST_FUNCTIONS = [
   "now",
   "loadPart",
   "ask",
+  "watchSignal",
+  "releaseHandle",
+  "takeFreed",
+  "emit",
+  "endStream",
 ] as const satisfies (keyof Host)[];
 
 export const GLUE_FUNCTIONS = [
@@ -143,6 +159,10 @@ export const GLUE_FUNCTIONS = [
   "apply",
   "loadProgram",
   "invokeProgram",
+  "invokeHandle",
+  "produce",
+  "closeStream",
+  "tidyHandles",
   "endRequest",
   "stopProgram",
   "switchCall",

@@ -23,6 +23,8 @@ const KINDS: readonly unknown[] = ["function", "object", "service", "stream"] sa
 
 /** How a language serves what its guest has given out. The guest has numbered each. All three enter the guest. */
 export interface GuestExports {
+  /** Whether a stream that was never read is closed too, since it may hold something already. */
+  readonly closesUnread?: boolean;
   /** Settles the call as it would an operation's. A function's one operation is CALL. */
   invoke(id: number, call: Call): void;
   /** Has the guest give items to `emit` until that says to stop, or else to `finish` or `fail`. It does not settle the call. */
@@ -54,8 +56,10 @@ class GuestStream extends Outflow {
     protected readonly produce: (call: Call) => void,
     protected readonly close: (call: Call, isBusy: boolean) => void,
     override readonly free: () => void,
+    closesUnread = false,
   ) {
     super();
+    this.isStarted = closesUnread;
   }
 }
 
@@ -72,6 +76,14 @@ export class GuestHandles {
   private lastId = FIRST_HANDLE;
 
   constructor(private readonly environment: Environment) {}
+
+  get heldCount(): number {
+    return this.held.size;
+  }
+
+  get hasFreed(): boolean {
+    return this.freed.length > 0;
+  }
 
   /** For a language's writer, at each function or object that it does not know. Undefined unless it is a handle. */
   admit(value: unknown): HeldHandle | undefined {
@@ -164,7 +176,8 @@ export class GuestHandles {
       this.streams.set(id, stream);
       exports.produce(id, call);
     };
-    const stream = new GuestStream(produce, (call, isBusy) => exports.close(id, call, isBusy), free);
+    const close = (call: Call, isBusy: boolean) => exports.close(id, call, isBusy);
+    const stream = new GuestStream(produce, close, free, exports.closesUnread);
     return stream;
   }
 }

@@ -72,6 +72,11 @@ export class Tasks<Value> {
     return this.byId.get(id) ?? this.currentGroup();
   }
 
+  /** Undefined once the call is over, and waits for nothing. */
+  callOf(id: number): Call | undefined {
+    return this.byId.get(id)?.call;
+  }
+
   /** Runs `task` as part of the call whose group has this id. Once that call is forgotten, it is part of none. */
   within(id: number, task: () => void): void {
     const { currentCall } = this.environment;

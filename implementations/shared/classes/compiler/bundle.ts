@@ -10,7 +10,7 @@ import { withMendedHelper } from "./decorators.js";
 import type { Bundle, BundleJob, Bundling } from "./job.js";
 import { LOADER } from "./modules/contract.js";
 import { withLoader } from "./modules/emit.js";
-import { OBJECT_IMPORT, PORTABLE_EXPORTS } from "./own-modules.js";
+import { OBJECT_IMPORT, PORTABLE_EXPORTS, SCRIPT_EXPORTS } from "./own-modules.js";
 import { META, Sources, USER_SOURCE, type Detail } from "./sources-plugin.js";
 import { hoistYields } from "./yield-in-loops.js";
 
@@ -67,12 +67,12 @@ export async function bundle(job: Bundling, files: Files): Promise<Outcome<Bundl
     throw error;
   });
   sources.warnOfMalformedFiles();
-  for (const message of result.errors) diagnostics.add(describe(message, "error"));
+  for (const message of result.errors) diagnostics.add(describe(message, "error", job));
   for (const message of result.warnings) {
     const detail = message.detail as Detail | undefined;
     if (detail === undefined) continue;
-    if (detail.onlyFor === undefined) diagnostics.add(describe(message, "warning"));
-    else if (sources.isSureToLoad(detail.onlyFor)) diagnostics.add(describe(message, "error"));
+    if (detail.onlyFor === undefined) diagnostics.add(describe(message, "warning", job));
+    else if (sources.isSureToLoad(detail.onlyFor)) diagnostics.add(describe(message, "error", job));
   }
   if (result instanceof Error) return diagnostics.outcome<Bundle>(undefined);
   const output = (suffix: string) => result.outputFiles.find(({ path }) => path.endsWith(suffix))?.text ?? "";
@@ -107,7 +107,7 @@ function placeOf({ location }: Message): Place | undefined {
   return { file, line: location.line, column };
 }
 
-function describe(message: Message, severity: Diagnostic["severity"]): Diagnostic {
+function describe(message: Message, severity: Diagnostic["severity"], job: Bundling): Diagnostic {
   const place = placeOf(message);
   const detail = message.detail as Detail | Error | undefined;
   if (detail instanceof Error) throw detail;
@@ -116,14 +116,16 @@ function describe(message: Message, severity: Diagnostic["severity"]): Diagnosti
   const [, module, name] = /^No matching export in "(.*)" for import (".*")$/.exec(message.text) ?? [];
   if (module === undefined || name === undefined) return syntaxError(place, message.text);
   const path = userPath(module);
+  const offered =
+    job.kind === "script"
+      ? `A script has ${SCRIPT_EXPORTS.join(", ")}.`
+      : `Every mode has ${PORTABLE_EXPORTS.join(", ")}.`;
   return {
     severity,
     messageId: "ImportNotFound",
     place,
     message: `"${path ?? "pienza"}" has no export ${name} that this component can use.`,
     remedy:
-      path === undefined
-        ? `Every mode has ${PORTABLE_EXPORTS.join(", ")}.`
-        : "Export it, or use `import type` or `export type` if it is a type.",
+      path === undefined ? offered : "Export it, or use `import type` or `export type` if it is a type.",
   };
 }

@@ -3,7 +3,7 @@ import { NEEDS_NODE } from "./modules/contract.js";
 
 export type Complaint = Pick<Diagnostic, "messageId" | "message" | "remedy">;
 
-export type Obstacle = "builtin" | "native" | "missing" | "refused" | "unsupported" | "pienza";
+export type Obstacle = "builtin" | "native" | "missing" | "refused" | "unsupported";
 
 export function complaintAbout(obstacle: Obstacle, specifier: string, isScript: boolean): Complaint {
   const component = isScript ? "TypeScript component" : "component";
@@ -32,11 +32,6 @@ export function complaintAbout(obstacle: Obstacle, specifier: string, isScript: 
         "UnsupportedImport",
         `"${specifier}" cannot be imported.`,
         "Import only TypeScript, JavaScript, .json and .txt files.",
-      ],
-      pienza: [
-        "UnsupportedImport",
-        'A script cannot import "pienza".',
-        "Use its references and properties, which are globals, or make it a TypeScript component.",
       ],
     } as const
   )[obstacle];

@@ -35,6 +35,8 @@ export interface ScriptJob extends Omit<BundleJob, "kind" | "model" | "signature
   readonly kind: "script";
   /** Stands for the file at `path`, if that is a composite. */
   readonly inlineText: string | undefined;
+  /** The synchronous references whose results it may be taking for promises. */
+  readonly suspects: readonly string[];
 }
 
 /** A script that imports nothing stays a text. */

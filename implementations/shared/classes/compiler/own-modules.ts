@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { posix, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Signatures } from "../../../../runtime/spi.js";
+import { SCRIPT_API_KEY } from "../../javascript/platform/contract.js";
 import { DECORATORS } from "../model.js";
 import type { ClassGroup } from "./job.js";
 import { LOADER } from "./modules/contract.js";
@@ -18,10 +19,10 @@ const own = createRequire(import.meta.url);
 export const OBJECT_IMPORT = "__pienza.objectExport(";
 
 const OBJECT_EXPORTS = ["DataFactory", "DataObject", "DataList"];
+export const SCRIPT_EXPORTS = ["byReference", "release"];
 const CONTAINER_EXPORTS = [
   ...DECORATORS,
-  "byReference",
-  "release",
+  ...SCRIPT_EXPORTS,
   "ServiceRuntimeException",
   "ServiceUnavailableException",
   "ConversationEndedException",
@@ -111,6 +112,10 @@ export function apiModule(platform: Platform): string {
     ...rest.map((name) => `export const ${name} = /* @__PURE__ */ running(${quote(name)});`),
   ].join("\n");
 }
+
+/** A script has no container. The sandbox gives it these. */
+export const scriptApiModule = (): string =>
+  `export const { ${SCRIPT_EXPORTS.join(", ")} } = globalThis[Symbol.for(${quote(SCRIPT_API_KEY)})]();`;
 
 export const spiPath = (): string => own.resolve("pienza/spi");
 

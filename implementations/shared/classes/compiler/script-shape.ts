@@ -16,6 +16,10 @@ function isImport(node: Node): boolean {
   return /^(Import|Export)/.test(node.type) && "source" in node && Boolean(node.source);
 }
 
+/** The engine has no `using`, which the bundler rewrites. */
+const needsBundler = (node: Node) =>
+  isImport(node) || (node.type === "VariableDeclaration" && node.kind.endsWith("using"));
+
 const isFileName = (node: Node) => node.type === "Identifier" && /^__(dir|file)name$/.test(node.name);
 
 const assumesModule = (node: Node) =>
@@ -37,7 +41,7 @@ function namesIn(statement: Node): string[] {
 /** Undefined if it can run as it is. */
 export function shapeOf(path: string, program: Program): ScriptShape | undefined {
   const nodes = [...descendants(program)];
-  if (!nodes.some(isImport) && (!nodes.some(assumesModule) || nodes.some(asksIfModule))) return undefined;
+  if (!nodes.some(needsBundler) && (!nodes.some(assumesModule) || nodes.some(asksIfModule))) return undefined;
   return {
     isModule: path.endsWith(".mjs") || program.body.some(({ type }) => /^(Import|Export)/.test(type)),
     names: [...new Set(program.body.flatMap(namesIn))],

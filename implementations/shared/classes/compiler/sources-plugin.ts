@@ -31,6 +31,7 @@ import {
   holdingModule,
   metaModule,
   nativeModule,
+  scriptApiModule,
   scriptEntryModule,
   scriptProvision,
   urlOf,
@@ -182,7 +183,7 @@ export class Sources {
   }
 
   private api(): OnResolveResult {
-    return ownModule("api", apiModule(this.job.platform));
+    return ownModule("api", this.job.kind === "script" ? scriptApiModule() : apiModule(this.job.platform));
   }
 
   private async file(path: string, request: OnResolveArgs): Promise<OnResolveResult> {

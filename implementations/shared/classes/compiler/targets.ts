@@ -21,7 +21,7 @@ export async function targetOf(
   { specifier, importer, isRequire }: { specifier: string; importer: string; isRequire: boolean },
 ): Promise<Target> {
   const isNode = job.platform === "node";
-  if (specifier === "pienza") return job.kind === "script" ? none("pienza") : { kind: "api" };
+  if (specifier === "pienza") return { kind: "api" };
   if (specifier === "pienza/spi") return isNode ? { kind: "native", name: spiPath() } : none("builtin");
   const found = await resolver.resolve(specifier, importer, isRequire);
   if (found === "empty") return { kind: "empty" };

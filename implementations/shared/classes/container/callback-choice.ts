@@ -1,4 +1,9 @@
-import { asCallbackID, MAX_ID_LENGTH, type CallbackID } from "../../../../runtime/internal/guest.js";
+import {
+  asCallbackID,
+  isServiceProxy,
+  MAX_ID_LENGTH,
+  type CallbackID,
+} from "../../../../runtime/internal/guest.js";
 import type { ProgramHost, ProgramTarget } from "../../javascript/program.js";
 import type { CallbackObject, CallbackObjects } from "./callback-objects.js";
 import { randomId } from "./random-id.js";
@@ -75,7 +80,7 @@ export class CallbackChoice {
         operations?.includes(name) !== false &&
         !name.startsWith("_") &&
         !hidden.includes(name) &&
-        (relay !== undefined || hasMethod(callback, name)),
+        (relay !== undefined || isServiceProxy(callback) || hasMethod(callback, name)),
       invoke: ({ operation, args, headers }) =>
         relay ? relay(operation, args, headers?.callbackID) : (callback as Methods)[operation]?.(...args),
     };

@@ -21,6 +21,13 @@ function requestContext(surroundings: Surroundings, origin: Origin, callOf: () =
   return {
     getSecuritySubject: () => copyValue(callOf()?.headers?.context?.subject),
     getServiceName,
+    getSignal(): AbortSignal {
+      // A generator or a callback runs long after the call that made its instance.
+      const { currentCall } = host;
+      let call = currentCall?.kind === "handle" && callOf() === origin.call ? currentCall : callOf();
+      while (call?.madeBy) call = call.madeBy;
+      return (call && host.signalOf(call)) ?? new AbortController().signal;
+    },
     getCallbackReference,
     getCallback: () => getCallbackReference()?.getService(),
     getServiceReference(): ServiceReference {

@@ -1,4 +1,15 @@
-import { hiddenState, sendsJson } from "../../../../runtime/internal/guest.js";
+import {
+  hiddenState,
+  isServiceProxy,
+  isStream,
+  markOf,
+  sendsJson,
+} from "../../../../runtime/internal/guest.js";
+
+/** What crosses a wire as a handle, or has come as one. */
+const isPassed = (value: object) =>
+  Object.getPrototypeOf(value) !== Object.prototype &&
+  (markOf(value) !== undefined || isStream(value) || (isServiceProxy(value) && Symbol.dispose in value));
 
 /** QuickJS has no structuredClone of its own, and V8's costs more than a call. */
 export function copyValue(value: unknown): unknown {
@@ -10,6 +21,7 @@ export function copyValue(value: unknown): unknown {
   if (value instanceof Map) return new Map(copyValue([...value]) as [unknown, unknown][]);
   // No copy made here would be known for the runtime's own failure, or for another component's error.
   if (value instanceof Error) return value;
+  if (isPassed(value)) return value;
   if (sendsJson(value)) return copyValue(value.toJSON());
   const hidden = hiddenState(value);
   if (hidden)

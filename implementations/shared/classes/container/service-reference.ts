@@ -1,4 +1,9 @@
-import { END_CONVERSATION, type CallbackID } from "../../../../runtime/internal/guest.js";
+import {
+  BY_REFERENCE,
+  END_CONVERSATION,
+  type CallbackID,
+  type Marked,
+} from "../../../../runtime/internal/guest.js";
 import type { Headers } from "../../../../runtime/spi.js";
 import type { ProgramTarget } from "../../javascript/program.js";
 import { CallbackChoice, type Client, type Relay } from "./callback-choice.js";
@@ -10,7 +15,6 @@ export interface Conversation {
   end(): Promise<void>;
 }
 
-/** Made of functions, so that it is refused as an argument rather than copied as an empty object. */
 export interface ServiceReference {
   getService(): object;
   getBusinessInterface(): string | undefined;
@@ -69,6 +73,13 @@ class Dialogue implements Callable {
   }
 }
 
+/** The prototype by which a service reference crosses as a handle to its proxy. */
+const PASSABLE = {
+  get [BY_REFERENCE](): Marked {
+    return { kind: "service", target: (this as unknown as ServiceReference).getService() };
+  },
+};
+
 const MAX_ID_LENGTH = 200;
 
 export function serviceReference(
@@ -106,6 +117,7 @@ export function serviceReference(
       choice.setCallback(callback, callback && relays.get(owners.get(callback) ?? callback));
     },
   };
+  Object.setPrototypeOf(reference, PASSABLE);
   relays.set(reference, (operation, args, callbackID) => callable.call(operation, args, { callbackID }));
   owners.set(proxy, reference);
   return reference;

@@ -102,7 +102,8 @@ export class Surroundings {
     const endingOperations = behaviours.flatMap((each) => each.endingOperations ?? []);
     const startsItsOwn = conversation === undefined && behaviours.some((each) => each.isConversational);
     const serve = async (operation: string, args: unknown[], given: Headers | undefined) => {
-      const { headers, chain = 0 } = this.callOf(origin) ?? {};
+      const madeBy = this.callOf(origin);
+      const { headers, chain = 0 } = madeBy ?? {};
       const own = {
         context: headers?.context,
         conversation,
@@ -110,7 +111,9 @@ export class Surroundings {
         endsConversation: endingOperations.includes(operation),
       };
       const send = async (plain: unknown[]) =>
-        copyValue(await this.invoke({ service, operation, args: plain.map(copyValue), headers: own, chain }));
+        copyValue(
+          await this.invoke({ service, operation, args: plain.map(copyValue), headers: own, chain, madeBy }),
+        );
       const { objects } = this.host;
       return await (objects ? objects.callSelf(service, operation, args, send) : send(args));
     };

@@ -4,7 +4,7 @@ import { Heap } from "./heap.js";
 import * as layout from "./layout.js";
 import { VALUE_SIZE, type ValueAddress } from "./layout.js";
 
-export const MOST_ARGUMENTS = 16;
+export const MOST_ARGUMENTS = 32;
 
 /** The addresses that are the same in every copy of one engine. */
 export interface Roots {
@@ -97,6 +97,11 @@ export class Machine {
     return address;
   }
 
+  /** The engine collects when it next makes an object. */
+  collectSoon(): void {
+    this.heap.setWord(this.roots.runtime + layout.RUNTIME.gcThreshold, 0);
+  }
+
   private checked(result: ValueAddress): ValueAddress {
     if (result === 0) throw new OutOfMemory();
     if (this.heap.tag(result) !== layout.EXCEPTION) return result;
@@ -109,7 +114,7 @@ export class Machine {
 
   private grow(size: number): boolean {
     // This build counts allocations and not their bytes, so it would let large cyclic garbage pile up.
-    this.heap.setWord(this.roots.runtime + layout.RUNTIME.gcThreshold, 0);
+    this.collectSoon();
     return this.heap.grow(size);
   }
 

@@ -3,8 +3,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { GLUE_FILE, GLUE_FUNCTIONS, HOST_FUNCTIONS } from "../protocol.js";
 import { FIRST_PAGES, PAGE_SIZE } from "./binary.js";
 import { IMAGE_FILE, type Image } from "./image.js";
-import { CONTEXT, HEAP_START, STACK_END } from "./layout.js";
-import { Machine } from "./machine.js";
+import { CELL, CONTEXT, HEAP_START, SHAPE, STACK_END } from "./layout.js";
+import { Machine, MOST_ARGUMENTS } from "./machine.js";
 
 function endOf({ heap }: Machine): number {
   let end = heap.words.length;
@@ -38,6 +38,8 @@ function makeImage(): Image {
   const functions = HOST_FUNCTIONS.map((_, id) =>
     api.newFunction(roots.context, roots.scratch, 0, 0, id + 1),
   );
+  if (functions.length >= MOST_ARGUMENTS)
+    throw new Error("There are too many host functions. Raise MOST_ARGUMENTS.");
   [roots.context + CONTEXT.lexicals, ...functions].forEach((value, index) => machine.pass(index, value));
   const installed = machine.call(install, 1 + functions.length);
   const prototype = (index: number) => heap.word(machine.item(installed, index));
@@ -47,9 +49,11 @@ function makeImage(): Image {
     errorPrototype: prototype(1),
     refusedPrototype: prototype(2),
     describedPrototype: prototype(3),
+    passedPrototype: prototype(4),
+    asyncIteratorAtom: heap.word(heap.word(prototype(5) + CELL.shape) + SHAPE.properties + 4),
   };
   const glue = Object.fromEntries(
-    GLUE_FUNCTIONS.map((name, index) => [name, machine.item(installed, 4 + index)]),
+    GLUE_FUNCTIONS.map((name, index) => [name, machine.item(installed, 6 + index)]),
   );
   clearFreeSpace(machine);
   return {

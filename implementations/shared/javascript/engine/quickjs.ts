@@ -40,6 +40,8 @@ export function warmQuickJs(): void {
     interrupt: () => undefined,
     describeError: () => ({}),
     errorValue: () => new Error(),
+    admit: () => undefined,
+    pass: () => ({}),
   });
   engine.evaluate("(function (a) { return [{ a }]; })(1)", "warm.js", "classic");
 }
@@ -63,7 +65,7 @@ class QuickJs implements Engine {
     });
     this.machine = machine;
     this.glue = glue;
-    this.reader = new ValueReader(machine.heap, landmarks, (link) => host.errorValue(link));
+    this.reader = new ValueReader(machine.heap, landmarks, host);
     this.hooks = new Hooks(machine, glue.noteStack, (value) => this.copyIn(value));
     this.jobs = new Jobs(machine, (call) => this.call("switchCall", new Borrowed(call)));
     this.rejections = new Rejections(machine);
@@ -116,14 +118,19 @@ class QuickJs implements Engine {
     return this.machine.heap.tag(value) === UNDEFINED;
   }
 
-  copyOut(value: ValueAddress, root: string, limits: CopyLimits, depth = 0): unknown {
+  copyOut(value: ValueAddress, root: string, limits: CopyLimits, depth = 0, canPass = false): unknown {
     try {
-      return this.reader.read(value, root, limits, depth);
+      return this.reader.read(value, root, limits, depth, canPass);
     } catch (error) {
       if (error !== NEEDS_GUEST) throw error;
     }
-    const flat = this.call("flatten", new Borrowed(value), limits.messageNesting - depth, limits.messageSize);
-    return consume(this, flat, () => this.reader.read(flat, root, limits, depth));
+    const { messageNesting, messageSize } = limits;
+    const flat = this.call("flatten", new Borrowed(value), messageNesting - depth, messageSize, canPass);
+    return consume(this, flat, () => this.reader.read(flat, root, limits, depth, canPass));
+  }
+
+  copyMessage(value: ValueAddress, root: string, limits: MessageLimits, depth = 0): unknown {
+    return this.copyOut(value, root, limits, depth, true);
   }
 
   copyResult(value: ValueAddress, limits: MessageLimits): unknown {
@@ -170,6 +177,10 @@ class QuickJs implements Engine {
 
   takeRejections(): ReturnType<Engine["takeRejections"]> {
     return this.rejections.isEmpty ? undefined : this.rejections.take();
+  }
+
+  collectGarbage(): void {
+    this.machine.collectSoon();
   }
 
   isOutOfMemory(thrown: ValueAddress): boolean {

@@ -1,14 +1,14 @@
 import { WEIGHTS } from "../../../../runtime/internal/engines.js";
 import { messageTooDeep, messageTooLarge, pathStep, setField } from "../../../../runtime/spi.js";
-import { LEFT_OUT, type ErrorLink } from "../../sandbox/errors.js";
+import { LEFT_OUT } from "../../sandbox/errors.js";
 import { explained, RefusedValue, within } from "../../sandbox/refused-value.js";
-import type { CopyLimits } from "../engine-interface.js";
+import type { CopyLimits, EngineHost } from "../engine-interface.js";
 import type { Heap } from "./heap.js";
 import * as layout from "./layout.js";
 import { CELL, CLASS, COLLECTION, LIST, SHAPE, VALUE_SIZE, type ValueAddress } from "./layout.js";
 import { flatText, keyText, lengthOf, ropeText } from "./strings.js";
 
-const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT, HANDLE_WEIGHT } = WEIGHTS;
 const MOST_PROTOTYPES = 100;
 /** V8 aborts the process when an array grows much longer, which the largest `messageSize` would allow. */
 const LONGEST_ARRAY = 100_000_000;
@@ -28,6 +28,9 @@ export interface Landmarks {
   readonly refusedPrototype: number;
   /** That of its copies of errors. */
   readonly describedPrototype: number;
+  /** That of its placeholders for handles and streams. */
+  readonly passedPrototype: number;
+  readonly asyncIteratorAtom: number;
 }
 
 /**
@@ -39,6 +42,7 @@ export class ValueReader {
   /** What the last value weighed. */
   size = 0;
   private items = 0;
+  private canPass = false;
   private limits: CopyLimits = { messageSize: 0, messageNesting: 0 };
   /** Objects with several owners, which alone can be met twice. Undefined while one is being read. */
   private readonly shared = new Map<number, { value: unknown; size: number } | undefined>();
@@ -46,11 +50,12 @@ export class ValueReader {
   constructor(
     private readonly heap: Heap,
     private readonly landmarks: Landmarks,
-    private readonly errorValue: (link: ErrorLink<string>) => Error,
+    private readonly host: Pick<EngineHost, "errorValue" | "pass">,
   ) {}
 
   /** Throws BAD_VALUE, LIMIT_EXCEEDED or NEEDS_GUEST. A list of arguments starts at a `depth` of -1. */
-  read(value: ValueAddress, root: string, limits: CopyLimits, depth = 0): unknown {
+  read(value: ValueAddress, root: string, limits: CopyLimits, depth = 0, canPass = false): unknown {
+    this.canPass = canPass;
     this.limits = limits;
     this.size = this.items = 0;
     try {
@@ -165,6 +170,11 @@ export class ValueReader {
       const [what, remedy] = [this.text(this.slot(cell, 0)), this.text(this.slot(cell, 1))];
       throw what === undefined ? messageTooDeep(this.limits) : new RefusedValue(what, remedy);
     }
+    if (prototype === this.landmarks.passedPrototype) {
+      if (!this.canPass) throw new RefusedValue("a handle or a stream");
+      this.charge(HANDLE_WEIGHT);
+      return this.host.pass(this.text(this.slot(cell, 0)), this.scalar(this.slot(cell, 1)));
+    }
     if (depth >= this.limits.messageNesting) throw messageTooDeep(this.limits);
     if (prototype === this.landmarks.describedPrototype) return this.error(cell, depth + 1);
     this.vet(prototype);
@@ -208,10 +218,10 @@ export class ValueReader {
         fields.push([key, LEFT_OUT]);
       }
     }
-    return this.errorValue({ name, message, stack, token, isAggregate, fields });
+    return this.host.errorValue({ name, message, stack, token, isAggregate, fields });
   }
 
-  /** An instance crosses as its fields, unless it is an error or its class calls itself something other than Object. */
+  /** An instance crosses as its fields, unless it is an error, may be a stream, or its class calls itself something other than Object. */
   private vet(prototype: number): void {
     const { heap, landmarks } = this;
     let owner = prototype;
@@ -220,8 +230,8 @@ export class ValueReader {
       const count = heap.word(shape + SHAPE.count);
       if (steps === MOST_PROTOTYPES || count > 1000 || owner === landmarks.errorPrototype) throw NEEDS_GUEST;
       for (let index = 0; index < count; index++) {
-        if (heap.word(shape + SHAPE.properties + index * 8 + 4) === layout.TO_STRING_TAG_ATOM)
-          throw NEEDS_GUEST;
+        const atom = heap.word(shape + SHAPE.properties + index * 8 + 4);
+        if (atom === layout.TO_STRING_TAG_ATOM || atom === landmarks.asyncIteratorAtom) throw NEEDS_GUEST;
       }
       owner = this.prototypeOf(owner);
     }

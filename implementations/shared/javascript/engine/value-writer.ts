@@ -30,7 +30,7 @@ const BEYOND_LATIN1 = /[^\0-\xff]/;
 
 /**
  * Writes what the wire delivered, and so is free of cycles and getters, for the engine to read in C.
- * The format has no Map, Set or Error. Each goes as an array or a record, and the message is then `[value, repair]`.
+ * The format has no Map, Set, Error or handle. Each goes as an array or a record, and the message is then `[value, repair]`.
  */
 export class ValueWriter {
   /** Of the last message. */
@@ -91,7 +91,11 @@ export class ValueWriter {
     } else if (typeof value === "boolean") this.tag(value ? TRUE : FALSE);
     else if (typeof value === "bigint") this.bigint(value);
     else if (value === undefined) this.tag(UNDEFINED);
-    else throw new TypeError(`A ${typeof value} cannot enter a sandbox.`);
+    else {
+      const repair = this.handle(value);
+      if (repair === undefined) throw new TypeError(`A ${typeof value} cannot enter a sandbox.`);
+      return repair;
+    }
     return undefined;
   }
 
@@ -205,8 +209,14 @@ export class ValueWriter {
     } else if (types.isDate(value)) {
       this.tag(DATE);
       this.number(value.getTime());
-    } else return this.record(value);
+    } else return this.handle(value) ?? this.record(value);
     return undefined;
+  }
+
+  /** Undefined, with nothing written, unless it is one. */
+  private handle(value: unknown): Repair | undefined {
+    const notice = (this.host as EngineHost).admit(value);
+    return notice && this.record(notice, ["Handle"]);
   }
 
   private reserve(size: number): void {

@@ -21,6 +21,8 @@ export function noteGroup(group: number): void {
   if (isObject(entered)) groups.set(entered, group);
 }
 
+export const groupOf = (call: object): number | undefined => groups.get(call);
+
 export function switchCall(call: unknown): unknown {
   const former = current.call;
   current.call = call;

@@ -1,16 +1,27 @@
 import { GLUE_FUNCTIONS, HOST_FUNCTIONS, type Glue } from "../protocol.js";
 import { console, report } from "./console.js";
-import { noteGroup, react, switchCall } from "./current-call.js";
+import { enter, noteGroup, react, switchCall } from "./current-call.js";
 import { noteStack } from "./error-stacks.js";
 import { describe, toError } from "./errors.js";
-import { define, Error, global, host, Object, Promise, TypeError, type Callable } from "./intrinsics.js";
+import {
+  define,
+  Error,
+  global,
+  host,
+  Object,
+  Promise,
+  Symbol,
+  TypeError,
+  type Callable,
+} from "./intrinsics.js";
 import { installLanguage, trackMatches } from "./language.js";
 import { installObjects, objects } from "./objects.js";
 import { definePart } from "./parts.js";
+import { installPassing, loadPassing, Passed, passing } from "./passing.js";
 import { installPlatform } from "./platform.js";
 import { endRequest, invokeProgram, loadProgram, stopProgram } from "./programs.js";
 import { finishScript, operation, operations, prepareScript } from "./scripts.js";
-import { forget, resume, timers } from "./tasks.js";
+import { forget, resume, send, timers } from "./tasks.js";
 import { nextTick, runTicks } from "./ticks.js";
 import { Described, flatten, Refused, repair } from "./values.js";
 
@@ -34,13 +45,24 @@ function watch(group: number, result: unknown): void {
   );
 }
 
-/** Runs once a thread, before the engine's image is taken. Gives four prototypes, then the glue's functions. */
+function passingFor(call: unknown): ReturnType<typeof loadPassing> {
+  enter(call);
+  return loadPassing();
+}
+
+/** Runs once a thread, before the engine's image is taken. Gives five prototypes and a record with one symbol, then the glue's functions. */
 export function install(lexicals: Record<string, unknown>, ...hostFunctions: unknown[]): unknown[] {
   HOST_FUNCTIONS.forEach((name, index) => define(host, name, hostFunctions[index]));
   const globals = { global, console, queueMicrotask, ...timers };
   for (const [name, value] of Object.entries(globals)) define(global, name, value, false);
   installLanguage();
   installPlatform({ report, nextTick });
+  installPassing({
+    host,
+    send: (target, operation, args) => send(target, operation, args, undefined),
+    react,
+    follow: () => noteGroup(host.group()),
+  });
   const glue: Glue = {
     definePart,
     installObjects,
@@ -52,6 +74,10 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
     apply: (callee, args) => callee(...args),
     loadProgram,
     invokeProgram,
+    invokeHandle: (call, id, name, args) => passingFor(call).invoke(id, name, args),
+    produce: (call, id) => passingFor(call).produce(id),
+    closeStream: (call, id, isBusy) => passingFor(call).close(id, isBusy),
+    tidyHandles: (sweeps) => passing?.tidy(sweeps),
     endRequest,
     stopProgram,
     switchCall,
@@ -72,6 +98,8 @@ export function install(lexicals: Record<string, unknown>, ...hostFunctions: unk
     Error.prototype,
     Refused.prototype,
     Described.prototype,
+    Passed.prototype,
+    { [Symbol.asyncIterator]: true },
     ...GLUE_FUNCTIONS.map((name): unknown => Reflect.get(glue, name)),
   ];
 }

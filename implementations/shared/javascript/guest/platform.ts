@@ -1,9 +1,10 @@
 // Puts the platform's globals and methods in place. Each loads its part when it is first used.
 import { CATALOGS, MODULES } from "../platform/catalogs.js";
-import { BUILT_IN_KEY, type Kit } from "../platform/contract.js";
+import { BUILT_IN_KEY, SCRIPT_API_KEY, type Kit } from "../platform/contract.js";
 import { FETCH } from "../protocol.js";
 import { define, global, host, Map, Object, Reflect, Set, Symbol, type Callable } from "./intrinsics.js";
 import { load, realm, type Exports } from "./parts.js";
+import { loadPassing } from "./passing.js";
 import { send } from "./tasks.js";
 
 const { apply, defineProperty } = Reflect;
@@ -69,4 +70,5 @@ export function installPlatform(services: Pick<Kit, "report" | "nextTick">): voi
   // The parts' libraries `require` Node's modules.
   Object.assign(realm, { __kit: kit, require: builtIn });
   define(global, Symbol.for(BUILT_IN_KEY), builtIn, false);
+  define(global, Symbol.for(SCRIPT_API_KEY), () => loadPassing().api, false);
 }

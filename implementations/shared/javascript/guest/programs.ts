@@ -4,6 +4,7 @@ import { current, enter, followCalls, programClaim } from "./current-call.js";
 import { exceptions } from "./errors.js";
 import { host, Promise } from "./intrinsics.js";
 import { objects } from "./objects.js";
+import { signalOf } from "./signals.js";
 import { send } from "./tasks.js";
 
 let program: Program;
@@ -35,6 +36,7 @@ function hostFor({ name, timeout, mayBeReentered, properties, references }: Wiri
     get currentCall() {
       return (current.call ?? undefined) as ProgramCall | undefined;
     },
+    signalOf,
     noSuchOperation: (operation, known) =>
       caught(() => host.noSuchOperation(operation.slice(0, 200), known.slice(0, 500))),
     stillConstructing: () => caught(() => host.stillConstructing()),

@@ -15,6 +15,7 @@ import {
 } from "./intrinsics.js";
 import type { Callable } from "./intrinsics.js";
 import { objects } from "./objects.js";
+import { send } from "./tasks.js";
 
 /** Names that JavaScript and common libraries probe any object for. None of them is a call. */
 const PROBES = new Set([...Object.getOwnPropertyNames(Object.prototype), "then", "toJSON"]);
@@ -34,11 +35,17 @@ let kind: ScriptKind = "classic";
 let lexicals: Scope = {};
 const commonjs = { exports: {} as unknown };
 
-function reference(referenceName: string, name: string, target: number): object {
+function reference(referenceName: string, name: string, target: number, isAsync = false): object {
   const method = (key: string): Callable => {
     const library = objects;
-    if (library === undefined) return (...args) => host.callSync(target, key, args);
-    return (...args) => library.call(referenceName, key, args, (plain) => host.callSync(target, key, plain));
+    if (!isAsync) {
+      if (library === undefined) return (...args) => host.callSync(target, key, args);
+      return (...args) =>
+        library.call(referenceName, key, args, (plain) => host.callSync(target, key, plain));
+    }
+    const call = (args: unknown[]) => send(target, key, args, undefined);
+    if (library === undefined) return (...args) => call(args);
+    return async (...args) => await library.call(referenceName, key, args, call);
   };
   return new Proxy(
     { [Symbol.toStringTag]: `Service ${name}` },
@@ -71,8 +78,8 @@ export function prepareScript(
   for (const [name, value] of Object.entries(objects?.api ?? {})) define(global, name, value);
   objects?.findClassesWith(classNamed);
   for (const [name, value] of properties) define(global, name, value);
-  for (const { name, isMany, targets } of references) {
-    const proxies = targets.map((target) => reference(name, target.name, target.id));
+  for (const { name, isMany, isAsync, targets } of references) {
+    const proxies = targets.map((target) => reference(name, target.name, target.id, isAsync));
     define(global, name, isMany ? proxies : (proxies[0] ?? null));
   }
   // Reading an accessor would load its part of the platform.

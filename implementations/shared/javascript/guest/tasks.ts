@@ -5,11 +5,14 @@ import { current, enter } from "./current-call.js";
 import { noteCallSite, sampleCallSite } from "./call-sites.js";
 import { toError } from "./errors.js";
 import { host, Map, Math, Number, Promise, Symbol, TypeError, type Callable } from "./intrinsics.js";
+import { passing } from "./passing.js";
 import { flatten } from "./values.js";
 
 interface Task {
   readonly call: unknown;
   readonly timer?: Timeout;
+  /** Lets go of the handles in a call that was held back. */
+  readonly unpin?: (() => void) | undefined;
   readonly run: (hasFailed: boolean, outcome: unknown) => void;
 }
 
@@ -34,22 +37,41 @@ export function send(
   return new Promise((resolve, reject) => {
     const task = ++lastTask;
     const group = host.send(task, target, operation, args, headers, 0);
-    if (group !== 0) {
-      const copy = flatten([args, headers], MOST_NESTING + 1, MOST_ITEMS) as [unknown[], unknown];
-      if (!held.has(group)) held.set(group, { requests: [], next: 0 });
-      held.get(group)?.requests.push([task, target, operation, ...copy, group]);
-    }
+    const unpin = group === 0 ? undefined : holdBack([task, target, operation, args, headers, group]);
     const run = (hasFailed: boolean, outcome: unknown) => {
       if (hasFailed) noteCallSite(outcome, site);
       (hasFailed ? reject : resolve)(outcome);
     };
-    tasks.set(task, { call: current.call, run });
+    tasks.set(task, { call: current.call, run, unpin });
   });
+}
+
+function holdBack([task, target, operation, args, headers, group]: Request): Task["unpin"] {
+  const enqueue = () => {
+    const copy = flatten([args, headers], MOST_NESTING + 1, MOST_ITEMS, true) as [unknown[], unknown];
+    if (!held.has(group)) held.set(group, { requests: [], next: 0 });
+    held.get(group)?.requests.push([task, target, operation, ...copy, group]);
+  };
+  if (passing) return passing.pin(target, enqueue);
+  enqueue();
+  return undefined;
+}
+
+/** Gives the number by which the host may resume it. */
+export function addTask(call: unknown, run: Task["run"]): number {
+  tasks.set(++lastTask, { call, run });
+  return lastTask;
+}
+
+function drop(id: number): void {
+  tasks.get(id)?.unpin?.();
+  tasks.delete(id);
 }
 
 function finish(id: number, hasFailed: boolean, outcome: unknown): void {
   const task = tasks.get(id);
   tasks.delete(id);
+  task?.unpin?.();
   task?.run(hasFailed, outcome);
 }
 
@@ -79,8 +101,8 @@ export function resume(task: number, group: number, hasFailed: boolean, outcome:
 }
 
 export function forget(group: number, ids: number[]): void {
-  for (const id of ids) tasks.delete(id);
-  for (const request of held.get(group)?.requests ?? []) if (request) tasks.delete(request[0]);
+  for (const id of ids) drop(id);
+  for (const request of held.get(group)?.requests ?? []) if (request) drop(request[0]);
   held.delete(group);
 }
 

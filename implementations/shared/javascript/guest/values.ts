@@ -1,9 +1,11 @@
-import { hiddenState, sendsJson } from "../../../../runtime/internal/guest.js";
+import { BARE_FUNCTION, hiddenState, sendsJson } from "../../../../runtime/internal/guest.js";
 import type { GuestError } from "../../../../runtime/spi.js";
+import type { HandleNotice } from "../platform/passing/contract.js";
 import type { Repair } from "../protocol.js";
 import { isStackOverflow } from "./error-stacks.js";
 import { describeOne, toError } from "./errors.js";
 import { Array, Date, define, Error, isError, isObject, Map, Object, Set, Uint8Array } from "./intrinsics.js";
+import { loadPassing, Passed, placeholderOf } from "./passing.js";
 
 /** A placeholder for what cannot cross, or with no `what` for what lies too deep. The host knows the prototype, and reports the path. */
 export class Refused {
@@ -18,7 +20,7 @@ export class Described {
   [index: number]: unknown;
 }
 
-/** Turns what the host sent in their place into Maps, Sets and errors. */
+/** Turns what the host sent in their place into Maps, Sets, errors and handles. */
 export function repair([value, plan]: [unknown, Repair]): unknown {
   const owner = value as Record<string, unknown>;
   for (let index = 1; index < plan.length; index += 2) {
@@ -27,6 +29,7 @@ export function repair([value, plan]: [unknown, Repair]): unknown {
   }
   if (plan[0] === null) return value;
   if (plan[0] === "Error") return toError(value as GuestError);
+  if (plan[0] === "Handle") return loadPassing().receive(value as HandleNotice);
   const items = value as unknown[];
   if (plan[0] === "Set") return new Set(items);
   const map = new Map();
@@ -38,9 +41,10 @@ export function repair([value, plan]: [unknown, Repair]): unknown {
  * Copies a value into plain data, sharing and cycles included. Where the host will stop reading anyway,
  * for the depth or the size, the copy stops too.
  */
-export function flatten(root: unknown, nesting: number, size: number): unknown {
+export function flatten(root: unknown, nesting: number, size: number, canPass: boolean): unknown {
   const copies = new Map<object, unknown>();
   let isTooDeep = false;
+  let openErrors = 0;
 
   function field(owner: object, key: string | number, depth: number): unknown {
     try {
@@ -63,12 +67,16 @@ export function flatten(root: unknown, nesting: number, size: number): unknown {
     return result;
   }
 
+  const pass = (value: object) => (canPass && openErrors === 0 ? placeholderOf(value) : undefined);
+
   function copy(value: unknown, depth: number): unknown {
-    if (typeof value === "function") return new Refused("a function");
-    if (!isObject(value) || value instanceof Refused) return value;
+    if (typeof value === "function") return pass(value) ?? new Refused(...BARE_FUNCTION);
+    if (!isObject(value) || value instanceof Refused || value instanceof Passed) return value;
     if (copies.has(value)) return copies.get(value);
     if (value instanceof Uint8Array) return keep(value, new Uint8Array(value));
     if (value instanceof Date) return new Date(value.getTime());
+    const passed = Array.isArray(value) ? undefined : pass(value);
+    if (passed) return keep(value, passed);
     if ((isTooDeep ||= depth >= nesting)) return new Refused();
     if (Array.isArray(value)) {
       const items = keep<unknown[]>(value, []);
@@ -90,8 +98,10 @@ export function flatten(root: unknown, nesting: number, size: number): unknown {
     if (isError(value)) {
       const described = keep(value, new Described());
       const items = describeOne(value, value.cause);
+      openErrors++;
       for (let index = 0; index < items.length; index++)
         define(described, index, field(items, index, depth + 1));
+      openErrors--;
       return described;
     }
     if (sendsJson(value)) {

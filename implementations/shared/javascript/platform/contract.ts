@@ -56,3 +56,5 @@ export interface Kit {
 
 /** The global through which a bundle reaches `Kit.builtIn`. It is a symbol, which no script's name can hide. */
 export const BUILT_IN_KEY = "pienza.builtIn";
+/** The same for the function that gives what a script may import from "pienza". */
+export const SCRIPT_API_KEY = "pienza.scriptApi";

@@ -208,8 +208,8 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
     this.handles.close();
   }
 
-  resumeLater(task: () => void): void {
-    this.executor.resume(this.enteredCall(), task);
+  resumeLater(task: () => void, call = this.enteredCall()): void {
+    this.executor.resume(call, task);
   }
 
   send(

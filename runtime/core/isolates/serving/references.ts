@@ -10,17 +10,18 @@ import {
   type CallHeaders,
   type Headers,
 } from "../../wire/calls/headers.js";
+import type { Call } from "../../wire/calls/invocation.js";
 import type { Port, PortOwner } from "../../wire/calls/port.js";
 import type { ReferenceSpec } from "../protocol.js";
-import type { Reference, Target } from "../runner.js";
+import type { Environment, Reference, Target } from "../runner.js";
 
 /** The ways in which a component can make a call on a port. */
 export interface ReferenceOwner extends PortOwner {
   readonly name: string;
   /** Set before each id that the component picks, if it must not be able to join another's conversation. */
   readonly conversationPrefix: string;
-  /** Continues the current call once the sandbox has returned. */
-  resumeLater(task: () => void): void;
+  /** Continues a call, by default the current one, once the sandbox has returned. */
+  resumeLater(task: () => void, call?: Call): void;
   callSync(port: Port, operation: Request, args: unknown[], headers: CallHeaders | undefined): unknown;
   /** `onEnd` is called as soon as the call is over, even if the sandbox is never resumed. */
   send(
@@ -82,6 +83,11 @@ export function createReference(
 export function parametersOf(target: Target, operation: string): ParameterNames | "ambiguous" | undefined {
   const [first, ...others] = (parameterTables.get(target) ?? []).map((table) => table?.get(operation));
   return others.every((each) => isDeepStrictEqual(each, first)) ? first : "ambiguous";
+}
+
+/** For the built-in engines: has a sandbox run `task` as part of `call`, as it would after a timer. */
+export function resumeCall(environment: Environment, call: Call, task: () => void): void {
+  (environment as Environment & ReferenceOwner).resumeLater(task, call);
 }
 
 function fixedTarget(port: Port, owner: ReferenceOwner): Target {

@@ -1,16 +1,24 @@
 import { PASSAGE } from "../codec/passables.js";
+import type { MessageLimits } from "../codec/values.js";
 import { END, PULL } from "./exportable.js";
 import type { Handle } from "./handle.js";
 
 type Step = IteratorResult<unknown, undefined>;
 type Pulled = { readonly batch: unknown[] } | { readonly error: unknown };
 
+/** A sandbox has its own, since this file is also bundled into it. */
+interface StreamHandle extends Pick<Handle, "closure" | "call" | "release"> {
+  readonly address: { readonly name: string; readonly limits: MessageLimits };
+  readonly holder?: { readonly limits: MessageLimits } | undefined;
+  check(): unknown;
+}
+
 const DONE: Step = Object.freeze({ done: true, value: undefined });
 const ignore = () => undefined;
 
-/** A stream, as code outside a sandbox reads it. It is at most two batches ahead of its reader. */
+/** A stream, as code that awaits reads it. It is at most two batches ahead of its reader. */
 export class Inflow implements AsyncIterableIterator<unknown, undefined>, Disposable, AsyncDisposable {
-  readonly #handle: Handle;
+  readonly #handle: StreamHandle;
   /** As it came, with its flag first. */
   #batch: unknown[] = [];
   #index = 0;
@@ -21,12 +29,12 @@ export class Inflow implements AsyncIterableIterator<unknown, undefined>, Dispos
   #queued = 0;
   #lastRead: Promise<unknown> = Promise.resolve();
 
-  constructor(handle: Handle) {
+  constructor(handle: StreamHandle) {
     this.#handle = handle;
   }
 
   /** Once it has been read from, it has items that its handle no longer leads to. It then crosses as any other stream. */
-  get [PASSAGE](): Handle | undefined {
+  get [PASSAGE](): StreamHandle | undefined {
     return this.#isStarted ? undefined : this.#handle;
   }
 

@@ -3,6 +3,7 @@ import { settleWith, type Invocation } from "../calls/invocation.js";
 import { MethodTable, noSuchOperation } from "../calls/operations.js";
 import { CALL, markOf, type Marked } from "../codec/by-reference.js";
 import { copyValue } from "../codec/copy.js";
+import { sourceOf, type Source } from "../codec/stream-source.js";
 import { Exportable } from "./exportable.js";
 import { Outflow } from "./outflow.js";
 
@@ -29,27 +30,6 @@ class NativeTarget extends Exportable {
     else if (call.operation !== CALL) throw noSuchOperation(name, call.operation, [CALL]);
     else settleWith(call, Reflect.apply(target as () => unknown, undefined, call.args));
   }
-}
-
-type Step = IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
-
-interface Source {
-  next(): Step;
-  return?(): unknown;
-}
-
-function sourceOf(stream: object): Source {
-  if (stream instanceof ReadableStream) {
-    // Its iterator would not cancel while a read waits.
-    const reader = (stream as ReadableStream<unknown>).getReader();
-    return { next: () => reader.read() as Step, return: () => reader.cancel() };
-  }
-  if (!(Symbol.asyncIterator in stream)) return stream as Source;
-  const iterator = (stream as AsyncIterable<unknown>)[Symbol.asyncIterator]();
-  const { destroy } = stream as { destroy?: unknown };
-  if (typeof destroy !== "function") return iterator;
-  // The same goes for Node's streams.
-  return { next: () => iterator.next(), return: () => void Reflect.apply(destroy, stream, []) };
 }
 
 class NativeOutflow extends Outflow {

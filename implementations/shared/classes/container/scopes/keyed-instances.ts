@@ -1,6 +1,7 @@
 import type { ProgramCall } from "../../../javascript/program.js";
 import type { Lifetime } from "../../model.js";
 import { isThenable } from "../lifecycle.js";
+import { isStreamResult, OpenStream } from "./open-stream.js";
 import type { ContainerMaker, ScopeContainer } from "./scope-container.js";
 
 /** Past this many, the one that has been idle longest expires. */
@@ -18,7 +19,7 @@ class Resident {
   constructor(readonly container: ScopeContainer) {}
 }
 
-/** An instance for each key, until it is ended or expires. None is destroyed while it serves a call. */
+/** An instance for each key, until it is ended or expires. None is destroyed while it serves a call, or a stream that it has returned. */
 export class KeyedInstances<Key> {
   /** The least recently used first. */
   private readonly residents = new Map<Key, Resident>();
@@ -58,8 +59,14 @@ export class KeyedInstances<Key> {
       // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- It is the user's.
       result = Promise.reject(error);
     }
-    if (isThenable(result)) return Promise.resolve(result).finally(() => this.release(resident));
-    return this.release(resident)?.then(() => result) ?? result;
+    if (!isThenable(result)) return this.conclude(resident, result);
+    return Promise.resolve(result).then(
+      (value) => this.conclude(resident, value),
+      async (error: unknown) => {
+        await this.release(resident);
+        throw error;
+      },
+    );
   }
 
   end(key: Key): Promise<void> | undefined {
@@ -85,6 +92,11 @@ export class KeyedInstances<Key> {
       }
     }
     return new Resident(this.make(call));
+  }
+
+  private conclude(resident: Resident, result: unknown): unknown {
+    if (isStreamResult(result)) return new OpenStream(result, () => this.release(resident));
+    return this.release(resident)?.then(() => result) ?? result;
   }
 
   private release(resident: Resident): Promise<void> | undefined {

@@ -1,6 +1,7 @@
 import type { ProgramCall } from "../../../javascript/program.js";
 import type { Component } from "../injector.js";
 import { callMethod, isThenable, type Lifecycle } from "../lifecycle.js";
+import { isStreamResult, OpenStream } from "./open-stream.js";
 import type { ScopeContainer } from "./scope-container.js";
 
 export class StatelessScope implements ScopeContainer {
@@ -29,7 +30,7 @@ export class StatelessScope implements ScopeContainer {
 
 type Destroy = () => Promise<unknown> | undefined;
 
-/** Destroys an instance after its call, even a failed one. It makes a promise only if either of them does. */
+/** Destroys an instance after its call, even a failed one, or after the stream that it gives. It makes a promise only if either of them does. */
 export function thenDestroy(serve: () => unknown, destroy: Destroy): unknown {
   let result: unknown;
   try {
@@ -38,6 +39,7 @@ export function thenDestroy(serve: () => unknown, destroy: Destroy): unknown {
     return destroyAndThrow(destroy, error);
   }
   if (isThenable(result)) return destroyAfter(result, destroy);
+  if (isStreamResult(result)) return new OpenStream(result, destroy);
   const ending = destroy();
   return ending ? returnAfter(ending, result) : result;
 }
@@ -49,6 +51,7 @@ async function destroyAfter(pending: PromiseLike<unknown>, destroy: Destroy): Pr
   } catch (error) {
     return destroyAndThrow(destroy, error);
   }
+  if (isStreamResult(result)) return new OpenStream(result, destroy);
   await destroy();
   return result;
 }
