@@ -138,8 +138,20 @@ export class GuestHandles {
     return this.freed.length === 0 ? undefined : this.freed.splice(0);
   }
 
-  /** `copy` reads the item out of the guest within the limits, or throws a refusal. Gives whether to make another. */
-  emit(id: unknown, copy: (limits: MessageLimits) => readonly [item: unknown, size: number]): boolean {
+  /** How many items a guest may make before it hands them over together. */
+  roomOf(id: unknown): number {
+    return this.streams.get(id as number)?.room ?? 0;
+  }
+
+  /**
+   * `copy` reads the item out of the guest within the limits, or throws a refusal. Gives whether to make another.
+   * With `isMidway`, the guest has already gone on past this item.
+   */
+  emit(
+    id: unknown,
+    copy: (limits: MessageLimits) => readonly [item: unknown, size: number],
+    isMidway = false,
+  ): boolean {
     const stream = this.streams.get(id as number);
     if (stream === undefined) return false;
     let copied;
@@ -150,7 +162,7 @@ export class GuestHandles {
       stream.fail(refusal, false);
       return false;
     }
-    return stream.add(copied[0], copied[1]);
+    return stream.add(copied[0], copied[1], isMidway);
   }
 
   finish(id: unknown): void {

@@ -8,6 +8,8 @@ import { END, Exportable, PULL, UNASKED } from "./exportable.js";
 
 const MOST_ITEMS = 2048;
 const MOST_BYTES = 48 * 1024;
+/** Past this, a producer is stopped even in the middle of items that it has made together. */
+const MOST_BYTES_TOGETHER = 1024 * 1024;
 /** An item waits no longer than this for the rest of its batch, if the next one comes quickly. */
 const BATCH_MS = 5;
 /** What a batch adds to its items. */
@@ -45,6 +47,11 @@ export abstract class Outflow extends Exportable {
     return this.isStarted && !this.isSourceOver;
   }
 
+  /** How many more items this batch takes. */
+  get room(): number {
+    return this.window - this.items.length;
+  }
+
   /** Calls `add` until it gives false, or else `finish` or `fail`. It may go on after it returns. */
   protected abstract produce(call: Invocation): void;
 
@@ -57,8 +64,11 @@ export abstract class Outflow extends Exportable {
     else call.reject(noSuchOperation("A stream", call.operation, []));
   }
 
-  /** Takes an item that nobody else can change. Gives whether to make another. */
-  add(item: unknown, size: number): boolean {
+  /**
+   * Takes an item that nobody else can change. Gives whether to make another. With `isMidway`, the producer
+   * cannot stop at this one, and must have kept within `room`.
+   */
+  add(item: unknown, size: number, isMidway = false): boolean {
     const { producer } = this;
     if (producer === undefined || this.outcome) return false;
     if (this.waiting === undefined && this.unsent.size + size > this.unsent.limit) {
@@ -70,6 +80,7 @@ export abstract class Outflow extends Exportable {
     this.size += size;
     this.unsent.size += size;
     const isFull = this.items.push(item) >= this.window;
+    if (isMidway && !isFull && this.size < MOST_BYTES_TOGETHER) return true;
     const isSlow = now() > this.producingSince + BATCH_MS;
     if (!isFull && !isSlow && this.size < MOST_BYTES && this.waiting === producer) return true;
     this.window = isFull && !isSlow ? Math.min(this.window * 4, MOST_ITEMS) : Math.max(this.items.length, 1);
