@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { Environment } from "../../../runtime/spi.js";
 import { compiledRuby, GROW_IMPORT } from "./binary.js";
 import type { FileTree } from "./file-tree.js";
+import { MalformedMessage } from "./marshal/cursor.js";
 import { SHARED_FOLDER, sharedFiles } from "./shared-files.js";
 import { withFiles } from "./wasi-files.js";
 import { NOT_SUPPORTED, systemCalls, type Pipe, type SystemCall } from "./wasi.js";
@@ -11,6 +12,8 @@ const ARGUMENTS = ["ruby", "-EUTF-8", "--disable-gems", "-e_=0"];
 /** Two words, the top and the end, come before an Asyncify buffer's content. */
 const BUFFER_HEADER = 8;
 const STACK_ALIGNMENT = 16;
+/** Where a Fiber object points to its rb_fiber_t. In that are the object's address, and a buffer for registers. */
+const FIBER = { data: 16, self: 12, registers: 140, registersSize: 24_576 };
 
 interface Exports {
   readonly memory: WebAssembly.Memory;
@@ -101,6 +104,19 @@ export class Machine {
     } finally {
       this.waiting = undefined;
     }
+  }
+
+  /**
+   * The collector does not see the locals of a fiber that has yielded, and would free what only they hold. It
+   * does scan the fiber's saved registers, which WebAssembly has no use for. So the frames go there, from the
+   * buffer into which the guest's `catch` has just saved them.
+   */
+  keepFramesOf(fiber: number): void {
+    const words = this.words();
+    const data = words.getUint32(fiber + FIBER.data, true);
+    if (words.getUint32(data + FIBER.self, true) !== fiber) throw new MalformedMessage();
+    const frames = (this.exports.asyncifyData.value >>> 0) + BUFFER_HEADER;
+    this.bytes().copyWithin(data + FIBER.registers, frames, frames + FIBER.registersSize);
   }
 
   private enter(): void {

@@ -16,12 +16,12 @@ import { declaredAsUtf8 } from "./coding-comment.js";
 import { linkReader, reportOf, rubyValues, unfitFromRuby } from "./errors.js";
 import { FileTree } from "./file-tree.js";
 import type { Library } from "./gather.js";
+import { RubyHandles, type Outcome } from "./handles.js";
 import { Machine } from "./machine.js";
 import { MalformedMessage } from "./marshal/cursor.js";
 import { unfitForRuby } from "./marshal/fitness.js";
-import { readMessage } from "./marshal/reader.js";
+import { readMessage, type Makers } from "./marshal/reader.js";
 import { refusalFinder } from "./marshal/unfit.js";
-import { writeMessage } from "./marshal/writer.js";
 import * as protocol from "./protocol.js";
 import { viewedService, viewFiles } from "./views.js";
 import type { Pipe } from "./wasi.js";
@@ -40,6 +40,7 @@ class RubyInstance implements Instance, Pipe {
   private machine!: Machine;
   private operations = new Set<string>();
   private readonly host: ScriptHost;
+  private readonly handles: RubyHandles;
   /** The last word of the call that Ruby is serving. */
   private answer: Message | undefined;
 
@@ -51,6 +52,7 @@ class RubyInstance implements Instance, Pipe {
     private readonly views: Views | undefined,
   ) {
     this.host = new ScriptHost(environment, rubyValues(environment.limits));
+    this.handles = new RubyHandles(this.host, this.run.bind(this));
   }
 
   static async start(code: RubyCode, environment: Environment): Promise<Instance> {
@@ -71,33 +73,34 @@ class RubyInstance implements Instance, Pipe {
     const { properties } = this.environment;
     const { references } = this.host;
     const library = [this.library.loadPath, this.library.nativeFiles];
-    this.run(call, protocol.LOAD, this.source(), [properties, references, library, this.views], (names) => {
-      this.operations = new Set(Array.isArray(names) ? names.filter((name) => typeof name === "string") : []);
-      call.resolve(undefined);
+    this.run(protocol.LOAD, this.source(), [properties, references, library, this.views], {
+      resolve: (names) => {
+        this.operations = new Set(
+          Array.isArray(names) ? names.filter((name) => typeof name === "string") : [],
+        );
+        call.resolve(undefined);
+      },
+      reject: (error) => call.reject(error),
     });
   }
 
   check(call: Call): void {
     const names = [...this.environment.properties.keys(), ...this.host.references.map(({ name }) => name)];
-    this.run(call, protocol.CHECK, this.source(), [this.library.required, names], () =>
-      call.resolve(undefined),
-    );
+    this.run(protocol.CHECK, this.source(), [this.library.required, names], {
+      resolve: () => call.resolve(undefined),
+      reject: (error) => call.reject(error),
+    });
   }
 
   invoke(call: Call): void {
     const { name } = this.environment;
     if (!this.operations.has(call.operation)) {
       call.reject(noSuchOperation(name, call.operation, [...this.operations]));
-    } else if (this.machine.canServe) {
-      const service = this.views && viewedService(this.views, call.service);
-      const resolve = (result: unknown) => call.resolve(result);
-      if (service === undefined) this.run(call, protocol.INVOKE, call.operation, call.args, resolve);
-      else this.run(call, protocol.INVOKE_VIEWED, [service, call.operation], call.args, resolve);
-    } else {
-      call.reject(
-        failure("UNREACHABLE", `${name} is blocked in a wait that cannot be re-entered. Use sleep.`),
-      );
+      return;
     }
+    const service = this.views && viewedService(this.views, call.service);
+    if (service === undefined) this.run(protocol.INVOKE, call.operation, call.args, call);
+    else this.run(protocol.INVOKE_VIEWED, [service, call.operation], call.args, call);
   }
 
   memory(): number {
@@ -105,6 +108,16 @@ class RubyInstance implements Instance, Pipe {
   }
 
   receive(bytes: Buffer): void {
+    const [kind] = bytes;
+    if (kind === protocol.RELEASE) this.handles.release(bytes.subarray(1));
+    else if (kind === protocol.SUSPEND) this.machine.keepFramesOf(bytes.readUInt32LE(1));
+    else if (kind === protocol.ITEMS_SO_FAR) this.handles.emit(bytes.subarray(1), this.makers(), true);
+    else if (kind === protocol.ITEMS)
+      this.inbox = this.returning(this.handles.emit(bytes.subarray(1), this.makers(), false));
+    else this.receiveMarshalled(bytes);
+  }
+
+  private receiveMarshalled(bytes: Buffer): void {
     const message = this.read(bytes);
     if (message instanceof Error) {
       // It may have been a request, which waits for a reply, or the answer.
@@ -123,18 +136,14 @@ class RubyInstance implements Instance, Pipe {
     return [declaredAsUtf8(text).toWellFormed(), path.toWellFormed(), firstLine];
   }
 
-  private run(
-    call: Call,
-    kind: number,
-    subject: unknown,
-    args: unknown[],
-    use: (result: unknown) => void,
-  ): void {
+  private run(kind: number, subject: unknown, args: unknown[], call: Outcome): void {
     const { environment, machine } = this;
-    const request = writeMessage(
-      [kind, subject, args, environment.limits.messageNesting],
-      this.host.describeError,
-    );
+    if (!machine.canServe) {
+      const message = `${environment.name} is blocked in a wait that cannot be re-entered. Use sleep.`;
+      call.reject(failure("UNREACHABLE", message));
+      return;
+    }
+    const request = this.handles.write([kind, subject, args, environment.limits.messageNesting]);
     if (request === undefined) {
       call.reject(kind === protocol.LOAD ? this.refusalOfSetup() : this.refusalForRuby(args, "args"));
       return;
@@ -159,7 +168,9 @@ class RubyInstance implements Instance, Pipe {
     if (outcome === protocol.RETURN) {
       const refusal = answer.hasUnfit ? this.refusalFromRuby(value, "result") : undefined;
       if (refusal) call.reject(refusal);
-      else use(value);
+      else call.resolve(value);
+    } else if (outcome === protocol.NO_OPERATION && call.operation !== undefined) {
+      call.reject(this.host.noSuchOperation(call.operation, value));
     } else if (outcome === protocol.EXHAUSTED && machine.wasRefusedMemory) {
       environment.abort("MEMORY_LIMIT");
     } else {
@@ -169,17 +180,22 @@ class RubyInstance implements Instance, Pipe {
 
   private read(bytes: Buffer): Message {
     try {
-      const { limits } = this.environment;
-      let linkOf: ReturnType<typeof linkReader> | undefined;
-      const { value, hasUnfit } = readMessage(bytes, limits, (record) =>
-        this.host.errorValue((linkOf ??= linkReader(limits))(record)),
-      );
+      const { value, hasUnfit } = readMessage(bytes, this.environment.limits, this.makers());
       if (!Array.isArray(value)) throw new MalformedMessage();
       return { parts: value, hasUnfit };
     } catch (error) {
       if (isFailure(error)) return error;
       throw error;
     }
+  }
+
+  /** For one message. */
+  private makers(): Makers {
+    let linkOf: ReturnType<typeof linkReader> | undefined;
+    return {
+      error: (record) => this.host.errorValue((linkOf ??= linkReader(this.environment.limits))(record)),
+      handle: this.handles.make,
+    };
   }
 
   private reply(request: readonly unknown[], hasUnfit: boolean): Uint8Array {
@@ -191,9 +207,12 @@ class RubyInstance implements Instance, Pipe {
       if (error instanceof MalformedCall) throw new MalformedMessage();
       return this.raising(error);
     }
+    return this.returning(result);
+  }
+
+  private returning(result: unknown): Uint8Array {
     return (
-      writeMessage([protocol.RETURN, result], this.host.describeError) ??
-      this.raising(this.refusalForRuby(result, "result"))
+      this.handles.write([protocol.RETURN, result]) ?? this.raising(this.refusalForRuby(result, "result"))
     );
   }
 
@@ -204,7 +223,7 @@ class RubyInstance implements Instance, Pipe {
   }
 
   private raising(error: unknown): Uint8Array {
-    const message = writeMessage([protocol.RAISE, this.host.errorForGuest(error)], this.host.describeError);
+    const message = this.handles.write([protocol.RAISE, this.host.errorForGuest(error)]);
     if (message === undefined) throw new Error("an error could not be given to Ruby");
     return message;
   }

@@ -10,6 +10,12 @@ module Pienza
     Fetch.perform(...)
   end
 
+  # Lets a Proc, a Method, an object or the block cross as a handle, through which the receiver can call it.
+  def self.by_reference(...) = Values.passing.by_reference(...)
+
+  # Ends a handle or a stream that has been received. A handle that was passed on from it goes on.
+  def self.release(handle) = Values.passing.release(handle)
+
   # The user's script.
   module Script
     MAIN = TOPLEVEL_BINDING.receiver

@@ -4,13 +4,20 @@ module Pienza
   # The guest's end of the pipe. protocol.ts describes the messages.
   module Server
     INVOKE, LOAD, CHECK, RETURN, RAISE, EXHAUSTED, CALL, SLEEP, INVOKE_VIEWED = *0..8
+    INVOKE_EXPORT, PRODUCE, CLOSE, NO_OPERATION, ITEMS, ITEMS_SO_FAR, RELEASE, SUSPEND = *9..16
     PIPE = IO.for_fd(0, "r+b", autoclose: false)
     ROOT_FIBER = Fiber.current
 
     class << self
+      attr_reader :nesting
+      # Set once the code for handles and streams has been loaded.
+      attr_writer :passing
+
       # The host enters here for each call, also while an earlier one waits in `request`.
       def serve
-        post(outcome)
+        message = outcome
+        @passing&.tidy
+        post(message)
         nil
       rescue NoMemoryError
         PIPE.write_nonblock(OUT_OF_MEMORY)
@@ -19,9 +26,7 @@ module Pienza
 
       def request(message)
         bytes = Values.dump(message, @nesting)
-        # `catch` makes ruby.wasm write down the C frames above it, for Machine to show the collector.
-        Kernel.catch { PIPE.write_nonblock(bytes) }
-        kind, value = receive
+        kind, value = @passing ? @passing.exchange(bytes) : exchange(bytes)
         return value if kind == RETURN
 
         error = Error.new(value)
@@ -29,14 +34,28 @@ module Pienza
         Kernel.raise(error, cause: nil)
       end
 
+      def exchange(bytes)
+        # `catch` makes ruby.wasm write down the C frames above it, for Machine to show the collector.
+        Kernel.catch { PIPE.write_nonblock(bytes) }
+        reply
+      end
+
+      def reply
+        message = receive
+        @passing&.forget(message[2])
+        message
+      end
+
       private
 
       def outcome
-        kind, subject, args, @nesting = receive
+        kind, subject, args, @nesting, freed = receive
+        @passing&.forget(freed)
         # Switching back to a fiber would rewind it from its own start, not from this entry.
         Kernel.raise FiberError, IN_FIBER unless ROOT_FIBER == Fiber.current
         return [RETURN, Script::MAIN.__send__(subject, *args)] if kind == INVOKE
         return Views.serve(*subject, args) if kind == INVOKE_VIEWED
+        return @passing.serve(kind, subject, args) if kind >= INVOKE_EXPORT
 
         code = Script.compile(*subject)
         [RETURN, kind == LOAD ? Script.run(code, *args) : Script.check(*args)]

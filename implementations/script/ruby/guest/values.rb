@@ -20,6 +20,7 @@ module Pienza
     # Marshal writes an exception with this symbol. The host needs more of one than Marshal writes.
     EXCEPTION_MARK = ":\tmesg".b
     DECIMAL_IN_MARK = "Pienza::Decimal".b
+    HANDLE_MARK = "Pienza::Held".b
     DECIMAL_OUT_MARK = "BigDecimal".b
     # Marshal writes one of these before the class of a Date, which may be a subclass.
     DATE_MARKS = %w[U: U;].map(&:b).freeze
@@ -31,6 +32,7 @@ module Pienza
     class Cycle < Array; end
     class TooDeep < Array; end
     class Failure < Array; end
+    class Passed < Array; end
     class Foreign < String; end
     class Digits < String; end
 
@@ -43,8 +45,19 @@ module Pienza
     def self.load(bytes)
       # Not from within Marshal, whose C frames leave too little stack to load a library.
       Library.supply("bigdecimal") if !decimals? && bytes.include?(DECIMAL_IN_MARK)
+      passing if !@passing && bytes.include?(HANDLE_MARK)
       Marshal.load(bytes).last
     end
+
+    # The code for handles and streams, which is loaded when it is first needed.
+    def self.passing
+      return @passing if @passing
+
+      Library.supply("pienza/passing")
+      @passing = Server.passing = Passing
+    end
+
+    def self.passing? = !@passing.nil?
 
     def self.dump(message, nesting)
       bytes = dump_shallow(message)
@@ -85,9 +98,10 @@ module Pienza
       @containers = []
     end
 
-    # Copies of every container, innermost first.
-    def flatten(message)
-      copy(message, 0)
+    # Copies of every container, innermost first, and last the value.
+    def flatten(value)
+      last = copy(value, 0)
+      @containers << last unless @containers.size > 0 && @containers.last.equal?(last)
       @containers
     end
 
@@ -108,6 +122,9 @@ module Pienza
     end
 
     def other(value)
+      passed = Values.passing.placeholder(value) if Values.passing? || Enumerator === value
+      return passed if passed
+
       digits = Values.digits_of(value)
       digits ? Digits.new(digits) : Values.from_date(value) || Foreign.new(Values.class_name(value))
     end

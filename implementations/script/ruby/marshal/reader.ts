@@ -8,9 +8,14 @@ import { TOO_DEEP, Unfit } from "./unfit.js";
 
 /** The guest keeps to SHALLOW, and a level of its nesting takes at most a few of ours. */
 const MAX_DEPTH = 8 * format.SHALLOW;
-const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT, HANDLE_WEIGHT } = WEIGHTS;
+/** The guest keeps a list of items well below this, unless it is one item that is marshalled apart. */
+const MOST_ITEM_BYTES = 256 * 1024;
 
 const CYCLE = new Unfit("a cycle", "Refer to the outer value by an id instead.");
+const BARE_FUNCTION =
+  "Wrap it in Pienza.by_reference to let the receiver call it, or send plain data instead.";
+const FUNCTIONS = ["Proc", "Method"];
 const DECIMAL = /^(?:[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|Infinity)|NaN)$/i;
 const NO_VARIABLES: ReadonlyMap<unknown, unknown> = new Map();
 const SPECIAL_FLOATS = new Map([
@@ -24,12 +29,30 @@ export interface Received {
   readonly hasUnfit: boolean;
 }
 
-/** Makes the error that guest/errors.rb has described. */
-type ErrorValue = (record: Record<string, unknown>) => Error;
+/** Makes the values that are more than data. */
+export interface Makers {
+  /** From what guest/errors.rb has described. */
+  error(record: Record<string, unknown>): Error;
+  /** Of one of the guest's exports. With the kind "held", it is a handle that the guest passes on. */
+  handle(kind: unknown, id: unknown): object;
+}
+
+export interface Item extends Received {
+  readonly size: number;
+}
 
 /** Reads hostile bytes and keeps no view of them. Throws LIMIT_EXCEEDED or MalformedMessage. */
-export function readMessage(bytes: Buffer, limits: MessageLimits, errorValue: ErrorValue): Received {
-  return new Reader(bytes, limits, errorValue).message();
+export function readMessage(bytes: Buffer, limits: MessageLimits, makers: Makers): Item {
+  return new Reader(bytes, limits, makers).message();
+}
+
+/** Reads a list of a stream's items, as guest/lib/pienza/passing/batch.rb makes it. Each has the limits to itself. */
+export function readItems(
+  bytes: Buffer,
+  makers: Makers,
+): { readonly count: number; next(limits: MessageLimits): Item } {
+  const reader = new Reader(bytes, { messageSize: 0, messageNesting: 0 }, makers);
+  return { count: reader.openItems(), next: (limits) => reader.item(limits) };
 }
 
 /** The number or digits by which JavaScript would tell a key from the others. */
@@ -44,21 +67,59 @@ class Reader {
   private hasUnfit = false;
   private depth = 0;
   private size = 0;
+  private isItems = false;
 
   constructor(
     bytes: Buffer,
-    private readonly limits: MessageLimits,
-    private readonly errorValue: ErrorValue,
+    private limits: MessageLimits,
+    private readonly makers: Makers,
   ) {
-    this.charge(bytes.length);
     this.cursor = new Cursor(bytes);
   }
 
-  message(): Received {
-    const isKnown = format.VERSION.every((byte) => this.cursor.byte() === byte);
-    const items = isKnown ? this.value() : undefined;
+  message(): Item {
+    this.charge(this.cursor.remaining);
+    const items = this.isKnownVersion() ? this.value() : undefined;
     if (!Array.isArray(items) || this.cursor.remaining > 0) throw new MalformedMessage();
-    return { value: items.at(-1), hasUnfit: this.hasUnfit };
+    return { value: items.at(-1), hasUnfit: this.hasUnfit, size: this.size };
+  }
+
+  openItems(): number {
+    if (!this.isKnownVersion() || this.cursor.byte() !== format.ARRAY) throw new MalformedMessage();
+    this.isItems = true;
+    this.objects.push(CYCLE);
+    return this.cursor.count();
+  }
+
+  item(limits: MessageLimits): Item {
+    const { cursor } = this;
+    const { remaining } = cursor;
+    const type = cursor.byte();
+    if (type === format.STRING) {
+      this.objects.push(CYCLE);
+      // Only a walk finds one that is too deep, before it is in a batch with others.
+      return { ...readMessage(cursor.run(), limits, this.makers), hasUnfit: true };
+    }
+    if (remaining > MOST_ITEM_BYTES) throw new MalformedMessage();
+    [this.limits, this.size, this.hasUnfit] = [limits, 0, false];
+    const value = type === format.ARRAY ? this.flatItem() : this.typed(type, false, undefined);
+    this.charge(remaining - cursor.remaining);
+    return { value, hasUnfit: this.hasUnfit || value instanceof Unfit, size: this.size };
+  }
+
+  /** Its last part says whether the others are keys and then their values. */
+  private flatItem(): unknown {
+    this.objects.push(CYCLE);
+    const parts = this.items(1);
+    if (parts.pop() !== true) return parts;
+    const count = parts.length >> 1;
+    const pairs: unknown[] = [];
+    for (let index = 0; index < count; index++) pairs.push(parts[index], parts[count + index]);
+    return this.hash(pairs);
+  }
+
+  private isKnownVersion(): boolean {
+    return format.VERSION.every((byte) => this.cursor.byte() === byte);
   }
 
   private value(hasVariables = false, subclass?: string): unknown {
@@ -145,6 +206,8 @@ class Reader {
   private linked(table: readonly unknown[]): unknown {
     const value = table[this.cursor.long()];
     if (value === undefined) throw new MalformedMessage();
+    // It may have come with an earlier item, and this one may be sent without that.
+    if (this.isItems && typeof value === "string") this.charge(value.length);
     return value;
   }
 
@@ -226,6 +289,10 @@ class Reader {
     if (subclass === "Pienza::Values::Pairs") return this.hash(items);
     if (subclass === "Pienza::Values::Members") return this.set(items);
     if (subclass === "Pienza::Values::Failure") return this.error(this.hash(items));
+    if (subclass === "Pienza::Values::Passed") {
+      this.charge(HANDLE_WEIGHT);
+      return this.makers.handle(items[0], items[1]);
+    }
     if (subclass === "Pienza::Values::Cycle") return CYCLE;
     return subclass === "Pienza::Values::TooDeep" ? TOO_DEEP : items;
   }
@@ -237,7 +304,7 @@ class Reader {
     this.charge(
       ERROR_WEIGHT + (isPlainObject(record.fields) ? Object.keys(record.fields).length * ENTRY_WEIGHT : 0),
     );
-    return this.errorValue(record);
+    return this.makers.error(record);
   }
 
   /** Takes keys and values in turn. */
@@ -286,7 +353,10 @@ class Reader {
   }
 
   private instanceOf(name: string): Unfit {
-    return this.unfit(`${/^[AEIO]/.test(name) ? "an" : "a"} ${name.slice(0, 100)}`);
+    return this.unfit(
+      `${/^[AEIO]/.test(name) ? "an" : "a"} ${name.slice(0, 100)}`,
+      FUNCTIONS.includes(name) ? BARE_FUNCTION : undefined,
+    );
   }
 
   private collision(): Unfit {

@@ -10,9 +10,16 @@ const SHORT_TEXT = 40;
 /** Gives the record that Pienza::Error is made from. */
 type DescribeError = (error: Error) => object;
 
+/** Gives the text that guest/lib/pienza/passing/held.rb makes a handle from. Undefined for any other value. */
+type DescribeHandle = (value: unknown) => string | undefined;
+
 /** Marshals a value that the wire decoded. Undefined if some part of it is `unfitForRuby`. */
-export function writeMessage(value: unknown, describeError: DescribeError): Uint8Array | undefined {
-  const writer = new Writer([value], undefined, describeError);
+export function writeMessage(
+  value: unknown,
+  describeError: DescribeError,
+  describeHandle?: DescribeHandle,
+): Uint8Array | undefined {
+  const writer = new Writer([value], undefined, describeError, describeHandle);
   if (!writer.isDeep) return writer.message;
   const containers = new Set<object>();
   const records = new Map<Error, object>();
@@ -29,7 +36,8 @@ export function writeMessage(value: unknown, describeError: DescribeError): Uint
   }
 
   listInnermostFirst(value);
-  return new Writer([...containers], new Map(), (error) => records.get(error) as object).message;
+  return new Writer([...containers], new Map(), (error) => records.get(error) as object, describeHandle)
+    .message;
 }
 
 function floatText(value: number): string {
@@ -52,6 +60,7 @@ class Writer {
     items: readonly unknown[],
     private readonly links: Map<object, number> | undefined,
     private readonly describeError: DescribeError,
+    private readonly describeHandle: DescribeHandle | undefined,
   ) {
     for (const byte of format.VERSION) this.byte(byte);
     this.value(items, 0);
@@ -77,7 +86,14 @@ class Writer {
     else if (value instanceof Uint8Array) this.binary(value);
     else if (value instanceof Date) this.time(value.getTime(), 0);
     else if (value instanceof PreciseDate) this.time(value.epochMs, value.nanoseconds);
-    else throw new TypeError("The wire delivered a kind of value that Ruby's engine does not know.");
+    else this.handle(value);
+  }
+
+  private handle(value: unknown): void {
+    const text = this.describeHandle?.(value);
+    if (text === undefined)
+      throw new TypeError("The wire delivered a kind of value that Ruby's engine does not know.");
+    this.loadedBy("Pienza::Held", text);
   }
 
   private container(value: object, depth: number): void {
@@ -194,7 +210,7 @@ class Writer {
     this.loadedBy("Pienza::Instant", String(BigInt(epochMs) * 1_000_000n + BigInt(nanoseconds)));
   }
 
-  /** Text that a class of guest/values.rb turns into a value. */
+  /** Text that a class of the guest's turns into a value. */
   private loadedBy(name: string, text: string): void {
     this.objectCount++;
     this.byte(format.USER_BYTES);
