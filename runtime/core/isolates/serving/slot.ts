@@ -9,7 +9,7 @@ import { endedHandle, overloaded, timedOut } from "../../wire/calls/route.js";
 import { now } from "../../wire/channel/clock.js";
 import { Fifo } from "../../wire/channel/fifo.js";
 import type { HandleAccount } from "../../wire/handles/account.js";
-import { PULL } from "../../wire/handles/exportable.js";
+import { END, PULL } from "../../wire/handles/exportable.js";
 import type { ComponentSpec } from "../protocol.js";
 import type { Instance } from "../runner.js";
 import { CallQueue } from "./call-queue.js";
@@ -128,6 +128,8 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
     this.queue.push(invocation);
     this.thread.scheduler.enlist(this);
     this.thread.board.watchDeadlines();
+    if (this.isSandboxed && invocation.kind === "handle" && invocation.operation === END)
+      this.handles?.expectEnd(invocation.handle, this.frames > 0);
   }
 
   /** It is being removed, and nobody will wait for its calls. */

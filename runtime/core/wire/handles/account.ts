@@ -159,6 +159,12 @@ export class HandleAccount implements Party, Holder {
     found.target.serve(call);
   }
 
+  /** END has been queued for one of its exports. */
+  expectEnd(id: number, isBlocked: boolean): void {
+    const target = this.exports.get(id)?.target;
+    if (target instanceof Outflow) target.expectEnd(isBlocked);
+  }
+
   /** Sends the items that its sandbox has made so far, before that waits for anything. */
   flush(): void {
     if (this.filled.size === 0) return;

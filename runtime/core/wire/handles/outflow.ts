@@ -38,6 +38,7 @@ export abstract class Outflow extends Exportable {
   /** What follows the items. */
   private outcome: { readonly hasFailed: boolean; readonly error?: unknown } | undefined;
   private isSourceOver = false;
+  private isEnding = false;
 
   constructor() {
     super("stream");
@@ -116,6 +117,12 @@ export abstract class Outflow extends Exportable {
     if (this.isSourceOver) this.withdraw?.();
   }
 
+  /** END waits its turn, which would never come behind a producer that is blocked, or is about to be. */
+  expectEnd(isBlocked: boolean): void {
+    this.isEnding = true;
+    if (isBlocked) this.producer?.scope.end(ENDED);
+  }
+
   /** Forgets the items that have not been sent. */
   drop(): void {
     this.unsent.size -= this.size;
@@ -153,7 +160,7 @@ export abstract class Outflow extends Exportable {
     };
     this.waiting = call;
     if (this.items.length > 0 || this.outcome) this.flush();
-    else if (this.producer === undefined) {
+    else if (this.producer === undefined && !this.isEnding) {
       this.isStarted = call.isProducing = true;
       this.producer = call;
       this.producingSince = now();
