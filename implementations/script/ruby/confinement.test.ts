@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { WASI } from "node:wasi";
 import { RubyVM } from "@ruby/wasm-wasi";
-import { SCADomain } from "pienza";
+import { byReference, SCADomain } from "pienza";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { component, rejection, source } from "../../../test/support/domain.js";
 import { locateBinary } from "./locate.js";
@@ -28,7 +28,9 @@ beforeAll(async () => {
     component(name, "probe.rb", { isolate: { group: "one" } }),
   );
   domain = await SCADomain.newInstance(
-    source(components, { "probe.rb": "def run(code) = eval(code).to_s" }),
+    source(components, {
+      "probe.rb": "def run(code, value = nil) = eval(code).to_s\ndef give(code) = eval(code)",
+    }),
     { onLog() {} },
   );
   sealed = domain.getService("Probe");
@@ -87,6 +89,26 @@ test("the network is out of reach", async () => {
   expect(ungranted.message).toContain("this sandbox may make no requests");
   stock.eval(probe("/stock"));
   await expect.poll(() => visits, { timeout: 20_000 }).toEqual(["/stock"]);
+});
+
+test("the id of a handle means nothing to another component, which can neither call, pass on nor release it", async () => {
+  const other = domain.getService("Other");
+  const id = await sealed.run(
+    "Pienza::Held.lease_of($handle = value).id",
+    byReference(() => SECRET),
+  );
+  const forged = `Pienza.by_reference {}; forged = Pienza::Held._load("${id} function 9 9 Host")`;
+  for (const use of ["forged.call", "forged"])
+    expect((await rejection(other.give(`${forged}; ${use}`))).code).toBe("CLOSED");
+  await other.run(`${forged}; Pienza.release(forged)`);
+  expect(await sealed.run("$handle.call")).toBe(SECRET);
+});
+
+test("a producer that will not stop gets no more than its batch to the host", async () => {
+  const flood = "Pienza::Server::PIPE.syswrite(Pienza::Server::ITEMS_SO_FAR.chr + Marshal.dump([7] * 5000))";
+  const items = [];
+  for await (const item of await sealed.give(`Enumerator.new { 20.times { ${flood} } }`)) items.push(item);
+  expect(items).toEqual([7]);
 });
 
 test("tampering with the pipe harms only the script", async () => {

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { SCADomain } from "pienza";
+import { byReference, release, SCADomain } from "pienza";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { component, rejection, source, start } from "../../../test/support/domain.js";
 import { loopbackServer, until } from "../../../test/support/loopback.js";
@@ -343,6 +343,150 @@ describe("re-entry", () => {
 
   test("a call that waits inside a fiber is not re-entered, and lives", async () => {
     expect(await ruby.run('Fiber.new { $relay.back("echo", 1) rescue $!.name }.resume')).toBe("FiberError");
+  });
+});
+
+describe("handles and streams", () => {
+  const numbers = function* (count) {
+    for (let number = 1; number <= count; number++) yield number;
+  };
+  async function collect(items, into = []) {
+    for await (const item of items) into.push(item);
+    return into;
+  }
+  const itemsOf = async (code, value) => collect(await ruby.run(code, value));
+
+  test("a function is called in each of Ruby's ways, before and after it has crossed", async () => {
+    const calls = "[value.call(1), value.(2), value[3], [4].map(&value)]";
+    const double = byReference((number) => number * 2);
+    expect(await ruby.run(calls, double)).toEqual([2, 4, 6, [8]]);
+    expect(await ruby.run(`value = Pienza.by_reference(2.method(:*)); ${calls}`)).toEqual([2, 4, 6, [8]]);
+  });
+
+  test("a reference that is passed by reference forwards any operation", async () => {
+    const relay = await ruby.run("Pienza.by_reference($relay)");
+    expect(await relay.back("echo", 5)).toBe(5);
+    release(relay);
+  });
+
+  test.each([
+    ["[1]", "size", ["inject", "instance_variable_get", "tap"]],
+    ["Module.new { def self.size = 1 }", "size", ["class_eval", "const_get"]],
+    ['require "delegate"; SimpleDelegator.new([1])', "size", ["send", "instance_eval", "__getobj__"]],
+    ['require "ostruct"; OpenStruct.new(size: 1)', "size", ["send!", "instance_eval!", "echo"]],
+  ])("%s grants %s, and not %s", async (code, granted, refused) => {
+    const handle = await ruby.run(`Pienza.by_reference((${code}))`);
+    expect(await handle[granted]()).toBe(1);
+    for (const name of refused)
+      expect([name, (await rejection(handle[name]("1"))).code]).toEqual([name, "NO_SUCH_OPERATION"]);
+    release(handle);
+  });
+
+  test("items of every kind arrive as they were when they were yielded", async () => {
+    const code = `Enumerator.new do |items|
+      text, list = +"a", [1]
+      20.times do
+        [nil, false, 1.5, 2**70, :é, text, text.b, list, [text], { text:, 1 => nil }, { list: }, "x" * 40_000].each { items << _1 }
+        items.yield(1, 2)
+        text << "b"
+        list << 2
+      end
+    end`;
+    const expected = Array.from({ length: 20 }, (_, round) => {
+      const [text, list] = [`a${"b".repeat(round)}`, [1, ...Array(round).fill(2)]];
+      const map = new Map([
+        ["text", text],
+        [1, null],
+      ]);
+      const bytes = new TextEncoder().encode(text);
+      return [
+        null,
+        false,
+        1.5,
+        2n ** 70n,
+        "é",
+        text,
+        bytes,
+        list,
+        [text],
+        map,
+        { list },
+        "x".repeat(40_000),
+        [1, 2],
+      ];
+    });
+    expect(await itemsOf(code)).toEqual(expected.flat());
+  });
+
+  test.each([
+    ['{ a: 1, "a" => 2 }', "BAD_VALUE"],
+    ['["\\xff"]', "BAD_VALUE"],
+    ["(1..500).reduce([]) { |inner, _| [inner] }", "LIMIT_EXCEEDED"],
+  ])("the item %s is refused after those before it", async (item, code) => {
+    const got = [];
+    const error = await rejection(collect(await ruby.run(`[*1..30, ${item}, 31].each`), got));
+    expect([error.code, got]).toEqual([code, [...numbers(30)]]);
+  });
+
+  test("a handle that is yielded and then released still arrives", async () => {
+    const code = `Enumerator.new { |items| value.each { items << _1; Pienza.release(_1) } }`;
+    const handles = await itemsOf(
+      code,
+      Array.from(numbers(8), (number) => byReference(() => number)),
+    );
+    expect(await Promise.all(handles.map((handle) => handle()))).toEqual([...numbers(8)]);
+    handles.forEach(release);
+  });
+
+  test("a producer is re-entered while it waits, and the collector spares what only its C frames hold", async () => {
+    const code = `Enumerator.new do |items|
+      items << [1, 2].map { |step| step == 1 ? "at #{step}" : $relay.back("churn") }
+      items << [1, 2].map { |step| step == 1 ? "at #{step}" : (items << 0; $relay.back("churn")) }
+    end`;
+    expect(await itemsOf(code)).toEqual([["at 1", "!"], 0, ["at 1", "!"]]);
+  });
+
+  test("leaving ends a producer that is blocked in a wait", async () => {
+    const waits = [];
+    const never = byReference(() => new Promise(() => waits.push(1)));
+    const stream = await ruby.run(
+      "Enumerator.new { |items| begin; items << value.(); ensure; $left = $!.code; end }",
+      never,
+    );
+    const pull = stream.next().catch(() => undefined);
+    await expect.poll(() => waits).toEqual([1]);
+    await stream.return();
+    await pull;
+    expect(await ruby.run("$left")).toBe("CANCELLED");
+  });
+
+  test("a received stream is an Enumerable that can be read once", async () => {
+    expect(
+      await ruby.run("[value.next, value.peek, value.lazy.select(&:odd?).first(2)]", numbers(Infinity)),
+    ).toEqual([1, 2, [3, 5]]);
+    expect(await ruby.run("value.each.with_index.to_a", numbers(2))).toEqual([
+      [1, 0],
+      [2, 1],
+    ]);
+    expect(await ruby.run("all = []; loop { all << value.next }; all", numbers(9))).toEqual([...numbers(9)]);
+    expect(await rejection(ruby.run("value.count; value.sum", numbers(2)))).toMatchObject({
+      name: "IOError",
+    });
+    expect(
+      (await rejection(ruby.run("value.next; Pienza.release(value); value.next", numbers(99)))).code,
+    ).toBe("CLOSED");
+  });
+
+  test("a producer's own Fiber.yield is an error, not an end", async () => {
+    expect((await rejection(itemsOf("Enumerator.new { Fiber.yield }"))).name).toBe("FiberError");
+  });
+
+  test.each(["<implementation.script", "<reference"])("p:async on %s> is a problem", async (element) => {
+    const xml = component("Waiter", "w.rb", { references: { other: "Waiter" } });
+    const given = source([xml.replace(element, '$& p:async="true"')], { "w.rb": "def run = 1" });
+    expect((await rejection(SCADomain.newInstance(given))).problems).toMatchObject([
+      { messageId: "AsyncNotSupported", remedy: expect.stringContaining("workers") },
+    ]);
   });
 });
 
