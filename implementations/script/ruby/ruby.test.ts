@@ -428,6 +428,12 @@ describe("handles and streams", () => {
     expect([error.code, got]).toEqual([code, [...numbers(30)]]);
   });
 
+  test("rows keep their own keys, however those change", async () => {
+    const keys = Array.from({ length: 300 }, (_, index) => `k${Math.floor(index / 3)}`);
+    const rows = await itemsOf("value.lazy.map { { _1.to_sym => 1, -_1.upcase => 2 } }", keys);
+    expect(rows).toEqual(keys.map((key) => ({ [key]: 1, [key.toUpperCase()]: 2 })));
+  });
+
   test("a handle that is yielded and then released still arrives", async () => {
     const code = `Enumerator.new { |items| value.each { items << _1; Pienza.release(_1) } }`;
     const handles = await itemsOf(

@@ -107,14 +107,19 @@ class Reader {
     return { value, hasUnfit: this.hasUnfit || value instanceof Unfit, size: this.size };
   }
 
-  /** Its last part says whether the others are keys and then their values. */
+  /** Its last part is the list of the others' keys, which many items share, or null if it is a list itself. */
   private flatItem(): unknown {
     this.objects.push(CYCLE);
     const parts = this.items(1);
-    if (parts.pop() !== true) return parts;
-    const count = parts.length >> 1;
+    const keys = parts.pop();
+    if (!Array.isArray(keys)) return parts;
     const pairs: unknown[] = [];
-    for (let index = 0; index < count; index++) pairs.push(parts[index], parts[count + index]);
+    for (const [index, part] of parts.entries()) {
+      const key: unknown = keys[index] ?? null;
+      if (key instanceof Unfit) this.hasUnfit = true;
+      else if (typeof key === "string") this.charge(key.length);
+      pairs.push(key, part);
+    }
     return this.hash(pairs);
   }
 

@@ -24,18 +24,14 @@ module Pienza
 
     # Gives whether it can wait for another.
     def add(item)
-      size = @size
       copy =
         case item
-        when Hash then flat(item.keys.concat(item.values), true) if item.size <= MOST_PARTS / 2
-        when Array then flat([].concat(item), false) if item.size <= MOST_PARTS
+        when Hash then record(item) if item.size <= MOST_PARTS / 2
+        when Array then flat([].concat(item), nil) if item.size <= MOST_PARTS
         when String then text(item) if item.encoding == Encoding::UTF_8
         else return add_copy(item) if unchanging?(item)
         end
-      return add_copy(copy) if copy
-
-      @size = size
-      add_marshalled(item)
+      copy ? add_copy(copy) : add_marshalled(item)
     end
 
     def send_as(kind)
@@ -44,6 +40,7 @@ module Pienza
       bytes = kind.chr.b << Marshal.dump(@items)
       @items = []
       @size = 0
+      @keys = nil
       Server::PIPE.write_nonblock(bytes)
     end
 
@@ -63,8 +60,23 @@ module Pienza
       add_copy(bytes) && Batch.passed == passed
     end
 
-    # Its last part says whether the others are keys and then their values. Nil if a part is not simple.
-    def flat(parts, is_hash)
+    # Rows mostly have the keys of the one before, and Marshal then writes only a link to their list.
+    def record(hash)
+      keys = hash.keys
+      index = keys.size
+      is_same = @keys && index == @keys.size
+      is_same = keys[index].equal?(@keys[index]) while is_same && (index -= 1) >= 0
+      unless is_same
+        return unless (copies = flat(keys.dup, nil))
+
+        @key_copies = copies[0...-1]
+        @keys = (keys if keys.all?(&:frozen?))
+      end
+      flat(hash.values, @key_copies)
+    end
+
+    # Ends the parts with their keys, or with nil for a list. Gives nil if one is not simple.
+    def flat(parts, keys)
       index = parts.size
       @size += index * PART_SIZE
       while (index -= 1) >= 0
@@ -75,7 +87,7 @@ module Pienza
           return
         end
       end
-      parts << is_hash
+      parts << keys
     end
 
     def text(string)
