@@ -74,10 +74,15 @@ export class RubyHandles implements GuestExports {
     }
     const message = writeMessage(parts, this.host.describeError, this.describe);
     this.freed = message ? undefined : freed;
-    if (this.admitted.length === 0) return message;
-    if (message === undefined) for (const id of this.admitted) this.table.release(id);
-    this.admitted = [];
+    if (message === undefined) this.releaseAdmitted();
+    else if (this.admitted.length > 0) this.admitted = [];
     return message;
+  }
+
+  /** Releases the handles in the arguments of a call that never reaches Ruby. */
+  discard(args: unknown[]): void {
+    writeMessage(args, this.host.describeError, this.describe);
+    this.releaseAdmitted();
   }
 
   readonly make = (kind: unknown, id: unknown): object =>
@@ -115,6 +120,10 @@ export class RubyHandles implements GuestExports {
       if (waiting?.has(id)) this.releasedEarly.add(id);
       else this.table.release(id);
     }
+  }
+
+  private releaseAdmitted(): void {
+    for (const id of this.admitted.splice(0)) this.table.release(id);
   }
 
   private onSent(stream: number): void {

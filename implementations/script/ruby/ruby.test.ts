@@ -363,6 +363,15 @@ describe("handles and streams", () => {
     expect(await ruby.run(`value = Pienza.by_reference(2.method(:*)); ${calls}`)).toEqual([2, 4, 6, [8]]);
   });
 
+  test("the handles of a call that is refused are released", async () => {
+    const held = async () => (await domain.stats()).handles;
+    const before = await held();
+    const handles = Array.from({ length: 50 }, () => byReference(() => 1));
+    await rejection(ruby.absent(handles));
+    await rejection(ruby.echo([handles, "\ud800"]));
+    await expect.poll(held).toBeLessThanOrEqual(before);
+  });
+
   test("a reference that is passed by reference forwards any operation", async () => {
     const relay = await ruby.run("Pienza.by_reference($relay)");
     expect(await relay.back("echo", 5)).toBe(5);

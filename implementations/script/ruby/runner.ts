@@ -95,6 +95,7 @@ class RubyInstance implements Instance, Pipe {
   invoke(call: Call): void {
     const { name } = this.environment;
     if (!this.operations.has(call.operation)) {
+      this.handles.discard(call.args);
       call.reject(noSuchOperation(name, call.operation, [...this.operations]));
       return;
     }
@@ -140,6 +141,7 @@ class RubyInstance implements Instance, Pipe {
     const { environment, machine } = this;
     if (!machine.canServe) {
       const message = `${environment.name} is blocked in a wait that cannot be re-entered. Use sleep.`;
+      this.handles.discard(args);
       call.reject(failure("UNREACHABLE", message));
       return;
     }

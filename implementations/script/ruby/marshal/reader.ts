@@ -103,8 +103,9 @@ class Reader {
     if (remaining > MOST_ITEM_BYTES) throw new MalformedMessage();
     [this.limits, this.size, this.hasUnfit] = [limits, 0, false];
     const value = type === format.ARRAY ? this.flatItem() : this.typed(type, false, undefined);
+    if (value instanceof Unfit) this.hasUnfit = true;
     this.charge(remaining - cursor.remaining);
-    return { value, hasUnfit: this.hasUnfit || value instanceof Unfit, size: this.size };
+    return { value, hasUnfit: this.hasUnfit, size: this.size };
   }
 
   /** Its last part is the list of the others' keys, which many items share, or null if it is a list itself. */

@@ -1,6 +1,6 @@
 # frozen_string_literal: true
 
-%w[held stream exports batch producer].each { Pienza::Library.supply("pienza/passing/#{_1}") }
+%w[held stream exports batch strand producer].each { Pienza::Library.supply("pienza/passing/#{_1}") }
 
 module Pienza
   # Handles and streams, as the rest of the guest sees them. handles.ts is the host's side.

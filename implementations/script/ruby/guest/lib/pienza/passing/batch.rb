@@ -26,6 +26,7 @@ module Pienza
     def add(item)
       copy =
         case item
+        when Integer then item if item.size <= 8
         when Hash then record(item) if item.size <= MOST_PARTS / 2
         when Array then flat([].concat(item), nil) if item.size <= MOST_PARTS
         when String then text(item) if item.encoding == Encoding::UTF_8
@@ -81,6 +82,8 @@ module Pienza
       @size += index * PART_SIZE
       while (index -= 1) >= 0
         part = parts[index]
+        next if Integer === part && part.size <= 8
+
         if String === part
           return unless (parts[index] = text(part))
         elsif !unchanging?(part)
@@ -99,7 +102,6 @@ module Pienza
 
     def unchanging?(value)
       case value
-      when Integer then value.size <= 8
       when Symbol then value.size <= LONGEST_TEXT / 4 && (@size += value.size)
       when Float, nil, true, false then true
       end

@@ -3,10 +3,9 @@
 module Pienza
   # What Pienza.by_reference gives. It also works as the handle would.
   class Marked < Reference
-    include Uncopied
-
     def initialize(target)
       super(nil, nil)
+      @uncopied = UNCOPIED
       @target = target
     end
 

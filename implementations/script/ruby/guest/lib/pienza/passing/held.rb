@@ -1,23 +1,19 @@
 # frozen_string_literal: true
 
 module Pienza
-  # Makes Marshal refuse an object, so that Values looks at it and no script can copy it.
-  module Uncopied
-    def respond_to?(name, *) = name == :marshal_dump
-    def marshal_dump = ::Kernel.raise(::TypeError, "A handle cannot be marshalled.")
-  end
+  # Marshal refuses an object that holds this, so Values looks at it. A marshal_dump that raised would do the
+  # same, but the engine leaks memory whenever an exception leaves a method that C has called.
+  UNCOPIED = -> {}
 
   # What a function can do beside `call`.
   module Callable
-    def respond_to?(name, *) = %i[call to_proc].include?(name.to_sym) || super
+    def respond_to?(name, *) = %i[call to_proc].include?(name.to_sym)
     def to_proc = ->(*args) { call(*args) }
     def [](*args) = call(*args)
   end
 
   # An object of another component's.
   class Handle < Reference
-    include Uncopied
-
     def initialize(lease, name)
       super(nil, name)
       @lease = lease
@@ -45,7 +41,10 @@ module Pienza
     class Lease
       attr_accessor :id, :is_read
 
-      def initialize(id) = @id = id
+      def initialize(id)
+        @id = id
+        @uncopied = UNCOPIED
+      end
     end
 
     # An id that no handle has, so that the host refuses it as it does any that has ended.

@@ -6,7 +6,6 @@ module Pienza
     # As in the host's Outflow: how long an item may wait for the rest of its batch.
     BATCH_MS = 5
     OTHER_FIBER = "An Enumerator that is sent as a stream must yield from its own fiber."
-    STRAY_YIELD = "An Enumerator that is sent as a stream cannot call Fiber.yield. Give the item to its yielder."
 
     class << self
       # The one whose code is running.
@@ -22,15 +21,16 @@ module Pienza
     def produce(room)
       @room = room
       @due = now + BATCH_MS
-      @fiber ||= Fiber.new { run }
+      @strand ||= Strand.for { run }
       drive
+      @strand.nil?
     ensure
       hand_over
     end
 
     def close
       abandon
-      drive if @fiber&.alive? && !@is_driven
+      drive if @strand && !@is_driven
       nil
     end
 
@@ -45,65 +45,49 @@ module Pienza
 
     # Only the root fiber can be re-entered while it waits, so that makes the request.
     def exchange(bytes)
-      return Server.exchange(bytes) unless Fiber.current.equal?(@fiber)
+      return Server.exchange(bytes) unless @strand.current?
 
       @request = bytes
-      suspend
+      @strand.suspend
     end
 
     private
 
     def drive
       @is_driven = true
-      reply = nil
-      while true
-        resume(reply)
-        break unless (request = @request)
-
+      resume(nil)
+      while (request = @request)
         @request = nil
-        reply = Server.exchange(request)
+        resume(Server.exchange(request))
       end
-      !@fiber.alive?
     ensure
       @is_driven = false
     end
 
     def resume(reply)
       Producer.current = self
-      @fiber.resume(reply)
-      @fiber.raise(FiberError, STRAY_YIELD) while @fiber.alive? && !@is_suspended
+      is_over = true
+      is_over = @strand.resume(reply)
     ensure
       Producer.current = nil
+      @strand = nil if is_over
     end
 
-    def run
-      address = Kernel.instance_method(:to_s).bind_call(@fiber)[/0x\h+/].hex
-      @suspension = [Server::SUSPEND, address].pack("CV")
-      @source.each { |*values| break unless emit(values.size > 1 ? values : values[0]) }
-    end
+    def run = @source.each { |*values| break unless emit(values.size > 1 ? values : values[0]) }
 
     # Gives whether to go on.
     def emit(item)
       return false if @is_ended
       return true if @batch.add(item) && (@room -= 1) > 0 && now < @due
 
-      Kernel.raise FiberError, OTHER_FIBER unless Fiber.current.equal?(@fiber)
+      Kernel.raise FiberError, OTHER_FIBER unless @strand.current?
 
       @batch.send_as(Server::ITEMS)
       _, @room = Server.reply
-      suspend if @room <= 0 && !@is_ended
+      @strand.suspend if @room <= 0 && !@is_ended
       !@is_ended
     end
 
-    def suspend
-      # `catch` makes ruby.wasm write down the C frames above it, for Machine to show the collector.
-      Kernel.catch { Server::PIPE.write_nonblock(@suspension) }
-      @is_suspended = true
-      Fiber.yield
-    ensure
-      @is_suspended = false
-    end
-
-    def now = Process.clock_gettime(Process::CLOCK_MONOTONIC, :float_millisecond)
+    def now = Process.clock_gettime(Process::CLOCK_MONOTONIC, :millisecond)
   end
 end

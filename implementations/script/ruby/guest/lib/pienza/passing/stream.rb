@@ -39,8 +39,6 @@ module Pienza
     def inspect = "#<stream from #{@name}>"
     alias to_s inspect
 
-    def marshal_dump = Kernel.raise(TypeError, "A stream cannot be marshalled.")
-
     private
 
     def initialize_copy(_) = Kernel.raise(TypeError, "A stream has one reader. Keep its items with to_a.")
