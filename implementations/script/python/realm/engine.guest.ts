@@ -1,5 +1,6 @@
 // Runs inside an interpreter's own realm, which has the language's built-ins and nothing of Node.
 import {
+  ENTRY_POINTS,
   READ_CLOCK,
   UNWIND,
   type CreateEngine,
@@ -111,7 +112,7 @@ class SealedEngine implements Engine {
   wasGrowthRefused = false;
   linker: Linker | undefined;
   private readonly python: PythonApi;
-  private readonly entryPoints: Record<EntryPoint, number> = { check: 0, load: 0, invoke: 0 };
+  private readonly entryPoints = {} as Record<EntryPoint, number>;
   private depth = 0;
 
   constructor(
@@ -156,7 +157,7 @@ class SealedEngine implements Engine {
     const stackStart = python.emscripten_stack_get_base() - C_STACK_SIZE;
     python.PyUnstable_ThreadState_SetStackProtection(python.PyThreadState_Get(), stackStart, C_STACK_SIZE);
     const component = python.PyImport_ImportModule(emscripten.stringToNewUTF8("pienza._component"));
-    for (const name of Object.keys(this.entryPoints) as EntryPoint[]) {
+    for (const name of ENTRY_POINTS) {
       this.entryPoints[name] = python.PyObject_GetAttrString(component, emscripten.stringToNewUTF8(name));
     }
   }

@@ -45,7 +45,17 @@ export interface FileHost {
 }
 
 /** The functions of the guest's `pienza._component` that the host calls. */
-export type EntryPoint = "check" | "load" | "invoke";
+export const ENTRY_POINTS = [
+  "check",
+  "load",
+  "invoke",
+  "invoke_handle",
+  "produce",
+  "close",
+  "forget",
+  "resume",
+] as const;
+export type EntryPoint = (typeof ENTRY_POINTS)[number];
 
 /** Why the interpreter is no longer usable, or undefined if all went well. */
 export type Fault = string | undefined;

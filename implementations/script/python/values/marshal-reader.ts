@@ -19,6 +19,7 @@ import {
 } from "../../../../runtime/spi.js";
 import { malformed, MarshalCursor } from "./marshal-cursor.js";
 import { LEFT_OUT, type ErrorLink } from "../../../shared/sandbox/errors.js";
+import type { GuestHandles } from "../../../shared/sandbox/guest-handles.js";
 import { explained, RefusedValue, within } from "../../../shared/sandbox/refused-value.js";
 
 // Type codes, as CPython's marshal.c names them.
@@ -45,7 +46,7 @@ const TYPE_SHORT_ASCII = 0x7a;
 const TYPE_DICT = 0x7b;
 const FLAG_REF = 0x80;
 
-const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT } = WEIGHTS;
+const { CONTAINER_WEIGHT, HEAVY_WEIGHT, ENTRY_WEIGHT, ERROR_WEIGHT, HANDLE_WEIGHT } = WEIGHTS;
 
 /** An error's report has a fixed form, and must arrive however tight the limits are. */
 const REPORT_LIMITS: MessageLimits = { messageSize: 2 ** 20, messageNesting: 4 };
@@ -61,6 +62,9 @@ const UNFINISHED = Symbol("unfinished");
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 const notPlain = new Error("not plain");
+
+/** What stands in a message for the guest's handles and streams. */
+export type HandleSource = Pick<GuestHandles, "offer" | "passOn">;
 
 export class MarshalReader {
   private readonly cursor: MarshalCursor;
@@ -78,9 +82,15 @@ export class MarshalReader {
     end: number,
     private readonly isTagged: boolean,
     private readonly errorValue: (link: ErrorLink) => Error,
+    private readonly handles?: HandleSource,
   ) {
     this.cursor = new MarshalCursor(bytes, start, end);
     this.weight = end - start;
+  }
+
+  /** What all that it has read counts against `messageSize`. */
+  get size(): number {
+    return this.weight;
   }
 
   /**
@@ -302,9 +312,17 @@ export class MarshalReader {
     if (name === "absent" && size === 1) return undefined;
     this.charge(CONTAINER_WEIGHT);
     if (name === "decimal" && size === 2) return this.decimal(this.operand());
+    if (name === "held" && size === 2) return this.handleSource().passOn(this.operand());
     if (size !== 3) throw malformed();
+    if (name === "offer") return this.handleSource().offer(this.operand(), this.operand());
     if (name === "instant") return instant(this.operand(), this.operand());
     throw name === "refused" ? refusal(this.operand(), this.operand()) : malformed();
+  }
+
+  private handleSource(): HandleSource {
+    if (this.handles === undefined) throw malformed();
+    this.charge(HANDLE_WEIGHT);
+    return this.handles;
   }
 
   private error(depth: number): Error {

@@ -3,6 +3,7 @@ import { types } from "node:util";
 import { isError } from "../../../../runtime/internal/engines.js";
 import { Decimal, Double, pathStep, PreciseDate } from "../../../../runtime/spi.js";
 import { keyIdentity } from "./key-identity.js";
+import type { HeldHandle } from "../../../shared/sandbox/guest-handles.js";
 import { explained, RefusedValue, within } from "../../../shared/sandbox/refused-value.js";
 import { writeText } from "./text.js";
 
@@ -49,14 +50,18 @@ let isWriting = false;
 /** Gives what the guest's `from_record` is to make an exception of. */
 type DescribeError = (error: unknown) => unknown;
 
+/** Gives what the guest is told of a handle or stream, or undefined for any other value. */
+export type Admit = (value: object) => (HeldHandle & { readonly isAsync: boolean }) | undefined;
+
 /** The tuple of `header`'s items and then `value`. Throws BAD_VALUE, with a path that starts at `root`. */
 export function pickle(
   header: readonly unknown[],
   value: unknown,
   root: string,
   describeError: DescribeError,
+  admit?: Admit,
 ): Buffer {
-  const writer = new PickleWriter(describeError, isWriting ? Buffer.allocUnsafeSlow(1024) : scratch);
+  const writer = new PickleWriter(describeError, admit, isWriting ? Buffer.allocUnsafeSlow(1024) : scratch);
   const wasWriting = isWriting;
   isWriting = true;
   try {
@@ -78,6 +83,7 @@ class PickleWriter {
 
   constructor(
     private readonly describeError: DescribeError,
+    private readonly admit: Admit | undefined,
     private bytes: Buffer,
   ) {
     this.view = bytes === scratch ? scratchView : new DataView(bytes.buffer);
@@ -102,8 +108,9 @@ class PickleWriter {
     else if (value === null || value === undefined) this.opcode(NONE);
     else if (typeof value === "boolean") this.opcode(value ? NEWTRUE : NEWFALSE);
     else if (typeof value === "bigint") this.bigint(value);
-    else if (typeof value !== "object") throw new RefusedValue(`a ${typeof value}`);
-    else {
+    else if (typeof value !== "object") {
+      if (typeof value !== "function" || !this.handle(value)) throw new RefusedValue(`a ${typeof value}`);
+    } else {
       if (++this.depth > MAX_DEPTH) throw new RefusedValue("a cycle");
       if (Array.isArray(value)) this.array(value);
       else if (Object.getPrototypeOf(value) === Object.prototype) this.record(value);
@@ -210,8 +217,22 @@ class PickleWriter {
     else if (value instanceof Decimal) this.decimal(value.digits);
     else if (types.isMap(value) || types.isSet(value)) this.collection(value);
     else if (isError(value)) this.construct("pienza._errors\nfrom_record\n", [this.describeError(value)]);
+    else if (this.handle(value)) return;
     else if (Object.prototype.toString.call(value) === "[object Object]") this.record(value);
     else throw new RefusedValue("an object with hidden state");
+  }
+
+  private handle(value: object): boolean {
+    const held = this.admit?.(value);
+    if (held === undefined) return false;
+    const { id, kind, name, isAsync } = held;
+    this.construct(`pienza.${kind === "stream" ? "_streams" : "_handles"}\nreceived\n`, [
+      id,
+      kind,
+      name,
+      isAsync,
+    ]);
+    return true;
   }
 
   private instant(epochMs: number, nanoseconds: number): void {

@@ -2,12 +2,14 @@
 
 from typing import TYPE_CHECKING
 
+from ._by_reference import by_reference
 from ._errors import ComponentError
+from ._handles import release
 
 if TYPE_CHECKING:
     from ._fetch import fetch
 
-__all__ = ["ComponentError", "fetch"]
+__all__ = ["ComponentError", "by_reference", "fetch", "release"]
 
 
 def __getattr__(name: str) -> object:

@@ -1,31 +1,30 @@
-"""What the host calls. Each function takes the length of its message, and sends one outcome."""
+"""What the host calls. Each function takes the length of its message, and sends one outcome, or defers it."""
 
-import dis
-import functools
 import importlib
 import random
 import sys
 from asyncio import Future
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from contextlib import suppress
 from io import TextIOWrapper
 from types import CoroutineType
 from typing import Any, cast
 
-from . import _event_loop, _library, _values, _wiring
-from ._errors import report
+from . import _event_loop, _library, _overlap, _passing, _values, _wiring
+from ._by_reference import Export
+from ._calls import Pending
 from ._event_loop import running_loop
-from ._pipe import ERROR, NO_OPERATION, RESULT, receive, report_out_of_memory, send, send_tagged
+from ._handles import set_limit
+from ._outcomes import fail
+from ._pipe import NO_OPERATION, RESULT, receive, send
+from ._producers import producer_of
 from ._references import Reference
 from ._script import Script
-from ._views import Lens, lens_for
+from ._views import Crossing, Lens, lens_for
 
-AWAITABLE = (CoroutineType, Future)
-RAISE = dis.opmap["RAISE_VARARGS"]
-LARGEST_ALLOCATION = 2**31 - 2**16
+AWAITABLE = frozenset({CoroutineType, Pending})
 
 _script: Script
-_error_space = 0
 _lenses: dict[str, Lens | None] = {}
 # What operations may take as arguments.
 _passed: dict[str, object] = {}
@@ -41,23 +40,25 @@ def load(length: int) -> None:
     _start(length, runs=True)
 
 
-def invoke(length: int) -> None:
-    try:
-        name, service, args = receive(length)
-        if (loop := running_loop()) is None:
-            _serve(name, service, args)
-        else:
-            with _event_loop.set_aside(loop):
-                _serve(name, service, args)
-    except BaseException as error:
-        _fail(error, _library.advice_on(error))
-    # Looking first spares each ordinary call a tenth of its time.
-    try:
-        is_unbuffered = _streams.stdout.write_through and _streams.stderr.write_through
-    except Exception:
-        is_unbuffered = False
-    if not is_unbuffered:
-        _unbuffer()
+def _entry_point(action: Callable[..., None]) -> Callable[[int], None]:
+    def enter(length: int) -> None:
+        try:
+            if (loop := running_loop()) is None:
+                action(*receive(length))
+            else:
+                with _event_loop.set_aside(loop):
+                    action(*receive(length))
+        except BaseException as error:
+            fail(error)
+        # Looking first spares each ordinary call a tenth of its time.
+        try:
+            is_unbuffered = _streams.stdout.write_through and _streams.stderr.write_through
+        except Exception:
+            is_unbuffered = False
+        if not is_unbuffered:
+            _unbuffer()
+
+    return enter
 
 
 def _serve(name: str, service: str | None, args: list[object]) -> None:
@@ -68,31 +69,60 @@ def _serve(name: str, service: str | None, args: list[object]) -> None:
     if _passed:
         operation = _wiring.supplied(operation, _passed)
     if _lenses and (lens := _lenses.get(service or "", _lenses.get(""))):
-        send(RESULT, lens.serve(name, _finishing(operation), args))
-        return
-    send(RESULT, _finish(operation(*args)))
+        _conclude(_through(lens.serve(name, operation, args), operation))
+    elif type(result := operation(*args)) in _values.PLAIN:
+        send(RESULT, result)
+    else:
+        _conclude(result)
 
 
-def _finish(result: object) -> object:
-    if isinstance(result, AWAITABLE):
-        return _event_loop.complete(cast("Awaitable[object]", result))
-    return result
+def _serve_handle(number: int, name: str, args: list[object]) -> None:
+    export = cast("Export", _passing.exports[number])
+    if (operation := export.operation(name)) is None:
+        send(NO_OPERATION, export.operation_names())
+    else:
+        _conclude(operation(*args))
 
 
-def _finishing(operation: Callable[..., object]) -> Callable[..., object]:
-    @functools.wraps(operation)
-    def run(*args: object) -> object:
-        return _finish(operation(*args))
+def _produce(number: int) -> None:
+    _conclude(producer_of(number).produce())
 
-    return run
+
+def _close(number: int) -> None:
+    _conclude(producer_of(number).close())
+
+
+invoke = _entry_point(_serve)
+invoke_handle = _entry_point(_serve_handle)
+produce = _entry_point(_produce)
+close = _entry_point(_close)
+forget = _entry_point(_passing.forget)
+resume = _entry_point(_overlap.resume)
+
+
+def _is_awaitable(result: object) -> bool:
+    return type(result) in AWAITABLE or isinstance(result, Future)
+
+
+def _conclude(result: Any) -> None:
+    if not _is_awaitable(result):
+        send(RESULT, result)
+    elif not _overlap.start(result):
+        send(RESULT, _event_loop.complete(result))
+
+
+def _through(crossing: Crossing, operation: Callable[..., object]) -> object:
+    result: Any = crossing.attempt(operation)
+    return crossing.run_async(lambda *_: result) if _is_awaitable(result) else crossing.result(result)
 
 
 def _start(length: int, *, runs: bool) -> None:
-    global _script, _error_space
-    source, library, message_size, wiring, views, properties = receive(length)
+    global _script
+    source, library, message_size, most_handles, overlaps, wiring, views, properties = receive(length)
     _script = Script(source)
     _values.message_size = message_size
-    _error_space = message_size // 2
+    set_limit(most_handles)
+    _overlap.is_on = overlaps
     # Every instance starts from the same snapshot, the generator's state included.
     random.seed()
     _script.globals.update(properties)
@@ -104,7 +134,8 @@ def _start(length: int, *, runs: bool) -> None:
     for wired in wiring:
         name = wired["name"]
         lens = lens_for(views["references"].get(name))
-        references = [reference_type(name, target["id"], lens) for target in wired["targets"]]
+        is_async = bool(wired["isAsync"])
+        references = [reference_type(name, target["id"], lens, is_async) for target in wired["targets"]]
         _script.globals[name] = references if wired["isMany"] else next(iter(references), None)
     if passes_wiring:
         _passed.update({name: _wiring.Property(value) for name, value in properties.items()})
@@ -117,7 +148,7 @@ def _start(length: int, *, runs: bool) -> None:
             _script.check()
         send(RESULT, None)
     except BaseException as error:
-        _fail(error, _script.place_of(error) | _library.advice_on(error))
+        fail(error, _script.place_of(error))
     _unbuffer()
 
 
@@ -127,21 +158,3 @@ def _unbuffer() -> None:
         if type(stream) is TextIOWrapper and not stream.write_through:
             with suppress(Exception):
                 stream.reconfigure(write_through=True, line_buffering=True)
-
-
-def _fail(error: BaseException, overrides: dict[str, object]) -> None:
-    if isinstance(error, MemoryError):
-        report_out_of_memory()
-        if not _was_raised_by_hand(error):
-            # Python turns down an absurd size without asking for it, and the host believes only what it sees.
-            with suppress(MemoryError):
-                bytes(LARGEST_ALLOCATION)
-            report_out_of_memory()
-    send_tagged(ERROR, report(error, _error_space, overrides))
-
-
-def _was_raised_by_hand(error: BaseException) -> bool:
-    entry = error.__traceback__
-    while entry is not None and entry.tb_next is not None:
-        entry = entry.tb_next
-    return entry is None or entry.tb_frame.f_code.co_code[entry.tb_lasti] == RAISE

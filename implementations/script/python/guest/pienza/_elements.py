@@ -5,7 +5,7 @@ from typing import Any, cast
 from xml.etree.ElementTree import Element, ElementTree, QName
 
 from ._faults import fault_of
-from ._views import Lens, View
+from ._views import Crossing, Lens, View
 
 
 def _made(tree: Any) -> Any:
@@ -57,28 +57,21 @@ class _Elements:
             operation["name"]: operation for operation in (contract["operations"] if contract else ())
         }
 
-    def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> object:
-        return self._through(name, operation, args, _made, _plain)
+    def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> Crossing:
+        return self._through(name, args, _made, _plain)
 
-    def call(self, reference: str, name: str, send: Callable[..., object], args: Sequence[object]) -> object:
-        return self._through(name, send, args, _plain, _made)
+    def call(self, reference: str, name: str, args: Sequence[object]) -> Crossing:
+        return self._through(name, args, _plain, _made)
 
     def _through(
-        self,
-        name: str,
-        action: Callable[..., object],
-        args: Sequence[object],
-        there: Callable[[Any], object],
-        back: Callable[[Any], object],
-    ) -> object:
-        try:
-            outcome = action(*map(there, args))
-        except Exception as error:
+        self, name: str, args: Sequence[object], there: Callable[[Any], object], back: Callable[[Any], object]
+    ) -> Crossing:
+        def on_error(error: Exception) -> None:
             fields = vars(error)
             if "detail" in fields and fault_of(self._operations.get(name, {}), error):
                 fields["detail"] = back(fields["detail"])
-            raise
-        return back(outcome)
+
+        return Crossing([there(arg) for arg in args], back, on_error)
 
 
 def lens(view: View) -> Lens:

@@ -94,6 +94,13 @@ def from_record(record: ErrorRecord) -> ComponentError:
     return error
 
 
+def failure(code: str, message: str) -> ComponentError:
+    """An error that our own code raises, in the form of one of the runtime's."""
+    error = _class_named("ServiceRuntimeException", False)(message)
+    vars(error).update(message=message, code=code)
+    return error
+
+
 def _texts(value: object) -> list[str]:
     """A copy of a list that has only texts in it, or else an empty one."""
     items = cast("list[Any]", value) if isinstance(value, list) else []

@@ -14,14 +14,24 @@ from uuid import UUID
 
 from ._errors import ComponentError
 from ._faults import class_name
+from ._passing import GENERATORS, Converted
 from ._plain_forms import is_model, plain_form
 from ._script import MODULE_NAME
+from ._streams import Reader, converting
 from ._values import PLAIN
-from ._views import Lens, View
+from ._views import Crossing, Lens, View
 
 type Record = dict[str, object]
 
 SEQUENCES = (list, abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable)
+STREAMS = (
+    abc.Iterable,
+    abc.Iterator,
+    abc.Generator,
+    abc.AsyncIterable,
+    abc.AsyncIterator,
+    abc.AsyncGenerator,
+)
 OTHER_COLLECTIONS: dict[object, Callable[[list[object]], object]] = {
     tuple: tuple,
     set: set,
@@ -50,31 +60,39 @@ def _parameters(function: Callable[..., object]) -> tuple[list[Any], object]:
 
 
 class _ClassLens:
-    def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> object:
+    def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> Crossing:
         named, rest = _parameters(inspect.unwrap(operation))
         made = [make(arg, named[i] if i < len(named) else rest, f"args[{i}]") for i, arg in enumerate(args)]
-        try:
-            return _unmake(operation(*made), {})
-        except Exception as error:
-            vars(error).update(_unmake(vars(error), {}))
-            raise
+        return Crossing(made, _plain, _make_fields_plain)
 
-    def call(self, reference: str, name: str, send: Callable[..., object], args: Sequence[object]) -> object:
+    def call(self, reference: str, name: str, args: Sequence[object]) -> Crossing:
         """The class that annotates the reference's global, usually a Protocol, gives the result's type."""
         module = sys.modules[MODULE_NAME]
-        try:
-            value = send(*_unmake(args, {}))
-        except ComponentError as error:
-            raise _fault(module, error) from error.__cause__
-        declared = get_type_hints(module).get(reference)
-        for interface in (declared, *get_args(declared)):
-            if inspect.isfunction(method := getattr(interface, name, None)):
-                return make(value, _hints(method).get("return"), "result")
-        return value
+
+        def result(value: object) -> object:
+            declared = get_type_hints(module).get(reference)
+            for interface in (declared, *get_args(declared)):
+                if inspect.isfunction(method := getattr(interface, name, None)):
+                    return make(value, _hints(method).get("return"), "result")
+            return value
+
+        def on_error(error: Exception) -> None:
+            if isinstance(error, ComponentError):
+                raise _fault(module, error) from error.__cause__
+
+        return Crossing(_plain(args), result, on_error)
 
 
 def lens(view: View) -> Lens:
     return _ClassLens()
+
+
+def _plain(value: object) -> Any:
+    return _unmake(value, {})
+
+
+def _make_fields_plain(error: Exception) -> None:
+    vars(error).update(_plain(vars(error)))
 
 
 def _unmake(value: object, copies: dict[int, Any]) -> Any:
@@ -88,6 +106,8 @@ def _unmake(value: object, copies: dict[int, Any]) -> Any:
         return _unmake(form, copies)
     if identity in copies:
         return copies[identity]
+    if type(value) in GENERATORS:
+        return copies.setdefault(identity, Converted(value, _plain))
     if isinstance(value, list | tuple):
         items = copies[identity] = cast("list[object]", [])
         items += [_unmake(item, copies) for item in cast("list[object]", value)]
@@ -143,6 +163,8 @@ def make(value: Any, declared: Any, path: str) -> object:
             raise TypeError(
                 f"{path} should be the text of a {origin.__name__}, and is {value!r:.50}."
             ) from None
+    if isinstance(value, Reader) and parameters and origin in STREAMS:
+        return converting(value, lambda item: make(item, parameters[0], f"an item of {path}"))
     if is_model(origin):
         return _model(value, origin)
     if isinstance(value, dict):

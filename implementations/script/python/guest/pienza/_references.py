@@ -4,31 +4,21 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from marshal import dumps
 
-from ._errors import from_record
-from ._event_loop import owner, running_loop
+from ._calls import Pending, call, call_async
 from ._lazy import own
-from ._pipe import CALL, ask, claim_next_call, receive, send
+from ._pipe import ask
 from ._values import ABSENT
-from ._views import Lens
-
-
-def call(header: bytes, args: Sequence[object]) -> object:
-    """`header` is the target's id and the operation's name, marshalled."""
-    if running_loop() is not None:
-        claim_next_call(owner.get())
-    has_failed, outcome = receive(send(CALL, args, header))
-    if has_failed:
-        raise from_record(outcome)
-    return outcome
+from ._views import Crossing, Lens
 
 
 class Reference:
     """Every public attribute is an operation of the target."""
 
-    def __init__(self, name: str, target: int, lens: Lens | None) -> None:
+    def __init__(self, name: str, target: int, lens: Lens | None, is_async: bool) -> None:
         self._name = name
         self._target = target
         self._lens = lens
+        self._is_async = is_async
 
     def __repr__(self) -> str:
         return f"<reference {self._name}>"
@@ -38,20 +28,24 @@ class Reference:
         if name.startswith("_"):
             raise AttributeError(f"An operation's name cannot start with an underscore: {name}")
         header = dumps(self._target) + dumps(name)
-        lens = self._lens
+        lens, is_async, label = self._lens, self._is_async, f"{self._name}.{name}"
 
         def operation(*args: object, **keywords: object) -> object:
             given = self._positional(name, args, keywords) if keywords else args
             if lens is None:
-                return call(header, given)
-
-            def send_plain(*plain: object) -> object:
-                return call(header, [ABSENT if a is ABSENT else b for a, b in zip(given, plain, strict=True)])
-
-            return lens.call(self._name, name, send_plain, [None if arg is ABSENT else arg for arg in given])
+                return Pending(call_async(header, given), label) if is_async else call(header, given)
+            crossing = self._crossing(lens, name, given)
+            if is_async:
+                return Pending(crossing.run_async(lambda *plain: call_async(header, plain)), label)
+            return crossing.run(lambda *plain: call(header, plain))
 
         setattr(self, name, operation)
         return operation
+
+    def _crossing(self, lens: Lens, name: str, given: Sequence[object]) -> Crossing:
+        crossing = lens.call(self._name, name, [None if arg is ABSENT else arg for arg in given])
+        args = [ABSENT if a is ABSENT else b for a, b in zip(given, crossing.args, strict=True)]
+        return crossing._replace(args=args)
 
     def _positional(self, name: str, args: Sequence[object], keywords: dict[str, object]) -> Sequence[object]:
         label = f"{self._name}.{name}"

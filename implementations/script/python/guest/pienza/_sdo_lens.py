@@ -6,7 +6,7 @@ from typing import Any, cast
 from ._faults import fault_of
 from ._sdo_graph import Node, is_record, load, to_plain, unwrap
 from ._sdo_types import ANY, OPEN, Model, Property, sources, type_for
-from ._views import Lens, View
+from ._views import Crossing, Lens, View
 from .sdo import show
 
 # Where no contract gives a DataObject's type, the type's name crosses the wire with its values.
@@ -47,28 +47,29 @@ class _SdoLens:
         self._types: Model = contract.get("types", {})
         sources.append(self._types)
 
-    def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> object:
-        return self._through(name, operation, args, _make, _unmake)
+    def serve(self, name: str, operation: Callable[..., object], args: Sequence[object]) -> Crossing:
+        return self._through(name, args, _make, _unmake)
 
-    def call(self, reference: str, name: str, send: Callable[..., object], args: Sequence[object]) -> object:
-        return self._through(name, send, args, _unmake, _make)
+    def call(self, reference: str, name: str, args: Sequence[object]) -> Crossing:
+        return self._through(name, args, _unmake, _make)
 
     def _part(self, field: Model | None) -> Property:
         return Property("", field["type"] if field else ANY, self._types, is_required=False)
 
-    def _through(
-        self, name: str, action: Callable[..., object], args: Sequence[object], there: Convert, back: Convert
-    ) -> object:
+    def _through(self, name: str, args: Sequence[object], there: Convert, back: Convert) -> Crossing:
         operation = self._operations.get(name, {})
         fields = [*operation.get("parameters", []), *[operation.get("rest")] * len(args)]
         converted = [there(arg, self._part(field)) for arg, field in zip(args, fields, strict=False)]
-        try:
-            return back(action(*converted), self._part(operation.get("result")))
-        except Exception as error:
+
+        def on_error(error: Exception) -> None:
             if "detail" in (own := vars(error)):
                 fault = fault_of(operation, error)
                 own["detail"] = back(own["detail"], self._part(fault)) if fault else to_plain(own["detail"])
-            raise
+
+        def result(value: object) -> object:
+            return back(value, self._part(operation.get("result")))
+
+        return Crossing(converted, result, on_error)
 
 
 def lens(view: View) -> Lens:

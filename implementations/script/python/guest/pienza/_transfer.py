@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from marshal import dumps
 from typing import Any, NamedTuple
 
+from ._calls import call
 from ._errors import ComponentError
-from ._references import call
 
 TARGET = dumps("fetch")
 

@@ -2,11 +2,12 @@
 
 import dataclasses
 import sys
-from collections.abc import Callable, Iterable, Sized
+from collections.abc import AsyncIterable, Awaitable, Callable, Iterable, Iterator, Sized
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any, cast
 
+from ._passing import GENERATORS, Passable, Passage
 from ._plain_forms import plain_form
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -15,6 +16,7 @@ PLAIN = frozenset({type(None), bool, int, float, str, bytes})
 CONTAINERS = frozenset({dict, list, tuple, set, frozenset})
 SIZED = (dict, list, str, bytes, bytearray, tuple, set, frozenset)
 CYCLE = ("refused", "a cycle", "Refer to the outer value by an id instead.")
+PASSABLE = (Passable, *GENERATORS)
 # Above any limit that the host can set, and within what marshal writes.
 MAX_DEPTH = 1002
 # A shorter text is not worth counting.
@@ -31,17 +33,20 @@ def instant(milliseconds: int, microseconds: int) -> datetime:
     return EPOCH + timedelta(milliseconds=milliseconds, microseconds=microseconds)
 
 
-def tagged(value: object, tag_error: Callable[[BaseException], object]) -> Any:
+def tagged(
+    value: object, tag_error: Callable[[BaseException], object], passage: Passage | None = None
+) -> Any:
     """A copy that marshal writes faithfully, in which every tuple is a tag for the host.
 
     Sharing and cycles are kept, and what cannot cross is marked, so the host can name its path.
+    Handles and streams cross only with a `passage`.
     """
     if type(value) in PLAIN and not _is_long(value):
         return value
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(limit + 3 * MAX_DEPTH)
     try:
-        return _Tagger(tag_error).copy(value, 0)
+        return _Tagger(tag_error, passage).copy(value, 0)
     except _TooLargeError:
         return ("large",)
     finally:
@@ -57,8 +62,9 @@ def _is_long(value: object) -> bool:
 
 
 class _Tagger:
-    def __init__(self, tag_error: Callable[[BaseException], object]) -> None:
+    def __init__(self, tag_error: Callable[[BaseException], object], passage: Passage | None) -> None:
         self._tag_error = tag_error
+        self._passage = passage
         # The host has the last word on size. This only spares the memory for a copy that it would refuse.
         self._room = message_size
         # Holds each original too, or its id could be given to another object.
@@ -103,6 +109,8 @@ class _Tagger:
         elif dataclasses.is_dataclass(value) and not isinstance(value, type):
             fields = [(field.name, getattr(value, field.name)) for field in dataclasses.fields(value)]
             return self._record(value, fields, depth)
+        elif self._passage is not None and isinstance(value, PASSABLE):
+            return self._copies.setdefault(identity, (original, self._passage.tag(original)))[1]
         elif _is_long(value):
             return self._copies.setdefault(identity, (original, _scalar(value)))[1]
         else:
@@ -158,9 +166,18 @@ def _scalar(value: object) -> object:
 
 
 def _refusal(value: object) -> object:
+    if isinstance(value, PASSABLE):
+        return ("refused", "a handle or a stream", "Send it in arguments or a result.")
+    if isinstance(value, Awaitable):
+        return ("refused", "an awaitable", "Await it first, in an `async def`.")
     if callable(value) and not isinstance(value, type):
-        return ("refused", "a function", "Send plain data instead.")
+        remedy = "Wrap it in by_reference() to let the receiver call it, or send plain data instead."
+        return ("refused", "a function", remedy)
     what = f"an instance of {type(value).__name__}"
+    if isinstance(value, Iterator):
+        return ("refused", what, "Turn it into a list, or stream it as `(item for item in it)`.")
     if isinstance(value, Iterable):
         return ("refused", what, "Turn it into a list or bytes first.")
-    return ("refused", what, "Send plain data, such as a dict or a dataclass.")
+    if isinstance(value, AsyncIterable):
+        return ("refused", what, "Stream it as `(item async for item in it)`.")
+    return ("refused", what, "Send plain data, such as a dict or a dataclass, or wrap it in by_reference().")

@@ -1,0 +1,184 @@
+from pienza import ComponentError, by_reference, release
+
+kept = None
+log = []
+produced = 0
+
+
+class Fault(Exception):
+    def __init__(self, message, sku):
+        super().__init__(message)
+        self.sku = sku
+
+
+class Counter:
+    total = 0
+
+    def add(self, amount):
+        self.total += amount
+        return self.total
+
+    def fail(self):
+        raise Fault("no good", "A-1")
+
+    def _reset(self):
+        self.total = 0
+
+
+class Itself:
+    def apply(self, callback, value):
+        return apply(callback, value)
+
+    def sum(self, items):
+        return sum(items)
+
+    def numbers(self, count):
+        return numbers(count)
+
+
+def state():
+    global log, produced
+    noted = {"log": log, "produced": produced}
+    log, produced = [], 0
+    return noted
+
+
+def apply(callback, value):
+    return callback(value)
+
+
+def applyTo(target, operation, value):
+    return getattr(target, operation)(value)
+
+
+def keep(handle):
+    global kept
+    kept = handle
+
+
+def useKept(value):
+    return kept(value)
+
+
+def giveKept():
+    return kept
+
+
+def releaseKept():
+    release(kept)
+
+
+def adder(amount):
+    return {"add": by_reference(lambda value: value + amount)}
+
+
+def counter():
+    return by_reference(Counter())
+
+
+def bare():
+    return lambda: 1
+
+
+def roundTrip(value):
+    return host.apply(by_reference(lambda given: host.echo(given + 1)), value)
+
+
+def lend(count):
+    for index in range(count):
+        host.keep(by_reference(lambda index=index: index))
+
+
+def rows(count):
+    global produced
+    row = {}
+    try:
+        for index in range(count):
+            produced += 1
+            row["index"] = index
+            yield row
+    finally:
+        log.append("finally")
+
+
+def numbers(count):
+    yield from range(1, count + 1)
+
+
+def fromHost():
+    try:
+        while True:
+            yield host.next()
+    finally:
+        log.append("finally")
+
+
+def broken():
+    yield from numbers(10)
+    raise Fault("no more", "B-2")
+
+
+def badItem():
+    try:
+        yield from numbers(10)
+        yield lambda: 1
+    finally:
+        log.append("finally")
+
+
+def adders(count):
+    return (adder(amount) for amount in numbers(count))
+
+
+def sum(items):
+    total = 0
+    for number in items:
+        total += number
+    return total
+
+
+def first(items):
+    for item in items:
+        return item
+    return None
+
+
+def forward(items):
+    return items
+
+
+def rest(items):
+    next(items)
+    return items
+
+
+def doubled(items):
+    for number in items:
+        yield number * 2
+
+
+def sumOnHost(count):
+    return host.sum(numbers(count))
+
+
+def itself():
+    return by_reference(Itself())
+
+
+def drive(other):
+    return [other.apply(adder(1)["add"], 1), other.sum(numbers(100)), sum(other.numbers(10))]
+
+
+def waitOnHost():
+    log.append("started")
+    for operation in ("wait", "echo"):
+        try:
+            getattr(host, operation)(1)
+            log.append("answered")
+        except ComponentError as error:
+            log.append(error.code)
+
+
+def spin():
+    while True:
+        pass
