@@ -1,9 +1,9 @@
 import type { SourceFlags } from "./flags.js";
-import { formatValue, parseArgument } from "./json.js";
+import { linesOf, parseArgument } from "./json.js";
 import { reportError } from "./report.js";
 import { findOperation, type Request } from "./request.js";
 import { startDomain } from "./start.js";
-import { FAILURE, print, SUCCESS, USAGE } from "./terminal.js";
+import { FAILURE, printAll, SUCCESS, USAGE } from "./terminal.js";
 
 export async function call(source: string, request: Request, flags: SourceFlags): Promise<number> {
   let values;
@@ -15,6 +15,6 @@ export async function call(source: string, request: Request, flags: SourceFlags)
   }
   await using domain = await startDomain(source, flags);
   if (domain === undefined) return FAILURE;
-  print(formatValue((await findOperation(domain, request)(...values)) ?? null));
+  await printAll(linesOf(await findOperation(domain, request)(...values)));
   return SUCCESS;
 }

@@ -1,4 +1,5 @@
 import { isPlainObject } from "../../core/util/objects.js";
+import { handleOf } from "../../core/wire/handles/handle.js";
 
 // JSON for every value that can cross a wire. What JSON has no form for is an object with one key, its tag.
 
@@ -60,7 +61,13 @@ function errorFields(error: Error): object {
   return { name, message, ...(error as object), ...members, ...(cause !== undefined && { cause }) };
 }
 
+/** It releases each handle that it meets, since nobody can call one that is only text. */
 export function formatValue(value: unknown): string {
+  const handle = handleOf(value);
+  if (handle) {
+    handle.release();
+    return tagged("$handle", `"${handle.address.kind}"`);
+  }
   if (value === undefined) return tagged(UNDEFINED, "true");
   if (typeof value === "bigint") return String(value);
   if (typeof value === "number") return formatNumber(value);
@@ -74,6 +81,12 @@ export function formatValue(value: unknown): string {
   const fields = Object.entries(value).map(([key, field]) => `${JSON.stringify(key)}:${formatValue(field)}`);
   const object = `{${fields.join(",")}}`;
   return tagOf(value) === undefined ? object : tagged(OBJECT, object);
+}
+
+/** A result is one line, and a stream is one for each item. */
+export async function* linesOf(result: unknown): AsyncGenerator<string> {
+  if (handleOf(result)?.address.kind !== "stream") yield formatValue(result ?? null);
+  else for await (const item of result as AsyncIterable<unknown>) yield formatValue(item);
 }
 
 function reviveFields(record: Record<string, unknown>): Record<string, unknown> {

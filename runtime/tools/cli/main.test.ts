@@ -4,10 +4,12 @@ import { runPienza, startPienza } from "../../../test/support/command.js";
 import { component, source } from "../../../test/support/domain.js";
 import { folder, zip } from "../../core/contribution/files.fixture.js";
 
-const TOOLS = `export default class Tools {
+const TOOLS = `import { byReference } from "pienza";
+export default class Tools {
   echo(...args: unknown[]) { return args; }
   long(length: number) { return "x".repeat(length); }
   nothing() {}
+  *rows(count: number) { for (let row = 1; row <= count; row++) yield row === 2 ? { on: byReference(() => 1) } : row; }
   spin() { for (;;); }
   fail() { throw Object.assign(new RangeError("too far", { cause: new Error("no road") }), { miles: 9 }); }
 }`;
@@ -55,6 +57,15 @@ describe("call", () => {
 
   test("a large result reaches a pipe whole", async () => {
     expect((await pienza(APP, "call", ".", "Tools", "long", "5000000")).stdout).toHaveLength(5_000_003);
+  });
+
+  test("prints a stream an item a line, until its reader has had enough", async () => {
+    const child = startPienza(["call", ".", "Tools", "rows", "1e15"], { cwd: folder(APP) });
+    const closed = once(child, "close");
+    let printed = "";
+    for await (const chunk of child.stdout) if ((printed += chunk).length > 100) break;
+    expect(printed.split("\n", 3)).toEqual(["1", '{"on":{"$handle":"function"}}', "3"]);
+    expect((await closed)[0]).toBe(0);
   });
 
   test("warnings go to standard error", async () => {

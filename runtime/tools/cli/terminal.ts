@@ -6,7 +6,9 @@ export const USAGE = 2;
 
 // A reader that has had enough, such as `head`, is no fault. A full disk is.
 let hasLostOutput = false;
+let isOutputClosed = false;
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  isOutputClosed = true;
   if (error.code === "EPIPE" || hasLostOutput) return;
   hasLostOutput = true;
   warn(`pienza: The output could not be written: ${error.message}`);
@@ -30,6 +32,15 @@ export function clearStatus(): void {
 export function print(text: string): void {
   clearStatus();
   process.stdout.write(`${text}\n`);
+}
+
+/** Takes lines no faster than the output's reader does, and no more once that has gone. */
+export async function printAll(lines: AsyncIterable<string>): Promise<void> {
+  for await (const line of lines) {
+    print(line);
+    if (process.stdout.writableNeedDrain) await new Promise((resolve) => process.stdout.write("", resolve));
+    if (isOutputClosed) break;
+  }
 }
 
 export function warn(text: string): void {
