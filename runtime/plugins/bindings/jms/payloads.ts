@@ -38,7 +38,7 @@ const ERROR_NAME = "pienzaErrorName";
 const ERROR_CODE = "pienzaErrorCode";
 const PASSED_ON = [
   ...(["NO_SUCH_OPERATION", "BAD_VALUE", "LIMIT_EXCEEDED", "TIMEOUT", "MEMORY_LIMIT"] as const),
-  ...(["CONVERSATION_ENDED", "CRASHED", "OVERLOADED", "UNREACHABLE"] as const),
+  ...(["CANCELLED", "CONVERSATION_ENDED", "CRASHED", "OVERLOADED", "UNREACHABLE"] as const),
 ];
 
 const textMessage = (text: string, isText: boolean): Message => ({

@@ -30,6 +30,7 @@ export function applicationCode(code: unknown): number {
 
 const PASSED_ON = [
   "TIMEOUT",
+  "CANCELLED",
   "MEMORY_LIMIT",
   "LIMIT_EXCEEDED",
   "CONVERSATION_ENDED",
