@@ -5,29 +5,38 @@ import type { NatsConnection } from "@nats-io/transport-node";
 import type { Assembly } from "../assembly/assembly.js";
 import { failure } from "../errors/exceptions.js";
 import type { DistributionOptions } from "../extensions/distribution-options.js";
+import type { ComponentServer } from "../isolates/serving/component-server.js";
+import type { Parent } from "../isolates/serving/call-stack.js";
 import type { Limits } from "../limits/limits.js";
+import { nameOf } from "../wire/calls/call-kind.js";
+import type { CallScope } from "../wire/calls/call-scope.js";
 import { FRAME } from "../wire/calls/frames.js";
+import type { Arrival } from "./call-parcels.js";
 import { ChainOrigins } from "./chain-origins.js";
 import { connect } from "./connect.js";
+import { Gateway } from "./gateway.js";
 import { Link } from "./link.js";
+import { NodeHandles } from "./node-handles.js";
 import { Outbox } from "./outbox.js";
 import { packNote, withRoom } from "./parcels.js";
 import { PULSE_MS, ROLL_CALL, SILENT_PULSES, Subjects, VERSION, type NodeReport } from "./protocol.js";
 import { Receiver } from "./receiver.js";
 import { RemoteCalls } from "./remote-calls.js";
-import { Replicas, type Arrival } from "./replicas.js";
+import { Replicas } from "./replicas.js";
 import { chooseLocal, describeRemote, isRemoteProxy, withRemoteProxies } from "./remote-proxies.js";
 import { Sender } from "./sender.js";
 
 const FAREWELL_MS = 2000;
 
-/** Makes a call that has arrived for the component `uri`. It `isVisitor` if its chain began on another node. */
-export type Admit = (uri: string, arrival: Arrival, isVisitor: boolean) => Promise<unknown>;
+/** Makes a call that has arrived for the component `uri`. */
+export type Admit = (uri: string, arrival: Arrival, parent: Parent) => Promise<unknown>;
 
 export interface NodeHost {
   readonly log: (text: string) => void;
-  /** Runs before each call or reply that arrives. */
-  readonly onMessage: () => void;
+  /** That of the host's thread. */
+  readonly server: ComponentServer;
+  /** One that no component has. */
+  readonly componentId: number;
 }
 
 function defaultDomain({ structure }: Assembly): string {
@@ -51,6 +60,8 @@ export class DomainNode {
   private readonly link: Link;
   private readonly outbox: Outbox;
   private readonly replicas: Replicas;
+  private readonly handles: NodeHandles;
+  private readonly server: ComponentServer;
   private readonly timer: NodeJS.Timeout;
   private pulses = 0;
   /** The last pulse up to which this node has read all that the server had for it. */
@@ -65,12 +76,13 @@ export class DomainNode {
     private readonly domain: string,
     private readonly components: readonly string[] | undefined,
     private readonly limits: Limits,
-    { log, onMessage }: NodeHost,
+    { log, server, componentId }: NodeHost,
   ) {
+    this.server = server;
     const subjects = (this.subjects = new Subjects(domain));
     const link = (this.link = new Link(connection, {
       log,
-      onMessage,
+      onMessage: () => server.board.pump.startSlice(),
       onRefusal: (subject, reason) => this.calls.refuse(subject, reason),
       onConnect: () => {
         this.calls.setConnected(true);
@@ -80,19 +92,31 @@ export class DomainNode {
         this.outbox.setPaused(true);
         this.calls.setConnected(false, reason);
         sender.withdrawStarted();
+        this.handles.endAll();
       },
     }));
     this.outbox = new Outbox(link);
     const sender = new Sender(link, this.outbox);
     const receiver = new Receiver(link, withRoom(limits).messageSize);
-    this.calls = new RemoteCalls(link, sender, receiver, subjects, subjects.replies(this.id), this.origins);
-    this.replicas = new Replicas(this.id, link, sender, receiver, subjects);
+    const gateway = new Gateway(server.board, componentId, limits, log);
+    const handles = (this.handles = new NodeHandles(this.id, gateway, link, subjects, (address, call) =>
+      this.calls.sendToHandle(address, call),
+    ));
+    const inbox = subjects.replies(this.id);
+    this.calls = new RemoteCalls(link, sender, receiver, subjects, inbox, this.origins, handles);
+    this.replicas = new Replicas(this.id, link, sender, receiver, subjects, handles, {
+      uri: "a handle",
+      fingerprint: 0,
+      limits,
+      enter: (arrival, scope) => this.enter(arrival, scope, (parent) => this.callLent(arrival, parent)),
+    });
     link.subscribe(ROLL_CALL, ({ reply }) => {
       if (reply) link.publish(reply, Buffer.from(JSON.stringify(this.report())));
     });
     this.timer = setInterval(() => {
       this.calls.pulse(++this.pulses);
       for (const part of [sender, receiver, this.replicas]) part.pulse();
+      handles.loans.pulse(this.pulses);
       this.measureLag();
     }, PULSE_MS);
   }
@@ -125,10 +149,8 @@ export class DomainNode {
     this.replicas.offer(
       local.map((component) => ({
         ...describeRemote(component),
-        enter: (arrival) =>
-          arrival.origin === this.id
-            ? admit(component.uri, arrival, false)
-            : this.origins.during(arrival.chain, arrival.origin, () => admit(component.uri, arrival, true)),
+        enter: (arrival, scope) =>
+          this.enter(arrival, scope, (parent) => admit(component.uri, arrival, parent)),
       })),
     );
     const shared = this.replicas.sharedSubjects;
@@ -144,15 +166,48 @@ export class DomainNode {
     this.hasServed = true;
   }
 
-  drain(): Promise<void> {
-    return this.replicas.drain(performance.now() + this.limits.timeout);
+  drain(isDismissed: () => boolean): Promise<void> {
+    const until = performance.now() + this.limits.timeout;
+    return this.replicas.drain(() => isDismissed() || performance.now() >= until);
   }
 
   async close(): Promise<void> {
+    this.replicas.close();
+    this.calls.close();
+    this.handles.endAll();
+    this.handles.gateway.close();
     await bounded(this.outbox.flush());
     clearInterval(this.timer);
     await this.link.close();
-    this.calls.setConnected(false);
+  }
+
+  /** A call from another node keeps its place in its chain. */
+  private enter(
+    { chain, depth, flags, origin }: Arrival,
+    scope: CallScope,
+    make: (parent: Parent) => Promise<unknown>,
+  ): Promise<unknown> {
+    const parent = { chain, depth: depth - 1, flags, scope, isSettled: false };
+    if (origin === this.id) return make(parent);
+    const { board, stack } = this.server;
+    // Under the id of one of this node's own requests, it would run in that request's context.
+    if (board.contexts?.isOfHost(chain)) parent.chain = stack.newChain();
+    return this.origins.during(chain, origin, () => make(parent));
+  }
+
+  private callLent(
+    { service, operation, args, headers, horizon }: Arrival,
+    parent: Parent,
+  ): Promise<unknown> {
+    const { loans, gateway } = this.handles;
+    const handle = loans.find(service);
+    if (handle === undefined)
+      throw failure(
+        "CLOSED",
+        "The handle or stream has ended, because a node lost its connection or fell silent.",
+      );
+    const position = { ...this.server.stack.positionAfter(parent, 0), horizon };
+    return gateway.call(handle, nameOf(operation), args, headers, position);
   }
 
   /** A round trip to the server waits behind all that is queued in either direction, and so tells slowness from silence. */
@@ -161,7 +216,8 @@ export class DomainNode {
     if (link.arrivals !== this.arrivals) this.lastArrivalAt = pulses;
     this.arrivals = link.arrivals;
     if (this.isAsking) {
-      if (pulses - this.lastArrivalAt < SILENT_PULSES && this.replicas.sharedSubjects.length > 0)
+      const isCalled = this.replicas.sharedSubjects.length > 0 || this.handles.loans.size > 0;
+      if (pulses - this.lastArrivalAt < SILENT_PULSES && isCalled)
         link.publish(this.subjects.behind, packNote(FRAME.behind, [this.id, pulses - this.caughtUpAt]));
     } else if (this.lastArrivalAt === pulses || this.calls.isWaiting) {
       this.isAsking = true;

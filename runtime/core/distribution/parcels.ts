@@ -3,26 +3,31 @@ import { failure } from "../errors/exceptions.js";
 import { DEFAULT_LIMITS } from "../limits/limits.js";
 import { FRAME } from "../wire/calls/frames.js";
 import { portableError } from "../wire/calls/portable-error.js";
+import type { HandleKind } from "../wire/codec/by-reference.js";
 import { Decoder } from "../wire/codec/decoder.js";
 import { Encoder } from "../wire/codec/encoder.js";
 import { Bytes } from "../wire/codec/format.js";
 import type { MessageLimits } from "../wire/codec/values.js";
-import { HEADER, VERSION } from "./protocol.js";
+import { HEADER, isNodeId, VERSION, type Manifest } from "./protocol.js";
 
 const SCRATCH = Bytes.allocate(64 * 1024);
 const decoder = new Decoder();
+const KINDS: readonly string[] = ["function", "object", "service", "stream"] satisfies HandleKind[];
 
 export interface Stamp {
   readonly kind: number;
   readonly depth?: number;
   readonly chain?: number;
   readonly fingerprint?: number;
+  readonly flags?: number;
 }
 
 /** A whole message. It is valid until the next one arrives. */
 export interface Parcel extends Required<Stamp> {
   readonly bytes: Bytes;
+  /** Without its manifest. */
   readonly length: number;
+  readonly manifestLength: number;
   readonly sentAt: number;
 }
 
@@ -38,10 +43,38 @@ export function pack(stamp: Stamp, limits: MessageLimits, write: (encoder: Encod
     view.setInt32(8, stamp.chain ?? 0, true);
     view.setInt32(12, stamp.fingerprint ?? 0, true);
     view.setFloat64(16, Date.now(), true);
+    view.setUint32(24, 0, true);
+    view.setUint32(28, stamp.flags ?? 0, true);
     return Buffer.from(u8.subarray(0, length));
   } finally {
     encoder.release();
   }
+}
+
+export function withManifest(message: Uint8Array, manifest: Manifest): Uint8Array {
+  const whole = Buffer.concat([message, Buffer.from(JSON.stringify(manifest))]);
+  whole.writeUInt32LE(whole.length, 4);
+  whole.writeUInt32LE(whole.length - message.length, 24);
+  return whole;
+}
+
+/** Undefined if the message has no handles. Throws if it is damaged. */
+export function manifestOf({ bytes, length, manifestLength }: Parcel): Manifest | undefined {
+  if (manifestLength === 0) return undefined;
+  try {
+    const text = new TextDecoder().decode(bytes.u8.subarray(length, length + manifestLength));
+    const manifest = JSON.parse(text) as Manifest;
+    const isSound = manifest.handles.every(
+      ({ token, kind, name, timeout, handles }) =>
+        KINDS.includes(kind) &&
+        [token, name].every((each) => typeof each === "string") &&
+        [timeout, handles].every((each) => Number.isFinite(each) && each >= 0),
+    );
+    if (isSound && isNodeId(manifest.node)) return manifest;
+  } catch {
+    // It is refused below.
+  }
+  throw failure("BAD_VALUE", "The handles in a message from another node are damaged.");
 }
 
 export function unpack(pieces: readonly Uint8Array[], length: number): Parcel {
@@ -52,9 +85,12 @@ export function unpack(pieces: readonly Uint8Array[], length: number): Parcel {
     position += piece.length;
   }
   const { view } = bytes;
+  const manifestLength = Math.min(view.getUint32(24, true), length - HEADER);
   return {
     bytes,
-    length,
+    length: length - manifestLength,
+    manifestLength,
+    flags: view.getUint32(28, true),
     kind: view.getUint8(1),
     depth: view.getUint16(2, true),
     chain: view.getInt32(8, true),
@@ -99,7 +135,7 @@ export function openNote(data: Uint8Array): { kind: number; sentAt: number; valu
   }
 }
 
-export function packError(error: unknown, component: string, limits: MessageLimits): Uint8Array {
+export function packError(error: unknown, component: string | undefined, limits: MessageLimits): Uint8Array {
   const record = portableError(toErrorRecord(error, component), limits);
   return pack({ kind: FRAME.error }, withRoom(limits), (encoder) => encoder.write(record, "error"));
 }

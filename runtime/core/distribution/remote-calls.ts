@@ -1,13 +1,19 @@
 import type { Msg } from "@nats-io/transport-node";
 import { failure } from "../errors/exceptions.js";
-import { traceHeaders } from "../telemetry/propagation.js";
 import type { Control } from "../wire/calls/call-kind.js";
+import { errorOf, type Ending } from "../wire/calls/call-scope.js";
 import { FRAME } from "../wire/calls/frames.js";
 import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
+import { endedHandle } from "../wire/calls/route.js";
+import type { Passed } from "../wire/codec/passables.js";
 import type { MessageLimits } from "../wire/codec/values.js";
+import { packEnding, writeCall } from "./call-parcels.js";
 import type { ChainOrigins } from "./chain-origins.js";
+import type { FarAddress } from "./far-handles.js";
 import type { Link } from "./link.js";
+import type { Loan } from "./loans.js";
+import type { NodeHandles, Packed } from "./node-handles.js";
 import { open, openError, openNote, pack, packNote } from "./parcels.js";
 import { isNodeId, isUnheard, PULSE_MS, SILENT_PULSES, type Subjects } from "./protocol.js";
 import type { Receiver } from "./receiver.js";
@@ -24,6 +30,9 @@ export interface RemoteComponent {
   readonly limits: MessageLimits;
 }
 
+/** A component, or with a `token`, a handle of that component. */
+type Target = RemoteComponent & { readonly token?: string };
+
 interface Caller {
   readonly isSettled?: boolean;
   resolve(value: unknown): void;
@@ -32,8 +41,9 @@ interface Caller {
 
 /** Times are in pulses, so that a stall of this node is not blamed on another. */
 interface Awaited {
-  readonly target: RemoteComponent;
+  readonly target: Target;
   readonly caller: Caller;
+  readonly loan: Loan | undefined;
   readonly shipment: Shipment;
   /** When it was sent, or last heard of. */
   activeAt: number;
@@ -65,6 +75,7 @@ export class RemoteCalls {
     private readonly subjects: Subjects,
     private readonly inbox: string,
     private readonly origins: ChainOrigins,
+    private readonly handles: NodeHandles,
   ) {
     this.subscription = `${inbox}*`;
     link.subscribe(this.subscription, (message) => this.receive(message));
@@ -76,20 +87,37 @@ export class RemoteCalls {
   }
 
   /** Goes to any replica, unless `node` names one. Throws if the arguments cannot cross. */
-  send(target: RemoteComponent, call: Invocation, node?: string): void {
-    const message = packCall(target, call, this.origins.originOf(call.chain));
+  send(target: Target, call: Invocation, node?: string): void {
+    const packed = this.packCall(target, call);
     const conversation = call.headers?.conversation;
-    if (node !== undefined || (conversation === undefined && this.sender.fits(message))) {
-      this.request(target, node ?? "any", message, call);
+    let id = 0;
+    const end = (ending: Ending) => {
+      this.end(id, ending);
+      if (ending.stopsCalls) call.reject(errorOf(ending));
+    };
+    const sendTo = (holder: string) => {
+      id = this.request(target, holder, packed, call);
+      if (call.scope.ending) end(call.scope.ending);
+    };
+    call.scope.add({ scope: undefined, previous: undefined, next: undefined, end });
+    if (
+      node !== undefined ||
+      (conversation === undefined && !packed.loan && this.sender.fits(packed.message))
+    ) {
+      sendTo(node ?? "any");
       return;
     }
-    // A conversation must stay with one replica, and so must the pieces of a large message.
+    // A conversation must stay with one replica, and so must the pieces of a large message. A loan must know its borrower.
     const located =
       conversation === undefined ? this.locate(target) : this.holderOf(target, conversation, call.headers);
-    located.then(
-      (holder) => this.request(target, holder, message, call),
-      (error: unknown) => call.reject(error),
-    );
+    located.then(sendTo, (error: unknown) => {
+      packed.loan?.sentTo(undefined);
+      call.reject(error);
+    });
+  }
+
+  sendToHandle({ node, token, name }: FarAddress, call: Invocation): void {
+    this.send({ uri: name, fingerprint: 0, limits: call.callee.limits, token }, call, node);
   }
 
   /** Goes to every replica, and waits for none. */
@@ -98,7 +126,7 @@ export class RemoteCalls {
     const subject = this.subjects.calls(target.uri, "all");
     this.sender.send({
       subject,
-      message: packCall(target, call, this.origins.originOf(call.chain)),
+      message: this.packCall(target, call).message,
       reply: undefined,
       node: "all",
     });
@@ -145,6 +173,16 @@ export class RemoteCalls {
       this.take(id)?.reject(reason ? refused(target, `${loss}. ${reason}`) : unreachable(target, loss));
   }
 
+  /** Fails the calls that are left, and tells their replicas. */
+  close(): void {
+    const message = "The caller's node was closed during the call.";
+    this.isConnected = false;
+    for (const id of this.awaited.keys()) {
+      this.end(id, { code: "CRASHED", message, stopsCalls: false });
+      this.take(id)?.reject(failure("CLOSED", message));
+    }
+  }
+
   private receive(message: Msg): void {
     const { subject, data, reply } = message;
     const id = Number(subject.slice(this.inbox.length));
@@ -164,18 +202,52 @@ export class RemoteCalls {
       if (reply && !caller.isSettled) this.link.publish(reply, packNote(FRAME.wanted));
       return;
     }
+    let passed: Passed;
     try {
-      if (isUnheard(message)) throw unreachable(target, "No node is running it");
+      if (isUnheard(message))
+        throw target.token === undefined
+          ? unreachable(target, "No node is running it")
+          : endedHandle(target.uri);
       const parcel = this.receiver.receive(message);
       if (parcel === undefined) return;
       if (parcel.kind === FRAME.error) throw openError(parcel, target.limits);
       if (parcel.kind !== FRAME.result) throw failure("BAD_VALUE", "A reply from another node is damaged.");
+      passed = this.handles.unpack(parcel);
+      const value = open(parcel, target.limits, (decoder) => {
+        decoder.passed = passed;
+        return decoder.read();
+      });
       this.take(id);
-      caller.resolve(open(parcel, target.limits, (decoder) => decoder.read()));
+      caller.resolve(value);
     } catch (error) {
       this.take(id);
       caller.reject(error);
+    } finally {
+      this.handles.release(passed);
     }
+  }
+
+  private packCall({ fingerprint, limits, token }: Target, call: Invocation): Packed {
+    const { chain, depth, flags } = call;
+    const kind = FRAME[call.kind as "operation" | "handle" | Control["kind"]];
+    return this.handles.pack({ kind, chain, depth, flags, fingerprint }, limits, (encoder) =>
+      writeCall(encoder, call, this.origins.originOf(chain), token),
+    );
+  }
+
+  /** Tells the replica that has the call, or each one if any may have it. */
+  private end(id: number, ending: Ending): void {
+    const awaited = this.awaited.get(id);
+    if (awaited === undefined) return;
+    const { target, shipment } = awaited;
+    const { node } = shipment;
+    const subject = node === "any" ? this.subjects.calls(target.uri, "all") : shipment.subject;
+    const message = packEnding(`${this.inbox}${id}`, ending);
+    if (ending.stopsCalls) {
+      // What has not left of the call never will, so this may pass the backlog.
+      this.take(id);
+      this.link.publish(subject, message);
+    } else this.sender.send({ subject, message, reply: undefined, node });
   }
 
   private hear(awaited: Awaited): void {
@@ -188,23 +260,29 @@ export class RemoteCalls {
     const awaited = this.awaited.get(id);
     this.awaited.delete(id);
     if (awaited) this.sender.withdraw(awaited.shipment);
+    awaited?.loan?.sentTo(awaited.shipment.node);
     return awaited?.caller;
   }
 
-  private request(target: RemoteComponent, node: string, message: Uint8Array, caller: Caller): void {
+  /** Gives the call's id, or 0 if it has failed already. */
+  private request(target: Target, node: string, { message, loan }: Packed, caller: Caller): number {
     const refusal = this.link.refusalOf(this.subscription);
-    if (!this.isConnected || refusal) {
-      caller.reject(
-        refusal ? refused(target, refusal) : unreachable(target, "This node is not connected to NATS"),
-      );
-      return;
+    if (!this.isConnected || refusal || caller.isSettled) {
+      loan?.sentTo(undefined);
+      if (!caller.isSettled)
+        caller.reject(
+          refusal ? refused(target, refusal) : unreachable(target, "This node is not connected to NATS"),
+        );
+      return 0;
     }
     const id = ++this.lastId;
-    const subject = this.subjects.calls(target.uri, node);
+    const subject =
+      target.token === undefined ? this.subjects.calls(target.uri, node) : this.subjects.handles(node);
     const shipment = { subject, message, reply: `${this.inbox}${id}`, node, isWithdrawn: false };
     this.awaited.set(id, {
       target,
       caller,
+      loan,
       shipment,
       activeAt: this.pulses,
       quietSince: undefined,
@@ -212,6 +290,7 @@ export class RemoteCalls {
       isHeld: false,
     });
     this.sender.send(shipment);
+    return id;
   }
 
   private async locate(target: RemoteComponent): Promise<string> {
@@ -221,7 +300,7 @@ export class RemoteCalls {
       () => undefined,
     );
     const node = await new Promise((resolve, reject) =>
-      this.request(target, "any", message, { resolve, reject }),
+      this.request(target, "any", { message }, { resolve, reject }),
     );
     if (!isNodeId(node)) throw failure("BAD_VALUE", "A reply from another node is damaged.");
     return node;
@@ -268,26 +347,6 @@ export class RemoteCalls {
       if (!isHeld && (isInBacklog || shipment.node === node)) this.hear(awaited);
     }
   }
-}
-
-function packCall(
-  { fingerprint, limits }: RemoteComponent,
-  { kind, service, operation, args, headers, chain, depth }: Invocation,
-  origin: string,
-): Uint8Array {
-  // A trail means something only to this node's tracer, so the trace goes on as it does over HTTP.
-  const trace = headers?.trail && traceHeaders();
-  return pack(
-    { kind: FRAME[kind as "operation" | Control["kind"]], chain, depth, fingerprint },
-    limits,
-    (encoder) => {
-      encoder.writeNames(service, operation);
-      encoder.writeArguments(args);
-      encoder.write(trace ? { ...headers, trail: undefined } : headers, "headers");
-      encoder.write(trace, "trace");
-      encoder.write(origin, "origin");
-    },
-  );
 }
 
 function refused({ uri }: RemoteComponent, reason: string): Error {

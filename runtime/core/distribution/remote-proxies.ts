@@ -1,11 +1,10 @@
 import { createHash } from "node:crypto";
 import type { Assembly, BuiltComponent } from "../assembly/assembly.js";
 import { didYouMean } from "../monitor/suggest.js";
+import { RESTART_ALLOWANCE_MS } from "./protocol.js";
 import type { RemoteCalls, RemoteComponent } from "./remote-calls.js";
 
 const RUNNER = new URL("./runner.js", import.meta.url);
-/** The serving node keeps the deadline, and may be restarting the component first. This is only the backstop. */
-const RESTART_ALLOWANCE_MS = 30_000;
 
 /** Tells the two proxies of one component apart, in statistics and errors. */
 const callbackProxyName = (uri: string) => `${uri} (calling back)`;

@@ -3,12 +3,13 @@ import type { Msg } from "@nats-io/transport-node";
 import { failure } from "../errors/exceptions.js";
 import { continueTrace } from "../telemetry/propagation.js";
 import { append } from "../util/collections.js";
-import type { Control } from "../wire/calls/call-kind.js";
-import { controlOf, FRAME, isCall } from "../wire/calls/frames.js";
-import type { CallHeaders } from "../wire/calls/headers.js";
-import type { ChainPosition } from "../wire/calls/invocation.js";
+import { CallScope, type Ending } from "../wire/calls/call-scope.js";
+import { FRAME } from "../wire/calls/frames.js";
+import type { Passed } from "../wire/codec/passables.js";
+import { openEnding, readCall, type Arrival } from "./call-parcels.js";
 import type { Link } from "./link.js";
-import { open, openNote, pack, packError, packNote, type Parcel } from "./parcels.js";
+import type { NodeHandles, Packed } from "./node-handles.js";
+import { openNote, packError, packNote } from "./parcels.js";
 import { PeerClocks } from "./peer-clocks.js";
 import {
   callerOf,
@@ -28,32 +29,31 @@ import type { Sender, Shipment } from "./sender.js";
 const IDS_PER_PULSE = 2000;
 const BYTES_PER_ID = 12;
 
-export interface Arrival extends ChainPosition {
-  readonly service: string;
-  readonly operation: string | Control;
-  readonly args: unknown[];
-  readonly headers: CallHeaders;
-  /** The headers that continue the caller's trace, as over HTTP. */
-  readonly trace: Record<string, string> | undefined;
-  /** The node on which its chain began. */
-  readonly origin: string;
-}
+const ORPHANED: Ending = { code: "CRASHED", message: "The caller has gone.", stopsCalls: false };
 
 /** A component that runs here. */
 export interface LocalComponent extends RemoteComponent {
-  enter(arrival: Arrival): Promise<unknown>;
+  /** Copies the arguments before it returns. `scope` ends when nobody waits for the call. */
+  enter(arrival: Arrival, scope: CallScope): Promise<unknown>;
 }
 
 interface Offer {
   component: LocalComponent;
+  /** It stands for the handles that this node has lent. */
+  readonly isHandles?: boolean;
   calls: number;
   errors: number;
 }
 
 /** A call that has arrived, until its reply has left. */
 interface Held {
+  readonly offer: Offer;
+  /** Present while it runs. */
+  scope?: CallScope;
   /** Set while its caller is being asked whether it still waits. */
-  question?: { readonly askedAt: number; readonly run: () => void; pulses: number } | undefined;
+  question?:
+    | { readonly askedAt: number; readonly run: () => void; readonly passed: Passed; pulses: number }
+    | undefined;
   answer?: Shipment;
 }
 
@@ -74,7 +74,11 @@ export class Replicas {
     private readonly sender: Sender,
     private readonly receiver: Receiver,
     private readonly subjects: Subjects,
+    private readonly handles: NodeHandles,
+    lent: LocalComponent,
   ) {
+    const offer = { component: lent, isHandles: true, calls: 0, errors: 0 };
+    link.subscribe(subjects.handles(node), (message) => this.receive(offer, message));
     this.feedback = subjects.feedback(node);
     link.subscribe(`${this.feedback}>`, (message) => this.takeFeedback(message));
   }
@@ -126,15 +130,29 @@ export class Replicas {
   }
 
   /** Leaves the queue groups, and answers all that the server had already sent here. */
-  async drain(until: number): Promise<void> {
-    await Promise.race([
+  async drain(isOver: () => boolean): Promise<void> {
+    let hasLeft = false as boolean;
+    void Promise.race([
       Promise.allSettled(this.sharedSubjects.map((subject) => this.link.drain(subject))),
       delay(8 * PULSE_MS, undefined, { ref: false }),
-    ]);
+    ]).then(() => (hasLeft = true));
     // A caller that has just located this node, or is in a conversation with it, may still be on its way.
+    // Calls on handles are not waited for, since a stream may go on for ever.
     const isBusy = () =>
-      this.held.size > 0 || this.receiver.isReceiving || performance.now() < this.lastArrival + PULSE_MS;
-    while (isBusy() && performance.now() < until) await delay(5);
+      [...this.held.values()].some(({ offer }) => !offer.isHandles) ||
+      this.receiver.isReceiving ||
+      performance.now() < this.lastArrival + PULSE_MS;
+    while ((!hasLeft || isBusy()) && !isOver()) await delay(5);
+  }
+
+  /** Answers the calls that are left, whose callers would otherwise wait out the silence. */
+  close(): void {
+    const error = failure("CLOSED", "The node that had the call was closed without waiting for it.");
+    for (const [reply, { offer, answer }] of this.held) {
+      if (answer) continue;
+      this.abandon(reply);
+      this.answer(offer, reply, { message: packError(error, undefined, offer.component.limits) });
+    }
   }
 
   private subscribe(component: LocalComponent): Offer {
@@ -166,43 +184,65 @@ export class Replicas {
       this.sender.takeReceipt(held.answer);
     } else if (note?.kind === FRAME.wanted && held?.question) {
       const { askedAt, run } = held.question;
-      held.question = undefined;
       this.clocks.compare(callerOf(reply), askedAt, note.sentAt);
       run();
     }
   }
 
   /** Nobody waits for the call. One that is running goes on to its end. */
-  private abandon(reply: string): void {
+  private abandon(reply: string, ending = ORPHANED): void {
     const held = this.held.get(reply);
     if (held?.answer) this.sender.withdraw(held.answer);
     if (held?.answer ?? held?.question) this.held.delete(reply);
+    this.handles.release(held?.question?.passed);
+    held?.scope?.end(ending);
   }
 
-  private answer(reply: string, message: Uint8Array): void {
-    if (reply === "") return;
+  private answer(offer: Offer, reply: string, { message, loan }: Packed): void {
+    const caller = callerOf(reply);
+    const onEnd = () => {
+      this.held.delete(reply);
+      loan?.sentTo(isNodeId(caller) ? caller : undefined);
+    };
+    if (reply === "") {
+      onEnd();
+      return;
+    }
     const answer = {
       subject: reply,
       message,
       reply: this.sender.fits(message) ? undefined : `${this.feedback}${reply}`,
       node: inboxOf(reply),
-      onEnd: () => this.held.delete(reply),
+      onEnd,
     };
-    this.held.set(reply, { answer });
+    this.held.set(reply, { offer, answer });
     this.sender.send(answer);
   }
 
+  /** Unless it is a cancel, the caller still takes the answer. */
+  private end(reply: string, ending: Ending): void {
+    if (ending.stopsCalls) this.abandon(reply, ending);
+    else this.held.get(reply)?.scope?.end(ending);
+  }
+
   private receive(offer: Offer, message: Msg): void {
+    const ended = openEnding(message.data);
+    if (ended) {
+      this.end(ended.reply, ended.ending);
+      return;
+    }
     const { reply = "" } = message;
+    const { isHandles = false } = offer;
     const { uri, limits, fingerprint } = offer.component;
-    const answer = (packed: Uint8Array) => this.answer(reply, packed);
+    const answer = (packed: Packed) => this.answer(offer, reply, packed);
     const succeed = (value: unknown) =>
-      answer(pack({ kind: FRAME.result }, limits, (encoder) => encoder.write(value, "result")));
+      answer(this.handles.pack({ kind: FRAME.result }, limits, (encoder) => encoder.write(value, "result")));
     const fail = (error: unknown) => {
       offer.errors++;
-      answer(packError(error, uri, limits));
+      answer({ message: packError(error, isHandles ? undefined : uri, limits) });
     };
-    this.lastArrival = performance.now();
+    if (!isHandles) this.lastArrival = performance.now();
+    let passed: Passed;
     try {
       const parcel = this.receiver.receive(message);
       if (parcel === undefined) return;
@@ -216,47 +256,30 @@ export class Replicas {
         succeed(this.node);
         return;
       }
-      const arrival = readCall(parcel, offer.component, reply);
-      const enter = () => offer.component.enter(arrival);
+      passed = this.handles.unpack(parcel);
+      const arrival = readCall(parcel, limits, reply, passed, isHandles);
+      const scope = new CallScope();
+      const enter = () => offer.component.enter(arrival, scope);
       const run = () => {
         offer.calls++;
+        if (reply !== "") this.held.set(reply, { offer, scope });
         try {
           (arrival.trace ? continueTrace(arrival.trace, enter) : enter()).then(succeed).catch(fail);
         } catch (error) {
           fail(error);
         }
+        this.handles.release(passed);
       };
       if (reply === "" || this.clocks.isFresh(callerOf(reply), parcel.sentAt)) {
-        if (reply !== "") this.held.set(reply, {});
         run();
         return;
       }
       // Its caller may have reported it as failed by now, and then it must not run.
-      this.held.set(reply, { question: { askedAt: Date.now(), run, pulses: 0 } });
+      this.held.set(reply, { offer, question: { askedAt: Date.now(), run, passed, pulses: 0 } });
       this.link.publish(reply, packNote(FRAME.stillWanted), `${this.feedback}${reply}`);
     } catch (error) {
+      this.handles.release(passed);
       fail(error);
     }
   }
 }
-
-const damaged = () => failure("BAD_VALUE", "A call from another node is damaged.");
-
-function readCall(parcel: Parcel, { limits }: LocalComponent, reply: string): Arrival {
-  if (!isCall(parcel.kind)) throw damaged();
-  return open(parcel, limits, (decoder) => {
-    const [service, name] = decoder.readNames();
-    const operation = controlOf(parcel.kind) ?? name;
-    const args = decoder.readArguments();
-    const given = decoder.read() as CallHeaders | undefined;
-    const trace = decoder.read() as Arrival["trace"];
-    const origin = decoder.read();
-    if (!isNodeId(origin)) throw damaged();
-    const node = callerOf(reply);
-    const callback = given?.callback && isNodeId(node) ? { ...given.callback, node } : undefined;
-    const headers = given ? { ...given, callback, trail: undefined, isFromOutside: true } : FROM_OUTSIDE;
-    return { service, operation, args, headers, trace, origin, chain: parcel.chain, depth: parcel.depth };
-  });
-}
-
-const FROM_OUTSIDE: CallHeaders = { isFromOutside: true };

@@ -204,7 +204,8 @@ class Attempt {
     const log = (text: string) => this.log("nats", text);
     return (await import("../distribution/node.js")).DomainNode.join(assembly, options, limits, {
       log,
-      onMessage: () => fleet.host.server.board.pump.startSlice(),
+      server: fleet.host.server,
+      componentId: fleet.newComponentId(),
     });
   }
 
@@ -224,9 +225,7 @@ class Attempt {
       running.deployment !== deployment,
     );
     this.refuseIfBlocked();
-    await inEmptyContext(() =>
-      node?.serve(deployment.assembly, remoteEntrances(running, deployment, this.context.fleet.host)),
-    );
+    await inEmptyContext(() => node?.serve(deployment.assembly, remoteEntrances(running, deployment)));
   }
 
   private errors(): Problem[] {

@@ -191,7 +191,10 @@ export class RunningContribution implements Caller {
   /** Closes its services' bindings, and waits for the calls in flight from outside, each of which has a deadline. */
   async drain(): Promise<void> {
     await this.updating;
-    await Promise.all([this.version.bindings.stopListening(), this.version.node?.drain()]);
+    await Promise.all([
+      this.version.bindings.stopListening(),
+      this.version.node?.drain(() => this.isDismissed),
+    ]);
     while (!this.isDismissed && [...this.wires.values()].some(({ wire }) => wire.inFlight > 0))
       await delay(DRAIN_POLL_MS);
   }

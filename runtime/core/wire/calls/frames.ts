@@ -23,7 +23,7 @@ export const FRAME = {
   handles: 21,
   /** See passage.ts. */
   note: 22,
-  /** Why nobody waits for the call with this id. */
+  /** Why nobody waits for a call. Nodes send it too. */
   ending: 23,
 
   // Between nodes only.
@@ -43,6 +43,10 @@ export const FRAME = {
   abandoned: 38,
   /** A node's id, and by how many pulses it is behind in reading what the server has for it. */
   behind: 39,
+  /** The tokens of handles that the sender has lent. It asks which of them are no longer held. */
+  lent: 40,
+  /** The tokens of those that are not. */
+  returned: 41,
 } as const;
 
 const CONTROLS = new Map<number, Control>(

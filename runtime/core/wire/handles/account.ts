@@ -200,9 +200,11 @@ export class HandleAccount implements Party, Holder {
     }
     this.publish();
     const { thread, life } = desk.board;
-    const { timeout, messageSize, messageNesting, waitingCalls, chainDepth, handles } = owner.limits;
+    const { messageSize, messageNesting, waitingCalls, chainDepth } = owner.limits;
+    const { timeout, handles } = target.standsFor ?? owner.limits;
+    const { name } = target.standsFor ?? owner;
     const limits = { timeout, messageSize, messageNesting, waitingCalls, chainDepth, handles };
-    return { kind: target.kind, thread, life, id, component: owner.id, name: owner.name, limits };
+    return { kind: target.kind, thread, life, id, component: owner.id, name, limits };
   }
 
   private readonly onFree = (id: number): void => {

@@ -14,6 +14,9 @@ export abstract class Exportable {
   readonly [PASSAGE] = this;
   /** Set once it has been given out. It ends the export, as when a stream is over. */
   withdraw: (() => void) | undefined = undefined;
+  /** Set if it passes its calls on to an owner elsewhere, whose name and limits its handles then have. */
+  standsFor: { readonly name: string; readonly timeout: number; readonly handles: number } | undefined =
+    undefined;
 
   constructor(readonly kind: HandleKind) {}
 
