@@ -5,6 +5,7 @@ import {
   type Contract,
   type DataType,
   type Field,
+  type HandleType,
   type Operation,
   type RecordType,
   type ResolvedType,
@@ -58,12 +59,19 @@ class Flow {
   private readonly isLenient: boolean;
   private steps = 0;
   private depth = 0;
+  private opposite: Flow | undefined;
 
   constructor(
     private readonly sender: Contract,
     private readonly taker: Contract,
   ) {
     this.isLenient = sender.namespace !== undefined;
+  }
+
+  /** For the arguments of a handle, which flow from whoever took it. */
+  get back(): Flow {
+    if (this.opposite === undefined) (this.opposite = new Flow(this.taker, this.sender)).opposite = this;
+    return this.opposite;
   }
 
   field(sent: Field | undefined, taken: Field): Clash {
@@ -136,6 +144,10 @@ class Flow {
         return firstClash(sent.items, (item, at) =>
           within(`[${at}]`, this.type(item, taken.items[at] as DataType)),
         );
+      case "stream":
+        return sent.kind === "stream" && within("[]", this.type(sent.item, taken.item));
+      case "handle":
+        return sent.kind === "handle" && this.handle(sent, taken);
       case "set":
         return sent.kind === "set" && within("[]", this.type(sent.item, taken.item));
       case "map":
@@ -146,6 +158,21 @@ class Flow {
       default:
         return fitsIf(sent.kind === taken.kind || WIDENINGS[sent.kind]?.some((kind) => kind === taken.kind));
     }
+  }
+
+  private handle(sent: HandleType, taken: HandleType): Clash | false {
+    if (sent.form !== taken.form && !(sent.form === "service" && taken.form === "object")) return false;
+    if (sent.operations === undefined || taken.operations === undefined) return undefined;
+    this.steps += sent.operations.length + taken.operations.length;
+    const offered = new Map(sent.operations.map((operation) => [operation.name, operation]));
+    return firstClash(taken.operations, (wanted) => {
+      const step = sent.form === "function" ? "" : pathStep(wanted.name);
+      const given = offered.get(wanted.name);
+      if (given === undefined) return { path: step, sent: "absent", taken: "required" };
+      const request = argumentsClash(this.back, wanted, given);
+      if (request) return { path: `${step}(${request.path})`, sent: request.taken, taken: request.sent };
+      return wanted.result && within(`${step}()`, this.field(given.result, wanted.result));
+    });
   }
 
   private record(sent: RecordType, taken: RecordType): Clash {

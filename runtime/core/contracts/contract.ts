@@ -97,7 +97,24 @@ export interface RecordType {
   readonly element?: QName | undefined;
 }
 
+/** A function, an object or a service reference, which its receiver calls through a handle. */
+export interface HandleType {
+  readonly kind: "handle";
+  readonly form: "function" | "object" | "service";
+  /** A function has one, named "call". Absent if they are not known, and then it takes any call. */
+  readonly operations?: readonly Operation[] | undefined;
+}
+
+export interface StreamType {
+  readonly kind: "stream";
+  readonly item: DataType;
+}
+
+/** What does not cross as a copy. A binding never meets one: its contract has `any` there. */
+export type PassableType = HandleType | StreamType;
+
 export type DataType =
+  | PassableType
   | ScalarType
   | EnumType
   | ArrayType

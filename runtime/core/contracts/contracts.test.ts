@@ -19,6 +19,13 @@ const array = (item) => ({ kind: "array", item: type(item) });
 const oneOf = (...values) => ({ kind: "enum", values });
 const union = (...options) => ({ kind: "union", options: options.map(type) });
 const nullable = (inner) => ({ kind: "nullable", type: type(inner) });
+const stream = (item) => ({ kind: "stream", item: type(item) });
+const handle = (form, name, given, result) => ({
+  kind: "handle",
+  form,
+  operations: [{ name, parameters: [field(["n", given])], result: result && field(["result", result]) }],
+});
+const fn = (given, result) => handle("function", "call", given, result);
 const T = { kind: "named", name: "T" };
 
 describe("checks", () => {
@@ -88,6 +95,24 @@ describe("compatibility", () => {
 
   test.each([
     ["int", "double", undefined],
+    [stream("int"), stream("double"), undefined],
+    [stream("double"), stream("int"), "a[] is a double in A but an int in B"],
+    [array("int"), stream("int"), "a is an array in A but a stream in B"],
+    [fn("double", "int"), fn("int", "double"), undefined],
+    [fn("int"), fn("double"), "a(n) is an int in A but a double in B"],
+    [fn("int", "double"), fn("int", "int"), "a() is a double in A but an int in B"],
+    [fn(T, T), fn(T, T), undefined],
+    [handle("service", "add", "int"), handle("object", "add", "int"), undefined],
+    [
+      handle("object", "add", "int"),
+      handle("object", "sub", "int"),
+      "a.sub is absent in A but required in B",
+    ],
+    [
+      handle("object", "add", "int"),
+      handle("service", "add", "int"),
+      "a is a handle to an object in A but a service reference in B",
+    ],
     ["double", "int", "a is a double in A but an int in B"],
     [oneOf("a", 1), union("string", "int"), undefined],
     [oneOf("a", "b"), oneOf("a"), 'a is "a" or "b" in A but "a" in B'],

@@ -3,6 +3,13 @@ import type { Choice, DataType, Facets, ScalarKind } from "./contract.js";
 const MAX_LISTED = 8;
 const MAX_QUOTED = 40;
 
+export const PASSABLES = {
+  function: "a function",
+  object: "a handle to an object",
+  service: "a service reference",
+  stream: "a stream",
+};
+
 const SCALARS: Record<ScalarKind, string> = {
   boolean: "a boolean",
   string: "a string",
@@ -75,6 +82,9 @@ export function describeType(type: DataType): string {
       return `an array of ${type.items.length} items`;
     case "array":
       return "an array";
+    case "handle":
+      return PASSABLES[type.form];
+    case "stream":
     case "record":
     case "set":
     case "map":

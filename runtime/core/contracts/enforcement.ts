@@ -6,6 +6,7 @@ import type { CheckSettings } from "./checks/interceptor.js";
 import type { OperationNames } from "./checks/operation-names.js";
 import { findIncompatibility, type Incompatibility } from "./compatibility.js";
 import type { Contract } from "./contract.js";
+import { passableNames, passingOperations, withoutPassables } from "./passable-types.js";
 
 const MODULE = new URL("./checks/interceptor.js", import.meta.url).href;
 const NAMES_MODULE = new URL("./checks/operation-names.js", import.meta.url).href;
@@ -53,4 +54,21 @@ export function requireCompatible(
   if (!known.has(target)) verdicts.set(source, known.set(target, findIncompatibility(source, target)));
   const found = known.get(target);
   if (found) monitor.error(messageId, location, `${subject}: ${found.reason}.`, found.remedy);
+}
+
+/** The contract as a binding is to see it. It warns of each operation that declares what no binding carries. */
+export function contractForBinding(
+  contract: Contract,
+  binding: { readonly name: string; readonly location: Location },
+  monitor: Reporter,
+): Contract {
+  const passing = passingOperations(contract);
+  for (const { name } of passing)
+    monitor.warning(
+      "OperationNotCarried",
+      binding.location,
+      `${contract.name}.${name} declares a function, a handle or a stream, which ${binding.name} cannot carry.`,
+      "A call that passes one will fail. Give the binding an interface without it, or use plain data, such as an array.",
+    );
+  return passing.length > 0 || passableNames(contract.types).size > 0 ? withoutPassables(contract) : contract;
 }

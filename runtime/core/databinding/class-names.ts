@@ -22,6 +22,7 @@ function withOrigins(type: DataType, otherwise?: string): DataType {
       return { ...type, type: withOrigins(type.type, otherwise) };
     case "array":
     case "set":
+    case "stream":
       return { ...type, item: withOrigins(type.item, otherwise) };
     case "tuple":
       return { ...type, items: type.items.map((item) => withOrigins(item)) };

@@ -3,6 +3,7 @@ import { resolveType, type Contract } from "../contracts/contract.js";
 import { faultOf } from "../contracts/fault-names.js";
 import { failure, isFailure, messageOf } from "../errors/exceptions.js";
 import type { Completion, Interceptor } from "../wire/calls/interceptor.js";
+import { cannotCarry } from "../wire/calls/passage.js";
 import { copyValue } from "../wire/codec/copy.js";
 import type { MessageLimits } from "../wire/codec/values.js";
 import type {
@@ -72,7 +73,11 @@ class Passage {
       const transform = guarded(hop, part, hop.transformer(part, context));
       if (hop.takesExactValues)
         return hop.from === "value" ? withStandIns(transform, part, context) : transform;
-      return (message: unknown) => transform(copyValue(message, part.path, context.limits, false));
+      const refuse = () => {
+        throw cannotCarry(`The transformer from ${hop.from} to ${hop.to}`);
+      };
+      return (message: unknown) =>
+        transform(copyValue(message, part.path, context.limits, false, undefined, refuse));
     });
     // No document at all is how a component says null, whatever its databinding. It is checked as a value.
     const { type, types, path } = partIn(this.source.contract);
@@ -96,7 +101,7 @@ function withStandIns(transform: Transform, { path }: MessagePart, { limits }: T
       return transform(message);
     } catch (error) {
       if (!isFailure(error) || error.code !== "BAD_VALUE") throw error;
-      return transform(copyValue(message, path, limits, true));
+      return transform(copyValue(message, path, limits, true, undefined, (passed) => passed));
     }
   };
 }

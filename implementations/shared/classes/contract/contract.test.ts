@@ -21,6 +21,9 @@ function show(type, types, seen = new Set()) {
     set: () => `Set<${inner(type.item)}>`,
     map: () => `Map<${inner(type.key)}, ${inner(type.value)}>`,
     tuple: () => `[${type.items.map(inner).join(", ")}]`,
+    stream: () => `Stream<${inner(type.item)}>`,
+    handle: () =>
+      `${type.form} ${type.operations?.map(({ name, parameters, result }) => `${name}(${parameters.map(field).join(", ")}): ${result ? inner(result.type) : "void"}`).join("; ") ?? "?"}`,
     record: () =>
       `{${[...type.fields.map(field), ...(type.rest ? [`*: ${inner(type.rest)}`] : [])].join(", ")}}`,
   };
@@ -40,6 +43,9 @@ interface Merged { a: string }
 interface Merged { b: string }
 type Json = string | null | Json[];
 type Loop = Loop | string;
+type Listener<T> = (event: T) => Promise<boolean>;
+interface Called { (n: Int): void }
+interface Chain<T> { next(by: T): p.Handle<Chain<T>> }
 enum Colour { Red = "red", Green = "green" }
 class Fresh { at = new Date(); tags = new Set<string>(); low = -1; text = \`\`; price = new Money(1) }
 class Money { static zero = 0; currency = "EUR"; private secret = 1; constructor(readonly cents: Int) {} add() {} }
@@ -71,6 +77,20 @@ describe("types", () => {
       "Fresh",
       "{at: date, tags: Set<string>, low: number, text: string, price: {currency: string, cents: int}}",
     ],
+    ["(done: Int, note?: string) => void", "function call(done: int, note?: string): void"],
+    [
+      "[Listener<Date>, Called, Function]",
+      "[function call(event: date): boolean, function call(n: int): void, function ?]",
+    ],
+    ["p.Handle<Listener<Int>>", "function call(event: int): boolean"],
+    ["p.Handle<Chain<Int>>", "object next(by: int): object next(by: int): ChainHandle-2"],
+    ["p.ServiceReference<{ rate(): Real }>", "service rate(): double"],
+    ["{ format: () => string }", "{format?: function call(): string}"],
+    [
+      "[AsyncIterable<Int>, Generator<Date, void, never>, AsyncGenerator]",
+      "[Stream<int>, Stream<date>, Stream<any>]",
+    ],
+    ["[AsyncIterableIterator<Int>, ReadableStream<Uint8Array>]", "[Stream<int>, Stream<bytes>]"],
     ["Money", "{currency: string, cents: int}"],
     ["Record<string, Int>", "{*: int}"],
     ["Record<Colour, Int>", "{red: int, green: int}"],
@@ -81,16 +101,21 @@ describe("types", () => {
     expect(await readType(written)).toMatchObject({ shown: expected, ids: [] });
   });
 
-  test.each(["Absent", "keyof Line", "Line['sku']", "RegExp", "() => void", "Loop", "Int extends 1 ? 1 : 2"])(
-    "%s is any, with a warning",
-    async (written) => {
-      const { shown, problems } = await readType(written);
-      expect(shown).toBe("any");
-      expect(problems).toMatchObject([
-        { severity: "warning", messageId: "TypeNotStaticallyKnown", file: "shop/Api.ts" },
-      ]);
-    },
-  );
+  test.each([
+    "Absent",
+    "keyof Line",
+    "Line['sku']",
+    "RegExp",
+    "new () => Line",
+    "Loop",
+    "Int extends 1 ? 1 : 2",
+  ])("%s is any, with a warning", async (written) => {
+    const { shown, problems } = await readType(written);
+    expect(shown).toBe("any");
+    expect(problems).toMatchObject([
+      { severity: "warning", messageId: "TypeNotStaticallyKnown", file: "shop/Api.ts" },
+    ]);
+  });
 });
 
 describe("operations", () => {

@@ -4,6 +4,14 @@ import type { Evaluator, Value } from "../introspection/evaluator.js";
 import { nameOf } from "../syntax.js";
 import type { ClassRecords } from "./class-records.js";
 import { merge, RESHAPERS, unionOf } from "./combine.js";
+import {
+  callSignatureIn,
+  HANDLE_FORMS,
+  isFunction,
+  isFunctionType,
+  STREAMS,
+  type HandleReader,
+} from "./passable-types.js";
 import { argumentsIn, bare, basesOf, publicMembersOf, slotOf, type Site, type Slot } from "./syntax.js";
 import type { Declared, Meaning, TypeNames } from "./type-names.js";
 import { ANY, type TypeTable } from "./type-table.js";
@@ -70,6 +78,8 @@ export class DataTypes {
     private readonly classes: ClassRecords,
     /** Hears of each type that is taken as `any` because it cannot be known. */
     private readonly onUnknown: (node: Node, site: Site) => void,
+    /** For the operations of a handle. */
+    private readonly newReader: (types: DataTypes) => HandleReader,
   ) {}
 
   unknown(node: Node, site: Site): DataType {
@@ -126,16 +136,45 @@ export class DataTypes {
   }
 
   declared(declared: Declared, args: readonly DataType[]): DataType {
-    // Only names and scalars are passed on, so that nested generics cannot double in size at each step.
-    const named = args.map((arg) =>
-      Object.keys(arg).length === 1 || arg.kind === "named"
-        ? arg
-        : this.table.define(this, JSON.stringify(arg), arg.kind, () => Promise.resolve(arg)),
-    );
+    const named = args.map((arg) => this.brief(arg));
     const label = [declared.name, ...named.map(labelOf)].join("_");
     return this.table.define(declared.node, JSON.stringify(named), label, async () => {
       const type = await this.definition(declared, named);
       return type.kind === "record" ? { ...type, declaredAs: declared.name } : type;
+    });
+  }
+
+  /** Only names and scalars are passed on, so that nested generics cannot double in size at each step. */
+  private brief(type: DataType): DataType {
+    return Object.keys(type).length === 1 || type.kind === "named"
+      ? type
+      : this.table.define(this, JSON.stringify(type), type.kind, () => Promise.resolve(type));
+  }
+
+  private async callable(node: Node, site: Site): Promise<DataType> {
+    return { kind: "handle", form: "function", operations: await this.newReader(this).readCall(node, site) };
+  }
+
+  /** It has a name, since its operations may give another like it. */
+  private handle(form: "object" | "service", target: Node, outer: Site): DataType {
+    const bound = new Map([...outer.bound].map(([name, type]) => [name, this.brief(type)]));
+    const site = { ...outer, bound };
+    const node = bare(target);
+    const name = node.type === "TSTypeReference" ? nameOf(node.typeName) : undefined;
+    return this.derived(node, site, `${name ?? ""}Handle`, async () => {
+      const given = bound.get(name ?? "");
+      if (form === "object" && (given || (await isFunctionType(this.names, this.table, node, site)))) {
+        const type = await this.table.shapeOf(given ?? (await this.read(node, site)));
+        if (isFunction(type)) return type;
+        // Only its data are known of a type argument, so it may be either kind of handle.
+        return undefined;
+      }
+      const reader = this.newReader(this);
+      await reader.readType(node, site);
+      const { unreadable, operations } = reader;
+      if (unreadable === undefined) return { kind: "handle", form, operations: [...operations.values()] };
+      if (!KEYWORDS.has(node.type)) this.unknown(unreadable.node, unreadable.site);
+      return form === "service" ? { kind: "handle", form } : ANY;
     });
   }
 
@@ -172,8 +211,12 @@ export class DataTypes {
       }
       case "TSUnionType":
         return unionOf(await this.readAll(node.types, site));
-      case "TSTypeLiteral":
-        return this.record(node.members, site);
+      case "TSFunctionType":
+        return this.callable(node, site);
+      case "TSTypeLiteral": {
+        const signature = callSignatureIn(node.members);
+        return signature ? this.callable(signature, site) : this.record(node.members, site);
+      }
       case "TSIntersectionType": {
         const parts = await this.readAll(node.types, site);
         return this.derived(node, site, "Intersection", async () => {
@@ -207,8 +250,10 @@ export class DataTypes {
     site: Site,
   ): Promise<DataType | undefined> {
     switch (meaning.kind) {
-      case "pienza":
-        return OWN_TYPES.get(meaning.name);
+      case "pienza": {
+        const [form, [target]] = [HANDLE_FORMS.get(meaning.name), args];
+        return form && target ? this.handle(form, target, site) : OWN_TYPES.get(meaning.name);
+      }
       case "declared":
         return this.declared(meaning, await this.readAll(args, site));
       case "global":
@@ -231,6 +276,8 @@ export class DataTypes {
     if (/^(Aggregate|Type|Range|Syntax)?Error$/.test(name)) return ANY;
     if (name === "Date") return { kind: "date" };
     if (name === "Uint8Array" || name === "Buffer") return { kind: "bytes" };
+    if (name === "Function") return { kind: "handle", form: "function" };
+    if (STREAMS.test(name)) return { kind: "stream", item: args[0] ? await this.read(args[0], site) : ANY };
     const [first, second] = await this.readAll(args, site);
     if (first === undefined) return undefined;
     if (name === "Readonly") return first;
@@ -296,6 +343,8 @@ export class DataTypes {
         this.unknown(node.id, site)
       );
     }
+    const signature = callSignatureIn(publicMembersOf(node));
+    if (signature) return this.callable(signature, site);
     const records: RecordType[] = [];
     let base: string | undefined;
     for (const { name, args: written } of basesOf(node)) {
@@ -328,7 +377,13 @@ export class DataTypes {
         site.scope,
       );
       if (name === undefined) this.unknown(slot.target, site);
-      else fields.push(await this.field(name, slot, site));
+      else {
+        // A function may be left out of a record, as a method is.
+        const isMethod =
+          slot.annotation !== undefined &&
+          (await isFunctionType(this.names, this.table, slot.annotation, site));
+        fields.push(await this.field(name, { ...slot, isOptional: slot.isOptional || isMethod }, site));
+      }
     }
     return { kind: "record", fields, rest };
   }

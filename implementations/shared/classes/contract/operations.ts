@@ -1,4 +1,5 @@
 import type { Node } from "@babel/types";
+import { CALL } from "../../../../runtime/internal/guest.js";
 import type { DataType, Fault, Field, Operation } from "../../../../runtime/spi.js";
 import type { Evaluator } from "../introspection/evaluator.js";
 import { nameOf, withoutTypes } from "../syntax.js";
@@ -28,6 +29,7 @@ interface Signature {
 function signatureOf(node: Node | undefined): Signature | undefined {
   switch (node?.type) {
     case "TSMethodSignature":
+    case "TSCallSignatureDeclaration":
     case "TSFunctionType":
       if ("kind" in node && node.kind !== "method") return undefined;
       return { node, parameters: node.parameters, result: node.typeAnnotation ?? undefined };
@@ -77,6 +79,12 @@ export class OperationReader {
       for (const part of node.types) await this.readType(part, site);
     else if (node.type !== "TSTypeReference") this.unreadable ??= { node, site };
     else await this.readBase({ name: node.typeName, args: argumentsIn(node.typeParameters) }, site);
+  }
+
+  /** The one operation of a function's type. */
+  async readCall(node: Node, site: Site): Promise<Operation[] | undefined> {
+    const signature = signatureOf(node);
+    return signature && [{ name: CALL, ...(await this.typesOf(signature, site)), faults: [] }];
   }
 
   private async readBase({ name, args }: Use, site: Site): Promise<void> {

@@ -79,6 +79,7 @@ async function read(job: ContractJob, files: Files): Promise<Outcome<ServiceInte
     table,
     new ClassRecords(evaluator, diagnostics),
     (node, site) => doubts.set(node, site),
+    (own) => new OperationReader(evaluator, names, table, own),
   );
   const reader = new OperationReader(evaluator, names, table, types);
   await reader.read(declared);

@@ -74,6 +74,7 @@ export async function readReferenceContracts(
     table,
     new ClassRecords(evaluator, diagnostics),
     () => undefined,
+    (own) => new OperationReader(evaluator, names, table, own),
   );
   const readers = new Map<string, OperationReader>();
   for (const { name, place } of job.references) {

@@ -1,4 +1,4 @@
-import { contractCheck } from "../../contracts/enforcement.js";
+import { contractCheck, contractForBinding } from "../../contracts/enforcement.js";
 import type { BoundEndpoint } from "../../extensions/binding-parts.js";
 import type { Behaviour } from "../../extensions/implementation-type.js";
 import { append, cached } from "../../util/collections.js";
@@ -226,6 +226,8 @@ export class Endpoints {
       ...demands.filter(({ kind }) => kind === "intent"),
       ...needs.map(({ intent }) => intent),
     ];
+    const declared = traits.interface;
+    const contract = declared?.contract && contractForBinding(declared.contract, element, monitor);
     const bound = {
       ...place,
       bindingName,
@@ -235,7 +237,7 @@ export class Endpoints {
         ).values(),
       ],
       behaviour: behaviourOf(traits),
-      interface: traits.interface,
+      interface: declared && contract ? { ...declared, contract } : declared,
       callbackBindings: traits.callbackBindings,
     };
     const mayLoad = context.isTrusted && !context.isXmlOnly && registry.bindingTypes.has(element);

@@ -1,6 +1,7 @@
 import { types as is } from "node:util";
 import { failure, type ServiceRuntimeException } from "../../errors/exceptions.js";
 import { isError } from "../../errors/error-record.js";
+import { share } from "../../wire/calls/terms.js";
 import { copyValue } from "../../wire/codec/copy.js";
 import { messageTooDeep, pathStep } from "../../wire/codec/refusal.js";
 import { Double, setField, type MessageLimits } from "../../wire/codec/values.js";
@@ -15,6 +16,7 @@ import {
 import { describeDemand, type Demand } from "../describe.js";
 import { heirsOf, recordTypeFor } from "../heirs.js";
 import { fitsChoice, fitsFacets, fitsLength } from "./facets.js";
+import { Passing, type Direction } from "./passing.js";
 import { scalarCheck, UNFIT } from "./scalars.js";
 import { copyOfRecord, crossesAsRecord, describeValue, hasStandIn } from "./shapes.js";
 
@@ -36,15 +38,26 @@ export class Checker {
   private expected: Demand;
   /** From the fault outwards. */
   private trail: (string | number)[] = [];
+  private readonly passing: Passing;
 
   constructor(
     private readonly types: NamedTypes,
     private readonly isExact: boolean,
     private readonly limits: MessageLimits,
-  ) {}
+    direction: Direction = { isArriving: false, shared: () => share(JSON.stringify(types)) },
+  ) {
+    this.passing = new Passing(direction);
+  }
 
-  /** Call before each message. */
-  begin(): void {
+  /** Call once a message has been found to fit. */
+  end(): void {
+    this.passing.commit();
+  }
+
+  /** Call before each message. `source` is the operation that its handles and streams will name. */
+  begin(source: string): void {
+    this.passing.source = source;
+    this.forget(0);
     this.stepsLeft = this.limits.messageSize * STEPS_PER_BYTE;
     this.hasMetStandIn = false;
   }
@@ -61,7 +74,10 @@ export class Checker {
   recheck(check: Check, value: unknown, root: string): unknown {
     if (!this.hasMetStandIn) return UNFIT;
     this.hasMetStandIn = false;
-    return check(copyValue(value, root, this.limits, this.isExact), 0);
+    return check(
+      copyValue(value, root, this.limits, this.isExact, undefined, (passed) => passed),
+      0,
+    );
   }
 
   /** Explains the last UNFIT. `operation` is as in "Tax.rate". */
@@ -107,6 +123,12 @@ export class Checker {
         return (value) =>
           values.has(value instanceof Double ? value.value : value) ? value : this.unfit(value, type);
       }
+      case "handle":
+      case "stream":
+        return (value) => {
+          const checked = this.passing.check(value, type);
+          return checked === UNFIT ? this.unfit(value, type) : checked;
+        };
       case "named":
         return this.byName(type);
       case "union":
@@ -182,6 +204,12 @@ export class Checker {
     );
   }
 
+  /** Forgets the terms that handles were to take, but for the first `count`. */
+  private forget(count: number): void {
+    const { pending } = this.passing;
+    if (pending.length > count) pending.length = count;
+  }
+
   private within(step: string | number): typeof UNFIT {
     this.trail.push(step);
     return UNFIT;
@@ -209,9 +237,13 @@ export class Checker {
       let nearest: { found: unknown; expected: Demand; trail: (string | number)[] } | undefined;
       let nearestScore = 0;
       let converted: unknown = UNFIT;
+      const { pending } = this.passing;
+      const before = pending.length;
+      let ofConverted: typeof pending | undefined;
       for (const check of checks) {
         const checked = check(value, depth);
         if (checked === UNFIT) {
+          this.forget(before);
           // A wrong literal more likely means another option than a fault in this one.
           const score = this.trail.length * 2 - (this.expected?.kind === "enum" ? 1 : 0);
           if (score <= nearestScore) continue;
@@ -220,8 +252,10 @@ export class Checker {
         } else if (Object.is(checked, value) || (typeof value === "object" && crossesAsRecord(value)))
           return checked;
         // An option that takes the value as it is goes before one that would convert it.
-        else if (converted === UNFIT) converted = checked;
+        else if (converted === UNFIT) [converted, ofConverted] = [checked, pending.splice(before)];
+        else this.forget(before);
       }
+      if (ofConverted) for (const each of ofConverted) pending.push(each);
       if (converted !== UNFIT) return converted;
       if (nearest === undefined) return this.unfit(value, type);
       this.unfit(nearest.found, nearest.expected);

@@ -2,8 +2,10 @@ import { isFailure } from "../../errors/exceptions.js";
 import { headersOf } from "../../wire/calls/headers.js";
 import { namesOperation, type Completion, type InterceptorFactory } from "../../wire/calls/interceptor.js";
 import { noSuchOperation } from "../../wire/calls/operations.js";
+import { share, type SharedText } from "../../wire/calls/terms.js";
 import type { Contract, Operation } from "../contract.js";
 import { faultOf, namesOf } from "../fault-names.js";
+import { typesOfPassables } from "../passable-types.js";
 import { Checker } from "./checker.js";
 import { argumentsCheck, resultCheck } from "./operation.js";
 
@@ -34,9 +36,11 @@ const createInterceptor: InterceptorFactory<CheckSettings> = (
   { contract, wantsExactValues, label: wanted },
   { component, side, limits },
 ) => {
+  let text: SharedText | undefined;
+  const shared = () => (text ??= share(JSON.stringify(typesOfPassables(contract))));
   // What leaves is always marked: the far end's decoder drops the marks unless its engine wants them.
-  const leaving = new Checker(contract.types, true, limits);
-  const arriving = wantsExactValues ? leaving : new Checker(contract.types, false, limits);
+  const leaving = new Checker(contract.types, true, limits, { isArriving: false, shared });
+  const arriving = new Checker(contract.types, wantsExactValues, limits, { isArriving: true, shared });
   const compile = (operation: Operation): OperationCheck => {
     const label = `${contract.name}.${operation.name}`;
     return {

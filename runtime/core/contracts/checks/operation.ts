@@ -1,5 +1,5 @@
 import type { Operation } from "../contract.js";
-import type { Checker } from "./checker.js";
+import type { Check, Checker } from "./checker.js";
 import { UNFIT } from "./scalars.js";
 
 /** Each check gives what it was given, in its declared form, or throws BAD_VALUE. `label` is as in "Tax.rate". */
@@ -7,6 +7,7 @@ export function argumentsCheck(
   { parameters, rest, choices }: Operation,
   label: string,
   checker: Checker,
+  source = label,
 ): (args: unknown[]) => unknown[] {
   const checks = parameters.map((parameter) => checker.field(parameter));
   const further = rest
@@ -19,7 +20,7 @@ export function argumentsCheck(
       checker.unfit(undefined, parameters[index]?.type);
       throw checker.refusal(`args[${index}]`, label);
     }
-    checker.begin();
+    checker.begin(source);
     let result = args;
     for (let index = 0; index < args.length; index++) {
       const check = checks[index] ?? further;
@@ -34,6 +35,7 @@ export function argumentsCheck(
       const byName = Object.fromEntries(parameters.map(({ name }, index) => [name, result[index]]));
       if (checker.choices(byName, choices, 0) === UNFIT) throw checker.refusal("args", label);
     }
+    checker.end();
     // Left out, an argument takes the default of a Python or Ruby parameter.
     let length = result.length;
     while (length > required && result[length - 1] === undefined) length--;
@@ -45,15 +47,28 @@ export function resultCheck(
   { result }: Operation,
   label: string,
   checker: Checker,
+  source = label,
 ): (value: unknown) => unknown {
   // Ruby returns its last expression whether or not that was meant.
   if (result === undefined) return () => undefined;
   const check = checker.field(result);
-  return (value) => {
-    checker.begin();
-    let checked = check(value, 0);
-    if (checked === UNFIT) checked = checker.recheck(check, value, "result");
-    if (checked === UNFIT) throw checker.refusal("result", label);
-    return checked;
-  };
+  const root = () => "result";
+  return (value) => checkWhole(checker, check, value, root, label, source);
+}
+
+/** Checks a message that is one value. */
+export function checkWhole(
+  checker: Checker,
+  check: Check,
+  value: unknown,
+  root: () => string,
+  label: string,
+  source: string,
+): unknown {
+  checker.begin(source);
+  let checked = check(value, 0);
+  if (checked === UNFIT) checked = checker.recheck(check, value, root());
+  if (checked === UNFIT) throw checker.refusal(root(), label);
+  checker.end();
+  return checked;
 }

@@ -3,7 +3,8 @@ import { fromErrorRecord, isError, toErrorRecord } from "../../errors/error-reco
 import { isObject } from "../../util/objects.js";
 import { sendsJson } from "../../wire/codec/hidden-state.js";
 import { Decimal, Double, PreciseDate } from "../../wire/codec/values.js";
-import { quote } from "../describe.js";
+import { PASSABLES, quote } from "../describe.js";
+import { handleKindOf } from "./passing.js";
 
 const STAND_IN = "an object with toJSON";
 
@@ -17,6 +18,8 @@ function exoticKind(value: object): string | undefined {
   if (types.isMap(value)) return "a map";
   if (types.isSet(value)) return "a set";
   if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return "bytes";
+  const kind = handleKindOf(value);
+  if (kind) return PASSABLES[kind];
   return !isError(value) && sendsJson(value) ? STAND_IN : undefined;
 }
 

@@ -10,7 +10,7 @@ import { recordTypeFor } from "../../contracts/heirs.js";
 import { setField } from "../../wire/codec/values.js";
 import type { Allowance } from "./allowance.js";
 import { layoutOf } from "./layout.js";
-import { expected, mapItems, within } from "./mismatch.js";
+import { expected, mapItems, notInDocuments, within } from "./mismatch.js";
 import {
   checkLength,
   fieldOf,
@@ -64,6 +64,9 @@ export abstract class JsonWalk {
       case "map":
       case "enum":
         return this.special(value, type);
+      case "handle":
+      case "stream":
+        return notInDocuments(type);
       default:
         return this.scalar(value, type);
     }

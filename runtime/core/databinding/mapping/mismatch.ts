@@ -1,3 +1,6 @@
+import { handleKindOf } from "../../contracts/checks/passing.js";
+import type { PassableType } from "../../contracts/contract.js";
+import { describeType, PASSABLES } from "../../contracts/describe.js";
 import { failure } from "../../errors/exceptions.js";
 import { hiddenState } from "../../wire/codec/hidden-state.js";
 import { pathStep } from "../../wire/codec/refusal.js";
@@ -24,11 +27,19 @@ export function describe(value: unknown): string {
   if (value === null || typeof value === "number" || typeof value === "boolean") return String(value);
   if (typeof value !== "object") return `a ${typeof value}`;
   if (Array.isArray(value)) return "a list";
+  const kind = handleKindOf(value);
+  if (kind) return PASSABLES[kind];
   return value instanceof Error ? "an error" : (hiddenState(value)?.[0] ?? "a record");
 }
 
 export function expected(what: string, value: unknown): never {
   return refuse(`is ${describe(value)}, but must be ${what}.`);
+}
+
+export function notInDocuments(type: PassableType): never {
+  return refuse(
+    `is declared as ${describeType(type)}, which neither XML nor JSON can hold. Choose the databinding "value".`,
+  );
 }
 
 export function within(error: unknown, key: string | number): unknown {

@@ -1,6 +1,7 @@
 // What the writers ask of a value before they take it apart.
 import { ANY, type DataType, type RecordType, type ScalarType } from "../../contracts/contract.js";
 import { hiddenState, sendsJson } from "../../wire/codec/hidden-state.js";
+import { isPassable } from "../../wire/codec/passables.js";
 import { Decimal, Double, PreciseDate } from "../../wire/codec/values.js";
 import { describe, expected, refuse } from "./mismatch.js";
 
@@ -12,6 +13,7 @@ export const OPEN_RECORD: RecordType = { kind: "record", fields: [], rest: ANY }
 export function isUnboxedRecord(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
   if (Object.getPrototypeOf(value) === Object.prototype) return true;
+  if (isPassable(value)) return false;
   const isBox = value instanceof Double || value instanceof Decimal || value instanceof PreciseDate;
   return !isBox && !(value instanceof Error) && !sendsJson(value) && hiddenState(value) === undefined;
 }

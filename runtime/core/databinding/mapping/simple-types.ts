@@ -44,6 +44,8 @@ export class SimpleTypes {
       case "tuple":
       case "set":
       case "map":
+      case "handle":
+      case "stream":
         return notText();
       default:
         return scalarText(value, type);
@@ -71,6 +73,8 @@ export class SimpleTypes {
       case "tuple":
       case "set":
       case "map":
+      case "handle":
+      case "stream":
         return notText();
       default:
         return parseScalar(text, type, this.isExact);

@@ -11,7 +11,7 @@ import { setField } from "../../wire/codec/values.js";
 import type { ElementNode } from "../databinding.js";
 import type { Allowance } from "./allowance.js";
 import { layoutOf, repetitionOf, type Layout, type Repetition, type Slot } from "./layout.js";
-import { describe, mapItems, refuse, within } from "./mismatch.js";
+import { describe, mapItems, notInDocuments, refuse, within } from "./mismatch.js";
 import {
   attributeKey,
   isAnnotation,
@@ -149,6 +149,9 @@ export class XmlReader {
         );
       case "map":
         return new Map(mapItems(elementsOf(node), (entry) => this.entry(entry, type.key, type.value)));
+      case "handle":
+      case "stream":
+        return notInDocuments(type);
       default:
         return parseScalar(textOf(node), type, this.isExact);
     }

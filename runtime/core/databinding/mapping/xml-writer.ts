@@ -8,7 +8,7 @@ import {
 import { recordTypeFor } from "../../contracts/heirs.js";
 import type { Allowance } from "./allowance.js";
 import { layoutOf, repetitionOf, type Repetition, type Slot } from "./layout.js";
-import { expected, mapItems, within } from "./mismatch.js";
+import { expected, mapItems, within, notInDocuments } from "./mismatch.js";
 import {
   attributeKey,
   escapeName,
@@ -128,6 +128,9 @@ export class XmlWriter {
         this.entries(value, type.key, type.value);
         return;
       }
+      case "handle":
+      case "stream":
+        return notInDocuments(type);
       default:
         this.sink.text(scalarText(value, type));
     }

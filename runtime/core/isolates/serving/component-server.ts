@@ -1,3 +1,4 @@
+import { filterOf } from "../../contracts/checks/handle-filters.js";
 import { setTimeout as delay } from "node:timers/promises";
 import type { ErrorRecord } from "../../errors/error-record.js";
 import type { HostTracer } from "../../telemetry/traced-wire.js";
@@ -45,7 +46,12 @@ export class ComponentServer implements ThreadContext, ThreadControl, Chores {
     this.status = options.status;
     this.log = options.log;
     this.logPiece = options.logPiece;
-    this.board = new Switchboard(options.thread, options.bell, this, (board) => new HandleDesk(board));
+    this.board = new Switchboard(
+      options.thread,
+      options.bell,
+      this,
+      (board) => new HandleDesk(board, filterOf),
+    );
     this.stack = new CallStack(options.status, options.thread === HOST_THREAD);
     this.scheduler = new Scheduler(this.stack, this.board, new Stalls(this.stack, this.slots));
   }

@@ -2,6 +2,7 @@
 import { failure } from "../../errors/exceptions.js";
 import type { Limits } from "../../limits/limits.js";
 import type { HandleKind } from "../codec/by-reference.js";
+import { packTerms, unpackTerms, type Terms } from "./terms.js";
 
 /** Says where a handle leads. It travels beside a message, and no guest sees it. */
 export interface HandleAddress {
@@ -17,6 +18,24 @@ export interface HandleAddress {
     Limits,
     "timeout" | "messageSize" | "messageNesting" | "waitingCalls" | "chainDepth" | "handles"
   >;
+  /** What the contracts that it has passed through ask of it. */
+  readonly terms?: readonly Terms[] | undefined;
+}
+
+type PackedAddresses = readonly [readonly HandleAddress[], ReturnType<typeof packTerms>?];
+
+/** For a frame. */
+export function packAddresses(addresses: readonly HandleAddress[]): PackedAddresses {
+  if (!addresses.some(({ terms }) => terms?.length)) return [addresses];
+  const lists = addresses.map(({ terms = [] }) => terms);
+  return [addresses.map((address) => ({ ...address, terms: undefined })), packTerms(lists)];
+}
+
+export function unpackAddresses(content: unknown): readonly HandleAddress[] {
+  const [addresses, packed] = content as PackedAddresses;
+  if (packed === undefined) return addresses;
+  const lists = unpackTerms(packed);
+  return addresses.map((address, index) => ({ ...address, terms: lists[index] }));
 }
 
 /** One end of a wire, as it gives and takes handles. Each method may throw a refusal of the whole message. */

@@ -21,7 +21,7 @@ import {
   type Responder,
 } from "./invocation.js";
 import type { LogEntry } from "./log-entry.js";
-import { partyOf, type Desk, type HandleAddress, type Note, type Party } from "./passage.js";
+import { packAddresses, partyOf, unpackAddresses, type Desk, type Note, type Party } from "./passage.js";
 import type { PendingCall } from "./pending-call.js";
 import { ERROR_LIMITS } from "./portable-error.js";
 import { LARGE_REPLY, tooManyReplies, type Creditor, type Payer } from "./reply-account.js";
@@ -233,13 +233,18 @@ export class Peer implements Responder, Creditor {
   private receiveWord(id: number, kind: number, content: unknown): void {
     const { desk } = this.owner;
     if (kind === FRAME.credit) this.debts.credit(id, content as number);
-    else if (kind === FRAME.handles) this.passed = desk.receive(content as HandleAddress[]);
+    else if (kind === FRAME.handles) this.passed = desk.receive(unpackAddresses(content));
     else if (kind === FRAME.note) desk.onNote(content as Note, this.thread);
     else this.incoming[id]?.end(content as Ending);
   }
 
   private pass(party: Party, values: readonly object[]): void {
-    this.send(FRAME.handles, 0, party.give(values, this.life), Encoder.acquire(HEADER, ERROR_LIMITS));
+    this.send(
+      FRAME.handles,
+      0,
+      packAddresses(party.give(values, this.life)),
+      Encoder.acquire(HEADER, ERROR_LIMITS),
+    );
   }
 
   private takePassed(): Passed {

@@ -6,6 +6,7 @@ import type { Invocation } from "../calls/invocation.js";
 import type { HandleAddress, Party } from "../calls/passage.js";
 import { Port, type PortOwner } from "../calls/port.js";
 import { endedHandle, HOST_THREAD, Route } from "../calls/route.js";
+import { withTerms } from "../calls/terms.js";
 import { WireStats } from "../calls/wire-stats.js";
 import { Wire, type Caller } from "../calls/wire.js";
 import { now } from "../channel/clock.js";
@@ -15,6 +16,7 @@ import type { HandleDesk } from "./desk.js";
 import { Exportable, PULL } from "./exportable.js";
 import { Handle, handleOf, type Holder } from "./handle.js";
 import { exportableOf } from "./native.js";
+import { unwrap } from "./on-terms.js";
 import { Outflow } from "./outflow.js";
 
 const MOST_PORTS = 256;
@@ -77,7 +79,16 @@ export class HandleAccount implements Party, Holder {
     return this.held.size > 0;
   }
 
-  give(values: readonly object[], receiver: number): HandleAddress[] {
+  give(given: readonly object[], receiver: number): HandleAddress[] {
+    const opened = given.map(unwrap);
+    const terms = opened.map(([value, added]) => added.reduce(withTerms, handleOf(value)?.terms ?? []));
+    const values = opened.map(([value]) => value);
+    return this.addressesOf(values, receiver).map((address, index) =>
+      terms[index]?.length ? { ...address, terms: terms[index] } : address,
+    );
+  }
+
+  private addressesOf(values: readonly object[], receiver: number): HandleAddress[] {
     const { desk } = this;
     const given = values.map(
       (value) => (value as { [PASSAGE]?: Handle | Exportable })[PASSAGE] ?? exportableOf(value),

@@ -2,7 +2,7 @@ import type { Desk, HandleAddress, Note } from "../calls/passage.js";
 import { HOST_LIFE, HOST_THREAD } from "../calls/route.js";
 import type { Switchboard } from "../calls/switchboard.js";
 import { facadeOf } from "./facade.js";
-import { Handle, handleOf } from "./handle.js";
+import { Handle, handleOf, type FilterFactory } from "./handle.js";
 import { Ledger } from "./ledger.js";
 
 /** One thread's handles: it numbers its exports, and keeps the ledger up to date. */
@@ -15,7 +15,10 @@ export class HandleDesk implements Desk {
   private lastId = 0;
   private readonly collected = new FinalizationRegistry<Handle>((handle) => handle.release());
 
-  constructor(readonly board: Switchboard) {
+  constructor(
+    readonly board: Switchboard,
+    private readonly filterOf: FilterFactory,
+  ) {
     if (board.thread !== HOST_THREAD) return;
     this.ledger = new Ledger((owner, id) => this.tell(owner, ["free", id]));
     this.ledger.open(HOST_LIFE);
@@ -37,7 +40,7 @@ export class HandleDesk implements Desk {
 
   receive(addresses: readonly HandleAddress[]): object[] {
     return addresses.map((address) => {
-      const handle = new Handle(address, this.letGo);
+      const handle = new Handle(address, this.letGo, this.filterOf);
       const facade = facadeOf(handle);
       this.collected.register(facade, handle, handle);
       return facade;

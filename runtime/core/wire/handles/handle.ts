@@ -3,6 +3,7 @@ import type { HandleCall } from "../calls/call-kind.js";
 import { errorOf, leaveScope, type CallScope, type Ending, type Member } from "../calls/call-scope.js";
 import type { HandleAddress } from "../calls/passage.js";
 import type { Port } from "../calls/port.js";
+import { withTerms, type Terms } from "../calls/terms.js";
 import { PASSAGE } from "../codec/passables.js";
 import type { MessageLimits } from "../codec/values.js";
 
@@ -18,6 +19,12 @@ export interface HandleFilter {
   args(operation: string, args: unknown[]): unknown[];
   result(operation: string, result: unknown): unknown;
 }
+
+export type FilterFactory = (
+  terms: Terms,
+  handle: Handle,
+  wire: { readonly limits: MessageLimits; readonly wantsExactValues: boolean },
+) => HandleFilter;
 
 /** Makes one call, as the proxy that gave a stream would. */
 export type Guard = (call: () => Promise<unknown>) => Promise<unknown>;
@@ -36,17 +43,26 @@ export class Handle implements Member {
   holder: Holder | undefined = undefined;
   guard: Guard | undefined = undefined;
   onRelease: (() => void) | undefined = undefined;
-  /** The first is nearest to the wire. */
-  readonly filters: HandleFilter[] = [];
+  /** The first is nearest to its owner. They go with it when it is passed on. */
+  terms: readonly Terms[];
   /** Why it can no longer be used. */
   closure: Ending | "released" | "passed on" | undefined = undefined;
   private calls = 0;
+  /** One for each of its terms, made when it is called. */
+  private readonly filters: HandleFilter[] = [];
 
   /** `letGo` takes its count off. */
   constructor(
     readonly address: HandleAddress,
     private readonly letGo: (handle: Handle) => void,
-  ) {}
+    private readonly filterOf: FilterFactory,
+  ) {
+    this.terms = address.terms ?? [];
+  }
+
+  agree(terms: Terms): void {
+    this.terms = withTerms(this.terms, terms);
+  }
 
   /** Throws if it can no longer be used. */
   check(): Holder {
@@ -60,7 +76,10 @@ export class Handle implements Member {
   /** Gives what to send, and where. Unless it throws, call `complete` once the call is over. */
   begin(operation: string, given: unknown[]): [port: Port, call: HandleCall, args: unknown[]] {
     const port = this.check().portTo(this.address);
-    const args = this.filters.reduceRight((list, filter) => filter.args(operation, list), given);
+    const { filters, terms } = this;
+    while (filters.length < terms.length)
+      filters.push(this.filterOf(terms[filters.length] as Terms, this, port.wire));
+    const args = filters.reduceRight((list, filter) => filter.args(operation, list), given);
     this.calls++;
     return [port, { kind: "handle", address: this.address, operation }, args];
   }

@@ -12,6 +12,7 @@ import {
   type UserClass,
 } from "../../../internal/guest.js";
 import { isRecord, type Fields } from "../../shared/records.js";
+import { mapStream } from "./streams.js";
 
 type Convert = (value: unknown) => unknown;
 
@@ -21,6 +22,8 @@ interface Member {
   readonly wireName: string;
   readonly convert: Convert;
 }
+
+const HOLDS_RECORDS = /^(record|nullable|union|array|set|tuple|map|stream)$/;
 
 const same: Convert = (value) => value;
 
@@ -69,6 +72,11 @@ export class InstanceConverter {
             : value instanceof Set
               ? new Set([...value].map(item))
               : value;
+      }
+      case "stream": {
+        const { kind } = resolveType(own.item, this.ownTypes);
+        const item = this.later(own.item, wire.kind === "stream" ? wire.item : ANY);
+        return HOLDS_RECORDS.test(kind) ? (value) => mapStream(value, item) : same;
       }
       case "tuple": {
         const items = own.items.map((item, index) =>
