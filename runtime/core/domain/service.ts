@@ -1,10 +1,8 @@
-import type { Arrived } from "../wire/codec/by-reference.js";
+import type { Called } from "../wire/codec/by-reference.js";
 
 /** A service as its callers see it: every operation returns a promise. */
 export type ServiceProxy<Operations> = {
-  readonly [Name in keyof Operations]: Operations[Name] extends (...args: infer Args) => infer Result
-    ? (...args: Args) => Promise<Arrived<Awaited<Result>>>
-    : never;
+  readonly [Name in keyof Operations]: Called<Operations[Name]>;
 };
 
 /** A service whose operations are not declared. */

@@ -97,7 +97,7 @@ command("graph", "draw the composite, running none of the code", "shop --out sho
     exit(await (await import("./graph.js")).graph(source, flags)),
   );
 
-command("types", "write typings for getService and for Python scripts, running none of the code", "shop")
+command("types", "write typings for getService and for scripts, running none of the code", "shop")
   .option("--out <folder>", "where to write them (default: the contribution's root)")
   .option("--added", "type it for addContribution<AddedServices>, not as the domain's own")
   .option("--services <names>", "services that the host will provide, as A,B", commaList)

@@ -1,11 +1,13 @@
 import { ANY, type Contract, type DataType, type NamedTypes } from "../../core/contracts/contract.js";
+import { passableNames } from "../../core/contracts/passable-types.js";
 import { cached } from "../../core/util/collections.js";
 import { Names } from "./names.js";
+import { keyOfWay, type Way } from "./way.js";
 
 /** The named types of one generated file. Each is declared once, when it is first used. */
 export abstract class Declarations {
   private readonly names: Names;
-  private readonly contracts = new Map<Contract, string>();
+  private readonly contracts = new Map<Contract, Map<string, string>>();
   private readonly types = new Map<NamedTypes, Map<string, string>>();
   /** A queue, since a chain of types may be longer than the stack is deep. */
   private readonly pending: (() => string)[] = [];
@@ -14,19 +16,20 @@ export abstract class Declarations {
     this.names = new Names(reserved);
   }
 
-  protected abstract declareContract(name: string, contract: Contract): string;
-  protected abstract declareType(name: string, type: DataType, types: NamedTypes): string;
+  protected abstract declareContract(name: string, contract: Contract, way: Way): string;
+  protected abstract declareType(name: string, type: DataType, types: NamedTypes, way: Way): string;
 
-  protected nameOfContract(contract: Contract): string {
-    return cached(this.contracts, contract, () =>
-      this.declare(contract.name, (name) => this.declareContract(name, contract)),
+  protected nameOfContract(contract: Contract, way: Way): string {
+    const known = cached(this.contracts, contract, () => new Map<string, string>());
+    return cached(known, keyOfWay(way), () =>
+      this.declare(contract.name, (name) => this.declareContract(name, contract, way)),
     );
   }
 
-  protected nameOfType(key: string, types: NamedTypes): string {
+  protected nameOfType(key: string, types: NamedTypes, way: Way): string {
     const known = cached(this.types, types, () => new Map<string, string>());
-    return cached(known, key, () =>
-      this.declare(key, (name) => this.declareType(name, types[key] ?? ANY, types)),
+    return cached(known, `${passableNames(types).has(key) ? keyOfWay(way) : ""} ${key}`, () =>
+      this.declare(key, (name) => this.declareType(name, types[key] ?? ANY, types, way)),
     );
   }
 

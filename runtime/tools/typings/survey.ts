@@ -1,10 +1,11 @@
-// What an assembly shows of its services and of its Python scripts' globals.
+// What an assembly shows of its services and of its scripts' globals.
 import type { Assembly, BuiltComponent, Endpoint, WiredReference } from "../../core/assembly/assembly.js";
 import { ownContract } from "../../core/assembly/build/contracts.js";
 import { allOf, type ResolvedComponent } from "../../core/assembly/resolved.js";
 import { ANY, type Contract, type DataType } from "../../core/contracts/contract.js";
 import { isFailure } from "../../core/errors/exceptions.js";
 import { cached } from "../../core/util/collections.js";
+import type { Way } from "./way.js";
 
 export type Global =
   | { readonly kind: "property"; readonly name: string; readonly type: DataType }
@@ -14,6 +15,8 @@ export type Global =
       /** One for each target. Undefined stands for a dynamic one. */
       readonly contracts: readonly (Contract | undefined)[];
       readonly isMany: boolean;
+      /** How its results are met. */
+      readonly way: Way;
       readonly isOptional: boolean;
     };
 
@@ -46,12 +49,12 @@ export class Survey {
     return services;
   }
 
-  /** Undefined if there is no Python component. */
-  async pythonGlobals(): Promise<Global[] | undefined> {
+  /** Undefined if there is no component in the language. */
+  async globalsIn(language: string): Promise<Global[] | undefined> {
     let globals: Global[] | undefined;
     for (const declared of allOf(this.assembly.structure.top)) {
       const component = this.built.get(declared.uri);
-      if (component?.implementation.language !== "Python") continue;
+      if (component?.implementation.language !== language) continue;
       globals ??= [];
       for (const reference of component.references)
         globals.push(await this.referenceOf(reference, component, declared));
@@ -62,8 +65,8 @@ export class Survey {
   }
 
   private async referenceOf(
-    { name, isMany, isCallback, targets }: WiredReference,
-    { views }: BuiltComponent,
+    { name, isMany, isCallback, isAsync = false, targets }: WiredReference,
+    { views, isAsync: isOwnAsync = false }: BuiltComponent,
     { references, type }: ResolvedComponent,
   ): Promise<Global> {
     const written = [references.find((each) => each.name === name), type.references.get(name)];
@@ -77,7 +80,8 @@ export class Survey {
           ? [own]
           : await Promise.all(targets.map((each) => this.contractOf(each)));
     const isOptional = multiplicity === "0..1" || (targets.length === 0 && !isCallback);
-    return { kind: "reference", name, contracts, isMany, isOptional };
+    const way = { isSent: false, isAsync, isOwnAsync };
+    return { kind: "reference", name, contracts, isMany, isOptional, way };
   }
 
   private find(name: string): Endpoint | undefined {

@@ -1,13 +1,17 @@
 import type {
   Contract,
   DataType,
+  HandleType,
   NamedTypes,
   Operation,
   RecordType,
   ScalarKind,
 } from "../../core/contracts/contract.js";
+import { cached } from "../../core/util/collections.js";
 import { Declarations } from "./declarations.js";
 import { Names, NOTICE, quote } from "./names.js";
+import type { Global } from "./survey.js";
+import { HOST, opposite, type Way } from "./way.js";
 
 const SCALARS: Readonly<Record<ScalarKind | "any" | "null", string>> = {
   any: "unknown",
@@ -23,7 +27,19 @@ const SCALARS: Readonly<Record<ScalarKind | "any" | "null", string>> = {
   date: "Date",
   bytes: "Uint8Array",
 };
-const TYPES_IN_USE = ["Date", "Uint8Array", "Set", "Map", "Services", "DomainServices", "AddedServices"];
+const TYPES_IN_USE = [
+  "Date",
+  "Uint8Array",
+  "Set",
+  "Map",
+  "Promise",
+  "AsyncIterable",
+  "Generator",
+  "Disposable",
+  "Services",
+  "DomainServices",
+  "AddedServices",
+];
 const KEYWORDS =
   `arguments await break case catch class const continue debugger default delete do else enum eval
   export extends false finally for function if implements import in instanceof interface let new null package
@@ -34,6 +50,20 @@ const KEYWORDS =
 const keyOf = (name: string) => (/^[A-Za-z_]\w*$/.test(name) ? name : quote(name));
 const members = (lines: readonly string[]) => `{\n${lines.map((line) => `  ${line};\n`).join("")}}`;
 
+const asItIs = (result: string) => result;
+const promised = (result: string) => `Promise<${result}>`;
+/** What byReference() gives has promises, and a script may pass on a handle that has none. */
+const eitherWay = (result: string) => `${result} | Promise<${result}>`;
+const resultIn = ({ isSent, isAsync }: Way) => (isSent ? eitherWay : isAsync ? promised : asItIs);
+
+/** The one type that all have, or else any. */
+const common = ([first = "any", ...others]: readonly string[]) =>
+  others.every((each) => each === first) ? first : "any";
+
+/** A declaration file for the references and properties that JavaScript scripts have as globals. */
+export const scriptTypings = (globals: readonly Global[]): string =>
+  new TypeScriptFile(TYPES_IN_USE).scripts(globals);
+
 /** A declaration file that adds the services to `Services` of "pienza". Those of an added contribution are only exported. */
 export function typeScriptTypings(services: ReadonlyMap<string, Contract>, isAdded: boolean): string {
   return new TypeScriptFile(TYPES_IN_USE).text(services, isAdded);
@@ -41,7 +71,7 @@ export function typeScriptTypings(services: ReadonlyMap<string, Contract>, isAdd
 
 class TypeScriptFile extends Declarations {
   text(services: ReadonlyMap<string, Contract>, isAdded: boolean): string {
-    const entries = [...services].map(([name, each]) => `${keyOf(name)}: ${this.nameOfContract(each)}`);
+    const entries = [...services].map(([name, each]) => `${keyOf(name)}: ${this.nameOfContract(each, HOST)}`);
     const exports = isAdded
       ? [`export interface AddedServices ${members(entries)}`]
       : [
@@ -53,36 +83,79 @@ class TypeScriptFile extends Declarations {
     return `${blocks.join("\n\n")}\n`;
   }
 
-  protected declareContract(name: string, { operations, types }: Contract): string {
-    const lines = operations.map((each) => `${keyOf(each.name)}: ${this.signature(each, types)}`);
+  scripts(globals: readonly Global[]): string {
+    const spellings = new Map<string, Set<string>>();
+    for (const each of globals)
+      if (keyOf(each.name) === each.name && !KEYWORDS.includes(each.name))
+        cached(spellings, each.name, () => new Set()).add(this.global(each));
+    const lines = [...spellings].map(([name, all]) => `const ${name}: ${common([...all])}`);
+    const blocks = [`// ${NOTICE}\nimport "pienza";`, ...this.written(), `declare global ${members(lines)}`];
+    return `${blocks.join("\n\n")}\n`;
+  }
+
+  protected declareContract(name: string, { operations, types }: Contract, way: Way): string {
+    // ServiceProxy adds the host's promises.
+    const gives = way === HOST ? asItIs : resultIn(way);
+    const lines = operations.map((each) => `${keyOf(each.name)}: ${this.signature(each, types, way, gives)}`);
     return `export interface ${name} ${members(lines)}`;
   }
 
-  protected declareType(name: string, type: DataType, types: NamedTypes): string {
-    return `export type ${name} = ${this.spell(type, types)};`;
+  protected declareType(name: string, type: DataType, types: NamedTypes, way: Way): string {
+    return `export type ${name} = ${this.spell(type, types, way)};`;
   }
 
-  private signature({ parameters, rest, result }: Operation, types: NamedTypes): string {
+  private global(global: Global): string {
+    if (global.kind === "property") return this.spell(global.type, {}, HOST);
+    const target = common(
+      global.contracts.map((each) => (each ? this.nameOfContract(each, global.way) : "any")),
+    );
+    if (global.isMany) return `${target}[]`;
+    return global.isOptional ? `${target} | null | undefined` : target;
+  }
+
+  private handle({ form, operations }: HandleType, types: NamedTypes, way: Way): string {
+    const signature = (each: Operation) => this.signature(each, types, way, resultIn(way));
+    const lines = operations?.map((each) => `${keyOf(each.name)}: ${signature(each)}`);
+    const methods = lines ? `{ ${lines.join("; ")} }` : "any";
+    if (form === "service") return `{ getService(): ${methods} }`;
+    const [call] = operations ?? [];
+    const target = form === "object" ? methods : call ? signature(call) : "(...args: any[]) => any";
+    if (!way.isSent) return `(Disposable & (${target}))`;
+    // From `_target`, TypeScript infers the parameters of what byReference() is given.
+    const name = this.declare(`${form}Target`, (own) => `export type ${own} = ${target};`);
+    return `(Disposable & ${name} & { readonly _target?: ${name} })`;
+  }
+
+  private signature(
+    { parameters, rest, result }: Operation,
+    types: NamedTypes,
+    way: Way,
+    gives: (result: string) => string,
+  ): string {
     const names = new Names(KEYWORDS);
     const lastRequired = parameters.findLastIndex(({ isOptional }) => !isOptional);
     const list = parameters.map(({ name, type, isOptional }, index) => {
-      const spelled = (type.kind === "array" ? "readonly " : "") + this.spell(type, types);
+      const spelled = (type.kind === "array" ? "readonly " : "") + this.spell(type, types, opposite(way));
       if (index > lastRequired) return `${names.claim(name)}?: ${spelled}`;
       return `${names.claim(name)}: ${spelled}${isOptional ? " | undefined" : ""}`;
     });
     if (rest)
-      list.push(`...${names.claim(rest.name)}: ${this.spell({ kind: "array", item: rest.type }, types)}`);
+      list.push(
+        `...${names.claim(rest.name)}: ${this.spell({ kind: "array", item: rest.type }, types, opposite(way))}`,
+      );
     const returned = result
-      ? this.spell(result.type, types) + (result.isOptional ? " | undefined" : "")
-      : "void";
-    return `(${list.join(", ")}) => ${returned}`;
+      ? this.spell(result.type, types, way) + (result.isOptional ? " | undefined" : "")
+      : way.isSent
+        ? "unknown"
+        : "void";
+    return `(${list.join(", ")}) => ${gives(returned)}`;
   }
 
-  private spell(type: DataType, types: NamedTypes): string {
-    const spell = (inner: DataType) => this.spell(inner, types);
+  private spell(type: DataType, types: NamedTypes, way: Way): string {
+    const spell = (inner: DataType) => this.spell(inner, types, way);
     switch (type.kind) {
       case "named":
-        return this.nameOfType(type.name, types);
+        return this.nameOfType(type.name, types, way);
       case "enum":
         return (
           type.values.map((value) => (typeof value === "string" ? quote(value) : value)).join(" | ") ||
@@ -96,6 +169,13 @@ class TypeScriptFile extends Declarations {
         const item = spell(type.item);
         return item.includes("|") ? `(${item})[]` : `${item}[]`;
       }
+      case "handle":
+        return this.handle(type, types, way);
+      case "stream": {
+        const item = spell(type.item);
+        if (way.isSent) return `AsyncIterable<${item}> | Generator<${item}>`;
+        return `${way.isAsync ? "AsyncIterable" : "Generator"}<${item}>`;
+      }
       case "tuple":
         return `[${type.items.map(spell).join(", ")}]`;
       case "set":
@@ -103,18 +183,19 @@ class TypeScriptFile extends Declarations {
       case "map":
         return `Map<${spell(type.key)}, ${spell(type.value)}>`;
       case "record":
-        return this.record(type, types);
+        return this.record(type, types, way);
       default:
         return SCALARS[type.kind];
     }
   }
 
-  private record({ fields, rest }: RecordType, types: NamedTypes): string {
+  private record({ fields, rest }: RecordType, types: NamedTypes, way: Way): string {
     const lines = fields.map(
-      ({ name, type, isOptional }) => `${keyOf(name)}${isOptional ? "?" : ""}: ${this.spell(type, types)}`,
+      ({ name, type, isOptional }) =>
+        `${keyOf(name)}${isOptional ? "?" : ""}: ${this.spell(type, types, way)}`,
     );
     // An index signature must admit the named fields too.
-    if (rest) lines.push(`[key: string]: ${fields.length > 0 ? "unknown" : this.spell(rest, types)}`);
+    if (rest) lines.push(`[key: string]: ${fields.length > 0 ? "unknown" : this.spell(rest, types, way)}`);
     return `{ ${lines.join("; ")} }`;
   }
 }

@@ -7,17 +7,21 @@ import { project, shell, write } from "../../../test/support/project.js";
 import { typeErrors } from "../../../test/support/type-errors.js";
 
 const ODD = `a"b'\\\n*/ \${x} \u2028`;
+const FEEDS = '<reference name="feed" target="Feed"/><reference name="later" target="Feed" p:async="true"/>';
 const FILES = {
   "a.composite": composite(
     `<service name="Front" promote="Tax"/>`,
     `<component name="Tax"><implementation.script script="tax.js"/>
       <service name="Main"><interface.java interface="Tax"/></service></component>`,
+    `<component name="Feed"><implementation.script script="tax.js"/>
+      <service name="Feed"><interface.java interface="Feed"/></service></component>`,
+    `<component name="Js"><implementation.script script="tax.js"/>${FEEDS}<property name="size">x</property></component>`,
     component("It&quot;s", "counter.ts"),
     '<component name="Beans"><implementation.spring location="beans.xml"/></component>',
     `<component name="Py"><implementation.script script="deep/user.py"/>
       <reference name="tax" target="Tax"/><reference name="all" target="Tax" multiplicity="1..n"/>
       <reference name="maybe" target="Tax" multiplicity="0..1"/><reference name="host" target="Host"/>
-      <property name="region">EU</property><property name="rate" type="xsd:decimal">0.2</property>
+      ${FEEDS}<property name="region">EU</property><property name="rate" type="xsd:decimal">0.2</property>
       <property name="sizes" type="xsd:int" many="true">1 2</property><property name="not-a-name">x</property>
     </component>`,
   ),
@@ -34,6 +38,38 @@ const FILES = {
       ${JSON.stringify(ODD)}(pair: [string, Set<bigint>]): void;
       import(): void;
     }`,
+  "Feed.ts": `import type { Handle, Int } from "pienza";
+    interface Job { rows: AsyncIterable<Int> }
+    export interface Feed {
+      watch(listener: (done: Int) => boolean): () => void;
+      rows(): Generator<Int>;
+      again(job: Job): Job;
+      counter(): Handle<{ add(by: Int): Int }>;
+    }`,
+  "handles.ts": `import { byReference, release, type SCADomain } from "pienza";
+    import type { Feed } from "./Feed.js";
+    function* numbers() { yield 1; }
+    export async function use(domain: SCADomain) {
+      const [typed, own] = [domain.getService("Feed"), domain.getService<Feed>("Feed")];
+      const stop = await typed.watch(byReference((done) => done > 1));
+      await stop().then(() => release(stop));
+      await (await own.watch(byReference((done: number) => done > 1)))().then(String);
+      for await (const row of (await typed.again({ rows: numbers() })).rows) row.toFixed();
+      for await (const row of await own.rows()) row.toFixed();
+      await own.watch(byReference((done) => done > 1));
+      using counter = await typed.counter();
+      (await counter.add(1)).toFixed();
+      await typed.watch((done: number) => done > 1); // wrong
+      await typed.watch(byReference((done: string) => done > "")); // wrong
+      await typed.again({ rows: [1] }); // wrong
+      for (const row of await own.rows()); // wrong
+    }`,
+  "script.ts": `import { byReference } from "pienza";
+    for (const row of feed.again({ rows: feed.rows() }).rows) row.toFixed(size.length);
+    for await (const row of await later.rows()) feed.counter().add(row).toFixed();
+    feed.watch(byReference((done) => done > 1))();
+    (await later.counter()).add(1).toFixed(); // wrong
+    feed.rows().then(String); // wrong`,
   "use.ts": `import type { SCADomain } from "pienza";
     export async function use(domain: SCADomain, name: string) {
       const total: string = await domain.getService("Tax").total([{ price: "1", parts: [{ price: "2" }] }]);
@@ -61,7 +97,9 @@ const FILES = {
   "plugin/b.composite": composite(component("Tax", "counter.ts"), component("Other", "counter.ts")),
   "plugin/counter.ts": "export class Counter { next(step: number): number { return step; } }",
   "deep/user.py": `from decimal import Decimal
-from typing import assert_type
+from typing import AsyncIterator, Iterator, assert_type
+import asyncio
+from pienza import by_reference, release  # pyright: ignore[reportMissingModuleSource]
 
 def use() -> None:
     assert_type(tax.total([{"price": rate, "parts": [{"price": rate}]}], region), Decimal)
@@ -72,8 +110,19 @@ def use() -> None:
     tax.totl([])  # wrong
     maybe.total([])  # wrong
     print(regoin)  # wrong
+
+async def handles() -> None:
+    release(feed.watch(by_reference(lambda done: done > 1)))
+    assert_type(feed.again({"rows": (n for n in [1])})["rows"], Iterator[int])
+    assert_type(await later.rows(), AsyncIterator[int])
+    assert_type(feed.counter().add(1), int)
+    counter, _ = await asyncio.gather(later.counter(), later.rows())
+    assert_type(await counter.add(1), int)
+    feed.watch(lambda done: True)  # wrong
+    feed.watch(by_reference(lambda done: "no"))  # wrong
+    feed.again({"rows": [1]})  # wrong
 `,
-  "pyrightconfig.json": '{ "include": ["deep", "__builtins__.pyi"] }',
+  "pyrightconfig.json": '{ "include": ["deep", "*.pyi"] }',
 };
 
 const wrongLines = (file) =>
@@ -83,12 +132,13 @@ test("tsc and pyright accept right uses, and find each wrong one", async () => {
   const folder = project({ ...FILES, "package.json": '{ "type": "module" }' });
   expect(await shell("pienza types . --services Host", folder)).toEqual({
     status: 0,
-    output: "pienza-services.d.ts\n__builtins__.pyi\n",
+    output: "pienza-services.d.ts\npienza-scripts.d.ts\n__builtins__.pyi\npienza.pyi\n",
   });
   const pyright = shell(`"${join(ROOT, "node_modules/.bin/pyright")}" --outputjson`, folder);
   await shell("pienza types plugin --added", folder);
-  expect(typeErrors(folder, ["pienza-services.d.ts", "use.ts", "added.ts"])).toEqual(
-    ["use.ts", "added.ts"].flatMap(wrongLines),
+  const uses = ["use.ts", "added.ts", "handles.ts", "script.ts"];
+  expect(typeErrors(folder, ["pienza-services.d.ts", "pienza-scripts.d.ts", ...uses])).toEqual(
+    uses.flatMap(wrongLines),
   );
   const { output } = await pyright;
   const places = JSON.parse(output.slice(output.indexOf("{"))).generalDiagnostics.map(

@@ -50,25 +50,49 @@ export const isServiceProxy = (value: object): boolean =>
 
 export const isOperationName = (name: string): boolean => !(name.startsWith("_") || name in Object.prototype);
 
+type AnyFunction = (...args: never) => unknown;
+
+/** An operation as its caller sees it. */
+export type Called<Operation> = Operation extends (...args: infer Args) => infer Result
+  ? (...args: { [Index in keyof Args]: Sent<Args[Index]> }) => Promise<Arrived<Awaited<Result>>>
+  : never;
+
 /** An object's or a function's operations, each of which gives a promise. */
 export type Handle<Target> = Disposable &
-  (Target extends (...args: infer Args) => infer Result
-    ? (...args: Args) => Promise<Arrived<Awaited<Result>>>
+  (Target extends AnyFunction
+    ? Called<Target>
     : {
-        readonly [
-          Name in keyof Target as Target[Name] extends (...args: never) => unknown ? Name : never
-        ]: Target[Name] extends (...args: infer Args) => infer Result
-          ? (...args: Args) => Promise<Arrived<Awaited<Result>>>
-          : never;
+        readonly [Name in keyof Target as Target[Name] extends AnyFunction ? Name : never]: Called<
+          Target[Name]
+        >;
       });
 
+/** `_target` is never there. It lets generated typings give a callback's parameters their types. */
+type Offered<Target> = Handle<Target> & { readonly _target?: Target };
+
+/** What may be given for a parameter. Any stream will do for any other. */
+type Sent<Parameter> =
+  | Parameter
+  | (unknown extends Parameter
+      ? never
+      : Parameter extends Generator<infer Item> | AsyncIterable<infer Item>
+        ? Generator<Item> | AsyncIterable<Item>
+        : Parameter extends Disposable
+          ? never
+          : Parameter extends AnyFunction
+            ? Handle<Parameter> & { readonly _target?: Parameter | Called<Parameter> }
+            : never);
+
 /** A result as its caller gets it. */
-export type Arrived<Result> =
-  Result extends Generator<infer Item>
+export type Arrived<Result> = unknown extends Result
+  ? Result
+  : Result extends Generator<infer Item> | ReadableStream<infer Item>
     ? AsyncIterable<Item>
-    : Result extends ReadableStream<infer Item>
-      ? AsyncIterable<Item>
-      : Result;
+    : Result extends Disposable
+      ? Result
+      : Result extends AnyFunction
+        ? Handle<Result>
+        : Result;
 
 const PROBES = ["then", "toJSON"];
 const DISPOSE = (Symbol as { dispose?: symbol }).dispose ?? Symbol.for("Symbol.dispose");
@@ -77,11 +101,11 @@ const DISPOSE = (Symbol as { dispose?: symbol }).dispose ?? Symbol.for("Symbol.d
  * Lets a function or an object cross a wire as a handle, through which the receiver can call it. The result
  * works as that handle would, for where nothing is copied: in a unit test, or with `@AllowsPassByReference`.
  */
-export function byReference<Target extends object>(target: Target): Handle<Target> {
+export function byReference<Target extends object>(target: Target): Offered<Target> {
   const isFunction = typeof target === "function";
   if (!isFunction && (typeof target !== "object" || (target as unknown) === null))
     throw new TypeError("byReference() takes a function, or an object whose methods are its operations.");
-  if (markOf(target)) return target as unknown as Handle<Target>;
+  if (markOf(target)) return target as unknown as Offered<Target>;
   const calling =
     (method: unknown, self?: object) =>
     (...args: unknown[]) =>
@@ -96,7 +120,7 @@ export function byReference<Target extends object>(target: Target): Handle<Targe
   return Object.defineProperties(isFunction ? calling(target) : Object.create(new Proxy({}, { get })), {
     [BY_REFERENCE]: { value: mark },
     [DISPOSE]: { value: () => undefined },
-  }) as Handle<Target>;
+  }) as Offered<Target>;
 }
 
 /** Ends a handle or a stream that has been received. A handle that was passed on from it goes on. */
