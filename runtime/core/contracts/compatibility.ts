@@ -145,7 +145,9 @@ class Flow {
           within(`[${at}]`, this.type(item, taken.items[at] as DataType)),
         );
       case "stream":
-        return sent.kind === "stream" && within("[]", this.type(sent.item, taken.item));
+        return (
+          (sent.kind === "stream" || sent.kind === "array") && within("[]", this.type(sent.item, taken.item))
+        );
       case "handle":
         return sent.kind === "handle" && this.handle(sent, taken);
       case "set":

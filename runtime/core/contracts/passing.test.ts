@@ -145,8 +145,12 @@ describe("a handle", () => {
   });
 });
 
+test("an array stands for a stream", async () => {
+  expect(await service().forward([1, 2])).toEqual([1, 2]);
+});
+
 test.each([
-  ["forward", [1], "args[0] is an array of 1, where Feed.forward declares a stream"],
+  ["forward", [1, "two"], "args[0][1] is"],
   ["forward", byReference(() => 1), "args[0] is a function, where Feed.forward declares a stream"],
   ["lend", byReference({}), "args[0] is a handle to an object, where Feed.lend declares a function"],
   ["lend", () => 1, "Wrap it in byReference()"],

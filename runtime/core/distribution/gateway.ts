@@ -73,7 +73,7 @@ export class Gateway implements Callee {
     const [port, call, args] = handle.begin(operation, given);
     try {
       this.position = position;
-      return await port.call(call, args, headers);
+      return handle.filtered(operation, await port.call(call, args, headers));
     } finally {
       handle.complete();
     }

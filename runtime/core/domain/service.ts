@@ -1,8 +1,8 @@
-import type { Called } from "../wire/codec/by-reference.js";
-
 /** A service as its callers see it: every operation returns a promise. */
 export type ServiceProxy<Operations> = {
-  readonly [Name in keyof Operations]: Called<Operations[Name]>;
+  readonly [Name in keyof Operations]: Operations[Name] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Promise<Awaited<Result>>
+    : never;
 };
 
 /** A service whose operations are not declared. */

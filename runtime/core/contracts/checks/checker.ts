@@ -124,11 +124,15 @@ export class Checker {
           values.has(value instanceof Double ? value.value : value) ? value : this.unfit(value, type);
       }
       case "handle":
-      case "stream":
-        return (value) => {
+      case "stream": {
+        // A loop reads an array as it would a stream.
+        const whole = type.kind === "stream" ? this.compile({ kind: "array", item: type.item }) : undefined;
+        return (value, depth) => {
+          if (whole && Array.isArray(value)) return whole(value, depth);
           const checked = this.passing.check(value, type);
           return checked === UNFIT ? this.unfit(value, type) : checked;
         };
+      }
       case "named":
         return this.byName(type);
       case "union":
