@@ -53,16 +53,15 @@ const FILES = {
       const [typed, own] = [domain.getService("Feed"), domain.getService<Feed>("Feed")];
       const stop = await typed.watch(byReference((done) => done > 1));
       await stop().then(() => release(stop));
-      await (await own.watch(byReference((done: number) => done > 1)))().then(String);
+      await (await own.counter()).add(1).then(String);
       for await (const row of (await typed.again({ rows: numbers() })).rows) row.toFixed();
       for await (const row of await own.rows()) row.toFixed();
-      await own.watch(byReference((done) => done > 1));
       using counter = await typed.counter();
       (await counter.add(1)).toFixed();
       await typed.watch((done: number) => done > 1); // wrong
       await typed.watch(byReference((done: string) => done > "")); // wrong
       await typed.again({ rows: [1] }); // wrong
-      for (const row of await own.rows()); // wrong
+      for (const row of await typed.rows()); // wrong
     }`,
   "script.ts": `import { byReference } from "pienza";
     for (const row of feed.again({ rows: feed.rows() }).rows) row.toFixed(size.length);
