@@ -1,5 +1,5 @@
 import { describe } from "vitest";
 import { testPassing } from "./passing.js";
-import { PEERS } from "./peers.js";
+import { isQuick, PEERS } from "./peers.js";
 
-describe.each(PEERS)("$title", testPassing);
+describe.each(PEERS.filter(isQuick))("$title", testPassing);

@@ -17,6 +17,9 @@ export const PEERS = [
   { title: "Python with p:async", file: "async_peer.py", isolate: { memory: "128MiB" }, awaits: true },
 ];
 
+/** These run with `npm test`, and the others with `test:interop`. */
+export const isQuick = ({ title }) => ["TypeScript in a worker", "JavaScript"].includes(title);
+
 export function peerComponent(name, { file, isolate }, overrides = {}) {
   const xml = component(name, file, { references: { host: "Host" }, isolate: { ...isolate, ...overrides } });
   return file.startsWith("async") ? xml.replace("<implementation.script", '$& p:async="true"') : xml;

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { byReference } from "pienza";
 import { expect } from "vitest";
 import { ROOT } from "../support/child.js";
 import { component, rejection, start } from "../support/domain.js";
@@ -75,39 +76,47 @@ examplesOf("docs/scripts.md", async (example) => {
   await expectCallback(service("Diner"));
 });
 
+const QUOTER = { quote: (sku) => sku.length };
+const awaiting = (xml) => xml.replace("<implementation.script", '$& p:async="true"');
+
 examplesOf("docs/javascript.md", async (example) => {
   const { service } = await start(
     [
       component("Prices", "prices.js", { references: { catalog: "Slow" } }),
       component("Slow", "slow.js", { isolate: { timeout: "2s" } }),
       component("Total", "total.js"),
+      awaiting(component("Quotes", "quotes.js", { references: { stock: "Stock" } })),
     ],
     {
       "prices.js": example("function price"),
       "slow.js": "function price() { for (;;); }",
       "total.js": example("./money.js"),
       "money.js": "export const { round } = Math;",
+      "quotes.js": example("stock.quote"),
     },
+    { services: { Stock: QUOTER } },
   );
   expect(await service("Prices").price("pici")).toBeNull();
   expect(await service("Total").total(11)).toBe(13);
+  expect(await service("Quotes").quotes(["tea", "pici"])).toEqual([3, 4]);
 });
 
-const reserving = (file, expected) => async (example) => {
+examplesOf("docs/python.md", async (example) => {
+  const references = { stock: "Stock", prices: "Stock" };
+  const cart = component("Cart", "cart.py", { references }).replace('name="prices"', '$& p:async="true"');
   const { service } = await start(
-    [component("Cart", file, { references: { stock: "Stock" } })],
-    { [file]: example("def reserve") },
-    { services: { Stock: { take: outOfStock({ sku: "pici" }) } } },
+    [cart],
+    { "cart.py": example("def reserve") + example("def total") },
+    { services: { Stock: { ...QUOTER, take: outOfStock({ sku: "pici" }) } } },
   );
-  expect(await service("Cart").reserve("pici")).toEqual(expected);
-};
-
-examplesOf("docs/python.md", reserving("cart.py", { missing: "pici" }));
+  expect(await service("Cart").reserve("pici")).toEqual({ missing: "pici" });
+  expect(await service("Cart").total(["tea", "pici"])).toBe(7);
+});
 
 examplesOf("docs/ruby.md", async (example) => {
   const { service } = await start(
     [component("Cart", "cart.rb", { references: { stock: "Stock" } })],
-    { "cart.rb": example("def reserve") + example("def quote") },
+    { "cart.rb": example("def reserve") + example("def quote") + example("def rows") },
     {
       services: { Stock: { take: outOfStock({ sku: "pici" }) } },
       fetch: async (request) => Response.json({ price: (await request.json()).sku.length }),
@@ -115,6 +124,11 @@ examplesOf("docs/ruby.md", async (example) => {
   );
   expect(await service("Cart").reserve("pici")).toBe("Stock has no pici");
   expect(await service("Cart").quote("pici")).toBe(4);
+  const seen = [];
+  const lines = ReadableStream.from(["a,b"]);
+  const progress = byReference((index) => void seen.push(index));
+  for await (const row of await service("Cart").rows(lines, progress)) seen.push(row);
+  expect(seen).toEqual(expect.arrayContaining([0, { index: 0, fields: ["a", "b"] }]));
 });
 
 examplesOf("docs/spring.md", async (example) => {

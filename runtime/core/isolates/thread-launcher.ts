@@ -32,7 +32,7 @@ export class ThreadLauncher implements Launcher {
   constructor(private readonly profile: ThreadProfile) {
     const { holdsSandboxes, heap } = profile;
     this.pool = new (loadPiscina().Piscina)({
-      filename: new URL("./thread.js", import.meta.url).href,
+      filename: new URL("./thread-entry.cjs", import.meta.url).href,
       minThreads: 1,
       maxThreads: 1,
       idleTimeout: Infinity,

@@ -1,0 +1,5 @@
+import { describe } from "vitest";
+import { testPassing } from "./passing.js";
+import { isQuick, PEERS } from "./peers.js";
+
+describe.each(PEERS.filter((peer) => !isQuick(peer)))("$title", testPassing);
