@@ -43,4 +43,4 @@ export {
   type HandleKind,
   type Marked,
 } from "../core/wire/codec/by-reference.js";
-export { sourceOf, type Source } from "../core/wire/codec/stream-source.js";
+export { claim, HAND_OVER, passedOn, sourceOf, type Source } from "../core/wire/codec/stream-source.js";

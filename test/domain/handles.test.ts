@@ -1,6 +1,7 @@
+import { createReadStream } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
-import { byReference, currentCall, release } from "pienza";
-import { describe, expect, test, vi } from "vitest";
+import { byReference, currentCall, release, SCADomain } from "pienza";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { deferred } from "../contract/peers.js";
 import { component, rejection, source, start } from "../support/domain.js";
 
@@ -181,6 +182,109 @@ test("a cancel follows a chain through the host, and a callback knows who calls 
   await failure;
   await eventually(() => expect(waits[0].signal.reason?.code).toBe("CANCELLED"));
   expect(callers).toEqual(["A"]);
+});
+
+describe("a tenant and the streams of trusted code", () => {
+  const TENANT = `const kept = [];
+    export const pass = () => host.whose();
+    export const open = (name) => [...host.open(name)];
+    export function pin(count) {
+      for (let index = 0; index < count; index++) {
+        const stream = host.late();
+        kept.push(stream, stream.next(), stream.next());
+      }
+    }
+    export const drain = () => kept.filter((each) => each.next).map((stream) => { try { return [...stream].length; } catch ({ code }) { return code; } });
+    export function hoard(count) { for (let index = 0; index < count; index++) kept.push(db.rows(1)); }
+    export async function* slow() {
+      try {
+        yield 1;
+        const due = Date.now() + 1300;
+        yield 2;
+        await new Promise((resolve) => setTimeout(resolve, due - Date.now()));
+        yield 3;
+      } finally { console.log("finally"); }
+    }`;
+  const signals = [];
+  let made = 0;
+  const Host = {
+    open: (name) => createReadStream(name),
+    async *whose() {
+      yield currentCall().caller;
+      signals.push(currentCall().signal);
+      for (;;) yield 0;
+    },
+    async *late() {
+      yield* [1, 2];
+      await delay(5);
+      made++;
+      yield new Uint8Array(8 * 2 ** 20);
+    },
+  };
+  let domain, tenant, a;
+  const said = [];
+
+  beforeAll(async () => {
+    const options = { services: { Host }, onLog: ({ text }) => said.push(text), limits: { handles: 50 } };
+    domain = await SCADomain.newInstance(source([own("Db")], { "worker.ts": worker() }), options);
+    const given = source([component("A", "a.js", { references: { host: "Host", db: "Db" } })], {
+      "a.js": TENANT,
+    });
+    const limits = { memory: "32MiB", timeout: "1s" };
+    tenant = await domain.addContribution(given, { trust: "untrusted", grants: ["Host", "Db"], limits });
+    a = tenant.getService("A");
+  });
+  afterAll(() => domain.close());
+
+  test("a host's generator has one caller and one signal, whoever reads it", async () => {
+    const stream = await a.pass();
+    expect((await stream.next()).value).toEqual({ component: "A", contribution: tenant.id });
+    for (let count = 0; count < 100; count++) await stream.next();
+    expect(signals[0].aborted).toBe(false);
+    await stream.return();
+    expect(signals[0].aborted).toBe(true);
+  });
+
+  test("a file that cannot be opened fails the reader, and not the process", async () => {
+    expect((await rejection(a.open("absent"))).code).toBe("ENOENT");
+  });
+
+  test("what the host keeps for it is bounded by its own limits", async () => {
+    await a.pin(8);
+    await eventually(() => expect(made).toBe(8));
+    expect((await a.drain()).toSorted()).toEqual([1, 1, 1, ...Array(5).fill("LIMIT_EXCEEDED")]);
+  });
+
+  test("its producer goes on in the time of the next pull, however late that comes", async () => {
+    const got = [];
+    for await (const item of await a.slow()) if (got.push(item) === 2) await delay(2200);
+    expect([got, said]).toEqual([[1, 2, 3], ["finally"]]);
+  });
+
+  test("hoarding a shared component's streams stops it alone", async () => {
+    expect((await rejection(a.hoard(51))).message).toMatch(/^A would have more than 50/);
+    const streams = await Promise.all(Array.from({ length: 40 }, () => domain.getService("Db").rows(1)));
+    expect((await streams.at(-1).next()).value).toEqual([1, 0]);
+  });
+});
+
+test("a stream that is released or passed on is never taken for a whole one", async () => {
+  const { service } = await startWorkers([own("A")]);
+  const a = service("A");
+  const [released, passed] = [await a.rows(5), await a.rows(5)];
+  for (const stream of [released, released, passed, passed]) await stream.next();
+  release(released);
+  await a.keep(passed);
+  for (const stream of [released, passed]) expect((await rejection(stream.next())).code).toBe("CLOSED");
+  expect(await a.readKept()).toEqual([1, 2]);
+
+  const generator = (function* () {
+    yield* [1, 2, 3];
+  })();
+  await a.keep(generator);
+  await a.readKept();
+  await a.keep(generator);
+  expect((await rejection(a.readKept())).message).toContain("one reader");
 });
 
 describe("a stop with a signal", () => {

@@ -17,7 +17,7 @@ async function loadProgram(operations, options = {}) {
   return guest;
 }
 
-it("keeps 512 calls in flight, and copies the rest when they are made", async () => {
+it("keeps 256 calls in flight, and copies the rest when they are made", async () => {
   const guest = await loadProgram(`flood() {
     const box = { n: 0 };
     return Promise.all(Array.from({ length: 3000 }, (_, n) => { box.n = n; return peer.call("echo", [box]); }));
@@ -28,7 +28,7 @@ it("keeps 512 calls in flight, and copies the rest when they are made", async ()
   },
   headers: () => peer.call("headers", [], { id: 7 })`);
   const call = guest.begin("invoke", "flood");
-  expect(guest.waiting).toHaveLength(512);
+  expect(guest.waiting).toHaveLength(256);
   expect(guest.finish(call)).toEqual(Array.from({ length: 3000 }, (_, n) => ({ n })));
   expect(guest.call("late")).toEqual(["args[0]"]);
   expect(guest.call("headers")).toEqual({ id: 7 });

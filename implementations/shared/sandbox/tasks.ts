@@ -1,10 +1,11 @@
+import { mayGoOn } from "../../../runtime/internal/engines.js";
 import { failure, type Call, type Environment } from "../../../runtime/spi.js";
 import type { ScriptHost } from "./script-host.js";
 
 /** For each call. The guest holds any more in its own memory, where they count against its cap. */
 const MOST_IN_FLIGHT = 64;
 /** A call may go beyond its own share while all the instance's calls together have fewer than this. */
-const SHARED_IN_FLIGHT = 512;
+const SHARED_IN_FLIGHT = 256;
 const SWEEP_MS = 1000;
 
 /** The tasks that one call has left running in the guest. `Value` is the language's hold on a guest's value. */
@@ -170,6 +171,7 @@ export class Tasks<Value> {
     for (const group of this.byId.values()) {
       this.closeIfOver(group);
       if (isTrusted || !group.call.isSettled || at < group.openedAt + limits.timeout + SWEEP_MS) continue;
+      if (mayGoOn(group.call)) continue;
       this.close(group);
       const tasks = [...group.timers, ...group.sends];
       for (const task of group.timers) this.clearTimer(task);

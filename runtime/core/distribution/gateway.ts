@@ -43,7 +43,9 @@ export class Gateway implements Callee {
       limits: this.limits,
       // Like a sandbox, it says when it lets go of a handle, so nothing is collected for it.
       isSandboxed: true,
+      isTrusted: true,
       status: ComponentStatus.create(),
+      currentCaller: () => undefined,
       caller,
       // The node that has the producer ends it.
       endStream: () => Promise.resolve(),

@@ -78,7 +78,9 @@ export class InstanceEnvironment implements Environment, Caller, ReferenceOwner 
       name: spec.name,
       limits: spec.limits,
       isSandboxed: executor.isSandboxed,
+      isTrusted: spec.isTrusted,
       status: executor.status,
+      currentCaller: () => thread.stack.current()?.caller,
       caller: this,
       endStream: (id, horizon) => this.endStream(id, horizon),
     });

@@ -1,5 +1,6 @@
 import { failure, messageOf } from "../../errors/exceptions.js";
 import { SIZE } from "../../limits/quantity.js";
+import { append } from "../../util/collections.js";
 import { SEVERAL_CHAINS, withBlame, type Blame } from "../../wire/calls/blame.js";
 import type { CallHeaders } from "../../wire/calls/headers.js";
 import { CHAIN, type Invocation } from "../../wire/calls/invocation.js";
@@ -58,6 +59,8 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
   readonly lifecycle: InstanceLifecycle = new InstanceLifecycle(this);
   private readonly queue = new CallQueue();
   private resumptions = new Fifo<Resumption>();
+  /** What a producer of a stream would do next, if it had time left. */
+  private readonly parked = new Map<Invocation, Resumption[]>();
   private sweptAt = 0;
   private stallEndedAt = 0;
   private isDismissed = false;
@@ -151,8 +154,17 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
     this.thread.scheduler.enlist(this);
   }
 
+  wake(producer: Invocation): void {
+    for (const { task, onLeave } of this.parked.get(producer) ?? []) this.resume(producer, task, onLeave);
+    this.parked.delete(producer);
+  }
+
   runNext(): boolean {
     const next = this.nextResumption();
+    if (next && this.isParked(next.invocation)) {
+      append(this.parked, next.invocation, next);
+      return true;
+    }
     if (next) {
       next.onLeave?.();
       this.continue(next.invocation, next.task);
@@ -211,7 +223,8 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
   }
 
   onDiscard(): void {
-    for (const { onLeave } of this.resumptions) onLeave?.();
+    for (const { onLeave } of [...this.resumptions, ...[...this.parked.values()].flat()]) onLeave?.();
+    this.parked.clear();
     this.resumptions = new Fifo();
   }
 
@@ -241,6 +254,10 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
   /** Each call has a deadline of its own, so untrusted components could otherwise keep each other going for ever. */
   private isPastHorizon({ horizon, sentAt }: Invocation): boolean {
     return horizon !== 0 && !this.spec.isTrusted && sentAt > horizon + this.limits.timeout;
+  }
+
+  private isParked({ isProducing, isSettled, deadline }: Invocation): boolean {
+    return isProducing && isSettled && !this.spec.isTrusted && now() > deadline;
   }
 
   private nextResumption(): Resumption | undefined {

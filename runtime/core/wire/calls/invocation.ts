@@ -1,5 +1,6 @@
 import type { ErrorRecord } from "../../errors/error-record.js";
 import type { ComponentLimits } from "../../limits/limits.js";
+import { now } from "../channel/clock.js";
 import type { Passed } from "../codec/passables.js";
 import type { CallKind } from "./call-kind.js";
 import { CallScope, errorOf, type Ending } from "./call-scope.js";
@@ -54,11 +55,17 @@ export interface Callee {
   readonly byReference?: "all" | readonly string[] | undefined;
   /** Absent while it has no instance. */
   readonly handles: Party | undefined;
+  /** A producer that had run out of time has been given more, or has been stopped. */
+  wake?(producer: Invocation): void;
   /** Never throws: the invocation is settled instead, now or later. */
   accept(invocation: Invocation): void;
   resolve(invocation: Invocation, value: unknown): void;
   reject(invocation: Invocation, error: unknown): void;
 }
+
+/** For the built-in engines: whether a call that has been answered may still be continued. */
+export const mayGoOn = (call: Call): boolean =>
+  call instanceof Invocation && (call.isProducing || now() <= call.deadline);
 
 export const handToCallee = (invocation: Invocation): void => invocation.callee.accept(invocation);
 

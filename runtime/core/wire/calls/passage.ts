@@ -38,10 +38,15 @@ export function unpackAddresses(content: unknown): readonly HandleAddress[] {
   return addresses.map((address, index) => ({ ...address, terms: lists[index] }));
 }
 
+export interface Answered {
+  /** Present if an untrusted component made the call. */
+  readonly payer: object | undefined;
+}
+
 /** One end of a wire, as it gives and takes handles. Each method may throw a refusal of the whole message. */
 export interface Party {
-  /** The thread whose life is `receiver` holds each of them from now on. */
-  give(values: readonly object[], receiver: number): HandleAddress[];
+  /** The thread whose life is `receiver` holds each of them from now on. `answering` is the call whose result they are in. */
+  give(values: readonly object[], receiver: number, answering?: Answered): HandleAddress[];
   take(values: readonly object[]): void;
 }
 

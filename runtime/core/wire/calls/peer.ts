@@ -21,7 +21,15 @@ import {
   type Responder,
 } from "./invocation.js";
 import type { LogEntry } from "./log-entry.js";
-import { packAddresses, partyOf, unpackAddresses, type Desk, type Note, type Party } from "./passage.js";
+import {
+  packAddresses,
+  partyOf,
+  type Answered,
+  unpackAddresses,
+  type Desk,
+  type Note,
+  type Party,
+} from "./passage.js";
 import type { PendingCall } from "./pending-call.js";
 import { ERROR_LIMITS } from "./portable-error.js";
 import { LARGE_REPLY, tooManyReplies, type Creditor, type Payer } from "./reply-account.js";
@@ -238,11 +246,11 @@ export class Peer implements Responder, Creditor {
     else this.incoming[id]?.end(content as Ending);
   }
 
-  private pass(party: Party, values: readonly object[]): void {
+  private pass(party: Party, values: readonly object[], answering?: Answered): void {
     this.send(
       FRAME.handles,
       0,
-      packAddresses(party.give(values, this.life)),
+      packAddresses(party.give(values, this.life, answering)),
       Encoder.acquire(HEADER, ERROR_LIMITS),
     );
   }
@@ -284,7 +292,7 @@ export class Peer implements Responder, Creditor {
       const isCharged = payer && length > LARGE_REPLY;
       if (isCharged && !this.debts.hasRoom(payer)) refused = payer;
       else {
-        if (from && encoder.passed) this.pass(partyOf(from), encoder.passed);
+        if (from && encoder.passed) this.pass(partyOf(from), encoder.passed, { payer });
         if (isCharged) this.debts.charge(payer, length);
         if (!this.isClosed) this.channel.send(encoder.bytes, length);
       }

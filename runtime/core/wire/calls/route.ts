@@ -89,7 +89,11 @@ export function timedOut(
   call?: { readonly kind: CallKind; readonly operation: string },
 ): ServiceRuntimeException {
   const what =
-    call && !isLifecycleStep(call.kind) ? `${name}.${call.operation}` : `Loading or stopping ${name}`;
+    call?.kind === "handle" && call.operation === "_pull"
+      ? `Making the next item of a stream of ${name}`
+      : call && !isLifecycleStep(call.kind)
+        ? `${name}.${call.operation}`
+        : `Loading or stopping ${name}`;
   return failure(
     "TIMEOUT",
     `${what} did not finish within ${DURATION.format(limits.timeout)}. Make it faster, or raise the component's timeout.`,

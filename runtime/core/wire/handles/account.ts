@@ -2,9 +2,10 @@ import { failure } from "../../errors/exceptions.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import { cached } from "../../util/collections.js";
 import { ComponentStatus } from "../calls/component-status.js";
-import type { Invocation } from "../calls/invocation.js";
-import type { HandleAddress, Party } from "../calls/passage.js";
+import type { CallerName, Invocation } from "../calls/invocation.js";
+import type { Answered, HandleAddress, Party } from "../calls/passage.js";
 import { Port, type PortOwner } from "../calls/port.js";
+import type { Payer } from "../calls/reply-account.js";
 import { endedHandle, HOST_THREAD, Route } from "../calls/route.js";
 import { withTerms } from "../calls/terms.js";
 import { WireStats } from "../calls/wire-stats.js";
@@ -17,7 +18,7 @@ import { Exportable, PULL } from "./exportable.js";
 import { Handle, handleOf, type Holder } from "./handle.js";
 import { exportableOf } from "./native.js";
 import { unwrap } from "./on-terms.js";
-import { Outflow } from "./outflow.js";
+import { Outflow, type Budget } from "./outflow.js";
 
 const MOST_PORTS = 256;
 /** A caller that keeps running into the limit must not cause a collection each time. */
@@ -34,7 +35,10 @@ export interface AccountOwner {
   readonly name: string;
   readonly limits: ComponentLimits;
   readonly isSandboxed: boolean;
+  readonly isTrusted: boolean;
   readonly status: ComponentStatus;
+  /** Who made the call that is being served. Only the host's thread knows. */
+  currentCaller(): CallerName | undefined;
   readonly caller: Caller & PortOwner;
   /** Has END called on a stream that nobody holds. `horizon` is that of its last pull. */
   endStream(id: number, horizon: number): Promise<void>;
@@ -42,6 +46,10 @@ export interface AccountOwner {
 
 interface Export {
   readonly target: Exportable;
+  /** A stream is made for one caller, whoever it is passed on to. */
+  readonly madeFor: CallerName | undefined;
+  /** It counts against its receiver alone. */
+  readonly isReceivers: boolean;
   horizon: number;
 }
 
@@ -63,7 +71,10 @@ export class HandleAccount implements Party, Holder {
   private heldAtCollection = 0;
   /** A collection has just found that all its handles are in use. */
   private fullUntil = 0;
-  private readonly unsent: Outflow["unsent"];
+  private readonly unsent: Budget;
+  /** For each untrusted reader. It lasts as long as a stream is charged to it. */
+  private readonly unsentFor = new Map<number, WeakRef<Budget>>();
+  private receivers = 0;
   private stats: SharedArrayBuffer | undefined;
   private isClosed = false;
 
@@ -79,28 +90,31 @@ export class HandleAccount implements Party, Holder {
     return this.held.size > 0;
   }
 
-  give(given: readonly object[], receiver: number): HandleAddress[] {
+  give(given: readonly object[], receiver: number, answering?: Answered): HandleAddress[] {
+    // One tenant that hoards streams must not use up a shared component's room for all the others.
+    const isReceivers = this.owner.isTrusted && answering?.payer !== undefined;
     const opened = given.map(unwrap);
     const terms = opened.map(([value, added]) => added.reduce(withTerms, handleOf(value)?.terms ?? []));
     const values = opened.map(([value]) => value);
-    return this.addressesOf(values, receiver).map((address, index) =>
+    return this.addressesOf(values, receiver, isReceivers).map((address, index) =>
       terms[index]?.length ? { ...address, terms: terms[index] } : address,
     );
   }
 
-  private addressesOf(values: readonly object[], receiver: number): HandleAddress[] {
+  private addressesOf(values: readonly object[], receiver: number, isReceivers: boolean): HandleAddress[] {
     const { desk } = this;
     const given = values.map(
       (value) => (value as { [PASSAGE]?: Handle | Exportable })[PASSAGE] ?? exportableOf(value),
     );
     for (const each of given) if (each instanceof Handle) each.check();
-    this.makeRoom(given.filter((each) => each instanceof Exportable).length, given.length);
+    this.makeRoom(isReceivers ? 0 : given.filter((each) => each instanceof Exportable).length, given.length);
     // What a handle leads to is code of the host's, which runs in the context of the request that reaches it.
     if (desk.board.contexts) desk.board.contexts.isNeeded = true;
     // A sandbox's message may hold one twice, and it is freed only once.
     const exported = new Map<Exportable, HandleAddress>();
     return given.map((each) => {
-      const address = each instanceof Handle ? each.address : cached(exported, each, () => this.export(each));
+      const address =
+        each instanceof Handle ? each.address : cached(exported, each, () => this.export(each, isReceivers));
       desk.count(address, receiver, 1);
       // A stream has one reader.
       if (each instanceof Handle && address.kind === "stream") each.release("passed on");
@@ -167,7 +181,22 @@ export class HandleAccount implements Party, Holder {
       found.horizon = call.nextHorizon;
       this.activeAt = now();
     }
-    found.target.serve(call);
+    const { target } = found;
+    if (target.kind === "stream") call.caller = found.madeFor;
+    if (target instanceof Outflow && call.payer && this.owner.isTrusted)
+      target.chargeTo(this.budgetOf(call.payer));
+    target.serve(call);
+  }
+
+  private budgetOf({ id, limit }: Payer): Budget {
+    const known = this.unsentFor.get(id)?.deref();
+    if (known) return known;
+    if (this.unsentFor.size >= MOST_PORTS)
+      for (const [each, budget] of this.unsentFor)
+        if (budget.deref() === undefined) this.unsentFor.delete(each);
+    const budget = { size: 0, limit };
+    this.unsentFor.set(id, new WeakRef(budget));
+    return budget;
   }
 
   /** END has been queued for one of its exports. */
@@ -198,12 +227,13 @@ export class HandleAccount implements Party, Holder {
     for (const handle of this.held.keys()) handle.release();
   }
 
-  private export(target: Exportable): HandleAddress {
+  private export(target: Exportable, isReceivers: boolean): HandleAddress {
     const { desk, owner } = this;
     const id = desk.register(this.onFree);
-    this.exports.set(id, { target, horizon: 0 });
+    this.exports.set(id, { target, madeFor: owner.currentCaller(), isReceivers, horizon: 0 });
+    if (isReceivers) this.receivers++;
     target.withdraw = () => this.withdraw(id);
-    if (target instanceof Outflow) target.unsent = this.unsent;
+    if (target instanceof Outflow) target.chargeTo(this.unsent);
     if (target instanceof Outflow && owner.isSandboxed) target.filled = this.filled;
     if (target.kind === "stream") {
       this.streams++;
@@ -231,8 +261,9 @@ export class HandleAccount implements Party, Holder {
   }
 
   private withdraw(id: number): void {
-    const target = this.exports.get(id)?.target;
+    const { target, isReceivers } = this.exports.get(id) ?? {};
     if (target === undefined) return;
+    if (isReceivers) this.receivers--;
     this.exports.delete(id);
     this.desk.unregister(id);
     if (target instanceof Outflow) target.drop();
@@ -244,11 +275,11 @@ export class HandleAccount implements Party, Holder {
   private makeRoom(count: number, inMessage = count): void {
     const [{ name }, { handles: limit }] = [this.owner, this.limits];
     if (this.isClosed) throw failure("CLOSED", `${name} has been closed or restarted.`);
-    if (this.size + count > limit && now() >= this.fullUntil) {
+    if (this.size - this.receivers + count > limit && now() >= this.fullUntil) {
       this.collect(1);
-      if (this.size + count > limit) this.fullUntil = now() + FULL_MS;
+      if (this.size - this.receivers + count > limit) this.fullUntil = now() + FULL_MS;
     }
-    if (this.size + count <= limit && inMessage <= limit) return;
+    if (this.size - this.receivers + count <= limit && inMessage <= limit) return;
     throw failure(
       "LIMIT_EXCEEDED",
       `${name} would have more than ${limit} handles and streams, counting those that it has given out. ` +

@@ -1,4 +1,5 @@
 import { PASSAGE } from "../codec/passables.js";
+import { HAND_OVER, passedOn, type Source } from "../codec/stream-source.js";
 import type { MessageLimits } from "../codec/values.js";
 import { END, PULL } from "./exportable.js";
 import type { Handle } from "./handle.js";
@@ -25,6 +26,7 @@ export class Inflow implements AsyncIterableIterator<unknown, undefined>, Dispos
   #ahead: Promise<Pulled> | undefined;
   #isStarted = false;
   #isOver = false;
+  #isPassedOn = false;
   /** Reads that had to wait are answered in turn. */
   #queued = 0;
   #lastRead: Promise<unknown> = Promise.resolve();
@@ -46,19 +48,45 @@ export class Inflow implements AsyncIterableIterator<unknown, undefined>, Dispos
     return this;
   }
 
+  [HAND_OVER](): Source {
+    if (this.#isPassedOn) return this;
+    this.#isPassedOn = true;
+    return { next: () => this.#next(), return: () => this.#return() };
+  }
+
   next(): Promise<Step> {
+    return this.#isPassedOn ? Promise.reject(passedOn()) : this.#next();
+  }
+
+  /** Resolves once the producer has cleaned up, and rejects if that fails. */
+  return(): Promise<Step> {
+    return this.#isPassedOn ? Promise.resolve(DONE) : this.#return();
+  }
+
+  /** Unlike `return`, it makes a loop that goes on reading fail, unless that has had every item. */
+  [Symbol.dispose](): void {
+    if (this.#isPassedOn) return;
+    if (this.#index < this.#batch.length) this.#isOver = false;
+    this.#batch = [];
+    this.#handle.release();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.return();
+  }
+
+  #next(): Promise<Step> {
     if (this.#queued === 0 && this.#hasItem) return Promise.resolve(this.#take());
     const read = this.#queued++ === 0 ? this.#read() : this.#lastRead.then(() => this.#read());
     this.#lastRead = read.catch(ignore);
     return read;
   }
 
-  /** Resolves once the producer has cleaned up, and rejects if that fails. */
-  async return(): Promise<Step> {
+  async #return(): Promise<Step> {
     const handle = this.#handle;
     const isOpen = !this.#isOver && handle.closure === undefined;
     const ending = isOpen ? handle.call(END, []) : undefined;
-    this[Symbol.dispose]();
+    this.#finish();
     // A producer that has gone, or a reader that was cancelled, has nothing to wait for.
     await ending?.catch((error: unknown) => {
       if (!["CLOSED", "CANCELLED"].includes((error as { code?: string }).code ?? "")) throw error;
@@ -66,15 +94,11 @@ export class Inflow implements AsyncIterableIterator<unknown, undefined>, Dispos
     return DONE;
   }
 
-  [Symbol.dispose](): void {
+  #finish(): void {
     if (this.#handle.closure === "passed on") return;
     this.#isOver = true;
     this.#batch = [];
     this.#handle.release();
-  }
-
-  async [Symbol.asyncDispose](): Promise<void> {
-    await this.return();
   }
 
   get #hasItem(): boolean {
@@ -105,11 +129,11 @@ export class Inflow implements AsyncIterableIterator<unknown, undefined>, Dispos
       if ("error" in pulled) throw pulled.error;
       this.#handle.check();
     } catch (error) {
-      this[Symbol.dispose]();
+      this.#finish();
       throw error;
     }
     const { batch } = pulled;
-    if (batch[0] === true) this[Symbol.dispose]();
+    if (batch[0] === true) this.#finish();
     // A producer that gives one item at a time is slow, or waits for the reader.
     else if (batch.length > 2) this.#ahead = this.#pull();
     this.#batch = batch;

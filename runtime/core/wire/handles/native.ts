@@ -3,14 +3,14 @@ import { settleWith, type Invocation } from "../calls/invocation.js";
 import { MethodTable, noSuchOperation } from "../calls/operations.js";
 import { CALL, markOf, type Marked } from "../codec/by-reference.js";
 import { copyValue } from "../codec/copy.js";
-import { sourceOf, type Source } from "../codec/stream-source.js";
+import { claim, sourceOf, type Source } from "../codec/stream-source.js";
 import { Exportable } from "./exportable.js";
 import { Outflow } from "./outflow.js";
 
 /** What serves a function, an object or a stream of the thread's own JavaScript. */
 export function exportableOf(value: object): Exportable {
   const mark = markOf(value);
-  return mark ? new NativeTarget(mark) : new NativeOutflow(value);
+  return mark ? new NativeTarget(mark) : new NativeOutflow(claim(value));
 }
 
 class NativeTarget extends Exportable {

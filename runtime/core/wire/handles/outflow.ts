@@ -1,8 +1,10 @@
 import { failure } from "../../errors/exceptions.js";
+import { CallScope } from "../calls/call-scope.js";
 import type { Invocation } from "../calls/invocation.js";
 import { noSuchOperation } from "../calls/operations.js";
 import { endedHandle } from "../calls/route.js";
 import { now } from "../channel/clock.js";
+import { HANDLE_WEIGHT } from "../codec/format.js";
 import type { MessageLimits } from "../codec/values.js";
 import { END, Exportable, PULL, UNASKED } from "./exportable.js";
 
@@ -17,15 +19,22 @@ const ENVELOPE = 32;
 
 const ENDED = { code: "CANCELLED", message: "The reader has left the stream.", stopsCalls: true } as const;
 
+/** The bytes that some streams hold between them, until their readers pull. */
+export interface Budget {
+  size: number;
+  readonly limit: number;
+}
+
 /** The producer's end of a stream. It makes items only while a pull waits, and one batch at the most. */
 export abstract class Outflow extends Exportable {
   /** What an item is held to: the lower of its two ends' limits, less the batch around it. */
   limits: MessageLimits = { messageSize: 0, messageNesting: 0 };
-  /** The bytes that all the streams of its component hold for their readers. Its account sets it. */
-  unsent = { size: 0, limit: Infinity };
   /** Where it asks to be flushed before its sandbox waits. Its account sets it. */
   filled: Set<Outflow> | undefined;
   protected isStarted = false;
+  private unsent: Budget = { size: 0, limit: Infinity };
+  /** All its pulls share it, so that a signal which the producer took at the first holds to the last. */
+  private readonly scope = new CallScope();
   private items: unknown[] = [];
   private sizes: number[] = [];
   private size = 0;
@@ -65,6 +74,11 @@ export abstract class Outflow extends Exportable {
     else call.reject(noSuchOperation("A stream", call.operation, []));
   }
 
+  chargeTo(budget: Budget): void {
+    this.unsent.size -= this.size;
+    (this.unsent = budget).size += this.size;
+  }
+
   /**
    * Takes an item that nobody else can change. Gives whether to make another. With `isMidway`, the producer
    * cannot stop at this one, and must have kept within `room`.
@@ -73,7 +87,7 @@ export abstract class Outflow extends Exportable {
     const { producer } = this;
     if (producer === undefined || this.outcome) return false;
     if (this.waiting === undefined && this.unsent.size + size > this.unsent.limit) {
-      const message = `The streams of ${producer.callee.name} hold too many items that nobody has pulled. Open fewer at once, or raise its memory.`;
+      const message = `The streams of ${producer.callee.name} hold too many items that nobody has pulled. Open fewer at once, or raise the reader's memory and its own.`;
       this.fail(failure("LIMIT_EXCEEDED", message), false);
       return false;
     }
@@ -83,7 +97,9 @@ export abstract class Outflow extends Exportable {
     const isFull = this.items.push(item) >= this.window;
     if (isMidway && !isFull && this.size < MOST_BYTES_TOGETHER) return true;
     const isSlow = now() > this.producingSince + BATCH_MS;
-    if (!isFull && !isSlow && this.size < MOST_BYTES && this.waiting === producer) return true;
+    // The handles in one batch must be well within the limit.
+    const mostBytes = Math.min(MOST_BYTES, (producer.callee.limits.handles * HANDLE_WEIGHT) / 4);
+    if (!isFull && !isSlow && this.size < mostBytes && this.waiting === producer) return true;
     this.window = isFull && !isSlow ? Math.min(this.window * 4, MOST_ITEMS) : Math.max(this.items.length, 1);
     this.pause();
     return false;
@@ -120,15 +136,31 @@ export abstract class Outflow extends Exportable {
   /** END waits its turn, which would never come behind a producer that is blocked, or is about to be. */
   expectEnd(isBlocked: boolean): void {
     this.isEnding = true;
-    if (isBlocked) this.producer?.scope.end(ENDED);
+    if (isBlocked) this.scope.end(ENDED);
   }
 
   /** Forgets the items that have not been sent. */
   drop(): void {
     this.unsent.size -= this.size;
     [this.items, this.sizes, this.size] = [[], [], 0];
-    if (this.producer) this.producer.isProducing = false;
+    this.stop();
+  }
+
+  private stop(): void {
+    const { producer } = this;
     this.producer = undefined;
+    if (producer === undefined) return;
+    producer.isProducing = false;
+    producer.callee.wake?.(producer);
+  }
+
+  /** A producer that is still at work from an earlier pull goes on in the time of this call. */
+  private lendTime(call: Invocation): void {
+    const { producer } = this;
+    if (producer === undefined) return;
+    producer.deadline = call.deadline;
+    producer.horizon = call.horizon;
+    producer.callee.wake?.(producer);
   }
 
   private takeBatch(): unknown[] {
@@ -159,6 +191,8 @@ export abstract class Outflow extends Exportable {
       messageNesting: lower(call.args[1], own.messageNesting) - 1,
     };
     this.waiting = call;
+    call.ownScope = this.scope;
+    this.lendTime(call);
     if (this.items.length > 0 || this.outcome) this.flush();
     else if (this.producer === undefined && !this.isEnding) {
       this.isStarted = call.isProducing = true;
@@ -169,8 +203,7 @@ export abstract class Outflow extends Exportable {
   }
 
   private pause(): void {
-    if (this.producer) this.producer.isProducing = false;
-    this.producer = undefined;
+    this.stop();
     this.flush();
   }
 
@@ -180,7 +213,8 @@ export abstract class Outflow extends Exportable {
     // A reader that has not asked for this must not take it for the end of the items.
     const error = call.args[0] === UNASKED ? endedHandle(call.callee.name) : undefined;
     this.outcome = { hasFailed: error !== undefined, error };
-    producer?.scope.end(ENDED);
+    this.lendTime(call);
+    if (!isSourceOver) this.scope.end(ENDED);
     this.drop();
     this.flush();
     if (isSourceOver) call.resolve(undefined);

@@ -2,6 +2,7 @@
 import {
   byReference,
   CALL,
+  claim,
   isOperationName,
   isServiceProxy,
   isStream,
@@ -73,7 +74,7 @@ export function createPassing(services: PassingServices): Passing {
       forgetFreed();
       const id = ++lastId;
       if (isMarked) targets.set(id, mark);
-      else producers.set(id, new Producer(id, value, services, pins));
+      else producers.set(id, new Producer(id, claim(value), services, pins));
       return [isMarked ? mark.kind : "stream", id];
     },
     pin(target, copy) {

@@ -1,4 +1,4 @@
-import { CALL } from "../../../../../runtime/internal/guest.js";
+import { CALL, HAND_OVER, passedOn, type Source } from "../../../../../runtime/internal/guest.js";
 import { END, Inflow, PASSAGE, PULL } from "../../../../../runtime/internal/guest-streams.js";
 import type { HandleNotice, PassingServices } from "./contract.js";
 
@@ -34,8 +34,9 @@ export class Hold {
     return this.services.host.callSync(this.id, operation, args);
   }
 
+  /** The host checks the rest, at each call. */
   check(): void {
-    // The host does, at each call.
+    if (this.closure !== undefined) this.callSync(PULL, []);
   }
 
   release(): void {
@@ -62,6 +63,7 @@ export class SyncInflow implements IterableIterator<unknown, undefined> {
   #index = 0;
   #isStarted = false;
   #isOver = false;
+  #isPassedOn = false;
 
   constructor(hold: Hold) {
     this.#hold = hold;
@@ -80,7 +82,31 @@ export class SyncInflow implements IterableIterator<unknown, undefined> {
     return this;
   }
 
+  [HAND_OVER](): Source {
+    if (this.#isPassedOn) return this;
+    this.#isPassedOn = true;
+    return { next: () => this.#next(), return: () => this.#return() };
+  }
+
   next(): IteratorResult<unknown, undefined> {
+    if (this.#isPassedOn) throw passedOn();
+    return this.#next();
+  }
+
+  /** Returns once the producer has cleaned up, and throws if that fails. */
+  return(): IteratorResult<unknown, undefined> {
+    return this.#isPassedOn ? { done: true, value: undefined } : this.#return();
+  }
+
+  /** Unlike `return`, it makes a loop that goes on reading fail, unless that has had every item. */
+  [Symbol.dispose](): void {
+    if (this.#isPassedOn) return;
+    if (this.#index < this.#batch.length) this.#isOver = false;
+    this.#batch = [];
+    this.#hold.release();
+  }
+
+  #next(): IteratorResult<unknown, undefined> {
     while (this.#index >= this.#batch.length) {
       if (this.#isOver) return { done: true, value: undefined };
       this.#pull();
@@ -88,20 +114,19 @@ export class SyncInflow implements IterableIterator<unknown, undefined> {
     return { done: false, value: this.#batch[this.#index++] };
   }
 
-  /** Returns once the producer has cleaned up, and throws if that fails. */
-  return(): IteratorResult<unknown, undefined> {
+  #return(): IteratorResult<unknown, undefined> {
     try {
       if (!this.#isOver) this.#hold.callSync(END, []);
     } catch (error) {
       // A producer that has gone, or a reader that was cancelled, has nothing to wait for.
       if (!["CLOSED", "CANCELLED"].includes((error as { code?: string }).code ?? "")) throw error;
     } finally {
-      this[Symbol.dispose]();
+      this.#finish();
     }
     return { done: true, value: undefined };
   }
 
-  [Symbol.dispose](): void {
+  #finish(): void {
     this.#isOver = true;
     this.#batch = [];
     this.#hold.release();
@@ -113,7 +138,7 @@ export class SyncInflow implements IterableIterator<unknown, undefined> {
     try {
       batch = this.#hold.callSync(PULL, []) as unknown[];
     } finally {
-      if (batch?.[0] !== false) this[Symbol.dispose]();
+      if (batch?.[0] !== false) this.#finish();
     }
     this.#batch = batch;
     this.#index = 1;
