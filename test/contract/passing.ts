@@ -269,6 +269,7 @@ export function testPassing(definition) {
       controller.abort();
       expect((await (next ?? rejection(stream.next()))).code).toBe("CANCELLED");
       await expectLog(["finally"]);
+      expect(running.logs.filter((text) => text.includes("Ending a stream failed"))).toEqual([]);
     });
   });
 

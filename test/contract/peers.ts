@@ -89,14 +89,14 @@ export class Host {
 
 /** Runs a peer for the length of a suite. With `isRemote`, its callers are on another node. */
 export function usePeer(definition, options = {}) {
-  const running = { host: new Host(), domain: undefined, home: undefined, peer: undefined };
+  const running = { host: new Host(), logs: [], domain: undefined, home: undefined, peer: undefined };
   const closers = [];
   beforeAll(async () => {
     const startNode = async (more) => {
       const given = source([peerComponent("Peer", definition)], files);
       const node = await SCADomain.newInstance(given, {
         services: { Host: running.host },
-        onLog: () => undefined,
+        onLog: ({ text }) => running.logs.push(text),
         ...options,
         ...more,
       });

@@ -209,7 +209,6 @@ export abstract class Outflow extends Exportable {
 
   private end(call: Invocation): void {
     const { producer, isSourceOver } = this;
-    this.isSourceOver = true;
     // A reader that has not asked for this must not take it for the end of the items.
     const error = call.args[0] === UNASKED ? endedHandle(call.callee.name) : undefined;
     this.outcome = { hasFailed: error !== undefined, error };
@@ -217,6 +216,8 @@ export abstract class Outflow extends Exportable {
     if (!isSourceOver) this.scope.end(ENDED);
     this.drop();
     this.flush();
+    // Only now, or the flush would have let a sandbox forget the producer before its clean-up.
+    this.isSourceOver = true;
     if (isSourceOver) call.resolve(undefined);
     else this.close(call, producer !== undefined);
     this.withdraw?.();
