@@ -34,16 +34,18 @@ import type { PendingCall } from "./pending-call.js";
 import { ERROR_LIMITS } from "./portable-error.js";
 import { LARGE_REPLY, tooManyReplies, type Creditor, type Payer } from "./reply-account.js";
 import { ReplyDebts } from "./reply-debts.js";
-import { timedOut } from "./route.js";
+import { HOST_THREAD, timedOut } from "./route.js";
 import { UnfinishedLines } from "./unfinished-lines.js";
 
-// Every frame:  u8 kind (see frames.ts), u8 flags (1 has headers, and those of CHAIN), u16 depth, u32 call id (a log line's chain, a credit's payer)
-// A call, then: u32 component id, i32 chain, f64 time sent, u32 payer or 0, f32 its limit, f64 horizon or 0,
-//               u32 caller's id or 0
+// Every frame:  u8 kind (see frames.ts), u8 flags (the two below, and those of CHAIN), u16 depth, u32 call id (a log line's chain, a credit's payer)
+// A call, then: u32 component id, i32 chain, f64 time sent, u32 caller's id or 0,
+//               f32 the limit of its unread replies or 0, f64 horizon or 0
 // Then a message in the value format.
 const HEADER = 8;
-const CALL_HEADER = 44;
+const CALL_HEADER = 40;
 const HAS_HEADERS = 1;
+/** An ending may follow the call. */
+const MAY_END = 128;
 /** A peer that never stops writing must not keep a call from starting. */
 const MOST_READ_AHEAD = 65_536;
 
@@ -120,15 +122,14 @@ export class Peer implements Responder, Creditor {
       const flags = (position.flags ?? 0) | (headers ? HAS_HEADERS : 0) | (call.handle ? CHAIN.byHandle : 0);
       const id = this.freeIds.pop() ?? this.pending.length;
       const { view } = encoder.bytes;
-      view.setInt32(0, FRAME[call.kind] | (flags << 8) | (position.depth << 16), true);
+      view.setInt32(0, FRAME[call.kind] | ((call.scope ? flags | MAY_END : flags) << 8) | (position.depth << 16), true);
       view.setInt32(4, id, true);
       view.setInt32(8, call.origin.route.id, true);
       view.setInt32(12, position.chain, true);
       view.setFloat64(16, call.sentAt, true);
-      view.setInt32(24, call.origin.replies?.id ?? 0, true);
+      view.setInt32(24, call.origin.replies?.id ?? call.origin.callerId, true);
       view.setFloat32(28, call.origin.replies?.limit ?? 0, true);
       view.setFloat64(32, position.horizon ?? 0, true);
-      view.setInt32(40, call.origin.callerId, true);
       this.pending[id] = call;
       call.id = id;
       call.farEnd = this;
@@ -146,7 +147,7 @@ export class Peer implements Responder, Creditor {
     const encoder = Encoder.acquire(HEADER, callee.limits);
     encoder.canPass = true;
     this.send(FRAME.result, callId, value, encoder, payer, callee);
-    this.incoming[callId] = undefined;
+    if (callId < this.incoming.length) this.incoming[callId] = undefined;
   }
 
   /** Tells the callee that nobody waits for a call. The call keeps its id until its reply comes. */
@@ -173,7 +174,7 @@ export class Peer implements Responder, Creditor {
   }
 
   fail(invocation: Pick<Invocation, "callId" | "payer">, error: ErrorRecord): void {
-    this.incoming[invocation.callId] = undefined;
+    if (invocation.callId < this.incoming.length) this.incoming[invocation.callId] = undefined;
     this.send(FRAME.error, invocation.callId, error, Encoder.acquire(HEADER, ERROR_LIMITS), invocation.payer);
   }
 
@@ -318,7 +319,7 @@ export class Peer implements Responder, Creditor {
     const passed = this.takePassed();
     let invocation;
     try {
-      this.incoming[callId] = invocation = this.readCall(callId, frame, passed);
+      invocation = this.readCall(callId, frame, passed);
     } catch (error) {
       this.fail({ callId, payer: undefined }, toErrorRecord(error, undefined));
     }
@@ -369,15 +370,17 @@ export class Peer implements Responder, Creditor {
       sentAt,
     );
     invocation.horizon = view.getFloat64(start + 32, true);
-    const payer = view.getInt32(start + 24, true);
-    if (payer !== 0) invocation.payer = { id: payer, limit: view.getFloat32(start + 28, true) };
+    const callerId = view.getInt32(start + 24, true);
+    const limit = view.getFloat32(start + 28, true);
+    if (limit !== 0) invocation.payer = { id: callerId, limit };
     const flags = view.getUint8(start + 1);
     if (flags & HAS_HEADERS) invocation.headers = decoder.read() as CallHeaders;
-    invocation.flags = flags & ~HAS_HEADERS;
+    // The host's thread never dies.
+    if (flags & MAY_END || this.thread !== HOST_THREAD) this.incoming[callId] = invocation;
+    invocation.flags = flags & ~(HAS_HEADERS | MAY_END);
     invocation.handle = handle;
     invocation.passed = passed;
     const { callers } = this.owner;
-    const callerId = view.getInt32(start + 40, true);
     if (callers && callerId !== 0) {
       invocation.caller = callers.get(callerId);
       // With no name, it would pass for the host's own.
