@@ -122,7 +122,11 @@ export class Peer implements Responder, Creditor {
       const flags = (position.flags ?? 0) | (headers ? HAS_HEADERS : 0) | (call.handle ? CHAIN.byHandle : 0);
       const id = this.freeIds.pop() ?? this.pending.length;
       const { view } = encoder.bytes;
-      view.setInt32(0, FRAME[call.kind] | ((call.scope ? flags | MAY_END : flags) << 8) | (position.depth << 16), true);
+      view.setInt32(
+        0,
+        FRAME[call.kind] | ((call.scope ? flags | MAY_END : flags) << 8) | (position.depth << 16),
+        true,
+      );
       view.setInt32(4, id, true);
       view.setInt32(8, call.origin.route.id, true);
       view.setInt32(12, position.chain, true);
