@@ -12,6 +12,7 @@ export { handleTargetOf } from "../core/isolates/serving/handle-target.js";
 export { addStrayOwner, reportStray, type StrayOwner } from "../core/isolates/serving/strays.js";
 export { append, cached } from "../core/util/collections.js";
 export { isObject, isPlainObject } from "../core/util/objects.js";
+export { WeakCache } from "../core/util/weak-cache.js";
 export { mayGoOn } from "../core/wire/calls/invocation.js";
 export { WEIGHTS } from "../core/wire/codec/format.js";
 export type { HandleKind } from "../core/wire/codec/by-reference.js";

@@ -1,5 +1,5 @@
 // Where a contract declares handles and streams.
-import { cached } from "../util/collections.js";
+import { append, cached } from "../util/collections.js";
 import {
   ANY,
   type Contract,
@@ -41,15 +41,16 @@ const namesIn = (types: readonly DataType[]) =>
 const holders = new WeakMap<NamedTypes, Set<string>>();
 
 /** The names of the types that hold a handle or a stream, however deep. */
-export function passableNames(types: NamedTypes): ReadonlySet<string> {
-  let found = holders.get(types);
-  if (found) return found;
-  holders.set(types, (found = new Set()));
+export const passableNames = (types: NamedTypes): ReadonlySet<string> =>
+  cached(holders, types, () => findHolders(types));
+
+function findHolders(types: NamedTypes): Set<string> {
+  const found = new Set<string>();
   const users = new Map<string, string[]>();
   for (const [name, type] of Object.entries(types)) {
     const parts = within([type]);
     if (parts.some(isPassableType)) found.add(name);
-    for (const used of namesIn(parts)) cached(users, used, () => []).push(name);
+    for (const used of namesIn(parts)) append(users, used, name);
   }
   for (const name of found) for (const user of users.get(name) ?? []) found.add(user);
   return found;

@@ -1,10 +1,11 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { crc32, inflateRawSync } from "node:zlib";
-import { layOut, WeakCache, type StoredFile, type StoredFiles } from "./stored-files.js";
+import { WeakCache } from "../../../../runtime/internal/engines.js";
+import { layOut, type StoredFile, type StoredFiles } from "./stored-files.js";
 import { ReadFault, type FileSet } from "./tree.js";
 
-const readers = new WeakCache<StoreReader>();
+const readers = new WeakCache<string, StoreReader>();
 
 /** One for all the sandboxes of a thread. */
 export const readerOf = (store: StoredFiles): FileSet =>

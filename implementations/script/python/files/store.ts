@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
-import { layOut, WeakCache, type StoredFile, type StoredFiles } from "./stored-files.js";
+import { WeakCache } from "../../../../runtime/internal/engines.js";
+import { layOut, type StoredFile, type StoredFiles } from "./stored-files.js";
 
-const stores = new WeakCache<StoredFiles>();
+const stores = new WeakCache<string, StoredFiles>();
 
 function shared(bytes: Uint8Array): Uint8Array {
   const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));

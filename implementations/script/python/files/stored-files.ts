@@ -35,20 +35,3 @@ export function layOut(files: readonly StoredFile[], capacity: number): [(number
   });
   return [places, files.length + used];
 }
-
-/** Finds a value again for as long as something else holds it. */
-export class WeakCache<Value extends object> {
-  private readonly values = new Map<string, WeakRef<Value>>();
-  private readonly registry = new FinalizationRegistry<string>((id) => {
-    if (this.values.get(id)?.deref() === undefined) this.values.delete(id);
-  });
-
-  obtain(id: string, make: () => Value): Value {
-    const known = this.values.get(id)?.deref();
-    if (known !== undefined) return known;
-    const value = make();
-    this.values.set(id, new WeakRef(value));
-    this.registry.register(value, id);
-    return value;
-  }
-}

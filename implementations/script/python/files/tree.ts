@@ -1,4 +1,4 @@
-import { append } from "../../../../runtime/internal/engines.js";
+import { append, cached } from "../../../../runtime/internal/engines.js";
 import { FOLDER, type Entry } from "../realm/protocol.js";
 
 /** A file is listed, but it has changed since (ESTALE), or it is damaged or may not be read (EIO). */
@@ -26,9 +26,9 @@ export const fileSetOf = (files: ReadonlyMap<string, Uint8Array>): FileSet => ({
 const listings = new WeakMap<FileSet, Map<string, Entry[]>>();
 
 /** By the folder's path, which is empty or ends in a slash. */
-function foldersOf(files: FileSet): Map<string, Entry[]> {
-  const known = listings.get(files);
-  if (known !== undefined) return known;
+const foldersOf = (files: FileSet) => cached(listings, files, () => listFolders(files));
+
+function listFolders(files: FileSet): Map<string, Entry[]> {
   const folders = new Map<string, Entry[]>();
   for (let [path, size] of files.sizes()) {
     for (let isNew = true; isNew; size = FOLDER) {
@@ -38,7 +38,6 @@ function foldersOf(files: FileSet): Map<string, Entry[]> {
       path = folder.slice(0, -1);
     }
   }
-  listings.set(files, folders);
   return folders;
 }
 

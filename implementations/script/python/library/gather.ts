@@ -79,8 +79,7 @@ export async function gatherLibrary(script: Script, context: ResolveContext): Pr
   const { contribution, limits } = context;
   const folders = searchFolders(script, ["lib", "vendor"]);
   const wheels = await wheelsOf(context);
-  const known = found.get(contribution) ?? new Map<string, ReturnType<typeof installedIn>>();
-  found.set(contribution, known);
+  const known = cached(found, contribution, () => new Map<string, ReturnType<typeof installedIn>>());
   const unpacked = folders.flatMap((root) => cached(known, root, () => installedIn(root, context)) ?? []);
   const sites = [...unpacked.map(({ site }) => site), ...wheels.sites];
   const own = new OwnFiles(script, folders, new Set(unpacked.flatMap(({ paths }) => paths)), context);

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { listArchive } from "../../../../runtime/internal/engines.js";
+import { cached, listArchive } from "../../../../runtime/internal/engines.js";
 import { PathRefusal, type Contribution, type ResolveContext } from "../../../../runtime/spi.js";
 import type { StoredFile } from "../files/stored-files.js";
 import { NEVER_READ } from "./folders.js";
@@ -23,9 +23,7 @@ const opened = new WeakMap<Contribution, Promise<Wheels>>();
 
 /** Rejects with PathRefusal past a limit. */
 export function wheelsOf(context: ResolveContext): Promise<Wheels> {
-  const wheels = opened.get(context.contribution) ?? openAll(context);
-  opened.set(context.contribution, wheels);
-  return wheels;
+  return cached(opened, context.contribution, () => openAll(context));
 }
 
 /** Judged by its name, as in `python_dateutil-2.9-py3-none-any.whl`, since its content is not known. */

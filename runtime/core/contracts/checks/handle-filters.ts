@@ -1,4 +1,5 @@
 // Holds a handle or a stream to its terms. It runs on the holder's thread, outside any sandbox.
+import { cached } from "../../util/collections.js";
 import { noSuchOperation } from "../../wire/calls/operations.js";
 import type { SharedText } from "../../wire/calls/terms.js";
 import { PULL } from "../../wire/handles/exportable.js";
@@ -9,10 +10,7 @@ import { argumentsCheck, checkWhole, resultCheck } from "./operation.js";
 
 const parsed = new WeakMap<SharedText, unknown>();
 
-function parse(shared: SharedText): unknown {
-  if (!parsed.has(shared)) parsed.set(shared, JSON.parse(shared.text));
-  return parsed.get(shared);
-}
+const parse = (shared: SharedText) => cached(parsed, shared, (): unknown => JSON.parse(shared.text));
 
 class StreamFilter implements HandleFilter {
   private readonly check: Check;
@@ -67,17 +65,16 @@ function callFilter(type: HandleType, source: string, leaving: Checker, arriving
     const known = () => operations.map((each) => each.name);
     if (operation === undefined) throw noSuchOperation(`A${owner.slice(1)}`, name, known());
     const label = form === "function" ? owner : `"${name}" of ${owner}`;
-    const check = {
+    return {
       args: argumentsCheck(operation, label, leaving, source),
       result: resultCheck(operation, label, arriving, source),
     };
-    checks.set(name, check);
-    return check;
   };
-  const checks = new Map<string, { args(args: unknown[]): unknown[]; result(value: unknown): unknown }>();
+  const checks = new Map<string, ReturnType<typeof compile>>();
+  const checkOf = (name: string) => cached(checks, name, () => compile(name));
   return {
-    args: (name, args) => (checks.get(name) ?? compile(name)).args(args),
-    result: (name, value) => (checks.get(name) ?? compile(name)).result(value),
+    args: (name, args) => checkOf(name).args(args),
+    result: (name, value) => checkOf(name).result(value),
   };
 }
 

@@ -1,4 +1,5 @@
 // Puts the handles and streams of a message on the terms that its contract declares.
+import { cached } from "../../util/collections.js";
 import { share, type SharedText, type Terms } from "../../wire/calls/terms.js";
 import { markOf, type HandleKind } from "../../wire/codec/by-reference.js";
 import { isPassable, PASSAGE } from "../../wire/codec/passables.js";
@@ -41,8 +42,7 @@ export class Passing {
     if (kind === undefined) return wanted === "function" && typeof value === "function" ? value : UNFIT;
     if (kind !== wanted && !(kind === "service" && wanted === "object")) return UNFIT;
     if (type.kind === "stream" ? type.item.kind === "any" : type.operations === undefined) return value;
-    const text = written.get(type) ?? share(JSON.stringify(type));
-    written.set(type, text);
+    const text = cached(written, type, () => share(JSON.stringify(type)));
     const terms = { type: text, types: this.direction.shared(), source: share(this.source) };
     const handle = this.direction.isArriving ? handleOf(value) : undefined;
     if (handle === undefined) return onTerms(value as object, terms);

@@ -1,3 +1,4 @@
+import { WeakCache } from "../../util/weak-cache.js";
 import { Route, type Replica, type RouteSpec } from "./route.js";
 
 /** A new version has taken the place of the component `from`. */
@@ -26,10 +27,7 @@ export class Redirects {
 
 /** One thread's routes. Each is shared by the wires to its component, and goes with the last of them. */
 export class Routes {
-  private readonly routes = new Map<number, WeakRef<Route>>();
-  private readonly unused = new FinalizationRegistry<number>((id) => {
-    if (this.routes.get(id)?.deref() === undefined) this.routes.delete(id);
-  });
+  private readonly routes = new WeakCache<number, Route>();
   private readonly redirects = new Redirects();
   private replaced: Replica[] = [];
 
@@ -43,20 +41,13 @@ export class Routes {
 
   to(target: RouteSpec): Route {
     const spec = this.redirects.follow(target);
-    let route = this.routes.get(spec.id)?.deref();
-    if (route === undefined) {
-      route = new Route(spec, this.thread);
-      this.routes.set(spec.id, new WeakRef(route));
-      this.unused.register(route, spec.id);
-    }
-    return route;
+    return this.routes.obtain(spec.id, () => new Route(spec, this.thread));
   }
 
   redirect(redirect: Redirect): void {
     this.redirects.add(redirect);
-    for (const reference of this.routes.values()) {
-      const route = reference.deref();
-      if (route?.id === redirect.from) this.replaced.push(...route.leadTo(redirect.to));
+    for (const route of this.routes.values()) {
+      if (route.id === redirect.from) this.replaced.push(...route.leadTo(redirect.to));
     }
   }
 }

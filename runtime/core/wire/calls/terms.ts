@@ -1,5 +1,6 @@
 // What contracts ask of a handle. Terms travel with its address, and whoever holds it last applies them all.
 import { failure } from "../../errors/exceptions.js";
+import { WeakCache } from "../../util/weak-cache.js";
 
 /** There is one for each text on a thread, so a thousand handles cost no more than one. */
 export interface SharedText {
@@ -19,19 +20,9 @@ type PackedTerms = readonly (readonly number[])[];
 
 const MOST_TERMS = 32;
 
-const texts = new Map<string, WeakRef<SharedText>>();
-const unused = new FinalizationRegistry<string>((text) => {
-  if (texts.get(text)?.deref() === undefined) texts.delete(text);
-});
+const texts = new WeakCache<string, SharedText>();
 
-export function share(text: string): SharedText {
-  const known = texts.get(text)?.deref();
-  if (known) return known;
-  const shared = { text };
-  texts.set(text, new WeakRef(shared));
-  unused.register(shared, text);
-  return shared;
-}
+export const share = (text: string): SharedText => texts.obtain(text, () => ({ text }));
 
 /** The first is nearest to the handle's owner. Gives `list` itself if that asks the same already. */
 export function withTerms(list: readonly Terms[], added: Terms): readonly Terms[] {

@@ -1,6 +1,7 @@
 import { failure } from "../../errors/exceptions.js";
 import type { ComponentLimits } from "../../limits/limits.js";
 import { cached } from "../../util/collections.js";
+import { WeakCache } from "../../util/weak-cache.js";
 import { ComponentStatus } from "../calls/component-status.js";
 import type { CallerName, Invocation } from "../calls/invocation.js";
 import type { Answered, HandleAddress, Party } from "../calls/passage.js";
@@ -73,7 +74,7 @@ export class HandleAccount implements Party, Holder {
   private fullUntil = 0;
   private readonly unsent: Budget;
   /** For each untrusted reader. It lasts as long as a stream is charged to it. */
-  private readonly unsentFor = new Map<number, WeakRef<Budget>>();
+  private unsentFor: WeakCache<number, Budget> | undefined;
   private receivers = 0;
   private stats: SharedArrayBuffer | undefined;
   private isClosed = false;
@@ -189,14 +190,7 @@ export class HandleAccount implements Party, Holder {
   }
 
   private budgetOf({ id, limit }: Payer): Budget {
-    const known = this.unsentFor.get(id)?.deref();
-    if (known) return known;
-    if (this.unsentFor.size >= MOST_PORTS)
-      for (const [each, budget] of this.unsentFor)
-        if (budget.deref() === undefined) this.unsentFor.delete(each);
-    const budget = { size: 0, limit };
-    this.unsentFor.set(id, new WeakRef(budget));
-    return budget;
+    return (this.unsentFor ??= new WeakCache()).obtain(id, () => ({ size: 0, limit }));
   }
 
   /** END has been queued for one of its exports. */
