@@ -162,18 +162,19 @@ export async function programLoader({
     invoke: (engine, _, { service, operation, args, headers, chain }) =>
       engine.call("invokeProgram", { service, operation, args, headers, chain }),
     endRequest: (engine, _, { chain }) => engine.call("endRequest", chain),
-    endConversation: (engine, _, { kind, service, operation, headers, chain }) =>
-      engine.call("invokeProgram", { kind, service, operation, args: [], headers, chain }),
+    endConversation: (engine, _, call) => engine.call("invokeProgram", withoutArguments(call)),
     stop: (engine) => engine.call("stopProgram"),
     alwaysAwaits: true,
-    describe: ({ kind, service, operation, headers, chain }) => ({
-      kind,
-      service,
-      operation,
-      args: [],
-      headers,
-      chain,
-    }),
+    describe: withoutArguments,
     ...(await sourceMapping(file, sourceMap)),
   };
 }
+
+const withoutArguments = ({ kind, service, operation, headers, chain }: Call) => ({
+  kind,
+  service,
+  operation,
+  args: [],
+  headers,
+  chain,
+});

@@ -2,6 +2,7 @@ import {
   Exportable,
   handleOf,
   handleTargetOf,
+  isHandleKind,
   Outflow,
   type HandleKind,
 } from "../../../runtime/internal/engines.js";
@@ -19,7 +20,6 @@ const FIRST_HANDLE = 2 ** 20;
 const LAST_HANDLE = 2 ** 30;
 const MOST_FREED = 2 ** 20;
 const LEAST_OFFERS = 1024;
-const KINDS: readonly unknown[] = ["function", "object", "service", "stream"] satisfies HandleKind[];
 
 /** How a language serves what its guest has given out. The guest has numbered each. All three enter the guest. */
 export interface GuestExports {
@@ -111,15 +111,14 @@ export class GuestHandles {
   /** For a language's reader: what stands in a message for something of the guest's own. Throws BAD_VALUE. */
   offer(kind: unknown, id: unknown): object {
     const { exports } = this;
-    if (exports === undefined || !KINDS.includes(kind) || typeof id !== "number")
+    if (exports === undefined || !isHandleKind(kind) || typeof id !== "number")
       throw failure("BAD_VALUE", "The value is not one that can be passed by reference.");
     const free = () => {
       this.streams.delete(id);
       // A guest that is never told keeps more in its own memory, and that is all.
       if (this.freed.length < MOST_FREED) this.freed.push(id);
     };
-    const offered =
-      kind === "stream" ? this.streamOf(exports, id, free) : targetOf(kind as HandleKind, exports, id, free);
+    const offered = kind === "stream" ? this.streamOf(exports, id, free) : targetOf(kind, exports, id, free);
     const { handles: most } = this.environment.limits;
     // No message holds more than the limit, so the older half will never be given out now.
     if (this.offers.push(offered) >= 2 * most + LEAST_OFFERS)

@@ -1,7 +1,7 @@
 import { failure } from "../errors/exceptions.js";
 import type { OutgoingCall } from "../extensions/binding-parts.js";
 import { LONGEST_TIMER_MS } from "../limits/limits.js";
-import { errorOf, type Ending, type Member } from "../wire/calls/call-scope.js";
+import { errorOf, memberOf, type Ending } from "../wire/calls/call-scope.js";
 import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
 import { now } from "../wire/channel/clock.js";
@@ -29,14 +29,10 @@ class Departure implements OutgoingCall {
   get signal(): AbortSignal {
     const controller = (this.#controller ??= new AbortController());
     const expire = () => controller.abort(failure("TIMEOUT", `${this.operation} ran past its deadline.`));
-    if (this.#timer === undefined && !this.#isOver) this.invocation.scope.add(this.#watcher(controller));
+    const cancel = (ending: Ending) => ending.stopsCalls && controller.abort(errorOf(ending));
+    if (this.#timer === undefined && !this.#isOver) this.invocation.scope.add(memberOf(cancel));
     if (!this.#isOver) this.#timer ??= setTimeout(expire, Math.min(this.timeLeft, LONGEST_TIMER_MS)).unref();
     return controller.signal;
-  }
-
-  #watcher(controller: AbortController): Member {
-    const end = (ending: Ending) => ending.stopsCalls && controller.abort(errorOf(ending));
-    return { scope: undefined, previous: undefined, next: undefined, end };
   }
 
   end(reason?: Error): void {

@@ -10,7 +10,7 @@ import {
   type PassableType,
 } from "./contract.js";
 
-export const isPassableType = (type: DataType): type is PassableType =>
+const isPassableType = (type: DataType): type is PassableType =>
   type.kind === "handle" || type.kind === "stream";
 
 const typesIn = ({ parameters, rest, result }: Operation): DataType[] =>

@@ -65,20 +65,15 @@ export class Gateway implements Callee {
   }
 
   /** Copies the arguments before it returns. */
-  async call(
+  call(
     handle: Handle,
     operation: string,
-    given: unknown[],
+    args: unknown[],
     headers: CallHeaders,
     position: ChainPosition,
   ): Promise<unknown> {
-    const [port, call, args] = handle.begin(operation, given);
-    try {
-      this.position = position;
-      return handle.filtered(operation, await port.call(call, args, headers));
-    } finally {
-      handle.complete();
-    }
+    this.position = position;
+    return handle.call(operation, args, headers);
   }
 
   accept(call: Invocation): void {

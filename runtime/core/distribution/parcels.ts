@@ -3,7 +3,7 @@ import { failure } from "../errors/exceptions.js";
 import { DEFAULT_LIMITS } from "../limits/limits.js";
 import { FRAME } from "../wire/calls/frames.js";
 import { portableError } from "../wire/calls/portable-error.js";
-import type { HandleKind } from "../wire/codec/by-reference.js";
+import { isHandleKind } from "../wire/codec/by-reference.js";
 import { Decoder } from "../wire/codec/decoder.js";
 import { Encoder } from "../wire/codec/encoder.js";
 import { Bytes } from "../wire/codec/format.js";
@@ -12,7 +12,6 @@ import { HEADER, isNodeId, VERSION, type Manifest } from "./protocol.js";
 
 const SCRATCH = Bytes.allocate(64 * 1024);
 const decoder = new Decoder();
-const KINDS: readonly string[] = ["function", "object", "service", "stream"] satisfies HandleKind[];
 
 export interface Stamp {
   readonly kind: number;
@@ -66,7 +65,7 @@ export function manifestOf({ bytes, length, manifestLength }: Parcel): Manifest 
     const manifest = JSON.parse(text) as Manifest;
     const isSound = manifest.handles.every(
       ({ token, kind, name, timeout, handles }) =>
-        KINDS.includes(kind) &&
+        isHandleKind(kind) &&
         [token, name].every((each) => typeof each === "string") &&
         [timeout, handles].every((each) => Number.isFinite(each) && each >= 0),
     );

@@ -1,7 +1,7 @@
 import type { Msg } from "@nats-io/transport-node";
 import { failure } from "../errors/exceptions.js";
 import type { Control } from "../wire/calls/call-kind.js";
-import { errorOf, type Ending } from "../wire/calls/call-scope.js";
+import { errorOf, memberOf, type Ending } from "../wire/calls/call-scope.js";
 import { FRAME } from "../wire/calls/frames.js";
 import type { CallHeaders } from "../wire/calls/headers.js";
 import type { Invocation } from "../wire/calls/invocation.js";
@@ -99,7 +99,7 @@ export class RemoteCalls {
       id = this.request(target, holder, packed, call);
       if (call.scope.ending) end(call.scope.ending);
     };
-    call.scope.add({ scope: undefined, previous: undefined, next: undefined, end });
+    call.scope.add(memberOf(end));
     if (
       node !== undefined ||
       (conversation === undefined && !packed.loan && this.sender.fits(packed.message))

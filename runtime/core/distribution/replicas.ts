@@ -3,7 +3,7 @@ import type { Msg } from "@nats-io/transport-node";
 import { failure } from "../errors/exceptions.js";
 import { continueTrace } from "../telemetry/propagation.js";
 import { append } from "../util/collections.js";
-import { CallScope, type Ending } from "../wire/calls/call-scope.js";
+import { CallScope, ORPHANED, type Ending } from "../wire/calls/call-scope.js";
 import { FRAME } from "../wire/calls/frames.js";
 import type { Passed } from "../wire/codec/passables.js";
 import { openEnding, readCall, type Arrival } from "./call-parcels.js";
@@ -28,8 +28,6 @@ import type { Sender, Shipment } from "./sender.js";
 
 const IDS_PER_PULSE = 2000;
 const BYTES_PER_ID = 12;
-
-const ORPHANED: Ending = { code: "CRASHED", message: "The caller has gone.", stopsCalls: false };
 
 /** A component that runs here. */
 export interface LocalComponent extends RemoteComponent {

@@ -4,6 +4,10 @@ import { cached } from "../../core/util/collections.js";
 import { Names } from "./names.js";
 import { keyOfWay, type Way } from "./way.js";
 
+/** The one type that all have, if there is one. */
+export const commonType = ([first, ...others]: readonly string[]): string | undefined =>
+  others.every((each) => each === first) ? first : undefined;
+
 /** The named types of one generated file. Each is declared once, when it is first used. */
 export abstract class Declarations {
   private readonly names: Names;

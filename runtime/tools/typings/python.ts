@@ -9,7 +9,7 @@ import {
   type ScalarKind,
 } from "../../core/contracts/contract.js";
 import { append } from "../../core/util/collections.js";
-import { Declarations } from "./declarations.js";
+import { commonType, Declarations } from "./declarations.js";
 import { Names, NOTICE, quote } from "./names.js";
 import type { Global } from "./survey.js";
 import { HOST, opposite, type Way } from "./way.js";
@@ -55,11 +55,7 @@ function literal(value: string | number | boolean): string {
   return Number.isSafeInteger(value) ? `_typing.Literal[${value}]` : SCALARS.double;
 }
 
-/** The one type that all have, or else any. */
-function common(spellings: readonly string[]): string {
-  const [first = UNKNOWN] = spellings;
-  return spellings.every((each) => each === first) ? first : UNKNOWN;
-}
+const common = (spellings: readonly string[]) => commonType(spellings) ?? UNKNOWN;
 
 const protocol = (name: string, members: readonly string[]) =>
   `class _${name}(_typing.Protocol):\n    ${members.join("\n    ") || "..."}`;

@@ -8,7 +8,7 @@ import type {
   ScalarKind,
 } from "../../core/contracts/contract.js";
 import { cached } from "../../core/util/collections.js";
-import { Declarations } from "./declarations.js";
+import { commonType, Declarations } from "./declarations.js";
 import { Names, NOTICE, quote } from "./names.js";
 import type { Global } from "./survey.js";
 import { HOST, opposite, type Way } from "./way.js";
@@ -56,9 +56,7 @@ const promised = (result: string) => `Promise<${result}>`;
 const eitherWay = (result: string) => `${result} | Promise<${result}>`;
 const resultIn = ({ isSent, isAsync }: Way) => (isSent ? eitherWay : isAsync ? promised : asItIs);
 
-/** The one type that all have, or else any. */
-const common = ([first = "any", ...others]: readonly string[]) =>
-  others.every((each) => each === first) ? first : "any";
+const common = (spellings: readonly string[]) => commonType(spellings) ?? "any";
 
 /** A declaration file for the references and properties that JavaScript scripts have as globals. */
 export const scriptTypings = (globals: readonly Global[]): string =>

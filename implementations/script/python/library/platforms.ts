@@ -17,7 +17,7 @@ export interface Distribution {
 /** A tag is as in `cp314-cp314-linux_x86_64.manylinux1_x86_64`. */
 export const platformsOf = (tag: string): string[] => tag.slice(tag.lastIndexOf("-") + 1).split(".");
 
-export const isForAnotherPlatform = ({ platforms }: Distribution): boolean =>
+const isForAnotherPlatform = ({ platforms }: Distribution): boolean =>
   platforms.length > 0 && !platforms.some((platform) => FITTING.includes(platform));
 
 /** Whether a file is compiled code that a sandbox cannot load. `read` is called only if nothing else tells. */

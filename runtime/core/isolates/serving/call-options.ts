@@ -1,7 +1,7 @@
 import { clearTimeout, setTimeout } from "node:timers";
 import { LONGEST_TIMER_MS } from "../../limits/limits.js";
 import { DURATION } from "../../limits/quantity.js";
-import { CallScope, leaveScope, type Ending } from "../../wire/calls/call-scope.js";
+import { CallScope, leaveScope, memberOf, type Ending } from "../../wire/calls/call-scope.js";
 import { CHAIN, type ChainPosition } from "../../wire/calls/invocation.js";
 import { handleOf, type Guard } from "../../wire/handles/handle.js";
 
@@ -78,7 +78,7 @@ export function guardOf(name: string, { signal, timeout }: CallOptions): Guard {
     const scope = new CallScope();
     scope.onHandles = onHandles;
     // The scope itself may have to be a member of another.
-    const member = { scope: undefined, previous: undefined, next: undefined, end: scope.end.bind(scope) };
+    const member = memberOf((ending) => scope.end(ending));
     if (shared?.ending) scope.end(shared.ending);
     shared?.add(member);
     const expire = () => scope.end({ code: "TIMEOUT", message, stopsCalls: true });

@@ -8,6 +8,8 @@ export interface Ending {
   readonly stopsCalls: boolean;
 }
 
+export const ORPHANED: Ending = { code: "CRASHED", message: "The caller has gone.", stopsCalls: false };
+
 export const errorOf = ({ code, message }: Ending): ServiceRuntimeException => failure(code, message);
 
 /** Something that ends with a scope. The links spare each call a place in a Set. */
@@ -17,6 +19,13 @@ export interface Member {
   next: Member | undefined;
   end(ending: Ending): void;
 }
+
+export const memberOf = (end: Member["end"]): Member => ({
+  scope: undefined,
+  previous: undefined,
+  next: undefined,
+  end,
+});
 
 export function leaveScope(member: Member): void {
   const { scope, previous, next } = member;

@@ -7,7 +7,7 @@ import { Decoder } from "../codec/decoder.js";
 import { Encoder } from "../codec/encoder.js";
 import type { Passed } from "../codec/passables.js";
 import type { Control } from "./call-kind.js";
-import type { Ending } from "./call-scope.js";
+import { ORPHANED, type Ending } from "./call-scope.js";
 import type { ChainContexts } from "./chain-contexts.js";
 import { controlOf, FRAME, isCall } from "./frames.js";
 import type { CallHeaders } from "./headers.js";
@@ -48,8 +48,6 @@ const HAS_HEADERS = 1;
 const MAY_END = 128;
 /** A peer that never stops writing must not keep a call from starting. */
 const MOST_READ_AHEAD = 65_536;
-
-const ORPHANED: Ending = { code: "CRASHED", message: "The caller has gone.", stopsCalls: false };
 
 /** Longer than the watchdog takes to replace a stuck thread, so that the next call finds the new one. */
 const CALLER_GRACE_MS = 300;

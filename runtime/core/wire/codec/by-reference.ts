@@ -3,6 +3,9 @@
 /** A "service" is an SCA service reference. It is called as an object is, and also has `getService`. */
 export type HandleKind = "function" | "object" | "service" | "stream";
 
+export const isHandleKind = (kind: unknown): kind is HandleKind =>
+  kind === "function" || kind === "object" || kind === "service" || kind === "stream";
+
 /** The key of a `Marked`, on a value that is to cross as a handle. */
 export const BY_REFERENCE = Symbol.for("pienza.byReference");
 

@@ -1,6 +1,7 @@
 import { failure } from "../../errors/exceptions.js";
 import type { HandleCall } from "../calls/call-kind.js";
 import { errorOf, leaveScope, type CallScope, type Ending, type Member } from "../calls/call-scope.js";
+import type { CallHeaders } from "../calls/headers.js";
 import type { HandleAddress } from "../calls/passage.js";
 import type { Port } from "../calls/port.js";
 import { withTerms, type Terms } from "../calls/terms.js";
@@ -94,12 +95,12 @@ export class Handle implements Member {
   }
 
   /** For code that is not in a sandbox. */
-  async call(operation: string, given: unknown[]): Promise<unknown> {
+  async call(operation: string, given: unknown[], headers?: CallHeaders): Promise<unknown> {
     const [port, call, args] = this.begin(operation, given);
     try {
       return this.filtered(
         operation,
-        await (this.guard?.(() => port.call(call, args)) ?? port.call(call, args)),
+        await (this.guard?.(() => port.call(call, args, headers)) ?? port.call(call, args, headers)),
       );
     } finally {
       this.complete();

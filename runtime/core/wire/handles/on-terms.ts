@@ -2,7 +2,7 @@ import type { Terms } from "../calls/terms.js";
 import { PASSAGE } from "../codec/passables.js";
 
 /** A handle or a stream on its way out, with the terms that a contract adds. */
-export class OnTerms {
+class OnTerms {
   constructor(
     readonly value: object,
     readonly terms: Terms,
