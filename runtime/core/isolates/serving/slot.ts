@@ -114,12 +114,7 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
       this.reject(invocation, refusal);
     } else if (this.lifecycle.state === "ready" && this.frames > 0 && this.isReentry(invocation)) {
       this.run(invocation);
-    } else if (
-      this.lifecycle.state === "loading" &&
-      invocation.kind === "handle" &&
-      this.mayRun(invocation)
-    ) {
-      // What it has given out while it loads exists already.
+    } else if (this.lifecycle.state === "loading" && this.mayRunWhileLoading(invocation)) {
       this.run(invocation);
     } else {
       this.enqueue(invocation);
@@ -177,9 +172,8 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
       return first !== undefined;
     }
     const { state } = this.lifecycle;
-    const invocation = this.queue.take(
-      (call) => (state === "ready" || (state === "loading" && call.kind === "handle")) && this.mayRun(call),
-    );
+    if (state !== "ready" && state !== "loading") return false;
+    const invocation = this.queue.take(state === "ready" ? this.mayRun : this.mayRunWhileLoading);
     if (invocation === undefined) return false;
     const { contexts } = this.thread.board;
     if (contexts) contexts.run(invocation.chain, (call) => this.run(call), invocation);
@@ -242,6 +236,10 @@ export class Slot extends Executor implements Waiter, Stallable, LifecycleOwner 
     if (this.isSandboxed) return this.thread.scheduler.mayRun(invocation, this.frames > 0, this.spec.reentry);
     return this.frames === 0;
   };
+
+  /** What it has given out while it loads exists already. */
+  private readonly mayRunWhileLoading = (invocation: Invocation): boolean =>
+    invocation.kind === "handle" && this.mayRun(invocation);
 
   /** A call from this thread is part of its caller's turn. */
   private mustTakeTurn({ responder }: Invocation, at: number): boolean {

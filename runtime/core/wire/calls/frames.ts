@@ -1,6 +1,6 @@
 import { END_CONVERSATION, END_REQUEST, type Control } from "./call-kind.js";
 
-/** The kinds of frame. The ring and NATS put them in envelopes of their own: see peer.ts and distribution/protocol.ts. */
+/** The kinds of frame. The ring and NATS put them in envelopes of their own: see peer.ts, call-frame.ts and distribution/protocol.ts. */
 export const FRAME = {
   // Calls. Each holds a service's and an operation's name, the arguments, and the headers.
   operation: 1,

@@ -1,31 +1,36 @@
 import { fromErrorRecord, toErrorRecord, type ErrorRecord } from "../../errors/error-record.js";
-import { failure, isFailure } from "../../errors/exceptions.js";
+import { isFailure } from "../../errors/exceptions.js";
 import { Channel, type ChannelEnd } from "../channel/channel.js";
 import { Fifo } from "../channel/fifo.js";
 import { now } from "../channel/clock.js";
 import { Decoder } from "../codec/decoder.js";
 import { Encoder } from "../codec/encoder.js";
 import type { Passed } from "../codec/passables.js";
-import type { Control } from "./call-kind.js";
+import {
+  CALL_HEADER,
+  mayEnd,
+  readCall,
+  writeCallBody,
+  writeCallHeader,
+  type Directory,
+} from "./call-frame.js";
 import { ORPHANED, type Ending } from "./call-scope.js";
 import type { ChainContexts } from "./chain-contexts.js";
-import { controlOf, FRAME, isCall } from "./frames.js";
+import { FRAME, isCall } from "./frames.js";
 import type { CallHeaders } from "./headers.js";
 import {
-  CHAIN,
   handToCallee,
-  Invocation,
   type Callee,
-  type CallerName,
   type ChainPosition,
+  type Invocation,
   type Responder,
 } from "./invocation.js";
 import type { LogEntry } from "./log-entry.js";
 import {
   packAddresses,
   partyOf,
-  type Answered,
   unpackAddresses,
+  type Answered,
   type Desk,
   type Note,
   type Party,
@@ -37,15 +42,9 @@ import { ReplyDebts } from "./reply-debts.js";
 import { HOST_THREAD, timedOut } from "./route.js";
 import { UnfinishedLines } from "./unfinished-lines.js";
 
-// Every frame:  u8 kind (see frames.ts), u8 flags (the two below, and those of CHAIN), u16 depth, u32 call id (a log line's chain, a credit's payer)
-// A call, then: u32 component id, i32 chain, f64 time sent, u32 caller's id or 0,
-//               f32 the limit of its unread replies or 0, f64 horizon or 0
-// Then a message in the value format.
+// Every frame:  u8 kind (see frames.ts), u8 flags, u16 depth, u32 call id (a log line's chain, a credit's payer)
+// Then the rest of a call's header (see call-frame.ts), and a message in the value format.
 const HEADER = 8;
-const CALL_HEADER = 40;
-const HAS_HEADERS = 1;
-/** An ending may follow the call. */
-const MAY_END = 128;
 /** A peer that never stops writing must not keep a call from starting. */
 const MOST_READ_AHEAD = 65_536;
 
@@ -54,12 +53,10 @@ const CALLER_GRACE_MS = 300;
 
 const decoder = new Decoder();
 
-export interface PeerOwner {
+export interface PeerOwner extends Directory {
   /** Only on the host's thread. */
   readonly contexts: ChainContexts | undefined;
-  readonly callers: ReadonlyMap<number, CallerName> | undefined;
   readonly desk: Desk;
-  callee(id: number): Callee | undefined;
   /** Takes in what the host has said of other threads. Frames may depend on it. */
   readNews(): void;
   onLog(entry: LogEntry, chain: number): void;
@@ -109,29 +106,10 @@ export class Peer implements Responder, Creditor {
   ): void {
     const encoder = Encoder.acquire(CALL_HEADER, call.origin.limits);
     try {
-      if (call.handle) encoder.write(call.handle.id, "handle");
-      encoder.writeNames(service, call.operation);
-      encoder.canPass = true;
-      encoder.writeArguments(args);
-      encoder.canPass = false;
-      if (headers) encoder.write(headers, "headers");
-      const length = encoder.finish();
+      const length = writeCallBody(encoder, call, service, args, headers);
       if (encoder.passed) this.pass(call.origin.party(), encoder.passed);
-      const flags = (position.flags ?? 0) | (headers ? HAS_HEADERS : 0) | (call.handle ? CHAIN.byHandle : 0);
       const id = this.freeIds.pop() ?? this.pending.length;
-      const { view } = encoder.bytes;
-      view.setInt32(
-        0,
-        FRAME[call.kind] | ((call.scope ? flags | MAY_END : flags) << 8) | (position.depth << 16),
-        true,
-      );
-      view.setInt32(4, id, true);
-      view.setInt32(8, call.origin.route.id, true);
-      view.setInt32(12, position.chain, true);
-      view.setFloat64(16, call.sentAt, true);
-      view.setInt32(24, call.origin.replies?.id ?? call.origin.callerId, true);
-      view.setFloat32(28, call.origin.replies?.limit ?? 0, true);
-      view.setFloat64(32, position.horizon ?? 0, true);
+      writeCallHeader(encoder, id, call, position, headers);
       this.pending[id] = call;
       call.id = id;
       call.farEnd = this;
@@ -154,11 +132,11 @@ export class Peer implements Responder, Creditor {
 
   /** Tells the callee that nobody waits for a call. The call keeps its id until its reply comes. */
   end(ending: Ending, callId: number): void {
-    this.send(FRAME.ending, callId, ending, Encoder.acquire(HEADER, ERROR_LIMITS));
+    this.sendWord(FRAME.ending, callId, ending);
   }
 
   note(note: Note): void {
-    this.send(FRAME.note, 0, note, Encoder.acquire(HEADER, ERROR_LIMITS));
+    this.sendWord(FRAME.note, 0, note);
   }
 
   /** A cancel may wait behind other frames. So this reads on, and keeps the calls among them for later. */
@@ -177,16 +155,16 @@ export class Peer implements Responder, Creditor {
 
   fail(invocation: Pick<Invocation, "callId" | "payer">, error: ErrorRecord): void {
     if (invocation.callId < this.incoming.length) this.incoming[invocation.callId] = undefined;
-    this.send(FRAME.error, invocation.callId, error, Encoder.acquire(HEADER, ERROR_LIMITS), invocation.payer);
+    this.sendWord(FRAME.error, invocation.callId, error, invocation.payer);
   }
 
   /** `chain` is that of the call that wrote it, or 0. A piece of a line is sent again with the rest of it. */
   log(entry: LogEntry, chain: number, isPiece: boolean): void {
-    this.send(isPiece ? FRAME.logPiece : FRAME.log, chain, entry, Encoder.acquire(HEADER, ERROR_LIMITS));
+    this.sendWord(isPiece ? FRAME.logPiece : FRAME.log, chain, entry);
   }
 
   credit(payer: number, size: number): void {
-    this.send(FRAME.credit, payer, size, Encoder.acquire(HEADER, ERROR_LIMITS));
+    this.sendWord(FRAME.credit, payer, size);
   }
 
   /** Handles the next frame, if there is one. Safe to re-enter from the code that the frame runs. */
@@ -235,7 +213,7 @@ export class Peer implements Responder, Creditor {
     const kind = channel.bytes.view.getUint8(channel.start);
     const callId = channel.bytes.view.getInt32(channel.start + 4, true);
     if (kind === FRAME.result || kind === FRAME.error) this.receiveReply(callId, kind === FRAME.error);
-    else if (kind < FRAME.result) this.receiveCall(callId, kind);
+    else if (kind < FRAME.result) this.receiveCall(callId);
     else if (kind === FRAME.log || kind === FRAME.logPiece) this.receiveLog(callId, kind === FRAME.logPiece);
     else this.receiveWord(callId, kind, this.take(ERROR_LIMITS, false));
     return true;
@@ -250,12 +228,7 @@ export class Peer implements Responder, Creditor {
   }
 
   private pass(party: Party, values: readonly object[], answering?: Answered): void {
-    this.send(
-      FRAME.handles,
-      0,
-      packAddresses(party.give(values, this.life, answering)),
-      Encoder.acquire(HEADER, ERROR_LIMITS),
-    );
+    this.sendWord(FRAME.handles, 0, packAddresses(party.give(values, this.life, answering)));
   }
 
   private takePassed(): Passed {
@@ -276,6 +249,11 @@ export class Peer implements Responder, Creditor {
     }
     this.unfinishedLines.finish(entry);
     this.owner.onLog(entry, chain);
+  }
+
+  /** For the runtime's own messages, which no component's limits bind. */
+  private sendWord(kind: number, id: number, content: unknown, payer?: Payer): void {
+    this.send(kind, id, content, Encoder.acquire(HEADER, ERROR_LIMITS), payer);
   }
 
   private send(
@@ -317,11 +295,13 @@ export class Peer implements Responder, Creditor {
     }
   }
 
-  private receiveCall(callId: number, frame: number): void {
+  private receiveCall(callId: number): void {
     const passed = this.takePassed();
     let invocation;
     try {
-      invocation = this.readCall(callId, frame, passed);
+      invocation = readCall(decoder, this.channel, this.owner, this, passed);
+      // The host's thread never dies.
+      if (this.thread !== HOST_THREAD || mayEnd(this.channel)) this.incoming[callId] = invocation;
     } catch (error) {
       this.fail({ callId, payer: undefined }, toErrorRecord(error, undefined));
     }
@@ -342,53 +322,6 @@ export class Peer implements Responder, Creditor {
     const { contexts } = this.owner;
     if (contexts) contexts.run(invocation.chain, handToCallee, invocation);
     else invocation.callee.accept(invocation);
-  }
-
-  private readCall(callId: number, frame: number, passed: Passed): Invocation {
-    const { bytes, start, end } = this.channel;
-    const { view } = bytes;
-    const callee = this.owner.callee(view.getInt32(start + 8, true));
-    if (callee === undefined) throw failure("CLOSED", "The component has been removed.");
-    decoder.open(bytes, start + CALL_HEADER, end, callee.limits, callee.wantsExactValues);
-    decoder.passed = passed;
-    const handle = frame === FRAME.handle ? (decoder.read() as number) : 0;
-    const names = decoder.readNames();
-    const args = decoder.readArguments();
-    const chain = view.getInt32(start + 12, true);
-    const depth = view.getUint16(start + 2, true);
-    const sentAt = view.getFloat64(start + 16, true);
-    const kind =
-      frame === FRAME.operation ? "operation" : handle !== 0 ? "handle" : (controlOf(frame) as Control).kind;
-    const invocation = new Invocation(
-      callee,
-      this,
-      callId,
-      kind,
-      names[0],
-      names[1],
-      args,
-      chain,
-      depth,
-      sentAt,
-    );
-    invocation.horizon = view.getFloat64(start + 32, true);
-    const callerId = view.getInt32(start + 24, true);
-    const limit = view.getFloat32(start + 28, true);
-    if (limit !== 0) invocation.payer = { id: callerId, limit };
-    const flags = view.getUint8(start + 1);
-    if (flags & HAS_HEADERS) invocation.headers = decoder.read() as CallHeaders;
-    // The host's thread never dies.
-    if (flags & MAY_END || this.thread !== HOST_THREAD) this.incoming[callId] = invocation;
-    invocation.flags = flags & ~(HAS_HEADERS | MAY_END);
-    invocation.handle = handle;
-    invocation.passed = passed;
-    const { callers } = this.owner;
-    if (callers && callerId !== 0) {
-      invocation.caller = callers.get(callerId);
-      // With no name, it would pass for the host's own.
-      if (invocation.caller === undefined) throw failure("CLOSED", "The caller has been removed.");
-    }
-    return invocation;
   }
 
   private receiveReply(callId: number, isError: boolean): void {
